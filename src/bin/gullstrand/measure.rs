@@ -1,0 +1,11 @@
+//! The `measure` command.
+
+use gullstrand::{Error, Result};
+
+/// Not built yet.
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> Result<()> {
+    Err(Error::Failed("`measure` is not built yet".into()))
+}

@@ -1,0 +1,11 @@
+//! The `sweep` command.
+
+use gullstrand::{Error, Result};
+
+/// Not built yet.
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> Result<()> {
+    Err(Error::Failed("`sweep` is not built yet".into()))
+}

@@ -1,0 +1,1 @@
+//! The FITS container: cards, headers and data blocks.

@@ -1,0 +1,1 @@
+//! Text in the encodings that people save it in.

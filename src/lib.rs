@@ -1,0 +1,14 @@
+//! A ray tracer for the Painlevé–Gullstrand form of the Lense–Thirring spacetime.
+
+pub mod compare;
+pub mod eht;
+mod error;
+pub mod figure;
+pub mod file;
+pub mod geodesic;
+pub mod movie;
+pub mod picture;
+pub mod sweep;
+
+pub use error::{Error, Result};
+pub use picture::Image;

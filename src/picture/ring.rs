@@ -1,0 +1,1 @@
+//! The EHT's ring measures.
