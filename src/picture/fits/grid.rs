@@ -1,0 +1,159 @@
+//! The grid that a header describes, and moving an image from one grid to another.
+
+use glam::{DMat2, DVec2};
+
+use super::{MICROARCSECONDS_PER_DEGREE, SCREEN_AXES, VIEW_AXES, axis_type};
+use crate::file::fits::Header;
+use crate::picture::{Image, MICROARCSECOND, PixelUnit, ValueUnit};
+use crate::{Error, Result};
+
+/// Headers round their numbers, so pixels this close to square and upright are taken to be so.
+const TOLERANCE: f64 = 1e-5;
+/// Regridding may give at most this many times the pixels of the file.
+const MAX_GROWTH: f64 = 16.0;
+
+pub(super) struct Grid {
+    /// Its columns are the steps, right and up, to the next column and to the next row.
+    steps: DMat2,
+    pub(super) unit: PixelUnit,
+    pub(super) declination_first: bool,
+}
+
+/// The µas in a unit of angle, named in lower case.
+pub(super) fn angle_unit(name: &str) -> Option<f64> {
+    match name {
+        "deg" | "degree" | "degrees" => Some(MICROARCSECONDS_PER_DEGREE),
+        "arcmin" => Some(6e7),
+        "arcsec" => Some(1e6),
+        "mas" => Some(1e3),
+        "uas" | "muas" => Some(1.0),
+        "rad" => Some(MICROARCSECOND.recip()),
+        _ => None,
+    }
+}
+
+impl Grid {
+    pub(super) fn read(header: &Header) -> Result<Self> {
+        let first = axis_type(header, 1);
+        let declination_first = first.starts_with("DEC");
+        let matrix = linear_transform(header)?;
+        let (unit, steps) = if first == SCREEN_AXES[0] {
+            (PixelUnit::GravitationalRadius, matrix)
+        } else if first == VIEW_AXES[0] {
+            (PixelUnit::Degree, matrix)
+        } else {
+            let scale = |key: &str| {
+                let name = header.text(key).filter(|name| !name.is_empty()).unwrap_or("deg".into());
+                angle_unit(&name.trim().to_lowercase()).ok_or_else(|| {
+                    Error::input(format!("{key} is `{name}`; it must be deg, arcmin, arcsec, mas, uas or rad"))
+                })
+            };
+            // East is to the left.
+            let [first, second] = if declination_first { [DVec2::Y, -DVec2::X] } else { [-DVec2::X, DVec2::Y] };
+            (PixelUnit::Microarcsecond, DMat2::from_cols(first * scale("CUNIT1")?, second * scale("CUNIT2")?) * matrix)
+        };
+        if !steps.determinant().is_normal() {
+            return Err(Error::input(format!(
+                "CDELT1 and CDELT2, or the CD matrix, give pixels an area of {:e}; it must be finite and above 0",
+                steps.determinant().abs()
+            )));
+        }
+        Ok(Self { steps, unit, declination_first })
+    }
+
+    pub(super) fn pixel_area(&self) -> f64 {
+        self.steps.determinant().abs()
+    }
+
+    /// The image as it was stored, on square pixels with north up and east left.
+    pub(super) fn upright(&self, mut image: Image) -> Result<Image> {
+        let pixel = self.steps.x_axis.length().min(self.steps.y_axis.length());
+        (image.pixel, image.pixel_unit) = (pixel, self.unit);
+        let (width, height) = (image.width(), image.height());
+        let steps = self.steps / pixel;
+        let signs = DVec2::new(steps.x_axis.x.signum(), steps.y_axis.y.signum());
+        if steps.abs_diff_eq(DMat2::from_diagonal(signs), TOLERANCE) {
+            // Reversing the whole array turns the image over both ways.
+            if signs.y < 0.0 {
+                image.data_mut().reverse();
+            }
+            if signs.x != signs.y {
+                image.data_mut().chunks_mut(width).for_each(<[f32]>::reverse);
+            }
+            return Ok(image);
+        }
+        let size = (steps.abs() * DVec2::new(width as f64, height as f64) * (1.0 - TOLERANCE)).ceil();
+        if !size.is_finite() || size.element_product() > MAX_GROWTH * (width * height) as f64 {
+            return Err(Error::input(format!(
+                "CDELT1 and CDELT2, or the CD matrix, are too far from square: regridding {width} × {height} pixels \
+                 would give more than {MAX_GROWTH} times as many"
+            )));
+        }
+        image.transformed(steps, [size.x as usize, size.y as usize], pixel)
+    }
+}
+
+/// The matrix from pixel steps to the axes' coordinates (Greisen and Calabretta 2002, A&A 395, 1061 and 1077).
+fn linear_transform(header: &Header) -> Result<DMat2> {
+    let matrix = |name: &str, diagonal: f64| {
+        let mut elements = [diagonal, 0.0, 0.0, diagonal];
+        let mut any = false;
+        for (element, place) in elements.iter_mut().zip(["1_1", "2_1", "1_2", "2_2"]) {
+            if let Some(value) = header.optional_number(&format!("{name}{place}"))? {
+                (*element, any) = (value, true);
+            }
+        }
+        Ok::<_, Error>(any.then(|| DMat2::from_cols_array(&elements)))
+    };
+    if let Some(cd) = matrix("CD", 0.0)? {
+        return Ok(cd);
+    }
+    let step = |key: &str| header.number(key).map_err(|error| error.within("the size of a pixel is unknown"));
+    let scale = DMat2::from_diagonal(DVec2::new(step("CDELT1")?, step("CDELT2")?));
+    Ok(match matrix("PC", 1.0)? {
+        Some(pc) => scale * pc,
+        None => DMat2::from_angle(header.optional_number("CROTA2")?.unwrap_or(0.0).to_radians()) * scale,
+    })
+}
+
+impl Image {
+    /// The image on `size` pixels of side `pixel`, about the same centre. Each old pixel is shared among the new ones
+    /// by the area that they have in common. Blank pixels count as 0.
+    pub(crate) fn regridded(&self, size: [usize; 2], pixel: f64) -> Result<Self> {
+        self.transformed(DMat2::IDENTITY * (self.pixel / pixel), size, pixel)
+    }
+
+    /// As [`regridded`](Self::regridded), where `steps` gives the old pixel's sides in new pixels.
+    fn transformed(&self, steps: DMat2, [width, height]: [usize; 2], pixel: f64) -> Result<Self> {
+        // An old pixel is cut into parts that each count as an upright box, which is exact unless it is tilted.
+        let tilted = (steps.x_axis.x * steps.x_axis.y).abs() + (steps.y_axis.x * steps.y_axis.y).abs() > TOLERANCE;
+        let parts: u32 = if tilted { 4 } else { 1 };
+        let sides = DVec2::new(steps.row(0).length(), steps.row(1).length()) / f64::from(parts);
+        let area = if self.unit == ValueUnit::JyPerPixel { 1.0 } else { steps.determinant().abs() };
+        let shares = |centre: f64, side: f64, count: usize| {
+            let [low, high] = [-0.5, 0.5].map(|end| centre + end * side + count as f64 / 2.0);
+            let share = move |index: usize| (high.min(index as f64 + 1.0) - low.max(index as f64)) / side;
+            (low as usize..count.min(high.ceil() as usize)).map(move |index| (index, share(index)))
+        };
+
+        let mut data = vec![0.0; width * height];
+        let middle = DVec2::new(self.width() as f64, self.height() as f64) / 2.0;
+        for (index, &value) in self.data().iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+            let corner = DVec2::new((index % self.width()) as f64, (index / self.width()) as f64) - middle;
+            let amount = f64::from(value) * area / f64::from(parts * parts);
+            for part in 0..parts * parts {
+                let inside = (DVec2::new(f64::from(part % parts), f64::from(part / parts)) + 0.5) / f64::from(parts);
+                let centre = steps * (corner + inside);
+                for (row, up) in shares(centre.y, sides.y, height) {
+                    for (column, across) in shares(centre.x, sides.x, width) {
+                        data[row * width + column] += (amount * up * across) as f32;
+                    }
+                }
+            }
+        }
+        let mut image = Self::new(width, height, data)?;
+        (image.pixel, image.pixel_unit, image.unit) = (pixel, self.pixel_unit, self.unit);
+        (image.frequency, image.target, image.scene) = (self.frequency, self.target.clone(), self.scene.clone());
+        Ok(image)
+    }
+}
