@@ -18,6 +18,8 @@ const EHT_REACH: f64 = 50.0;
 const EHT_CENTRAL_RADIUS: f64 = 5.0;
 /// Peak radii that scatter by more than this share of their mean do not trace a ring.
 const MAX_SPREAD: f64 = 0.5;
+/// Anything smaller, in pixels, could be the interpolation's own ripple.
+const MIN_RADIUS: f64 = 2.0;
 
 /// The size and shape of a ring, from the brightness along spokes. Lengths are in the image's pixel unit.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -59,7 +61,7 @@ impl Image {
         let centre = find_centre(self, start, reach);
         let spokes: Vec<Spoke> = Spoke::fan(self, centre, SPOKES, reach, fine_step(reach)).collect();
         let (radius, spread) = mean_and_spread(spokes.iter().map(|spoke| spoke.peak().0));
-        if radius < 1.0 || spread > MAX_SPREAD * radius {
+        if radius < MIN_RADIUS || spread > MAX_SPREAD * radius {
             return Err(no_ring("its brightest points do not surround a centre"));
         }
         let width = spokes.iter().map(Spoke::width).sum::<f64>() / SPOKES as f64;

@@ -70,6 +70,8 @@ impl Cards {
                 '\'' => "''".into(),
                 '\\' => r"\\".into(),
                 '\n' => r"\n".into(),
+                // astropy takes a slash after a doubled quote for the start of a comment.
+                '/' if value[..place].trim_end().ends_with('\'') => r"\u002f".into(),
                 ' '..='~' if place + 1 < value.len() || !" &".contains(character) => character.to_string(),
                 ..='\u{ffff}' => format!(r"\u{:04x}", u32::from(character)),
                 _ => format!(r"\U{:08x}", u32::from(character)),
