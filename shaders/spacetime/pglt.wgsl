@@ -1,0 +1,47 @@
+// The mimic: a = 0, f = 1 − 2u, A = 1 and B = 2Ju. `scene.metric.x` is J.
+
+fn oblateness() -> f32 {
+    return 0.0;
+}
+
+fn redshift_factor(u: f32) -> f32 {
+    return 1.0 - 2.0 * u;
+}
+
+fn energy_weight(u: f32) -> f32 {
+    return 1.0;
+}
+
+fn drag(u: f32) -> f32 {
+    return 2.0 * scene.metric.x * u;
+}
+
+fn tortoise(u: f32) -> f32 {
+    let r = 1.0 / u;
+    return r + 2.0 * ln(max(abs(0.5 * r - 1.0), TINY));
+}
+
+fn twist(u: f32) -> f32 {
+    return -scene.metric.x * (u + 0.5 * ln(max(abs(redshift_factor(u)), TINY)));
+}
+
+// Ω = −Ju³ + √(u³ + 9J²u⁶), and r (AΩ − u²B).
+fn orbit(u: f32) -> vec2f {
+    let dragged = u * u * scene.metric.x;
+    let root = sqrt(u + 9.0 * dragged * dragged);
+    return vec2f(u * (root - dragged), root - 3.0 * dragged);
+}
+
+fn radial_coefficients(energy: f32, ell: f32, carter: f32) -> vec3f {
+    let jl = ell * scene.metric.x;
+    return vec3f(-carter, 3.0 * carter - 6.0 * jl * energy, 12.0 * jl * jl);
+}
+
+fn radial_acceleration(c: vec3f, u: f32) -> f32 {
+    let u2 = u * u;
+    return fma(u2, fma(u * c.z, u2, c.y), u * c.x);
+}
+
+fn radial_stiffness(c: vec3f, u: f32) -> f32 {
+    return fma(square(u * u), 10.0 * c.z, u * (2.0 * abs(c.y)));
+}

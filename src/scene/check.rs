@@ -1,0 +1,159 @@
+//! Refusing scenes that cannot be rendered, and explaining those that will look empty.
+
+use super::edit::lookup;
+use super::{Brightness, CameraKind, Key, Projection, Quantity, Samples, Scene, Size, SkyKind, SourceKind};
+use crate::picture::Stretch;
+use crate::spacetime::{Metric, with_metric};
+use crate::{Error, Result};
+
+/// The range of a distant camera's field, in GM/c².
+const FIELDS: [f64; 2] = [1e-6, 1e9];
+
+macro_rules! require {
+    ($condition:expr, $($message:tt)*) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err(Error::input(format!($($message)*)));
+        }
+    };
+}
+
+impl Scene {
+    /// Refuses a scene that cannot be rendered, naming the key, its value and what would be valid.
+    pub fn validate(&self) -> Result<()> {
+        require!(self.sky.file.as_ref().is_none_or(|file| file.to_str().is_some()), "sky.file must be Unicode text");
+        let table = self.table();
+        Key::all().try_for_each(|key| lookup(&table, key).map_or(Ok(()), |value| key.check(value)))?;
+        self.spacetime.validate()?;
+        self.validate_camera()?;
+        self.validate_image()?;
+        self.validate_units()?;
+
+        let (isco, orbit) = (self.spacetime.isco(), self.hotspot.radius);
+        require!(
+            self.source.kind != SourceKind::Hotspot || orbit >= isco,
+            "hotspot.radius is {orbit}; it must be at least {isco:.4}, the innermost stable orbit at this spin"
+        );
+        require!(self.sky.kind != SkyKind::Panorama || self.sky.file.is_some(), "sky.kind is panorama, which needs sky.file");
+        let style = &self.picture;
+        require!([8, 16].contains(&style.bit_depth), "picture.bit_depth is {}; it must be 8 or 16", style.bit_depth);
+        if let (Some(min), Some(max)) = (style.min, style.max) {
+            require!(min < max, "picture.min is {min}; it must be below picture.max, which is {max}");
+        }
+        require!(
+            style.stretch != Stretch::Log || style.min != Some(0.0),
+            "picture.min is 0; it must be above 0 when picture.stretch is log"
+        );
+        Ok(())
+    }
+
+    fn validate_camera(&self) -> Result<()> {
+        let (camera, field) = (&self.camera, self.field()?);
+        let (fov, radius, kind, horizon) = (camera.fov, camera.radius, self.spacetime.kind, self.spacetime.horizon());
+        if !self.is_near() {
+            let [least, most] = FIELDS;
+            require!((least..=most).contains(&field), "camera.fov is {fov}; it must be from {least:e} to {most:e} GM/c²");
+            return Ok(());
+        }
+        let (projection, widest) = (camera.projection, if camera.projection == Projection::Perspective { 179.0 } else { 360.0 });
+        require!(
+            (1e-6..=widest).contains(&field),
+            "camera.fov is {fov}; a {projection} camera needs it from 1e-6 to {widest} degrees"
+        );
+        require!(
+            radius > horizon || camera.kind != CameraKind::Hover,
+            "camera.radius is {radius}; nothing can hover on or inside the horizon, so it must be above {horizon:.6}{}",
+            if kind.traits().interior { ", or camera.kind must be rain" } else { "" }
+        );
+        require!(
+            radius > horizon || kind.traits().interior,
+            "camera.radius is {radius}; in {kind} a camera must be outside the horizon, above {horizon:.6}"
+        );
+        Ok(())
+    }
+
+    fn validate_image(&self) -> Result<()> {
+        let (size @ Size { width, height }, source) = (self.image.size, &self.source);
+        require!(
+            [width, height].iter().all(|side| (1..=Size::MAX_SIDE).contains(side)) && width * height <= Size::MAX_PIXELS,
+            "image.size is {size}; it must be from 1 to {} pixels a side, and at most {} in all",
+            Size::MAX_SIDE,
+            Size::MAX_PIXELS
+        );
+        if let Samples::Grid(count) = self.image.samples {
+            let most = Samples::MAX;
+            require!((1..=most).contains(&count), "image.samples is {count}; it must be auto or from 1 to {most}");
+        }
+        if let Some(order) = self.image.order {
+            require!(
+                source.kind != SourceKind::None && self.image.quantity != Quantity::Captured,
+                "image.order is {order}, but only the light of gas has orders; unset it, or choose a source and its light"
+            );
+            require!(
+                order <= source.max_order || !matches!(source.kind, SourceKind::Rings | SourceKind::Hotspot),
+                "image.order is {order}; it must be from 0 to source.max_order, which is {} and may be raised",
+                source.max_order
+            );
+        }
+        Ok(())
+    }
+
+    fn validate_units(&self) -> Result<()> {
+        let units = &self.units;
+        require!(
+            units.theta_g.is_none() || units.mass.is_none() || units.distance.is_none(),
+            "units.theta_g, units.mass and units.distance are all set; any two fix the third, so leave one out"
+        );
+        if let Some(flux) = units.flux.filter(|_| units.angular_scale().is_none() && !self.is_near()) {
+            return Err(self.needs_units(format_args!("units.flux is {flux} Jy")));
+        }
+        if self.image.unit == Brightness::Kelvin && self.theta_g().is_none() {
+            return Err(self.needs_units("image.unit is kelvin"));
+        }
+        self.blur().map(drop)
+    }
+
+    /// What may surprise the user in a valid scene, such as the reason why its picture will be empty.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let (isco, rim) = (self.spacetime.isco(), self.disk.outer_radius);
+        match self.source.kind {
+            _ if self.image.quantity == Quantity::Captured => {}
+            SourceKind::Disk if isco >= rim => warnings.push(format!(
+                "there is no disk: at this spin the innermost stable orbit (ISCO, r = {isco:.2}) lies outside its rim \
+                 (r = {rim}); raise disk.outer_radius"
+            )),
+            SourceKind::Flow => warnings.extend(self.spacelike_flow().map(|r| {
+                format!(
+                    "the flow's velocity is not timelike around r = {r:.2}, and the gas there is left dark; lower the \
+                     spin or flow.angular_momentum"
+                )
+            })),
+            SourceKind::None if self.image.quantity != Quantity::Intensity => {
+                warnings.push(format!("source.kind is none, so nothing has a {} and every pixel is NaN", self.image.quantity));
+            }
+            _ => {}
+        }
+        if self.units.angular_scale().is_none() && (self.units.mass.is_some() || self.units.distance.is_some()) {
+            warnings.push("the image is not in µas and Jy: that needs both units.mass and units.distance".into());
+        }
+        if !self.is_near() && self.camera.projection != Projection::Perspective {
+            warnings.push("camera.projection has no effect on a distant camera; set camera.kind to hover or rain".into());
+        }
+        warnings
+    }
+
+    /// A radius at which u_μ ∝ (−1, 0, 0, l) is not timelike, if there is one.
+    fn spacelike_flow(&self) -> Option<f64> {
+        let horizon = self.spacetime.horizon();
+        let radii = (0..400).map(|k| horizon + 1e-3 * 1.035f64.powi(k)).take_while(|r| *r < 6.0 * self.flow.radius + horizon);
+        radii.into_iter().find(|&r| {
+            (1..=16).map(|k| f64::from(k) / 16.0).any(|sin| {
+                let zamo = with_metric!(self.spacetime, metric => metric.zamo(1.0 / r, (1.0 - sin * sin).sqrt()));
+                let ell = self.flow.angular_momentum * (r * sin).powf(1.5) / (1.0 + r * sin);
+                let lapse = zamo.lapse_squared.sqrt();
+                1.0 - zamo.omega * ell <= lapse * ell * (zamo.sigma / zamo.bulge).sqrt() / (r * sin)
+            })
+        })
+    }
+}

@@ -1,0 +1,214 @@
+//! The list of scene keys, with the values that each takes.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use toml::Value;
+
+use super::values::{MICROARCSECONDS_IN_DEGREE, split_unit};
+use crate::error::choices;
+use crate::spacetime::SpacetimeKind;
+use crate::{Error, Result};
+
+/// The highest order of image. Each is about 23 times thinner than the last.
+pub(super) const MAX_ORDER: i64 = 6;
+
+pub(super) const CM_IN_PARSEC: f64 = 3.085_677_581_491_367e18;
+/// GM☉/c² from the IAU's nominal GM☉.
+pub(super) const CM_IN_SOLAR_MASS: f64 = 1.476_625_038_050_125e5;
+
+/// The units that a number may be followed by, and their worth in the first, which a bare number has.
+type UnitTable = &'static [(&'static str, f64)];
+
+pub(super) const NO_UNIT: UnitTable = &[];
+pub(super) const DEGREES: UnitTable = &[("deg", 1.0), ("°", 1.0), ("rad", 180.0 / std::f64::consts::PI)];
+pub(super) const RADII: UnitTable = &[("GM/c²", 1.0), ("M", 1.0)];
+pub(super) const TIMES: UnitTable = &[("GM/c³", 1.0), ("M", 1.0)];
+pub(super) const KELVIN: UnitTable = &[("K", 1.0)];
+pub(super) const MICROARCSECONDS: UnitTable =
+    &[("uas", 1.0), ("mas", 1e3), ("arcsec", 1e6), ("deg", MICROARCSECONDS_IN_DEGREE)];
+pub(super) const SOLAR_MASSES: UnitTable = &[("Msun", 1.0), ("cm", 1.0 / CM_IN_SOLAR_MASS)];
+pub(super) const PARSECS: UnitTable = &[("pc", 1.0), ("kpc", 1e3), ("Mpc", 1e6), ("Gpc", 1e9), ("cm", 1.0 / CM_IN_PARSEC)];
+pub(super) const GIGAHERTZ: UnitTable = &[("GHz", 1.0), ("Hz", 1e-9), ("MHz", 1e-3), ("THz", 1e3)];
+pub(super) const JANSKY: UnitTable = &[("Jy", 1.0), ("mJy", 1e-3), ("uJy", 1e-6)];
+
+pub(super) const ANY_ANGLE: Rule = Rule::Number(f64::MIN, f64::MAX, DEGREES);
+pub(super) const MODE_AMPLITUDE: Rule = Rule::Number(-5.0, 5.0, NO_UNIT);
+
+/// The values that a key takes.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Rule {
+    /// A number in a closed range.
+    Number(f64, f64, UnitTable),
+    Whole(i64, i64),
+    Flag,
+    Name(&'static [&'static str]),
+    File,
+    /// A [`Length`](super::Length).
+    Extent,
+    /// Text that the field's own type reads.
+    Text,
+}
+
+/// One setting of a scene.
+#[derive(Clone, Copy, Debug)]
+pub struct Key {
+    name: &'static str,
+    help: &'static str,
+    pub(super) rule: Rule,
+}
+
+/// The keys of the sections whose types belong to earlier modules.
+const SPACETIME: &[Key] = &[
+    Key::new("spacetime.kind", "The mimic, or Kerr's black hole.", Rule::Name(SpacetimeKind::NAMES)),
+    Key::new(
+        "spacetime.spin",
+        "J/m² in pglt, and a/m between −1 and 1 in kerr. A negative spin makes the gas retrograde.",
+        Rule::Number(f64::MIN, f64::MAX, NO_UNIT),
+    ),
+];
+const TARGET: &[Key] = &[
+    Key::new("target.name", "The source's name in FITS headers.", Rule::Text),
+    Key::new("target.ra", "Its right ascension.", Rule::Number(0.0, 360.0, DEGREES)),
+    Key::new("target.dec", "Its declination.", Rule::Number(-90.0, 90.0, DEGREES)),
+    Key::new("target.mjd", "The modified Julian date of the observation.", Rule::Number(0.0, 1e6, NO_UNIT)),
+];
+
+impl Key {
+    pub(super) const fn new(name: &'static str, help: &'static str, rule: Rule) -> Self {
+        Self { name, help, rule }
+    }
+
+    pub(super) fn all() -> impl Iterator<Item = &'static Self> {
+        SPACETIME.iter().chain(super::sections::KEYS).chain(TARGET)
+    }
+
+    /// The key called `name`, in any letter case and with `-` for `_`.
+    pub(super) fn find(name: &str) -> Result<&'static Self> {
+        let wanted = name.trim().to_lowercase().replace('-', "_");
+        if let Some(key) = Self::all().find(|key| key.name == wanted) {
+            return Ok(key);
+        }
+        let (section, field) = wanted.split_once('.').unwrap_or(("", &wanted));
+        let fields: Vec<_> = Self::all().map(Self::parts).filter(|key| key.0 == section).map(|key| key.1).collect();
+        let namesakes: Vec<_> = Self::all().filter(|key| key.parts().1 == field).map(|key| key.name).collect();
+        Err(Error::input(if !fields.is_empty() {
+            let elsewhere = namesakes.first().map(|key| format!(" (there is a `{key}`)")).unwrap_or_default();
+            format!("the key `{name}` is unknown{elsewhere}; in [{section}], {}", choices(field, fields))
+        } else if section.is_empty() && !namesakes.is_empty() {
+            format!("the key `{name}` needs its section, as in {}", namesakes.join(" or "))
+        } else {
+            return Err(Self::unknown_section(if section.is_empty() { field } else { section }));
+        }))
+    }
+
+    pub(super) fn unknown_section(section: &str) -> Error {
+        let mut sections: Vec<_> = Self::all().map(|key| key.parts().0).collect();
+        sections.dedup();
+        Error::input(format!("the section `{section}` is unknown; {}", choices(section, sections)))
+    }
+
+    /// The name, as `section.field`.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The section and the field.
+    pub(super) fn parts(&self) -> (&'static str, &'static str) {
+        self.name.split_once('.').unwrap_or((self.name, ""))
+    }
+
+    /// What the key means.
+    pub fn help(&self) -> &'static str {
+        self.help.trim()
+    }
+
+    /// Whether the key takes any number in a range, so that it can be varied smoothly.
+    pub fn is_continuous(&self) -> bool {
+        matches!(self.rule, Rule::Number(..) | Rule::Extent)
+    }
+
+    /// The values that the key takes, in words. It is empty where the help says it all.
+    pub fn valid_values(&self) -> String {
+        match self.rule {
+            Rule::Number(min, max, units) => {
+                let mut words = match max {
+                    f64::MAX => "a finite number".to_owned(),
+                    _ => format!("from {} to {}", short(min), short(max)),
+                };
+                if let Some((unit, _)) = units.first() {
+                    let _ = write!(words, ", in {}", unit.replace("uas", "µas").replace("deg", "degrees"));
+                }
+                words
+            }
+            Rule::Whole(min, max) => format!("a whole number from {min} to {max}"),
+            Rule::Flag => "true or false".into(),
+            Rule::Name(names) => format!("one of {}", names.join(", ")),
+            Rule::File | Rule::Extent | Rule::Text => String::new(),
+        }
+    }
+
+    pub(super) fn refuse(&self, value: &dyn std::fmt::Display) -> Error {
+        Error::input(format!("{} is {value}; it must be {}", self.name, self.valid_values()))
+    }
+
+    /// `value` in the form that the scene's field is read from, or `None` to unset it. Text is parsed, and a file
+    /// is looked for from `folder`.
+    pub(super) fn normalize(&self, value: &Value, folder: &Path) -> Result<Option<Value>> {
+        let text = value.as_str().map(str::trim);
+        let unset = text.is_some_and(|text| ["none", "auto", ""].iter().any(|word| word.eq_ignore_ascii_case(text)));
+        let number = value.as_float().or(value.as_integer().map(|whole| whole as f64));
+        let normal = match (self.rule, text) {
+            (Rule::Number(..) | Rule::Whole(..) | Rule::File | Rule::Extent, _) if unset => return Ok(None),
+            (Rule::Number(.., units), Some(text)) => Some(Value::Float(self.measure(text, units)?)),
+            (Rule::Number(..), None) => number.map(Value::Float),
+            (Rule::Whole(min, max), _) => (number.or(text.and_then(|text| text.parse().ok())))
+                .filter(|number| number.fract() == 0.0 && (min as f64..=max as f64).contains(number))
+                .map(|number| Value::Integer(number as i64)),
+            (Rule::Flag, Some(text)) => text.to_lowercase().parse().ok().map(Value::Boolean),
+            (Rule::Flag, None) => value.as_bool().map(Value::Boolean),
+            (Rule::File, Some(text)) => {
+                let path = folder.join(text);
+                Some(std::path::absolute(&path).unwrap_or(path).to_string_lossy().into_owned().into())
+            }
+            (Rule::Name(_), None) => None,
+            (Rule::Text, None) if number.is_some() => number.map(|number| number.to_string().into()),
+            _ => Some(value.clone()),
+        };
+        normal.map(Some).ok_or_else(|| self.refuse(value))
+    }
+
+    /// A number, with or without one of `units`, in the first of them.
+    fn measure(&self, text: &str, units: UnitTable) -> Result<f64> {
+        let (number, unit) = split_unit(text).ok_or_else(|| self.refuse(&format_args!("`{text}`")))?;
+        if unit.is_empty() {
+            return Ok(number);
+        }
+        let known = units.iter().find(|(name, _)| name.eq_ignore_ascii_case(&unit));
+        known.map(|(_, worth)| number * worth).ok_or_else(|| match units {
+            [] => self.refuse(&format_args!("`{text}`")),
+            _ => Error::input(format!(
+                "{} is `{text}`, with an unknown unit; {}",
+                self.name,
+                choices(&unit, units.iter().map(|unit| unit.0))
+            )),
+        })
+    }
+
+    /// Refuses a number that is out of range.
+    pub(super) fn check(&self, value: &Value) -> Result<()> {
+        match (self.rule, value) {
+            (Rule::Number(min, max, _), &Value::Float(number)) if !(min..=max).contains(&number) => {
+                Err(self.refuse(&short(number)))
+            }
+            (Rule::Whole(min, max), Value::Integer(whole)) if !(min..=max).contains(whole) => Err(self.refuse(whole)),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A number in the shorter of plain and scientific notation.
+pub(crate) fn short(number: f64) -> String {
+    let (plain, scientific) = (number.to_string(), format!("{number:e}"));
+    if plain.len() > scientific.len() + 2 { scientific } else { plain }
+}

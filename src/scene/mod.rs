@@ -1,0 +1,85 @@
+//! What the user asks for: the spacetime, the camera, the source and the look of the picture.
+//!
+//! ```
+//! use gullstrand::Scene;
+//!
+//! let mut scene = Scene::preset("m87")?;
+//! scene.spacetime.spin = 2.0;
+//! scene.set("camera.fov", "200 µas")?;
+//! scene.validate()?;
+//! # Ok::<(), gullstrand::Error>(())
+//! ```
+
+mod check;
+mod edit;
+mod keys;
+mod presets;
+mod sections;
+mod store;
+mod units;
+mod values;
+
+use serde::{Deserialize, Serialize};
+
+pub use keys::Key;
+pub(crate) use keys::short;
+pub use sections::{
+    Brightness, Camera, CameraKind, Disk, Flow, Frame, Gas, Hotspot, Motion, Projection, Quantity, Rings, Sky, SkyKind,
+    Source, SourceKind, Style, Telescope, Units,
+};
+pub use values::{Length, Samples, Size};
+
+use crate::picture::Target;
+use crate::spacetime::Spacetime;
+
+/// Everything that decides a picture. Each field is a section of the scene's TOML. The default is the `disk` preset.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Scene {
+    /// The black hole.
+    pub spacetime: Spacetime,
+    /// The observer.
+    pub camera: Camera,
+    /// The pixels and their rays.
+    pub image: Frame,
+    /// The choice of what shines.
+    pub source: Source,
+    /// The source `disk`.
+    pub disk: Disk,
+    /// The source `rings`.
+    pub rings: Rings,
+    /// The velocity of the gas of `rings`.
+    pub gas: Gas,
+    /// The source `flow`.
+    pub flow: Flow,
+    /// The source `hotspot`.
+    pub hotspot: Hotspot,
+    /// The background of pictures.
+    pub sky: Sky,
+    /// Physical units.
+    pub units: Units,
+    /// The beam and scattering.
+    pub telescope: Telescope,
+    /// Colours and annotations.
+    pub picture: Style,
+    /// The source's name and place on the sky.
+    pub target: Target,
+}
+
+impl Scene {
+    /// Every key, in the order of a scene file.
+    pub fn keys() -> impl Iterator<Item = &'static Key> {
+        Key::all()
+    }
+
+    /// The key called `name`, in any letter case. An unknown one is refused with the choices.
+    pub fn key(name: &str) -> crate::Result<&'static Key> {
+        Key::find(name)
+    }
+
+    /// Whether the camera is at a finite radius.
+    pub fn is_near(&self) -> bool {
+        self.camera.kind != CameraKind::Distant
+    }
+}

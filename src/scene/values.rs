@@ -1,0 +1,178 @@
+//! Scene values that are more than a number: lengths with units, sizes and sample counts.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use super::keys::{DEGREES, MICROARCSECONDS, RADII};
+use crate::{Error, Result};
+
+pub(crate) const MICROARCSECONDS_IN_DEGREE: f64 = 3.6e9;
+
+/// The number at the start of `text`, and the unit after it, with `u` for either micro sign.
+pub(super) fn split_unit(text: &str) -> Option<(f64, String)> {
+    let text = text.trim().replace(['µ', 'μ'], "u").replace('−', "-");
+    let mut ends = (1..=text.len().min(64)).rev().filter(|&end| text.is_char_boundary(end));
+    let (number, unit) = ends.find_map(|end| Some((text[..end].parse().ok()?, text[end..].trim())))?;
+    (!unit.starts_with(|next: char| next.is_ascii_digit() || ",.".contains(next))).then(|| (number, unit.to_owned()))
+}
+
+/// A width across the picture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Length {
+    /// A number without a unit, which means what its key says.
+    Bare(f64),
+    /// In GM/c², written `M`.
+    GravitationalRadii(f64),
+    /// In µas.
+    Microarcseconds(f64),
+    /// In degrees.
+    Degrees(f64),
+}
+
+impl Length {
+    /// The number, in whatever unit it has.
+    pub fn value(self) -> f64 {
+        let (Self::Bare(value) | Self::GravitationalRadii(value) | Self::Microarcseconds(value) | Self::Degrees(value)) =
+            self;
+        value
+    }
+}
+
+impl FromStr for Length {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let length = split_unit(text).and_then(|(number, unit)| {
+            let within = |units: &[(&str, f64)]| {
+                units.iter().find(|(name, _)| name.eq_ignore_ascii_case(&unit)).map(|(_, worth)| number * worth)
+            };
+            (unit.is_empty().then_some(Self::Bare(number)))
+                .or(within(RADII).map(Self::GravitationalRadii))
+                .or(within(DEGREES).map(Self::Degrees))
+                .or(within(MICROARCSECONDS).map(Self::Microarcseconds))
+        });
+        length.ok_or_else(|| Error::input(format!("`{text}` is not a number, alone or with M, uas, mas, arcsec, deg or rad")))
+    }
+}
+
+impl fmt::Display for Length {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let unit = match self {
+            Self::Bare(_) => "",
+            Self::GravitationalRadii(_) => "M",
+            Self::Microarcseconds(_) => "uas",
+            Self::Degrees(_) => "deg",
+        };
+        write!(formatter, "{}{unit}", super::short(self.value()))
+    }
+}
+
+impl Serialize for Length {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            Self::Bare(number) => serializer.serialize_f64(number),
+            _ => serializer.collect_str(self),
+        }
+    }
+}
+
+/// The pixels across and down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    /// The number of columns.
+    pub width: usize,
+    /// The number of rows.
+    pub height: usize,
+}
+
+impl Size {
+    /// The most pixels on a side.
+    pub const MAX_SIDE: usize = 65_536;
+    /// The most pixels in all: 32768 × 32768.
+    pub const MAX_PIXELS: usize = 1 << 30;
+
+    /// A square of `side` pixels.
+    pub fn square(side: usize) -> Self {
+        Self { width: side, height: side }
+    }
+}
+
+impl FromStr for Size {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
+        match (width.trim().parse(), height.trim().parse()) {
+            (Ok(width), Ok(height)) => Ok(Self { width, height }),
+            _ => Err(Error::input(format!("`{text}` is not a size such as 512 or 1280x720"))),
+        }
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}x{}", self.width, self.height)
+    }
+}
+
+impl Serialize for Size {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// How many rays a pixel gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Samples {
+    /// One, and more at edges and in the photon ring.
+    Auto,
+    /// This many across and as many down. 1 is one ray through the centre.
+    Grid(u32),
+}
+
+impl Samples {
+    /// The most rays across a pixel.
+    pub const MAX: u32 = 64;
+}
+
+impl FromStr for Samples {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        if text.trim().eq_ignore_ascii_case("auto") {
+            return Ok(Self::Auto);
+        }
+        let refusal = |_| Error::input(format!("`{text}` is neither auto nor a whole number from 1 to {}", Self::MAX));
+        text.trim().parse().map(Self::Grid).map_err(refusal)
+    }
+}
+
+impl Serialize for Samples {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            Self::Auto => serializer.serialize_str("auto"),
+            Self::Grid(count) => serializer.serialize_u32(count),
+        }
+    }
+}
+
+/// Reads each type from its text, or from a number as if that were text.
+macro_rules! deserialize_from_text {
+    ($($type:ty),*) => {$(
+        impl<'de> Deserialize<'de> for $type {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let text = match toml::Value::deserialize(deserializer)? {
+                    toml::Value::String(text) => text,
+                    toml::Value::Float(number) => super::short(number),
+                    other => other.to_string(),
+                };
+                text.parse().map_err(de::Error::custom)
+            }
+        }
+    )*};
+}
+deserialize_from_text!(Length, Size, Samples);

@@ -1,0 +1,132 @@
+//! The spacetimes, with their horizons, innermost stable orbits and exact shadows. Units have G = c = m = 1.
+
+pub(crate) mod kerr;
+mod metric;
+pub(crate) mod pglt;
+mod shadow;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use metric::Metric;
+pub use shadow::{Shadow, ShadowMeasures};
+
+use crate::{Error, Result};
+
+named_enum! {
+    /// A family of spacetimes.
+    pub enum SpacetimeKind {
+        /// The mimic: the Painlevé–Gullstrand form of the Lense–Thirring spacetime.
+        #[default]
+        Pglt = "pglt",
+        /// Kerr's black hole, in Boyer–Lindquist coordinates.
+        Kerr = "kerr",
+    }
+}
+
+/// Evaluates `$body` with `$metric` bound to the [`Metric`] of a [`Spacetime`].
+macro_rules! with_metric {
+    ($spacetime:expr, $metric:ident => $body:expr) => {
+        with_metric!($spacetime, $metric => $body, Pglt in pglt, Kerr in kerr)
+    };
+    ($spacetime:expr, $metric:ident => $body:expr, $($kind:ident in $module:ident),*) => {
+        match $spacetime.kind {$(
+            $crate::spacetime::SpacetimeKind::$kind => {
+                let $metric = <$crate::spacetime::$module::$kind as $crate::spacetime::Metric>::new($spacetime.spin);
+                $body
+            }
+        )*}
+    };
+}
+pub(crate) use with_metric;
+
+/// One black hole. Its methods expect a spin that [`validate`](Self::validate) accepts.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Spacetime {
+    /// The family.
+    pub kind: SpacetimeKind,
+    /// J/m² in the mimic, a/m in Kerr. Gas turns towards +φ, so a negative spin makes it retrograde.
+    pub spin: f64,
+}
+
+impl Default for Spacetime {
+    fn default() -> Self {
+        Self { kind: SpacetimeKind::Pglt, spin: 0.9 }
+    }
+}
+
+/// What a family's [`Metric`] says of itself, for code that is not generic over it.
+pub(crate) struct Traits {
+    pub shader: &'static str,
+    pub spherical: bool,
+    pub interior: bool,
+    pub max_spin: f64,
+    pub max_single_spin: f64,
+}
+
+impl SpacetimeKind {
+    /// The largest |spin| that the library accepts.
+    pub fn max_spin(self) -> f64 {
+        self.traits().max_spin
+    }
+
+    pub(crate) fn traits(self) -> Traits {
+        fn of<M: Metric>(_: M) -> Traits {
+            Traits {
+                shader: M::SHADER,
+                spherical: M::SPHERICAL,
+                interior: M::INTERIOR,
+                max_spin: M::MAX_SPIN,
+                max_single_spin: M::MAX_SINGLE_SPIN,
+            }
+        }
+        let still = Spacetime { kind: self, spin: 0.0 };
+        with_metric!(still, metric => of(metric))
+    }
+}
+
+impl Spacetime {
+    /// The black hole of this family and spin, if the family has one.
+    pub fn new(kind: SpacetimeKind, spin: f64) -> Result<Self> {
+        let spacetime = Self { kind, spin };
+        spacetime.validate().map(|()| spacetime)
+    }
+
+    /// Refuses a spin that is out of the family's range.
+    pub fn validate(&self) -> Result<()> {
+        let (Self { kind, spin }, limit) = (self, self.kind.max_spin());
+        if spin.abs() <= limit {
+            return Ok(());
+        }
+        Err(Error::input(format!("spacetime.spin is {spin}; in {kind} it must be from -{limit} to {limit}")))
+    }
+
+    /// The radius of the event horizon.
+    pub fn horizon(&self) -> f64 {
+        with_metric!(self, metric => metric.horizon())
+    }
+
+    /// The radius of the innermost stable circular orbit of gas that turns towards +φ.
+    pub fn isco(&self) -> f64 {
+        with_metric!(self, metric => metric.isco())
+    }
+
+    /// dφ/dt of the circular orbit at radius `r` that turns towards +φ.
+    pub fn orbital_frequency(&self, r: f64) -> f64 {
+        with_metric!(self, metric => metric.orbit(1.0 / r).0)
+    }
+
+    /// The shadow seen from far away, at `inclination` degrees from the +z axis.
+    pub fn shadow(&self, inclination: f64) -> Shadow {
+        Shadow::new(*self, inclination)
+    }
+}
+
+/// The sine and cosine of an angle in degrees, exact at right angles, so that an edge-on camera is in the equator.
+pub(crate) fn sin_cos_degrees(angle: f64) -> (f64, f64) {
+    let angle = angle % 360.0;
+    let quarters = (angle / 90.0).round();
+    let (sin, cos) = (angle - 90.0 * quarters).to_radians().sin_cos();
+    [(sin, cos), (cos, 0.0 - sin), (0.0 - sin, -cos), (-cos, sin)][quarters.rem_euclid(4.0) as usize]
+}
