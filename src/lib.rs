@@ -1,19 +1,57 @@
-//! A ray tracer for the Painlevé–Gullstrand form of the Lense–Thirring spacetime.
+//! A ray tracer for a black-hole mimic: the Painlevé–Gullstrand form of the Lense–Thirring spacetime, beside Kerr's.
+//!
+//! A [`Scene`] says what to show, and a [`Renderer`] turns it into an [`Image`] of numbers, a [`Picture`] or files.
+//!
+//! ```no_run
+//! use gullstrand::{Backend, Renderer, Scene};
+//!
+//! let mut scene = Scene::preset("disk")?;
+//! scene.spacetime.spin = 3.0;
+//! Renderer::new(Backend::Auto)?.save(&scene, &["disk.png"])?;
+//! # Ok::<(), gullstrand::Error>(())
+//! ```
+//!
+//! Units have G = c = m = 1 unless a name or its documentation gives another.
+
+// The modules are in the order of the pipeline, and each imports only from those above it.
 
 #[macro_use]
 mod named;
 
-pub mod compare;
-pub mod eht;
 mod error;
-pub mod figure;
+
 pub mod file;
-pub mod geodesic;
+
+#[macro_use]
 mod lanes;
-pub mod movie;
-pub mod picture;
+
 pub mod spacetime;
+
+pub mod geodesic;
+
+pub mod picture;
+
+pub mod scene;
+
+mod program;
+
+mod kernel;
+
+pub mod render;
+
+pub mod eht;
+
+pub mod compare;
+
+pub mod figure;
+
+mod save;
+
+pub mod movie;
+
 pub mod sweep;
 
 pub use error::{Error, Result};
-pub use picture::Image;
+pub use picture::{Image, Picture};
+pub use render::{Backend, Renderer};
+pub use scene::Scene;

@@ -64,6 +64,11 @@ impl Output {
         &self.path
     }
 
+    /// The hidden name that the file has until then, for another program to write to.
+    pub(crate) fn scratch(&self) -> Option<&Path> {
+        self.scratch.as_deref()
+    }
+
     /// Gives the finished file its name, replacing an older one.
     pub fn commit(mut self) -> Result<()> {
         self.writer.flush().map_err(|error| Error::write(&self.path, error))?;

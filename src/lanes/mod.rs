@@ -3,17 +3,32 @@
 //! Vector code only gets its instruction set by being inlined into [`Real::vectorized`], so every function that is
 //! generic over [`Real`] is `#[inline(always)]` or starts with that call.
 
+/// Runs a function's body with the lanes' instructions enabled. With `#[inline(never)]`, it is compiled only once.
+macro_rules! vectorized {
+    ($lanes:expr, $body:block) => {
+        $lanes.vectorized(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+mod dispatch;
 mod pair;
 mod scalar;
 mod vector;
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+pub(crate) use dispatch::{LEVEL, instructions, with_lanes};
 pub(crate) use pair::Pair;
 pub(crate) use vector::Vector;
 
 /// A guard for denominators: far below any physical value, and its square is still a normal `f32`.
 pub(crate) const TINY: f64 = 1e-18;
+
+/// The most lanes of any type in use.
+pub(crate) const MAX_LANES: usize = 64;
 
 /// One truth value a lane.
 pub(crate) trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {

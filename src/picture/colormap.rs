@@ -76,7 +76,8 @@ fn evened_afmhot(place: f64) -> [f64; 3] {
 
 /// CIE L*/100 of an sRGB colour.
 fn lightness(color: [f64; 3]) -> f64 {
-    let luminance: f64 = color.iter().zip([0.2126, 0.7152, 0.0722]).map(|(&c, share)| share * linear_from_srgb(c)).sum();
+    let luminance: f64 =
+        color.iter().zip([0.2126, 0.7152, 0.0722]).map(|(&c, share)| share * linear_from_srgb(c)).sum();
     if luminance > 216.0 / 24389.0 { 1.16 * luminance.cbrt() - 0.16 } else { luminance * 243.89 / 27.0 }
 }
 

@@ -21,7 +21,8 @@ pub(crate) fn write_exr(
     let mut attributes = LayerAttributes::default();
     let scene = Text::from_slice_unchecked(scene.as_bytes());
     attributes.other.insert(SCENE_ATTRIBUTE.into(), AttributeValue::Text(scene));
-    let layer = Layer::new((width, height), attributes, Encoding::SMALL_LOSSLESS, AnyChannels::sort(channels.collect()));
+    let layer =
+        Layer::new((width, height), attributes, Encoding::SMALL_LOSSLESS, AnyChannels::sort(channels.collect()));
     Image::from_layer(layer).write().to_buffered(output).map_err(|error| match error {
         exr::error::Error::Io(error) => error,
         other => io::Error::other(other),
@@ -30,7 +31,8 @@ pub(crate) fn write_exr(
 
 /// The TOML of the scene that an EXR file carries.
 pub(crate) fn exr_scene(bytes: &[u8]) -> crate::Result<Option<String>> {
-    let meta = MetaData::read_from_buffered(bytes, false).map_err(|error| Error::input(format!("the EXR is damaged: {error}")))?;
+    let meta = MetaData::read_from_buffered(bytes, false)
+        .map_err(|error| Error::input(format!("the EXR is damaged: {error}")))?;
     Ok(meta.headers.iter().find_map(|header| match header.own_attributes.other.get(&Text::from(SCENE_ATTRIBUTE)) {
         Some(AttributeValue::Text(text)) => Some(String::from_utf8_lossy(text.as_slice()).into_owned()),
         _ => None,

@@ -1,10 +1,20 @@
 //! Images: their grid and units, the telescope's beam, ring measures, colour and file formats.
 
 mod beam;
+mod colormap;
+mod exr;
 mod fits;
 mod image;
+mod npy;
+mod png;
 mod ring;
 
 pub use beam::*;
+pub use colormap::{ColorScale, Colormap, Stretch};
+pub(crate) use colormap::{linear_from_srgb, srgb_from_linear};
+pub(crate) use exr::{EXR_SIGNATURE, exr_scene, write_exr};
 pub use image::{Image, PixelUnit, Target, ValueUnit};
+pub(crate) use npy::{write_npy_header, write_npy_values};
+pub use png::Picture;
+pub(crate) use png::{PNG_SIGNATURE, PngRows, png_scene};
 pub use ring::*;

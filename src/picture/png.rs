@@ -73,7 +73,12 @@ impl Picture {
 pub(crate) struct PngRows<W: Write>(png::Writer<W>);
 
 impl<W: Write> PngRows<W> {
-    pub(crate) fn start(output: W, [width, height]: [usize; 2], bit_depth: u8, scene: Option<&str>) -> io::Result<Self> {
+    pub(crate) fn start(
+        output: W,
+        [width, height]: [usize; 2],
+        bit_depth: u8,
+        scene: Option<&str>,
+    ) -> io::Result<Self> {
         let mut encoder = png::Encoder::new(output, width as u32, height as u32);
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_depth(if bit_depth == 16 { png::BitDepth::Sixteen } else { png::BitDepth::Eight });

@@ -34,7 +34,10 @@ impl Scene {
             self.source.kind != SourceKind::Hotspot || orbit >= isco,
             "hotspot.radius is {orbit}; it must be at least {isco:.4}, the innermost stable orbit at this spin"
         );
-        require!(self.sky.kind != SkyKind::Panorama || self.sky.file.is_some(), "sky.kind is panorama, which needs sky.file");
+        require!(
+            self.sky.kind != SkyKind::Panorama || self.sky.file.is_some(),
+            "sky.kind is panorama, which needs sky.file"
+        );
         let style = &self.picture;
         require!([8, 16].contains(&style.bit_depth), "picture.bit_depth is {}; it must be 8 or 16", style.bit_depth);
         if let (Some(min), Some(max)) = (style.min, style.max) {
@@ -52,10 +55,14 @@ impl Scene {
         let (fov, radius, kind, horizon) = (camera.fov, camera.radius, self.spacetime.kind, self.spacetime.horizon());
         if !self.is_near() {
             let [least, most] = FIELDS;
-            require!((least..=most).contains(&field), "camera.fov is {fov}; it must be from {least:e} to {most:e} GM/c²");
+            require!(
+                (least..=most).contains(&field),
+                "camera.fov is {fov}; it must be from {least:e} to {most:e} GM/c²"
+            );
             return Ok(());
         }
-        let (projection, widest) = (camera.projection, if camera.projection == Projection::Perspective { 179.0 } else { 360.0 });
+        let (projection, widest) =
+            (camera.projection, if camera.projection == Projection::Perspective { 179.0 } else { 360.0 });
         require!(
             (1e-6..=widest).contains(&field),
             "camera.fov is {fov}; a {projection} camera needs it from 1e-6 to {widest} degrees"
@@ -75,7 +82,8 @@ impl Scene {
     fn validate_image(&self) -> Result<()> {
         let (size @ Size { width, height }, source) = (self.image.size, &self.source);
         require!(
-            [width, height].iter().all(|side| (1..=Size::MAX_SIDE).contains(side)) && width * height <= Size::MAX_PIXELS,
+            [width, height].iter().all(|side| (1..=Size::MAX_SIDE).contains(side))
+                && width * height <= Size::MAX_PIXELS,
             "image.size is {size}; it must be from 1 to {} pixels a side, and at most {} in all",
             Size::MAX_SIDE,
             Size::MAX_PIXELS
@@ -130,7 +138,10 @@ impl Scene {
                 )
             })),
             SourceKind::None if self.image.quantity != Quantity::Intensity => {
-                warnings.push(format!("source.kind is none, so nothing has a {} and every pixel is NaN", self.image.quantity));
+                warnings.push(format!(
+                    "source.kind is none, so nothing has a {} and every pixel is NaN",
+                    self.image.quantity
+                ));
             }
             _ => {}
         }
@@ -138,7 +149,8 @@ impl Scene {
             warnings.push("the image is not in µas and Jy: that needs both units.mass and units.distance".into());
         }
         if !self.is_near() && self.camera.projection != Projection::Perspective {
-            warnings.push("camera.projection has no effect on a distant camera; set camera.kind to hover or rain".into());
+            warnings
+                .push("camera.projection has no effect on a distant camera; set camera.kind to hover or rain".into());
         }
         warnings
     }
@@ -146,7 +158,8 @@ impl Scene {
     /// A radius at which u_μ ∝ (−1, 0, 0, l) is not timelike, if there is one.
     fn spacelike_flow(&self) -> Option<f64> {
         let horizon = self.spacetime.horizon();
-        let radii = (0..400).map(|k| horizon + 1e-3 * 1.035f64.powi(k)).take_while(|r| *r < 6.0 * self.flow.radius + horizon);
+        let radii =
+            (0..400).map(|k| horizon + 1e-3 * 1.035f64.powi(k)).take_while(|r| *r < 6.0 * self.flow.radius + horizon);
         radii.into_iter().find(|&r| {
             (1..=16).map(|k| f64::from(k) / 16.0).any(|sin| {
                 let zamo = with_metric!(self.spacetime, metric => metric.zamo(1.0 / r, (1.0 - sin * sin).sqrt()));

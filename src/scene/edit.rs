@@ -64,7 +64,8 @@ impl Scene {
         }
         let units = &mut changed.units;
         if units.theta_g.is_some() && units.mass.is_some() && units.distance.is_some() {
-            let scales = [("theta_g", &mut units.theta_g), ("distance", &mut units.distance), ("mass", &mut units.mass)];
+            let scales =
+                [("theta_g", &mut units.theta_g), ("distance", &mut units.distance), ("mass", &mut units.mass)];
             if let Some((_, implied)) = scales.into_iter().find(|(name, _)| !given(&format!("units.{name}"))) {
                 *implied = None;
             }

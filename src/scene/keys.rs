@@ -28,7 +28,8 @@ pub(super) const KELVIN: UnitTable = &[("K", 1.0)];
 pub(super) const MICROARCSECONDS: UnitTable =
     &[("uas", 1.0), ("mas", 1e3), ("arcsec", 1e6), ("deg", MICROARCSECONDS_IN_DEGREE)];
 pub(super) const SOLAR_MASSES: UnitTable = &[("Msun", 1.0), ("cm", 1.0 / CM_IN_SOLAR_MASS)];
-pub(super) const PARSECS: UnitTable = &[("pc", 1.0), ("kpc", 1e3), ("Mpc", 1e6), ("Gpc", 1e9), ("cm", 1.0 / CM_IN_PARSEC)];
+pub(super) const PARSECS: UnitTable =
+    &[("pc", 1.0), ("kpc", 1e3), ("Mpc", 1e6), ("Gpc", 1e9), ("cm", 1.0 / CM_IN_PARSEC)];
 pub(super) const GIGAHERTZ: UnitTable = &[("GHz", 1.0), ("Hz", 1e-9), ("MHz", 1e-3), ("THz", 1e3)];
 pub(super) const JANSKY: UnitTable = &[("Jy", 1.0), ("mJy", 1e-3), ("uJy", 1e-6)];
 

@@ -118,14 +118,17 @@ fn toml_of(bytes: &[u8]) -> Result<String> {
         picture::png_scene(bytes)?
     } else if bytes.starts_with(picture::EXR_SIGNATURE) {
         picture::exr_scene(bytes)?
-    } else if bytes.starts_with(b"SIMPLE  =") {
-        Image::from_fits_bytes(bytes)?.scene
+    } else if file::fits::is_fits(bytes) {
+        Image::from_fits(bytes)?.scene
     } else if bytes.starts_with(b"\x93NUMPY") {
         None
     } else if bytes.len() > MAX_SCENE_BYTES {
-        return Err(Error::input(format!("it is no PNG, EXR or FITS image, and a scene has at most {MAX_SCENE_BYTES} bytes")));
+        return Err(Error::input(format!(
+            "it is no PNG, EXR or FITS image, and a scene has at most {MAX_SCENE_BYTES} bytes"
+        )));
     } else {
         Some(file::text::decode(bytes)?)
     };
-    carried.ok_or_else(|| Error::input("the image carries no scene; PNG, EXR and FITS files from `gullstrand render` do"))
+    carried
+        .ok_or_else(|| Error::input("the image carries no scene; PNG, EXR and FITS files from `gullstrand render` do"))
 }

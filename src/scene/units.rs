@@ -11,7 +11,8 @@ const MICROARCSECONDS_IN_RADIAN: f64 = MICROARCSECONDS_IN_DEGREE * 180.0 / std::
 impl Units {
     /// GM/(Dc²) in µas, as given or from the mass and the distance.
     pub fn angular_scale(&self) -> Option<f64> {
-        let implied = || Some(self.mass? * CM_IN_SOLAR_MASS / (self.distance? * CM_IN_PARSEC) * MICROARCSECONDS_IN_RADIAN);
+        let implied =
+            || Some(self.mass? * CM_IN_SOLAR_MASS / (self.distance? * CM_IN_PARSEC) * MICROARCSECONDS_IN_RADIAN);
         self.theta_g.or_else(implied)
     }
 
@@ -77,7 +78,9 @@ impl Scene {
         match (width("telescope.beam", telescope.beam)?, width("telescope.beam_minor", telescope.beam_minor)?) {
             (None | Some(0.0), None) => Ok(None),
             (Some(major), None) => Ok(Some(Beam::round(major))),
-            (Some(major), Some(minor)) if minor <= major => Ok(Some(Beam::elliptical(major, minor, telescope.beam_angle))),
+            (Some(major), Some(minor)) if minor <= major => {
+                Ok(Some(Beam::elliptical(major, minor, telescope.beam_angle)))
+            }
             _ => Err(Error::input("telescope.beam_minor needs a telescope.beam that is at least as wide")),
         }
     }
@@ -105,7 +108,9 @@ impl Scene {
             (Length::Bare(width), _)
             | (Length::Degrees(width), PixelUnit::Degree)
             | (Length::Microarcseconds(width), PixelUnit::Microarcsecond) => Ok(width),
-            (_, PixelUnit::Degree) => Err(Error::input(format!("{key} is {length}; a near camera needs it in degrees"))),
+            (_, PixelUnit::Degree) => {
+                Err(Error::input(format!("{key} is {length}; a near camera needs it in degrees")))
+            }
             (Length::GravitationalRadii(width), _) => Ok(width * self.theta_g().unwrap_or(1.0)),
             (Length::Degrees(_), _) => Err(Error::input(format!(
                 "{key} is {length}, which suits a near camera (camera.kind hover or rain); give GM/c² or uas"
@@ -117,7 +122,9 @@ impl Scene {
     pub(super) fn needs_units(&self, setting: impl std::fmt::Display) -> Error {
         let need = match self.is_near() {
             true => "a distant camera",
-            false => "a mass and a distance (units.mass and units.distance) or units.theta_g, and the scene has neither",
+            false => {
+                "a mass and a distance (units.mass and units.distance) or units.theta_g, and the scene has neither"
+            }
         };
         Error::input(format!("{setting}, which needs {need}"))
     }

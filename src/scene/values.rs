@@ -54,7 +54,9 @@ impl FromStr for Length {
                 .or(within(DEGREES).map(Self::Degrees))
                 .or(within(MICROARCSECONDS).map(Self::Microarcseconds))
         });
-        length.ok_or_else(|| Error::input(format!("`{text}` is not a number, alone or with M, uas, mas, arcsec, deg or rad")))
+        length.ok_or_else(|| {
+            Error::input(format!("`{text}` is not a number, alone or with M, uas, mas, arcsec, deg or rad"))
+        })
     }
 }
 

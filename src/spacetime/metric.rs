@@ -82,7 +82,12 @@ pub(crate) trait Metric: Copy + Send + Sync + 'static {
         let sigma = (u2 * z2).fma(a * a, 1.0);
         let d = (f * u2 * z2.complement()).fma(-a * a, weight.square());
         let over_d = d.recip();
-        Zamo { lapse_squared: f * sigma * over_d, omega: u2 * f.fma(-a, weight * self.drag(u)) * over_d, sigma, bulge: d }
+        Zamo {
+            lapse_squared: f * sigma * over_d,
+            omega: u2 * f.fma(-a, weight * self.drag(u)) * over_d,
+            sigma,
+            bulge: d,
+        }
     }
 
     /// The circular orbit at radius `r` that turns towards +φ.

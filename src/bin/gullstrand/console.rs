@@ -1,6 +1,6 @@
 //! Standard output for results, standard error for messages and progress.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::time::Duration;
 
 use gullstrand::{Error, Result};
@@ -8,7 +8,13 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 /// Writes a result and a newline to standard output. A reader that has gone away is no error.
 pub fn print(text: impl std::fmt::Display) -> Result<()> {
-    match writeln!(io::stdout().lock(), "{text}") {
+    print_with(|output| writeln!(output, "{text}"))
+}
+
+/// Lets `fill` write a result to standard output.
+pub fn print_with(fill: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>) -> Result<()> {
+    let mut output = BufWriter::new(io::stdout().lock());
+    match fill(&mut output).and_then(|()| output.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::write("standard output".as_ref(), error)),
         _ => Ok(()),
     }
@@ -31,6 +37,7 @@ pub fn warn(message: impl std::fmt::Display) {
 }
 
 /// A progress bar that shows only on a terminal, and clears itself when dropped.
+#[derive(Clone)]
 pub struct Progress(ProgressBar);
 
 impl Progress {
@@ -47,6 +54,10 @@ impl Progress {
                 .with_message(label.to_owned())
                 .with_finish(ProgressFinish::AndClear),
         )
+    }
+
+    pub fn clear(&self) {
+        self.0.finish_and_clear();
     }
 
     /// Shows that `share` of the work, from 0 to 1, is done.

@@ -52,8 +52,8 @@ key_flags! {
 }
 
 key_flags! {
-    /// The flags for the rest of an image.
-    ImageFlags {
+    /// The flags for the rest of the camera.
+    CameraFlags {
         "Camera" {
             /// The full width: in GM/c², or with a unit (160uas). For a near camera, in degrees
             fov "X" => "camera.fov",
@@ -70,6 +70,12 @@ key_flags! {
             /// The moment of the picture, in GM/c³
             time "T" => "camera.time",
         }
+    }
+}
+
+key_flags! {
+    /// The flags for the source and the pixels.
+    ImageFlags {
         "Source" {
             /// disk, rings, flow, hotspot or none
             source "KIND" => "source.kind",
@@ -140,7 +146,8 @@ pub struct PictureFlags {
 impl PictureFlags {
     /// The keys that the given flags set, with their values.
     pub fn settings(&self) -> Vec<(&str, &str)> {
-        let sky = self.sky.as_deref().map(|sky| (if sky.contains(['.', '/', '\\']) { "sky.file" } else { "sky.kind" }, sky));
+        let sky =
+            self.sky.as_deref().map(|sky| (if sky.contains(['.', '/', '\\']) { "sky.file" } else { "sky.kind" }, sky));
         let marks = [
             ("picture.edge", self.edge),
             ("picture.scale_bar", self.scale_bar),
@@ -180,7 +187,9 @@ impl BaseFlags {
         let from_file = scene.validate().err();
         scene.set_all(self.settings()?.iter().chain(more).copied())?;
         scene.validate().map_err(|error| match file {
-            Some(file) if from_file.is_some_and(|first| first.to_string() == error.to_string()) => error.within(file.display()),
+            Some(file) if from_file.is_some_and(|first| first.to_string() == error.to_string()) => {
+                error.within(file.display())
+            }
             _ => error,
         })?;
         Ok(scene)
@@ -190,7 +199,8 @@ impl BaseFlags {
     pub fn settings(&self) -> Result<Vec<(&str, &str)>> {
         let mut settings = self.view.settings();
         for setting in &self.set {
-            let refusal = || Error::input(format!("--set is `{setting}`; it must be section.key=value, as in rings.mu=4"));
+            let refusal =
+                || Error::input(format!("--set is `{setting}`; it must be section.key=value, as in rings.mu=4"));
             let (key, value) = setting.split_once('=').ok_or_else(refusal)?;
             settings.push((key, value.strip_prefix('"').and_then(|value| value.strip_suffix('"')).unwrap_or(value)));
         }
@@ -208,6 +218,8 @@ pub struct SceneFlags {
     #[command(flatten)]
     pub base: BaseFlags,
     #[command(flatten)]
+    pub camera: CameraFlags,
+    #[command(flatten)]
     pub image: ImageFlags,
     #[command(flatten)]
     pub picture: PictureFlags,
@@ -216,6 +228,11 @@ pub struct SceneFlags {
 impl SceneFlags {
     /// The valid scene that the file and the flags describe, starting from the preset `fallback` if they name none.
     pub fn scene(&self, fallback: &str) -> Result<Scene> {
-        self.base.scene(self.file.as_deref(), fallback, &[self.image.settings(), self.picture.settings()].concat())
+        self.base.scene(self.file.as_deref(), fallback, &self.settings())
+    }
+
+    /// The keys that the flags other than the base's set, with their values.
+    pub fn settings(&self) -> Vec<(&str, &str)> {
+        [self.camera.settings(), self.image.settings(), self.picture.settings()].concat()
     }
 }

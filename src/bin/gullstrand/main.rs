@@ -1,22 +1,42 @@
 //! The command line: a thin layer over the library.
 
 mod animate;
+mod backend;
+mod bench;
 mod compare;
 mod console;
+mod devices;
 mod fit;
+mod flags;
 mod geodesic;
 mod measure;
 mod observe;
+mod render;
+mod scene;
 mod shadow;
 mod sweep;
+mod trace;
+mod view;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use gullstrand::Result;
 
-/// Photographs a black-hole mimic: the Painlevé–Gullstrand form of the Lense–Thirring spacetime.
+/// Photographs a black-hole mimic: the Painlevé–Gullstrand form of the Lense–Thirring spacetime
 #[derive(Parser)]
-#[command(name = "gullstrand", version, max_term_width = 120)]
+#[command(
+    name = "gullstrand",
+    version,
+    max_term_width = 120,
+    args_override_self = true,
+    after_help = "Examples:
+  gullstrand render -o disk.png
+  gullstrand compare --preset m87 -o compare.png
+  gullstrand help render
+
+The exit status is 0 for success, 2 for input that is refused, and 1 for any other failure."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -24,28 +44,62 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Render(render::Args),
+    Scene(scene::Args),
+    View(view::Args),
+    Animate(animate::Args),
+    Trace(trace::Args),
     Shadow(shadow::Args),
     Geodesic(geodesic::Args),
     Measure(measure::Args),
     Compare(compare::Args),
     Observe(observe::Args),
     Fit(fit::Args),
-    Animate(animate::Args),
     Sweep(sweep::Args),
+    Devices(devices::Args),
+    Bench(bench::Args),
+    /// Print a script that completes commands and flags in a shell
+    #[command(after_help = "Example:\n  gullstrand completions bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
-fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Render(args) => render::run(args),
+        Command::Scene(args) => scene::run(args),
+        Command::View(args) => view::run(args),
+        Command::Animate(args) => animate::run(args),
+        Command::Trace(args) => trace::run(args),
         Command::Shadow(args) => shadow::run(args),
         Command::Geodesic(args) => geodesic::run(args),
         Command::Measure(args) => measure::run(args),
         Command::Compare(args) => compare::run(args),
         Command::Observe(args) => observe::run(args),
         Command::Fit(args) => fit::run(args),
-        Command::Animate(args) => animate::run(args),
         Command::Sweep(args) => sweep::run(args),
-    };
-    match outcome {
+        Command::Devices(args) => devices::run(args),
+        Command::Bench(args) => bench::run(args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "gullstrand", &mut script);
+            console::print(String::from_utf8_lossy(&script).trim_end())
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    /// What shells report for a process that Ctrl-C ended.
+    const INTERRUPTED: i32 = 130;
+    let command = Cli::parse().command;
+    // Without the handler an interrupt still harms no output, and only leaves a hidden scratch file.
+    let _ = ctrlc::try_set_handler(|| {
+        gullstrand::file::abandon_outputs();
+        std::process::exit(INTERRUPTED);
+    });
+    match run(command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::say(format_args!("error: {error}"));

@@ -1,0 +1,69 @@
+// A ray, followed backwards in Mino time τ, and its motion in u = 1/r. src/kernel/ray.rs describes the fields.
+
+// A Mino time that no ray lasts.
+const FOREVER = 1e15;
+
+struct Ray {
+    energy: f32,
+    ell: f32,
+    carter: f32,
+    spin2: f32,
+    orbit2: f32,
+    pace: f32,
+    radial: vec3f,
+    u: f32,
+    du: f32,
+    steps: f32,
+    n: vec3f,
+    dn: vec3f,
+    tau: f32,
+    side: f32,
+    turn: f32,
+    lag: f32,
+}
+
+fn escaped(ray: ptr<function, Ray>) -> bool {
+    return (*ray).u < 0.0;
+}
+
+fn captured(ray: ptr<function, Ray>) -> bool {
+    return ((*ray).u > scene.horizon_u) & (!INTERIOR | ((*ray).du > 0.0));
+}
+
+// Whether the ray has neither of those fates.
+fn is_open(ray: ptr<function, Ray>) -> bool {
+    return !(escaped(ray) | captured(ray));
+}
+
+// Whether the ray is open and has steps left.
+fn flying(ray: ptr<function, Ray>) -> bool {
+    return is_open(ray) & ((*ray).steps < scene.max_steps);
+}
+
+// The longest step from here: a fixed angle of the fastest oscillation in the equations.
+fn stride(ray: ptr<function, Ray>) -> f32 {
+    return rough_rsqrt(max((*ray).pace, radial_stiffness((*ray).radial, (*ray).u))) * scene.step;
+}
+
+// |u′² − U| over the largest of its terms. The stepper never uses that equation, so this measures its error.
+fn residual(ray: ptr<function, Ray>) -> f32 {
+    let u = (*ray).u;
+    let w2 = square(local_energy(u, (*ray).energy, (*ray).ell));
+    let barrier = redshift_factor(u) * u * u * (*ray).carter;
+    let scale = max(max(w2, abs(barrier)), max(square((*ray).energy), max(scene.residual_floor, TINY)));
+    return select(0.0, abs(fma((*ray).du, (*ray).du, barrier - w2)) / scale, (*ray).steps > 0.0);
+}
+
+// Follows u alone for the Mino time `interval`, or to the ray's end, and gives the time that is left over.
+fn fly(ray: ptr<function, Ray>, interval: f32) -> f32 {
+    var left = interval;
+    while flying(ray) & (left > 0.0) {
+        let h = min(stride(ray), left);
+        let moved = nystrom(ray, h);
+        (*ray).u += moved.y.w;
+        (*ray).du += moved.v.w;
+        (*ray).steps += 1.0;
+        left -= h;
+    }
+    return left;
+}

@@ -1,0 +1,64 @@
+// A star field that does not alias. src/kernel/stars.rs describes the method and the constants.
+
+const CELLS = array(2.0f, 4.0, 7.0, 13.0, 23.0, 41.0, 73.0, 131.0, 239.0, 431.0, 787.0, 1423.0);
+const GLOW = 7e-4;
+const BLUR = 0.36;
+const GIRTH = 1.6e-5;
+const GALACTIC_POLE = vec3f(0.05, 0.45, 0.8916277);
+
+// `vector` with the axis of the cube's face last.
+fn facing(vector: vec3f, on_x: bool, on_y: bool) -> vec3f {
+    return select(select(vector, vector.zxy, on_y), vector.yzx, on_x);
+}
+
+fn perp_dot(a: vec2f, b: vec2f) -> f32 {
+    return a.x * b.y - a.y * b.x;
+}
+
+fn stars(seen: Patch) -> vec3f {
+    let size = abs(seen.direction);
+    let on_x = size.x > max(size.y, size.z);
+    let on_y = !on_x & (size.y > size.z);
+    let turned = facing(seen.direction, on_x, on_y);
+    let face = 2.0 * f32(on_x) + 4.0 * f32(on_y) + f32(turned.z < 0.0);
+    let over = 1.0 / select(1.0, turned.z, abs(turned.z) > 0.1);
+    let place = turned.xy * over;
+    let across3 = facing(seen.across, on_x, on_y);
+    let up3 = facing(seen.up, on_x, on_y);
+    let across = (across3.xy - place * across3.z) * over;
+    let up = (up3.xy - place * up3.z) * over;
+    let spread = (dot(across, across) + dot(up, up)) * BLUR;
+    let area = perp_dot(across, up) * BLUR;
+
+    var light = 0.0;
+    var blue = 0.0;
+    for (var level = 0u; level < 12u; level++) {
+        let cells = CELLS[level];
+        let cells2 = cells * cells;
+        let trace = spread * cells2;
+        let resolved = saturate(2.0 - 20.0 * sqrt(trace));
+        light += 1.0 - resolved;
+        if resolved > 0.0 {
+            let at = place * cells + cells;
+            let salt = u32(scene.sky_seed) * 0x9e3779b9u + level * 0x01000000u;
+            let cell = hash(floor(at.y) * 4096.0 + floor(at.x), salt);
+            let key = floor(cell * 1048576.0) * 8.0 + face;
+            let apart = at - floor(at) - (0.2 + 0.6 * vec2f(hash(key, 1u << 24u), hash(key, 2u << 24u)));
+
+            // A Gaussian of covariance BLUR J Jᵀ + GIRTH, with J the cells that a pixel spans.
+            let volume = square(area * cells2) + trace * GIRTH + GIRTH * GIRTH;
+            let stretched = square(perp_dot(apart, across)) + square(perp_dot(apart, up));
+            let distance2 = (stretched * BLUR * cells2 + dot(apart, apart) * GIRTH) / volume;
+            let flux = square(square(hash(key, 3u << 24u))) * (5.0 / TAU);
+            let star = flux * resolved * bounded_exp(-0.5 * distance2) * inverseSqrt(volume);
+            light += star;
+            blue += star * (2.0 * hash(key, 4u << 24u) - 1.0);
+        }
+    }
+
+    // The band is 8° wide, and fades to its mean where a pixel is wider than that.
+    let width2 = min(spread, 0.5) + 0.02;
+    let band = bounded_exp(-0.5 * square(dot(seen.direction, GALACTIC_POLE)) / width2) * sqrt(0.02 / width2);
+    let starlight = light * vec3f(1.0, 0.95, 1.1) + blue * vec3f(-0.4, -0.02, 0.65);
+    return starlight * (0.6 + 2.0 * band) * GLOW + band * band * 0.012 * vec3f(0.75, 0.8, 1.3);
+}

@@ -1,0 +1,69 @@
+//! The `trace` command.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use gullstrand::file::table::Table;
+use gullstrand::render::TracedRay;
+use gullstrand::{Backend, Error, Result, file};
+
+use crate::backend::{BackendFlags, remarks, summary};
+use crate::console;
+use crate::flags::{BaseFlags, CameraFlags};
+
+/// Follow single rays: their fate, their crossings of the equator, and their direction on the sky
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  gullstrand trace --point 0,6 --point -3.5,0 --inclination 60
+  gullstrand trace --points screen.csv --backend f64 -o rays.csv")]
+pub struct Args {
+    /// A scene's TOML file, or a PNG, EXR or FITS image that carries one
+    #[arg(value_name = "SCENE")]
+    file: Option<PathBuf>,
+    /// A table of screen points, with columns alpha and beta in GM/c²
+    #[arg(long, value_name = "FILE", required_unless_present = "point", help_heading = "Rays")]
+    points: Option<PathBuf>,
+    /// One screen point. May be repeated
+    #[arg(long, value_name = "ALPHA,BETA", allow_hyphen_values = true, help_heading = "Rays")]
+    point: Vec<String>,
+    #[command(flatten)]
+    base: BaseFlags,
+    #[command(flatten)]
+    camera: CameraFlags,
+    #[command(flatten)]
+    device: BackendFlags,
+    /// A .csv file to write, instead of standard output. May be repeated
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Vec<PathBuf>,
+    /// Print the rays as JSON
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+}
+
+fn parse_point(text: &str) -> Result<[f64; 2]> {
+    let numbers =
+        text.split_once(',').and_then(|(alpha, beta)| Some([alpha.trim().parse().ok()?, beta.trim().parse().ok()?]));
+    numbers.ok_or_else(|| Error::input(format!("--point is `{text}`; it must be two numbers, as in 0,5.5")))
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let (start, scene) = (Instant::now(), args.base.scene(args.file.as_deref(), "disk", &args.camera.settings())?);
+    args.output.iter().try_for_each(|path| file::check_output(path, &["csv"]).map(drop))?;
+    let mut points = Vec::new();
+    if let Some(path) = &args.points {
+        let table = Table::read(path, &["alpha", "beta"])?;
+        points.extend(table.numbers("alpha")?.into_iter().zip(table.numbers("beta")?).map(<[f64; 2]>::from));
+    }
+    points.extend(args.point.iter().map(|text| parse_point(text)).collect::<Result<Vec<_>>>()?);
+
+    let renderer = args.device.renderer(Backend::Auto)?;
+    let rays = renderer.trace(&scene, &points)?;
+    args.output.iter().try_for_each(|path| file::write(path, |output| TracedRay::write_csv(&rays, output)))?;
+    if args.json {
+        console::print_json(&rays)?;
+    } else if args.output.is_empty() {
+        console::print_with(|output| TracedRay::write_csv(&rays, output))?;
+    }
+    console::say(summary(&args.output, &remarks(&renderer), start.elapsed().as_secs_f64()));
+    Ok(())
+}

@@ -1,0 +1,11 @@
+//! The `view` command.
+
+use gullstrand::{Error, Result};
+
+/// Not built yet.
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> Result<()> {
+    Err(Error::Failed("`view` is not built yet".into()))
+}

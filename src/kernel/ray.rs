@@ -1,0 +1,123 @@
+//! A ray, followed backwards in Mino time τ, and its motion in u = 1/r.
+
+use super::Kernel;
+use super::stepper::{Curve, nystrom};
+use crate::lanes::{Mask, Real, TINY};
+use crate::spacetime::Metric;
+
+/// A Mino time that no ray lasts.
+pub(super) const FOREVER: f64 = 1e15;
+
+#[derive(Clone, Copy)]
+pub(super) struct Ray<F> {
+    /// E, L and K.
+    pub energy: F,
+    pub ell: F,
+    pub carter: F,
+    /// a²E².
+    pub spin2: F,
+    /// η + L², the square of the rate at which the direction turns in the equator.
+    pub orbit2: F,
+    /// The square of the rate that limits steps where the field is weak.
+    pub pace: F,
+    pub radial: [F; 3],
+
+    pub u: F,
+    pub du: F,
+    pub steps: F,
+
+    /// The direction from the centre before frame dragging, and its rate. On a great circle they keep their first
+    /// values and `tau` advances instead. Only [`track`](super::track) keeps these and the rest up to date.
+    pub n: [F; 3],
+    pub dn: [F; 3],
+    pub tau: F,
+    /// s, the sign of u′ when the last step began.
+    pub side: F,
+    /// Φ − sG.
+    pub turn: F,
+    /// −t + s r*.
+    pub lag: F,
+}
+
+impl<F: Real> Ray<F> {
+    #[inline(always)]
+    pub(super) fn escaped(&self) -> F::Mask {
+        self.u.less(0.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn captured<M: Metric>(&self, kernel: &Kernel<M>) -> F::Mask {
+        let inside = self.u.greater(kernel.scene.horizon_u);
+        if M::INTERIOR { inside & self.du.greater(0.0) } else { inside }
+    }
+
+    /// Whether the ray has neither of those fates.
+    #[inline(always)]
+    pub(super) fn open<M: Metric>(&self, kernel: &Kernel<M>) -> F::Mask {
+        !(self.escaped() | self.captured(kernel))
+    }
+
+    /// Whether the ray is open and has steps left.
+    #[inline(always)]
+    pub(super) fn flying<M: Metric>(&self, kernel: &Kernel<M>) -> F::Mask {
+        self.open(kernel) & self.steps.less(kernel.scene.max_steps)
+    }
+
+    /// The longest step from here: a fixed angle of the fastest oscillation in the equations.
+    #[inline(always)]
+    pub(super) fn stride<M: Metric>(&self, kernel: &Kernel<M>) -> F {
+        self.pace.max(M::radial_stiffness(&self.radial, self.u)).rough_rsqrt() * kernel.scene.step
+    }
+
+    /// How far u and u′ move in a step.
+    #[inline(always)]
+    fn radial_step<M: Metric>(&self, h: F) -> [F; 2] {
+        let ([u], [du]) = nystrom(
+            [self.u],
+            [self.du],
+            h,
+            #[inline(always)]
+            |[u]| [M::radial_acceleration(&self.radial, u)],
+        );
+        [u, du]
+    }
+
+    /// Steps u, and gives the curve that it followed.
+    #[inline(always)]
+    pub(super) fn radial_curve<M: Metric>(&mut self, h: F) -> Curve<F> {
+        let (start, moved) = ([self.u, self.du], self.radial_step::<M>(h));
+        (self.u, self.du) = (start[0] + moved[0], start[1] + moved[1]);
+        let ends = [M::radial_acceleration(&self.radial, start[0]), M::radial_acceleration(&self.radial, self.u)];
+        Curve::new(start, moved, ends, h)
+    }
+
+    /// |u′² − U| over the largest of its terms. The stepper never uses that equation, so this measures its error.
+    #[inline(always)]
+    pub(super) fn residual<M: Metric>(&self, kernel: &Kernel<M>) -> F {
+        let w2 = kernel.metric.local_energy(self.u, self.energy, self.ell).square();
+        let barrier = kernel.metric.redshift_factor(self.u) * self.u.square() * self.carter;
+        let scale = w2.max(barrier.abs()).max(self.energy.square()).max(kernel.scene.residual_floor).max(TINY);
+        (self.du.fma(self.du, barrier - w2).abs() / scale).when(self.steps.greater(0.0), 0.0)
+    }
+}
+
+/// Follows u alone for the Mino time `interval`, or to the ray's end, and gives the time that is left over.
+#[inline(never)]
+pub(super) fn fly<M: Metric, F: Real>(kernel: &Kernel<M>, shared: &mut Ray<F>, interval: F) -> F {
+    vectorized!(interval, {
+        // A copy lets the compiler keep the ray in registers.
+        let (mut ray, mut left) = (*shared, interval);
+        loop {
+            let moving = ray.flying(kernel) & left.greater(0.0);
+            if !moving.any() {
+                (shared.u, shared.du, shared.steps) = (ray.u, ray.du, ray.steps);
+                return left;
+            }
+            let h = ray.stride(kernel).min(left).when(moving, 0.0);
+            let moved = ray.radial_step::<M>(h);
+            (ray.u, ray.du) = (ray.u + moved[0], ray.du + moved[1]);
+            ray.steps = (ray.steps + 1.0).when(moving, ray.steps);
+            left = left - h;
+        }
+    })
+}

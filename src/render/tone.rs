@@ -1,0 +1,75 @@
+//! From linear light, or a place on a colour scale, to the codes of a picture.
+
+use std::sync::LazyLock;
+
+use crate::picture::{ColorScale, linear_from_srgb, srgb_from_linear};
+
+/// The intervals of the tables.
+const STEPS: usize = 4096;
+
+/// Light is shown as it is up to half of white, and brighter light bends smoothly towards white.
+#[inline]
+pub(super) fn compressed(light: f32) -> f32 {
+    let bent = 1.0 - 0.25 / light;
+    if light > 0.5 { bent } else { light }
+}
+
+/// Interpolates in a table that runs from 0 to 1, with one spare entry.
+#[inline]
+fn bracket(place: f32) -> (usize, f32) {
+    let at = place * STEPS as f32;
+    let below = (at as i32 as usize).min(STEPS);
+    (below, at - below as f32)
+}
+
+/// Writes the sRGB code of each light from 0 to 1 into one colour of a row of pixels.
+pub(super) fn encode(lights: &mut [f32], part: usize, bit_depth: u8, row: &mut [u8]) {
+    // Over the root of the light, the code is nearly a straight line.
+    static CODES: LazyLock<Vec<f32>> = LazyLock::new(|| {
+        (0..STEPS + 2).map(|k| srgb_from_linear((k as f64 / STEPS as f64).powi(2)).min(1.0) as f32).collect()
+    });
+    static BYTES: LazyLock<Vec<u8>> = LazyLock::new(|| CODES.iter().map(|code| (255.0 * code).round() as u8).collect());
+    lights.iter_mut().for_each(|light| *light = if *light > 0.0 { *light } else { 0.0 }.sqrt());
+    if bit_depth == 16 {
+        let codes = &CODES[..STEPS + 2];
+        for (pixel, &root) in row.as_chunks_mut::<6>().0.iter_mut().zip(&*lights) {
+            let (below, share) = bracket(root);
+            let code = codes[below] + share * (codes[below + 1] - codes[below]);
+            pixel[2 * part..][..2].copy_from_slice(&((65535.0 * code + 0.5) as u16).to_be_bytes());
+        }
+    } else {
+        // Adding 2²³ rounds to a whole number and leaves it in the low bits.
+        let (bytes, whole) = (&BYTES[..STEPS + 2], (1 << 23) as f32);
+        for (pixel, &root) in row.as_chunks_mut::<3>().0.iter_mut().zip(&*lights) {
+            pixel[part] = bytes[((root * STEPS as f32 + whole).to_bits() as usize & 0xffff).min(STEPS)];
+        }
+    }
+}
+
+/// A colour scale as a table of linear light.
+pub(super) struct Palette {
+    pub scale: ColorScale,
+    lights: Vec<[f32; 3]>,
+}
+
+impl Palette {
+    /// The entries, which are far enough apart to be quick to make and close enough to interpolate.
+    const ENTRIES: usize = 1020;
+
+    pub(super) fn new(scale: ColorScale) -> Self {
+        let light =
+            |k: usize| scale.colormap.color(k as f64 / Self::ENTRIES as f64).map(|code| linear_from_srgb(code) as f32);
+        Self { scale, lights: (0..Self::ENTRIES + 2).map(light).collect() }
+    }
+
+    #[inline]
+    pub(super) fn light(&self, value: f32) -> [f32; 3] {
+        if value.is_nan() {
+            return [0.0; 3];
+        }
+        let at = self.scale.place(f64::from(value)) as f32 * Self::ENTRIES as f32;
+        let (below, share) = (at as i32 as usize, at - (at as i32) as f32);
+        let (low, high) = (self.lights[below], self.lights[below + 1]);
+        [0, 1, 2].map(|part| low[part] + share * (high[part] - low[part]))
+    }
+}

@@ -1,0 +1,137 @@
+//! Single rays: where they cross the equator, how they end, and their paths.
+
+use std::f64::consts::TAU;
+use std::io::{self, Write};
+
+use rayon::prelude::*;
+
+use super::image::{in_kernel_units, reach};
+use super::job::Job;
+use super::{Renderer, cpu};
+use crate::Result;
+use crate::kernel::{self, Fate, Kernel};
+use crate::program::{Output, Program, RECORD_LENGTH, RECORDED_CROSSINGS};
+use crate::scene::Scene;
+use crate::spacetime::{Metric, with_metric};
+
+/// Where a ray crosses the equator, in the spacetime's own coordinates: the paper's, or Boyer and Lindquist's.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Crossing {
+    /// The radius.
+    pub r: f64,
+    /// The azimuth in radians, from −π to π.
+    pub phi: f64,
+    /// The time at which the light was there.
+    pub t: f64,
+    /// The redshift g of gas that orbits or plunges there.
+    pub g: f64,
+}
+
+/// A ray, followed backwards from the camera to its end, through any gas.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct TracedRay {
+    /// Where it meets the screen.
+    pub alpha: f64,
+    /// Where it meets the screen.
+    pub beta: f64,
+    /// How it ends.
+    pub fate: Fate,
+    /// How often it crosses the equator.
+    pub crossing_count: usize,
+    /// Its first three crossings, counted from the camera.
+    pub crossings: Vec<Crossing>,
+    /// The unit vector to where it comes from on the sky, if it escapes.
+    pub sky: Option<[f64; 3]>,
+}
+
+impl TracedRay {
+    fn from_record(
+        program: &Program,
+        metric: impl Metric,
+        [alpha, beta]: [f64; 2],
+        row: &[f64; RECORD_LENGTH],
+    ) -> Self {
+        let (fate, crossing_count) = (Fate::ALL[(row[0] as usize).min(2)], row[1] as usize);
+        let crossings = row[5..].as_chunks().0.iter().take(crossing_count).map(|&[u, phi, t, g]| {
+            let [time_shift, azimuth_shift] = metric.chart_shift(u);
+            let phi = phi - metric.twist(u) + azimuth_shift;
+            Crossing {
+                r: 1.0 / u,
+                phi: phi - TAU * (phi / TAU).round(),
+                t: program.epoch + t + metric.tortoise(u) + time_shift,
+                g,
+            }
+        });
+        let sky = (fate == Fate::Escaped).then_some([row[2], row[3], row[4]]);
+        Self { alpha, beta, fate, crossing_count, crossings: crossings.collect(), sky }
+    }
+
+    /// Writes rays as CSV, one a row. Cells that do not apply are empty.
+    pub fn write_csv(rays: &[Self], output: &mut impl Write) -> io::Result<()> {
+        write!(output, "alpha,beta,fate,crossings")?;
+        (0..RECORDED_CROSSINGS).try_for_each(|n| write!(output, ",r{n},phi{n},t{n},g{n}"))?;
+        writeln!(output, ",sky_x,sky_y,sky_z")?;
+        for ray in rays {
+            write!(output, "{:?},{:?},{},{}", ray.alpha, ray.beta, ray.fate, ray.crossing_count)?;
+            for order in 0..RECORDED_CROSSINGS {
+                match ray.crossings.get(order) {
+                    Some(Crossing { r, phi, t, g }) => write!(output, ",{r:?},{phi:?},{t:?},{g:?}")?,
+                    None => write!(output, ",,,,")?,
+                }
+            }
+            match ray.sky {
+                Some([x, y, z]) => writeln!(output, ",{x:?},{y:?},{z:?}")?,
+                None => writeln!(output, ",,,")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Renderer {
+    /// Follows the ray through each screen point (α, β) to its end, with the code that renders pictures. The position
+    /// angle plays no part. For a near camera, a point is measured in the degrees of its field of view.
+    pub fn trace(&self, scene: &Scene, points: &[[f64; 2]]) -> Result<Vec<TracedRay>> {
+        scene.validate()?;
+        let mut scene = scene.clone();
+        scene.camera.position_angle = 0.0;
+        let program = self.program(&scene, Output::Record, Some(reach(points)?))?;
+        let parts = points.par_chunks(if self.gpu().is_some() { 1 << 17 } else { 1 << 10 }).map(|points| {
+            let scaled = in_kernel_units(&scene, &program, points)?;
+            let (rows, statistics) = match self.try_gpu(&program, &Job::points(&scaled))? {
+                Some((planes, statistics)) => {
+                    let row = |index: usize| std::array::from_fn(|column| f64::from(planes[column][index]));
+                    ((0..points.len()).map(row).collect(), statistics)
+                }
+                None => cpu::record(&program, &scaled),
+            };
+            self.count(&program, statistics);
+            let ray = |(point, row): (&[f64; 2], _)| with_metric!(program.spacetime, metric => TracedRay::from_record(&program, metric, *point, row));
+            Ok(points.iter().zip(&rows).map(ray).collect::<Vec<_>>())
+        });
+        Ok(parts.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+}
+
+/// The path of one ray.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RayPath {
+    /// Points r (sin θ cos φ, sin θ sin φ, cos θ) along it, from the camera backwards, close enough to draw.
+    pub points: Vec<[f64; 3]>,
+    /// How it ends.
+    pub fate: Fate,
+}
+
+/// The path, in `f64`, of the ray through a point that is measured right and up from the picture's centre, in the
+/// unit of [`Scene::field`].
+pub fn ray_path(scene: &Scene, point: [f64; 2]) -> Result<RayPath> {
+    scene.validate()?;
+    reach(&[point])?;
+    let program = Program::new(scene, Output::Record, true)?;
+    let [x, y] = in_kernel_units(scene, &program, &[point])?[0];
+    let (points, fate) = with_metric!(scene.spacetime, metric => kernel::path(&Kernel::new(metric, &program), x, y));
+    Ok(RayPath { points, fate })
+}
