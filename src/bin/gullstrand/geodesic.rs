@@ -1,11 +1,167 @@
 //! The `geodesic` command.
 
-use gullstrand::{Error, Result};
+mod report;
 
-/// Not built yet.
+use std::path::PathBuf;
+
+use clap::ArgGroup;
+use gullstrand::geodesic::{Constants, Geodesic, Geometry, Kind, Polar, Radial, Start};
+use gullstrand::spacetime::{Spacetime, SpacetimeKind};
+use gullstrand::{Error, Result, figure, file};
+
+use crate::console;
+
+/// Follow one geodesic of the mimic: its constants, turning points, periods and path
+///
+/// Give the path by its constants and a start, by its periastron and apastron, as a special orbit, or by a position
+/// and a velocity. It starts at λ = t = φ = 0. Units have G = c = m = 1. Angles are in degrees in flags, and in
+/// radians in JSON and CSV.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(allow_negative_numbers = true)]
+#[command(group(ArgGroup::new("path").required(true).args(["energy", "periastron", "orbit", "velocity"])))]
+#[command(after_help = "Examples:
+  gullstrand geodesic --spin 0.9 --periastron 6 --apastron 20 --tilt 30 -o orbit.png
+  gullstrand geodesic --kind null --energy 1 --angular-momentum -3 --carter 40 --r0 50 --theta0 70 -o ray.csv
+  gullstrand geodesic --spin 2 --orbit photon --tilt 60")]
+pub struct Args {
+    /// J/m², of any size and either sign
+    #[arg(long, value_name = "X", default_value_t = Spacetime::default().spin, help_heading = "Black hole")]
+    spin: f64,
+    /// Only pglt, the mimic
+    #[arg(long, value_name = "NAME", hide = true)]
+    spacetime: Option<SpacetimeKind>,
 
-pub fn run(_: Args) -> Result<()> {
-    Err(Error::Failed("`geodesic` is not built yet".into()))
+    /// timelike (the default) or null
+    #[arg(long, value_name = "KIND", conflicts_with_all = NOT_CONSTANTS, help_heading = "By constants")]
+    kind: Option<Kind>,
+    /// E; for light it only sets the scale of λ, so 1 will do
+    #[arg(long, value_name = "E", requires = "r0", help_heading = "By constants")]
+    energy: Option<f64>,
+    /// L, about the spin axis [default: 0]
+    #[arg(long, value_name = "L", conflicts_with_all = NOT_CONSTANTS, help_heading = "By constants")]
+    angular_momentum: Option<f64>,
+    /// C, the square of the whole angular momentum [default: L², which keeps to the equator]
+    #[arg(long, value_name = "C", conflicts_with_all = NOT_CONSTANTS, help_heading = "By constants")]
+    carter: Option<f64>,
+
+    /// The least radius of a bound orbit
+    #[arg(long, value_name = "R", help_heading = "By shape")]
+    periastron: Option<f64>,
+    /// Its greatest radius [default: the periastron, for a spherical orbit]
+    #[arg(long, value_name = "R", conflicts_with_all = ["energy", "orbit", "velocity"], help_heading = "By shape")]
+    apastron: Option<f64>,
+    /// A special spherical orbit
+    #[arg(long, value_name = "NAME", help_heading = "By shape")]
+    orbit: Option<Special>,
+    /// The tilt of the orbit's plane: 0 turns towards +φ, 90 is polar, 180 turns towards -φ [default: 0]
+    #[arg(long, value_name = "DEG", conflicts_with_all = ["energy", "velocity"], help_heading = "By shape")]
+    tilt: Option<f64>,
+
+    /// The first radius [default: the periastron, or the special orbit's radius]
+    #[arg(long, value_name = "R", help_heading = "Start")]
+    r0: Option<f64>,
+    /// The first θ, from the spin axis
+    #[arg(long, value_name = "DEG", default_value_t = 90.0, help_heading = "Start")]
+    theta0: f64,
+    /// in or out
+    #[arg(long, value_name = "WAY", default_value_t, help_heading = "Start")]
+    radial: Radial,
+    /// north or south
+    #[arg(long, value_name = "WAY", default_value_t, help_heading = "Start")]
+    polar: Polar,
+    /// The tangent at the start, in place of the constants: any multiple of dt,dr,dθ,dφ, with angles in radians
+    #[arg(long, value_name = "T,R,THETA,PHI", value_parser = four_numbers, allow_hyphen_values = true)]
+    #[arg(requires = "r0", conflicts_with_all = ["radial", "polar"], help_heading = "Start")]
+    velocity: Option<[f64; 4]>,
+
+    /// Stop after this affine length [default: five cycles, or the whole of a plunge or flyby]
+    #[arg(long, value_name = "LAMBDA", help_heading = "End")]
+    affine: Option<f64>,
+    /// Stop at this radius, if it comes first [default: 0]
+    #[arg(long, value_name = "R", help_heading = "End")]
+    stop_radius: Option<f64>,
+
+    /// Write the path (.csv) or draw it (.png, .svg). May be repeated
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Vec<PathBuf>,
+    /// The rows of a CSV file, evenly spaced in λ
+    #[arg(long, value_name = "N", default_value_t = 1001, help_heading = "Output")]
+    #[arg(value_parser = clap::value_parser!(u32).range(2..=Geodesic::MAX_ROWS as i64))]
+    rows: u32,
+    /// Also give the metric, the Killing tensor and their raised forms at the start
+    #[arg(long, help_heading = "Output")]
+    tensors: bool,
+    /// Print the results as JSON
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+}
+
+/// The ways to give a path other than by its constants.
+const NOT_CONSTANTS: [&str; 3] = ["periastron", "orbit", "velocity"];
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Special {
+    /// The orbit of light
+    Photon,
+    /// The marginally bound orbit, with E = 1
+    Marginal,
+    /// The innermost stable orbit
+    Isco,
+}
+
+fn four_numbers(text: &str) -> Result<[f64; 4], &'static str> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give four numbers, as in 1,0,0,0.03")
+}
+
+impl Args {
+    fn path(&self) -> Result<Geodesic> {
+        if let Some(kind) = self.spacetime.filter(|kind| *kind != SpacetimeKind::Pglt) {
+            return Err(Error::input(format!("--spacetime is {kind}; `geodesic` follows paths only in pglt")));
+        }
+        let geometry = Geometry::new(self.spin)?;
+        let (theta, tilt) = (self.theta0.to_radians(), self.tilt.unwrap_or(0.0).to_radians());
+        let (constants, r) = match (self.energy, self.periastron, self.orbit, self.velocity, self.r0) {
+            (Some(energy), .., Some(r)) => {
+                let ell = self.angular_momentum.unwrap_or(0.0);
+                let carter = self.carter.unwrap_or(ell * ell);
+                (Constants::new(geometry, self.kind.unwrap_or_default(), energy, ell, carter)?, r)
+            }
+            (_, Some(periastron), ..) => {
+                (geometry.orbit(periastron, self.apastron.unwrap_or(periastron), tilt)?, periastron)
+            }
+            (_, _, Some(special), ..) => {
+                let orbit = match special {
+                    Special::Photon => geometry.photon_orbit(tilt),
+                    Special::Marginal => geometry.marginally_bound_orbit(tilt),
+                    Special::Isco => geometry.innermost_stable_orbit(tilt),
+                }?;
+                (orbit.constants, orbit.radius)
+            }
+            (.., Some(velocity), Some(r)) => {
+                return Geodesic::new(geometry.constants(r, theta, velocity)?, Start::along(r, theta, velocity));
+            }
+            _ => unreachable!("clap requires one way to give the path"),
+        };
+        let mut start = Start::new(self.r0.unwrap_or(r), theta);
+        (start.radial, start.polar) = (self.radial, self.polar);
+        Geodesic::new(constants, start)
+    }
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let path = args.path()?;
+    let (end, stop) = path.end(args.affine, args.stop_radius)?;
+    let formats = args.output.iter().map(|output| file::check_output(output, &["csv", "png", "svg"]));
+    for (format, output) in formats.collect::<Result<Vec<_>>>()?.into_iter().zip(&args.output) {
+        match format {
+            "csv" => path.write_csv(output, &end, args.rows as usize)?,
+            _ => figure::orbit(&path, &end)?.save(output)?,
+        }
+    }
+    if let (None, Some(radius)) = (args.affine, args.stop_radius.filter(|radius| path.at_radius(*radius).is_none())) {
+        console::warn(format_args!("the path never reaches --stop-radius {radius}"));
+    }
+    let report = report::Report::new(&path, end, stop, args.tensors);
+    if args.json { console::print_json(&report) } else { console::print(report.lines().join("\n")) }
 }
