@@ -51,7 +51,8 @@ impl Renderer {
         let (painter, path, style) = (Painter::new(self, scene, image)?, output.path().to_owned(), &scene.picture);
         let failed = |error| Error::write(&path, error);
         if style.edge || style.scale_bar || style.beam_circle || style.compass || style.colorbar {
-            let picture = painter.picture()?;
+            let mut picture = painter.picture()?;
+            crate::figure::annotate(&mut picture, scene)?;
             return picture.write_png(output).map_err(failed);
         }
         let size = [scene.image.size.width, scene.image.size.height];

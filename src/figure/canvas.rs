@@ -144,7 +144,7 @@ mod tests {
         let mut panel = figure.panel(figure.area(), &axes.hide_x_labels().hide_y_labels());
         panel.raster(1, 2, [255, 0, 0, 0, 0, 255], -1.0..2.0, 0.0..1.0);
         let mut rgb = vec![7; 40 * 40 * 3];
-        figure.paint_over(&mut rgb);
+        figure.paint_over(&mut rgb, 8, 1.0);
         let at = |x: usize, y: usize| &rgb[3 * (40 * y + x)..][..3];
         assert_eq!([at(20, 14), at(20, 26), at(4, 14)], [[255, 0, 0], [0, 0, 255], [7, 7, 7]]);
     }

@@ -1,1 +1,119 @@
-//! Movies.
+//! Movies: a scene whose keys vary from frame to frame, or the view of someone falling in.
+//!
+//! ```no_run
+//! use gullstrand::movie::{Movie, Variation};
+//! use gullstrand::{Backend, Renderer, Scene};
+//!
+//! let mut movie = Movie::new(Scene::preset("disk")?);
+//! movie.variations.push(Variation::new("spacetime.spin", 0, 3));
+//! movie.save(&Renderer::new(Backend::Auto)?, &["spin.gif".into()], &[], |_| {})?;
+//! # Ok::<(), gullstrand::Error>(())
+//! ```
+
+mod curve;
+mod encode;
+mod exposure;
+mod ffmpeg;
+mod numbered;
+mod plan;
+mod save;
+
+use std::f64::consts::TAU;
+
+pub use plan::Variation;
+use plan::{Fall, Track};
+
+use crate::{Error, Result, Scene};
+
+/// A scene, and how it changes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Movie {
+    /// The scene of every frame, but for what changes.
+    pub scene: Scene,
+    /// The keys that vary, all together.
+    pub variations: Vec<Variation>,
+    /// The radius to which a rain camera falls from `camera.radius`, in equal steps of its proper time.
+    pub fall_to: Option<f64>,
+    /// The number of frames.
+    pub frames: usize,
+    /// The frames shown in a second.
+    pub fps: f64,
+    /// Whether to stop one step short of the end, so that a movie whose ends look alike repeats without a pause.
+    pub looped: bool,
+}
+
+impl Movie {
+    /// The most frames: over an hour at 24 a second.
+    pub const MAX_FRAMES: usize = 100_000;
+
+    /// 60 frames of `scene` at 25 a second, in which nothing changes yet.
+    pub fn new(scene: Scene) -> Self {
+        Self { scene, variations: Vec::new(), fall_to: None, frames: 60, fps: 25.0, looped: false }
+    }
+
+    /// One orbit of the scene's hot spot, as a loop.
+    pub fn orbit(scene: Scene) -> Self {
+        let (start, period) = (scene.camera.time, TAU / scene.spacetime.orbital_frequency(scene.hotspot.radius));
+        Self {
+            variations: vec![Variation::new("camera.time", start, start + period)],
+            looped: true,
+            ..Self::new(scene)
+        }
+    }
+
+    /// The valid scene of each frame, before its exposure is fixed.
+    pub fn scenes(&self) -> Result<impl Iterator<Item = Result<Scene>>> {
+        let plan = Plan::new(self)?;
+        Ok((0..self.frames).map(move |frame| plan.scene(frame)))
+    }
+}
+
+/// A movie whose settings have been read and found sound.
+struct Plan<'a> {
+    movie: &'a Movie,
+    tracks: Vec<Track>,
+    fall: Option<Fall>,
+}
+
+impl<'a> Plan<'a> {
+    fn new(movie: &'a Movie) -> Result<Self> {
+        let Movie { scene, frames, fps, .. } = movie;
+        if !(2..=Movie::MAX_FRAMES).contains(frames) {
+            return Err(Error::input(format!("frames is {frames}; it must be from 2 to {}", Movie::MAX_FRAMES)));
+        }
+        if !(0.1..=240.0).contains(fps) {
+            return Err(Error::input(format!("fps is {fps}; it must be from 0.1 to 240")));
+        }
+        let tracks =
+            movie.variations.iter().map(|variation| Track::new(variation, scene)).collect::<Result<Vec<_>>>()?;
+        let fall = movie.fall_to.map(|to| Fall::new(scene, to)).transpose()?;
+        if tracks.is_empty() && fall.is_none() {
+            return Err(Error::input("nothing changes in this movie; vary a key, or fall"));
+        }
+        for (index, name) in tracks.iter().map(|track| track.key.name()).enumerate() {
+            if tracks[..index].iter().any(|earlier| earlier.key.name() == name) {
+                return Err(Error::input(format!("{name} is varied twice")));
+            }
+            if fall.is_some() && Fall::KEYS.contains(&name) {
+                return Err(Error::input(format!("{name} cannot vary during a fall, whose path depends on it")));
+            }
+        }
+        Ok(Self { movie, tracks, fall })
+    }
+
+    /// How far along a frame is, from 0 to 1.
+    fn share(&self, frame: usize) -> f64 {
+        frame as f64 / (self.movie.frames - usize::from(!self.movie.looped)) as f64
+    }
+
+    fn scene(&self, frame: usize) -> Result<Scene> {
+        let (mut scene, share) = (self.movie.scene.clone(), self.share(frame));
+        let set = scene.set_all(self.tracks.iter().map(|track| (track.key.name(), track.text(share))));
+        if let Some(fall) = self.fall {
+            fall.advance(&mut scene, share);
+        }
+        set.and_then(|()| scene.validate()).map_err(|error| error.within(format_args!("frame {frame}")))?;
+        Ok(scene)
+    }
+}

@@ -14,25 +14,37 @@ use super::{Area, Colour, Figure, Mark};
 /// A PNG's pixels in one px: enough for print.
 const RESOLUTION: f64 = 2.0;
 
+/// The pixels that are drawn at a time over a picture, however large it is.
+const BAND: usize = 1 << 22;
+
 impl Figure {
     pub(super) fn write_png(&self, output: impl Write) -> io::Result<()> {
-        let pixmap = self.rasterise(RESOLUTION).ok_or_else(|| io::Error::other("the figure is empty or too large"))?;
-        let mut rgb = vec![255; pixmap.pixels().len() * 3];
-        blend(&pixmap, &mut rgb);
-        encode(output, pixmap.width(), pixmap.height(), &rgb)
+        let [width, height] = self.size(RESOLUTION);
+        let mut rgb = vec![255; width * height * 3];
+        self.paint_over(&mut rgb, 8, RESOLUTION);
+        encode(output, width as u32, height as u32, &rgb)
     }
 
-    /// Draws the figure over RGB pixels, top row first, of its own width and height.
-    pub(crate) fn paint_over(&self, rgb: &mut [u8]) {
-        if let Some(pixmap) = self.rasterise(1.0) {
-            blend(&pixmap, rgb);
+    /// Draws the figure over RGB pixels of 8 or 16 bits, top row first, `resolution` of them to a px.
+    pub(crate) fn paint_over(&self, rgb: &mut [u8], bit_depth: u8, resolution: f64) {
+        let (width, bytes) = (self.size(resolution)[0].max(1), usize::from(bit_depth / 8));
+        let rows = BAND.div_ceil(width);
+        for (index, band) in rgb.chunks_mut(rows * width * 3 * bytes).enumerate() {
+            let size = [width, band.len() / (width * 3 * bytes)].map(|side| side as u32);
+            if let Some(pixmap) = self.rasterise(resolution, index * rows, size) {
+                blend(&pixmap, band, bytes);
+            }
         }
     }
 
-    fn rasterise(&self, resolution: f64) -> Option<Pixmap> {
-        let [width, height] = [self.width, self.height].map(|length| (length * resolution).round() as u32);
+    fn size(&self, resolution: f64) -> [usize; 2] {
+        [self.width, self.height].map(|length| (length * resolution).round() as usize)
+    }
+
+    /// The rows from `top` down.
+    fn rasterise(&self, resolution: f64, top: usize, [width, height]: [u32; 2]) -> Option<Pixmap> {
         let mut pixmap = Pixmap::new(width, height)?;
-        let scale = Transform::from_scale(resolution as f32, resolution as f32);
+        let scale = Transform::from_scale(resolution as f32, resolution as f32).post_translate(0.0, -(top as f32));
         for group in self.marks.chunk_by(|a, b| a.1 == b.1) {
             let mut mask = None;
             if group[0].1 != self.area() {
@@ -55,10 +67,15 @@ pub(super) fn encode(output: impl Write, width: u32, height: u32, rgb: &[u8]) ->
     Ok(writer.finish()?)
 }
 
-fn blend(pixmap: &Pixmap, rgb: &mut [u8]) {
-    for (under, over) in rgb.chunks_exact_mut(3).zip(pixmap.data().chunks_exact(4)) {
-        for (under, premultiplied) in under.iter_mut().zip(over) {
-            *under = premultiplied.saturating_add(((u32::from(*under) * u32::from(255 - over[3]) + 127) / 255) as u8);
+/// `rgb` has `bytes` bytes a colour, the highest first.
+fn blend(pixmap: &Pixmap, rgb: &mut [u8], bytes: usize) {
+    let white: u32 = (1 << (8 * bytes)) - 1;
+    let pixels = rgb.chunks_exact_mut(3 * bytes).zip(pixmap.data().as_chunks::<4>().0);
+    for (under, over) in pixels.filter(|(_, over)| over[3] > 0) {
+        for (under, &premultiplied) in under.chunks_exact_mut(bytes).zip(over) {
+            let old = under.iter().fold(0, |code, &byte| code << 8 | u32::from(byte));
+            let new = (u32::from(premultiplied) * white + old * u32::from(255 - over[3]) + 127) / 255;
+            under.copy_from_slice(&new.min(white).to_be_bytes()[4 - bytes..]);
         }
     }
 }
@@ -77,7 +94,7 @@ fn draw(pixmap: &mut Pixmap, mark: &Mark, scale: Transform, mask: Option<&Mask>)
             return Some(());
         }
         Mark::Raster { width, height, rgb, area } => {
-            return draw_raster(pixmap, [*width as u32, *height as u32], rgb, *area, f64::from(scale.sx), mask);
+            return draw_raster(pixmap, [*width as u32, *height as u32], rgb, *area, scale, mask);
         }
         Mark::Polygon(points, colour) => (polyline(points)?, colour, scale),
         Mark::Dot([x, y], radius, colour) => {
@@ -101,11 +118,11 @@ fn draw_raster(
     [width, height]: [u32; 2],
     rgb: &[u8],
     area: Area,
-    resolution: f64,
+    scale: Transform,
     mask: Option<&Mask>,
 ) -> Option<()> {
     let [left, top, right, bottom] =
-        [area.left, area.top, area.right(), area.bottom()].map(|edge| (edge * resolution).round() as f32);
+        [area.left, area.top, area.right(), area.bottom()].map(|edge| (edge as f32 * scale.sx).round());
     let mut source = image::RgbImage::from_raw(width, height, rgb.to_vec())?;
     // Shrinking must average, or thin rings break up. Enlarging shows the pixels as they are.
     let size = IntSize::from_wh(width.min((right - left) as u32), height.min((bottom - top) as u32))?;
@@ -113,7 +130,7 @@ fn draw_raster(
         source = imageops::resize(&source, size.width(), size.height(), FilterType::Triangle);
     }
     let rgba = source.pixels().flat_map(|&image::Rgb([red, green, blue])| [red, green, blue, 255]).collect();
-    let stretch = Transform::from_translate(left, top)
+    let stretch = Transform::from_translate(left, top + scale.ty)
         .pre_scale((right - left) / size.width() as f32, (bottom - top) / size.height() as f32);
     pixmap.draw_pixmap(0, 0, Pixmap::from_vec(rgba, size)?.as_ref(), &PixmapPaint::default(), stretch, mask);
     Some(())

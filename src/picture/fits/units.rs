@@ -59,11 +59,17 @@ fn beam_area(header: &Header) -> Result<f64> {
 }
 
 impl Image {
+    /// The brightness temperature of a pixel of 1 Jy, if the pixels are in µas and the frequency is known.
+    pub(crate) fn kelvins_per_jansky(&self) -> Option<f64> {
+        /// c²/2k in K Hz² sr per Jy, from I = 2kTν²/c².
+        const RAYLEIGH_JEANS: f64 = 299_792_458.0 * 299_792_458.0 / (2.0 * 1.380_649e-23) * 1e-26;
+        let frequency = self.frequency.filter(|_| self.pixel_unit == PixelUnit::Microarcsecond)?;
+        Some(RAYLEIGH_JEANS / (frequency * self.pixel * MICROARCSECOND).powi(2))
+    }
+
     /// The image in another unit: Jy per pixel as brightness temperature, or the reverse. That needs pixels in µas
     /// and a frequency.
     pub fn to_unit(&self, unit: ValueUnit) -> Result<Self> {
-        /// c²/2k in K Hz² sr per Jy, from I = 2kTν²/c².
-        const RAYLEIGH_JEANS: f64 = 299_792_458.0 * 299_792_458.0 / (2.0 * 1.380_649e-23) * 1e-26;
         if unit == self.unit {
             return Ok(self.clone());
         }
@@ -72,9 +78,9 @@ impl Image {
                 "the image must be in Jy or K with pixels in µas; for a scene, give a mass and a distance, or θg",
             ));
         }
-        let frequency = self.frequency.ok_or_else(|| Error::input("converting between Jy and K needs a frequency"))?;
-        let kelvins_per_jansky = RAYLEIGH_JEANS / (frequency * self.pixel * MICROARCSECOND).powi(2);
-        let factor = if unit == ValueUnit::Kelvin { kelvins_per_jansky } else { kelvins_per_jansky.recip() };
+        let no_frequency = || Error::input("converting between Jy and K needs a frequency, the FITS card FREQ");
+        let kelvins = self.kelvins_per_jansky().ok_or_else(no_frequency)?;
+        let factor = if unit == ValueUnit::Kelvin { kelvins } else { kelvins.recip() };
         let mut image = self.clone();
         image.data_mut().iter_mut().for_each(|value| *value = (f64::from(*value) * factor) as f32);
         image.unit = unit;

@@ -1,0 +1,127 @@
+//! What is compared: an image, and how a telescope would blur it.
+
+use super::measures::require_intensity;
+use crate::picture::{Beam, Image, PixelUnit, ValueUnit};
+use crate::render::Renderer;
+use crate::scene::{Brightness, CameraKind, Key, Length, Quantity, Scene, Telescope, short};
+use crate::spacetime::SpacetimeKind;
+use crate::{Error, Result};
+
+/// One input of a [`Comparison`](super::Comparison).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Subject {
+    /// Its name in the table and the figure.
+    pub label: String,
+    /// The image before any blur.
+    pub image: Image,
+    /// The scene that made the image, which gives the exact shadow and the direction of the spin.
+    pub scene: Option<Scene>,
+    /// The telescope's beam, in the image's pixel unit.
+    pub beam: Option<Beam>,
+    /// The interstellar scattering, in µas. Unlike the beam, it also lowers the visibilities.
+    pub scattering: Option<Beam>,
+}
+
+impl Subject {
+    /// An image as it is, with the scene that it carries if that can be read.
+    pub fn new(label: impl Into<String>, image: Image) -> Self {
+        let scene = super::measures::scene_of(&image);
+        Self { label: label.into(), image, scene, beam: None, scattering: None }
+    }
+
+    /// Renders `scene` sharp, and keeps its beam and scattering for later.
+    pub fn render(label: impl Into<String>, scene: &Scene, renderer: &Renderer) -> Result<Self> {
+        scene.validate()?;
+        require_intensity(scene.image.quantity)?;
+        let mut sharp = scene.clone();
+        (sharp.telescope, sharp.image.unit) = (Telescope::default(), Brightness::Jansky);
+        let (beam, scattering) = (scene.beam()?, scene.scattering()?);
+        Ok(Self { label: label.into(), image: renderer.image(&sharp)?, scene: Some(sharp), beam, scattering })
+    }
+
+    /// Names for two scenes that say how they differ, as `mimic, J = 0.9` and `Kerr, a = 0.9`.
+    pub fn labels(scenes: [&Scene; 2]) -> [String; 2] {
+        let value = |scene: &Scene, key: &Key| scene.get(key.name()).ok().flatten().unwrap_or("none".into());
+        let others = Scene::keys().filter(|key| !key.name().starts_with("spacetime."));
+        let changed: Vec<_> = others.filter(|key| value(scenes[0], key) != value(scenes[1], key)).collect();
+        let same_spacetime = scenes[0].spacetime == scenes[1].spacetime;
+        scenes.map(|scene| {
+            let spin = short(scene.spacetime.spin);
+            let spacetime = match scene.spacetime.kind {
+                SpacetimeKind::Pglt => format!("mimic, J = {spin}"),
+                SpacetimeKind::Kerr => format!("Kerr, a = {spin}"),
+            };
+            let settings = changed.iter().map(|key| format!("{} = {}", key.name(), value(scene, key)));
+            let spacetime = Some(spacetime).filter(|_| !same_spacetime || changed.is_empty());
+            spacetime.into_iter().chain(settings).collect::<Vec<_>>().join(", ")
+        })
+    }
+
+    /// Whether [`set_telescope`](Self::set_telescope) takes `key`.
+    pub fn is_telescope_key(key: &str) -> bool {
+        Scene::key(key).is_ok_and(|key| key.name().starts_with("telescope."))
+    }
+
+    /// Sets the beam and the scattering from keys of a scene's `[telescope]`, such as `telescope.beam`. Any other key
+    /// is refused, since it cannot change a finished image.
+    pub fn set_telescope(&mut self, settings: &[(&str, &str)]) -> Result<()> {
+        let refuse = |cause: String| Err(Error::input(cause).within(&self.label));
+        if let Some((key, value)) = settings.iter().find(|(key, _)| !Self::is_telescope_key(key)) {
+            let key = Scene::key(key)?.name();
+            return refuse(format!("{key} is {value}, but a finished image takes only a beam and scattering"));
+        }
+        // A scene in the image's units reads the widths.
+        let (image, theta_g) = (&self.image, self.scene.as_ref().and_then(Scene::theta_g));
+        let mut scene = Scene::default();
+        match image.pixel_unit {
+            PixelUnit::Microarcsecond => scene.units.theta_g = theta_g.or(Some(1.0)),
+            PixelUnit::Degree => scene.camera.kind = CameraKind::Rain,
+            PixelUnit::GravitationalRadius => {}
+        }
+        scene.set_all(settings.iter().copied())?;
+        let Telescope { beam, beam_minor, beam_angle, scattering } = scene.telescope;
+        let in_radii = [beam, beam_minor].iter().any(|width| matches!(width, Some(Length::GravitationalRadii(_))));
+        if in_radii && scene.theta_g() != theta_g {
+            return refuse("the beam is in GM/c², which needs a mass, and the image has none; give it in uas".into());
+        }
+        if !beam_angle.is_finite() {
+            return refuse(format!("telescope.beam_angle is {beam_angle}; it must be a finite number"));
+        }
+        match image.frequency {
+            Some(hertz) => scene.units.frequency = hertz / 1e9,
+            None if scattering => return refuse("scattering needs a frequency, the FITS card FREQ".into()),
+            None => {}
+        }
+        let blurs = scene.beam().and_then(|beam| Ok((beam, scene.scattering()?)));
+        (self.beam, self.scattering) = blurs.map_err(|error| error.within(&self.label))?;
+        Ok(())
+    }
+
+    /// The image under its beam and scattering.
+    pub fn blurred(&self) -> Image {
+        let blur = self.beam.into_iter().chain(self.scattering).reduce(Beam::convolved);
+        blur.map_or_else(|| self.image.clone(), |blur| self.image.blurred(&blur))
+    }
+
+    /// Makes the image one of intensity with no blanks, in Jy if it has a unit.
+    pub(super) fn prepare(&mut self, notes: &mut Vec<String>) -> Result<()> {
+        let Self { label, image, scene, .. } = self;
+        let quantity = scene.as_ref().map_or(Quantity::Intensity, |scene| scene.image.quantity);
+        require_intensity(quantity).map_err(|error| error.within(&label))?;
+        if image.unit == ValueUnit::Kelvin {
+            *image = image.to_unit(ValueUnit::JyPerPixel).map_err(|error| error.within(&label))?;
+        }
+        let blanks = image.data_mut().iter_mut().filter(|value| !value.is_finite()).map(|value| *value = 0.0).count();
+        if blanks > 0 {
+            notes.push(format!("{label} has {blanks} blank pixels, which count as dark."));
+        }
+        if image.sum() <= 0.0 {
+            return Err(Error::input(format!("{label} is dark: its pixels add up to {}", image.sum())));
+        }
+        if scene.as_ref().is_some_and(|scene| matches!(scene.blur(), Ok(Some(_)))) {
+            notes.push(format!("{label} was blurred when it was rendered, so even its sharp image is not sharp."));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,107 @@
+//! Movie files, written a frame at a time.
+
+use std::borrow::Cow;
+use std::io;
+
+use super::ffmpeg::{self, Ffmpeg};
+use crate::file::Output;
+use crate::picture::Picture;
+use crate::{Error, Result};
+
+/// Browsers slow down a GIF whose frames last less than 2/100 s.
+const MAX_GIF_FPS: f64 = 50.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Format {
+    pub width: usize,
+    pub height: usize,
+    pub frames: usize,
+    pub fps: f64,
+}
+
+pub(super) enum Encoder<'a> {
+    Apng(png::Writer<&'a mut Output>),
+    Gif(gif::Encoder<&'a mut Output>),
+    Mp4(Box<Ffmpeg>),
+}
+
+impl<'a> Encoder<'a> {
+    /// Starts the movie in the format of `extension`, or refuses one that it cannot hold.
+    pub fn new(extension: &str, output: &'a mut Output, format: Format) -> Result<Self> {
+        let path = output.path().to_owned();
+        let refuse = |cause: String| Err(Error::input(cause).within(path.display()));
+        let Format { width, height, fps, .. } = format;
+        let longest = match extension {
+            "gif" => u16::MAX.into(),
+            "mp4" => ffmpeg::MAX_SIDE,
+            _ => usize::MAX,
+        };
+        if width.max(height) > longest {
+            return refuse(format!(
+                "image.size is {width}x{height}; this format takes at most {longest} pixels a side"
+            ));
+        }
+        match (extension, output.scratch()) {
+            ("mp4", Some(scratch)) => {
+                Ok(Self::Mp4(Ffmpeg::new(scratch, format).map_err(|e| e.within(path.display()))?.into()))
+            }
+            ("gif", _) if fps > MAX_GIF_FPS => {
+                refuse(format!("fps is {fps}; a GIF shows at most {MAX_GIF_FPS} frames a second"))
+            }
+            ("gif", _) => Self::gif(output, format).map_err(|error| Error::write(&path, gif_error(error))),
+            _ => Self::apng(output, format).map_err(|error| Error::write(&path, error)),
+        }
+    }
+
+    fn gif(output: &'a mut Output, format: Format) -> Result<Self, gif::EncodingError> {
+        let mut encoder = gif::Encoder::new(output, format.width as u16, format.height as u16, &[])?;
+        encoder.set_repeat(gif::Repeat::Infinite)?;
+        Ok(Self::Gif(encoder))
+    }
+
+    fn apng(output: &'a mut Output, format: Format) -> io::Result<Self> {
+        let mut encoder = png::Encoder::new(output, format.width as u32, format.height as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+        encoder.set_animated(format.frames as u32, 0)?;
+        encoder.set_frame_delay(100, (100.0 * format.fps).round() as u16)?;
+        Ok(Self::Apng(encoder.write_header()?))
+    }
+
+    /// Adds frame number `index`, in 8 bits a colour.
+    pub fn add(&mut self, picture: &Picture, index: usize, fps: f64) -> io::Result<()> {
+        let rgb: Cow<[u8]> = match picture.bit_depth() {
+            8 => picture.bytes().into(),
+            _ => picture.bytes().iter().step_by(2).copied().collect(),
+        };
+        match self {
+            Self::Apng(writer) => Ok(writer.write_image_data(&rgb)?),
+            Self::Mp4(ffmpeg) => ffmpeg.add(&rgb),
+            Self::Gif(encoder) => {
+                // The palette is learnt from one pixel in so many, and a small frame has few to spare.
+                let stride = (rgb.len() / 150_000).clamp(1, 30) as i32;
+                let mut frame =
+                    gif::Frame::from_rgb_speed(picture.width() as u16, picture.height() as u16, &rgb, stride);
+                // Delays are in hundredths of a second, so it is the running time that is rounded.
+                let start = |index: usize| (100.0 * index as f64 / fps).round();
+                frame.delay = (start(index + 1) - start(index)) as u16;
+                encoder.write_frame(&frame).map_err(gif_error)
+            }
+        }
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        match self {
+            Self::Apng(writer) => Ok(writer.finish()?),
+            Self::Gif(encoder) => encoder.into_inner().map(drop).map_err(gif_error),
+            Self::Mp4(mut ffmpeg) => ffmpeg.finish(),
+        }
+    }
+}
+
+fn gif_error(error: gif::EncodingError) -> io::Error {
+    match error {
+        gif::EncodingError::Io(error) => error,
+        other => io::Error::other(other),
+    }
+}

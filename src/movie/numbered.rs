@@ -1,0 +1,45 @@
+//! Frames as numbered PNG files.
+
+use std::path::{Path, PathBuf};
+
+use crate::{Error, Result, file};
+
+/// The names `folder/{before}{number}{after}`.
+pub(super) struct Numbered {
+    folder: PathBuf,
+    before: String,
+    digits: usize,
+    after: String,
+}
+
+impl Numbered {
+    /// The series that `path` names, if it is a folder or its name holds `%d` or `%04d`, as for ffmpeg.
+    pub fn of(path: &Path, frames: usize) -> Option<Self> {
+        if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+            let digits = (frames - 1).to_string().len().max(4);
+            return Some(Self { folder: path.into(), before: "frame-".into(), digits, after: ".png".into() });
+        }
+        let name = path.file_name()?.to_str()?;
+        name.match_indices('%').find_map(|(place, _)| {
+            let (digits, after) = name[place + 1..].split_once('d')?;
+            let digits: u8 = if digits.is_empty() { 1 } else { digits.parse().ok()? };
+            let (folder, before) = (path.parent()?.into(), name[..place].into());
+            Some(Self { folder, before, digits: digits.into(), after: after.into() })
+        })
+    }
+
+    pub fn path(&self, frame: usize) -> PathBuf {
+        self.folder.join(format!("{}{frame:0digits$}{}", self.before, self.after, digits = self.digits))
+    }
+
+    /// Refuses names that are not a PNG's, and makes the folder.
+    pub fn prepare(&self, frames: usize) -> Result<()> {
+        let last = self.path(frames - 1);
+        if !self.after.to_lowercase().ends_with(".png") {
+            return Err(Error::input(format!("numbered frames are PNGs, so {} must end in .png", last.display())));
+        }
+        std::fs::create_dir_all(&self.folder)
+            .map_err(|error| Error::input(format!("cannot make the folder {}: {error}", self.folder.display())))?;
+        file::check_output(&last, &["png"]).map(drop)
+    }
+}
