@@ -14,6 +14,7 @@ use std::sync::OnceLock;
 
 use self::cells::{Separator, after_line, is_comment};
 use self::number::Marks;
+pub(crate) use self::number::is_number;
 use super::text;
 use crate::{Error, Result};
 
@@ -116,6 +117,15 @@ impl Table {
         }
     }
 
+    /// The places of the columns called `names`.
+    pub(crate) fn places<const N: usize>(&self, names: [&str; N]) -> Result<[usize; N]> {
+        let mut places = [0; N];
+        for (place, name) in places.iter_mut().zip(names) {
+            *place = self.column(name)?;
+        }
+        Ok(places)
+    }
+
     /// The text above the rows: titles, comments and the header.
     pub(crate) fn preamble(&self) -> &str {
         &self.text[..self.start.body]
@@ -132,7 +142,8 @@ impl Table {
         Ok(values)
     }
 
-    fn body(&self) -> &str {
+    /// The text of the rows, with any comments among them.
+    pub(crate) fn body(&self) -> &str {
         &self.text[self.start.body..]
     }
 
@@ -192,7 +203,7 @@ impl Start {
                 if separator.split(content, &mut cells).is_none() {
                     continue;
                 }
-                has_number |= cells.iter().any(|cell| number::parse(cell).is_some());
+                has_number |= cells.iter().any(|cell| is_number(cell));
                 let names: Vec<_> =
                     cells.iter().map(|cell| cell.trim_start_matches('#').trim().to_lowercase()).collect();
                 match role(Line { cells: &names, is_comment }) {
@@ -234,6 +245,12 @@ fn stated_separator(text: &str) -> Option<Separator> {
     let (key, value) = text.lines().next()?.trim_start_matches('"').split_once('=')?;
     let mark = value.chars().next().filter(|_| key.eq_ignore_ascii_case("sep"))?;
     Some(if mark == ' ' { Separator::Spaces } else { Separator::Mark(mark) })
+}
+
+/// A user's text as a cell of a table that we write. A spreadsheet would run one that starts like a formula.
+pub(crate) fn text_cell(text: &str) -> String {
+    let formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number(text);
+    if formula { format!("'{text}") } else { text.to_owned() }
 }
 
 /// The start of `text`, fit to quote in a message.
@@ -296,9 +313,8 @@ impl Row<'_> {
         let advice = match separator {
             _ if !has_header => None,
             // A remark in the last column may run to several words.
-            Separator::Spaces => (self.cells.len() < columns.len()
-                || surplus.any(|cell| number::parse(cell).is_some()))
-            .then_some("between spaces, every column needs one name and one value"),
+            Separator::Spaces => (self.cells.len() < columns.len() || surplus.any(|cell| is_number(cell)))
+                .then_some("between spaces, every column needs one name and one value"),
             Separator::Mark(_) => surplus
                 .any(|cell| !cell.is_empty())
                 .then_some("name every column, and put a cell that holds the separator or a decimal comma in quotes"),

@@ -6,6 +6,10 @@ pub(super) fn parse(cell: &str) -> Option<f64> {
     number.ok().filter(|number: &f64| number.is_finite())
 }
 
+pub(crate) fn is_number(cell: &str) -> bool {
+    parse(cell).is_some()
+}
+
 /// Whether the one mark in `cell` could as well set off thousands, as in `1,234` or `1.234`.
 pub(super) fn could_be_grouped(cell: &str) -> bool {
     let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
@@ -27,7 +31,7 @@ pub(super) struct Marks {
 impl Marks {
     pub fn note(&mut self, cell: &str) {
         let (point, comma) = (cell.contains('.'), cell.contains(','));
-        if (point || comma) && parse(cell).is_some() {
+        if (point || comma) && is_number(cell) {
             let certain = !could_be_grouped(cell);
             self.point |= point && certain;
             self.comma |= comma && certain;

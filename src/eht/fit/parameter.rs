@@ -1,0 +1,165 @@
+//! What a fit can vary, and between which bounds.
+
+use std::str::FromStr;
+
+use crate::error::choices;
+use crate::{Error, Result, Scene};
+
+/// A scene with the flux that is too extended for it: one point of a fit.
+#[derive(Clone, Debug)]
+pub(super) struct Trial {
+    pub scene: Scene,
+    pub extended_flux: f64,
+}
+
+/// A number that a fit can vary.
+#[derive(Debug)]
+pub(super) struct Kind {
+    /// The scene key, whose last part is the parameter's name.
+    pub key: &'static str,
+    pub label: &'static str,
+    /// After how much an angle comes round.
+    pub period: Option<f64>,
+    pub bounds: fn(&Scene) -> [f64; 2],
+    pub value: fn(&mut Trial) -> &mut f64,
+}
+
+macro_rules! kind {
+    ($section:ident.$field:ident, $label:literal, period $period:literal) => {
+        Kind { period: Some($period), ..kind!($section.$field, $label, |_| [0.0, $period]) }
+    };
+    ($section:ident.$field:ident, $label:literal, $bounds:expr) => {
+        Kind {
+            key: concat!(stringify!($section), ".", stringify!($field)),
+            label: $label,
+            period: None,
+            bounds: $bounds,
+            value: |trial| &mut trial.scene.$section.$field,
+        }
+    };
+}
+
+const EXTENDED_FLUX: &str = "extended_flux";
+
+static KINDS: &[Kind] = &[
+    Kind {
+        key: "units.theta_g",
+        label: "θg (µas)",
+        period: None,
+        bounds: |scene| [0.5, 2.0].map(|factor| factor * scene.theta_g().unwrap_or(1.0)),
+        value: |trial| trial.scene.units.theta_g.get_or_insert_default(),
+    },
+    kind!(spacetime.spin, "spin", |_| [-0.99, 0.99]),
+    // Seen from the other side, the same image has the opposite spin and gas. Near the edge it is no ring.
+    kind!(camera.inclination, "inclination (°)", |scene| match scene.camera.inclination {
+        own @ 90.0.. => [own.min(110.0), 180.0],
+        own => [0.0, own.max(70.0)],
+    }),
+    kind!(camera.position_angle, "position angle (°)", period 360.0),
+    // Simulated flows shine between the horizon and the innermost stable orbit of a hole with no spin. The data fix
+    // only the ring's size on the sky, so it is this bound that gives θg.
+    kind!(rings.mu, "μ", |_| [2.0, 6.0]),
+    kind!(rings.sigma, "σ", |_| [0.3, 3.0]),
+    kind!(rings.gamma, "γ", |_| [-1.0, 1.0]),
+    kind!(rings.spectral_index, "spectral index", |_| [-1.0, 3.0]),
+    kind!(rings.higher_order_weight, "sub-ring weight", |_| [0.0, 2.0]),
+    kind!(gas.speed, "speed (c)", |_| [0.0, 0.9]),
+    kind!(gas.direction, "direction (°)", period 360.0),
+    kind!(rings.mode1_amplitude, "a₁", |_| [0.0, 2.0]),
+    kind!(rings.mode1_phase, "φ₁ (°)", period 360.0),
+    kind!(rings.mode2_amplitude, "a₂", |_| [0.0, 2.0]),
+    kind!(rings.mode2_phase, "φ₂ (°)", period 180.0),
+    kind!(rings.mode3_amplitude, "a₃", |_| [0.0, 2.0]),
+    kind!(rings.mode3_phase, "φ₃ (°)", period 120.0),
+    kind!(rings.mode4_amplitude, "a₄", |_| [0.0, 2.0]),
+    kind!(rings.mode4_phase, "φ₄ (°)", period 90.0),
+    Kind {
+        key: EXTENDED_FLUX,
+        label: "extended (Jy)",
+        period: None,
+        bounds: |scene| [0.0, 3.0 * scene.units.flux.unwrap_or(1.0)],
+        value: |trial| &mut trial.extended_flux,
+    },
+];
+
+impl Kind {
+    fn name(&self) -> &'static str {
+        self.key.rsplit('.').next().unwrap_or(self.key)
+    }
+}
+
+/// A parameter to vary. As text it is `spin`, or with bounds `spin=-2:2`.
+#[derive(Clone, Copy, Debug)]
+pub struct Parameter {
+    /// Its place in [`KINDS`].
+    pub(super) place: usize,
+    bounds: Option<[f64; 2]>,
+}
+
+impl Parameter {
+    /// The parameter with one of the [`names`](Self::names), or with that scene key, and its usual bounds.
+    pub fn new(name: &str) -> Result<Self> {
+        let wanted = name.trim().to_lowercase().replace('-', "_");
+        let place = KINDS.iter().position(|kind| kind.name() == wanted || kind.key == wanted);
+        let unknown = || Error::input(format!("`{name}` cannot be fitted; {}", choices(&wanted, Self::names())));
+        Ok(Self { place: place.ok_or_else(unknown)?, bounds: None })
+    }
+
+    /// The names of all that can be fitted.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        KINDS.iter().map(Kind::name)
+    }
+
+    /// The parameter held between `min` and `max`.
+    pub fn between(self, min: f64, max: f64) -> Result<Self> {
+        if min < max && (max - min).is_finite() {
+            return Ok(Self { bounds: Some([min, max]), ..self });
+        }
+        Err(Error::input(format!(
+            "the bounds of {} are {min}:{max}; they must be finite, the lower first",
+            self.name()
+        )))
+    }
+
+    /// Its short name.
+    pub fn name(&self) -> &'static str {
+        self.kind().name()
+    }
+
+    /// Its scene key. The extended flux has none.
+    pub fn key(&self) -> Option<&'static str> {
+        Some(self.kind().key).filter(|&key| key != EXTENDED_FLUX)
+    }
+
+    /// Its bounds in a fit that starts from `scene`.
+    pub fn bounds(&self, scene: &Scene) -> [f64; 2] {
+        self.bounds.unwrap_or_else(|| (self.kind().bounds)(scene))
+    }
+
+    pub(super) fn kind(&self) -> &'static Kind {
+        &KINDS[self.place]
+    }
+}
+
+impl FromStr for Parameter {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let Some((name, bounds)) = text.split_once('=') else { return Self::new(text) };
+        let parameter = Self::new(name)?;
+        // A scene reads the units that its key may have.
+        let number = |text: &str| match parameter.key() {
+            None => text.trim().parse().ok(),
+            Some(key) => {
+                let mut scene = Scene::default();
+                scene.set(key, text).and_then(|()| scene.number(key)).ok()
+            }
+        };
+        match bounds.split_once(':').map(|(min, max)| (number(min), number(max))) {
+            Some((Some(min), Some(max))) => parameter.between(min, max),
+            _ => {
+                Err(Error::input(format!("the bounds of {name} are `{bounds}`; they must be MIN:MAX, as in spin=-2:2")))
+            }
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! An image's visibilities.
+
+use std::f64::consts::TAU;
+
+use nalgebra::DMatrix;
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::within;
+use crate::picture::{Beam, Image, MICROARCSECOND, PixelUnit, ValueUnit};
+use crate::scene::{Brightness, Quantity, SourceKind};
+use crate::{Error, Renderer, Result, Scene};
+
+/// Baselines shorter than this, in wavelengths, see the extended flux. In the EHT they join stations on one mountain.
+const SHORT_BASELINE: f64 = 1e8;
+
+/// A sky to set against data: an image whose pixels are points, any scattering, and flux too extended to image.
+#[derive(Clone, Debug)]
+pub struct Model {
+    image: Image,
+    scattering: Option<Beam>,
+    extended_flux: f64,
+}
+
+impl Model {
+    /// The image as it is. It must be in Jy or K, with pixels in µas. Blank pixels are dark.
+    pub fn from_image(mut image: Image) -> Result<Self> {
+        if image.pixel_unit != PixelUnit::Microarcsecond || !image.unit.is_brightness() {
+            return Err(Error::input(
+                "the image must be a brightness on the sky, with BUNIT in Jy or K and CDELT an angle; \
+                 render it from a scene with θg",
+            ));
+        }
+        if image.unit != ValueUnit::JyPerPixel {
+            image = image.to_unit(ValueUnit::JyPerPixel)?;
+        }
+        image.data_mut().iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
+        if image.data().iter().all(|&value| value == 0.0) {
+            return Err(Error::input("every pixel of the image is dark, so it has no closure quantities"));
+        }
+        Ok(Self { image, scattering: None, extended_flux: 0.0 })
+    }
+
+    /// The light within the scene's field, behind its scattering. Its beam is left out, as that is not on the sky.
+    pub fn from_scene(scene: &Scene, renderer: &Renderer) -> Result<Self> {
+        check_scene(scene)?;
+        let mut sharp = scene.clone();
+        sharp.telescope = Default::default();
+        (sharp.image.quantity, sharp.image.unit) = (Quantity::Intensity, Brightness::Jansky);
+        Ok(Self { scattering: scene.scattering()?, ..Self::from_image(renderer.image(&sharp)?)? })
+    }
+
+    /// The model with `flux` Jy added on baselines shorter than 0.1 Gλ.
+    pub fn with_extended_flux(self, flux: f64) -> Result<Self> {
+        check_extended_flux(flux).map(|()| Self { extended_flux: flux, ..self })
+    }
+
+    /// The image before scattering, in Jy per pixel.
+    pub fn image(&self) -> &Image {
+        &self.image
+    }
+
+    /// The extended flux, in Jy.
+    pub fn extended_flux(&self) -> f64 {
+        self.extended_flux
+    }
+
+    /// The real and imaginary parts, in Jy, of Σ I exp(+2πi (ux + vy)) on each baseline (u, v) in wavelengths.
+    /// u and x run east, and v and y north.
+    pub fn visibilities(&self, baselines: &[[f64; 2]]) -> Vec<[f64; 2]> {
+        self.transform(baselines).into_iter().map(|value| [value.re, value.im]).collect()
+    }
+
+    pub(super) fn transform(&self, baselines: &[[f64; 2]]) -> Vec<Complex64> {
+        /// The baselines that share one pass over the image.
+        const BATCH: usize = 128;
+        let bare: Vec<_> = baselines.par_chunks(BATCH).flat_map_iter(|batch| fourier_sum(&self.image, batch)).collect();
+        bare.into_iter()
+            .zip(baselines)
+            .map(|(value, &uv)| as_seen(value, uv, self.scattering, self.extended_flux))
+            .collect()
+    }
+}
+
+/// Refuses a scene that has no brightness on the sky.
+pub(super) fn check_scene(scene: &Scene) -> Result<()> {
+    scene.validate()?;
+    if scene.theta_g().is_none() {
+        return Err(Error::input(
+            "an interferometer needs a scene with a distant camera and a size on the sky: set units.theta_g, or \
+             units.mass and units.distance, or start from the preset m87 or sgra",
+        ));
+    }
+    if scene.source.kind == SourceKind::None {
+        return Err(Error::input("source.kind is none, so there is nothing to observe; choose a source"));
+    }
+    Ok(())
+}
+
+pub(super) fn check_extended_flux(flux: f64) -> Result<()> {
+    within("the extended flux", flux, 0.0..=1e12, "Jy")
+}
+
+/// The compact source's visibility `bare` behind the scattering, with the extended flux.
+pub(super) fn as_seen(bare: Complex64, [u, v]: [f64; 2], scattering: Option<Beam>, extended_flux: f64) -> Complex64 {
+    let extended = if u * u + v * v < SHORT_BASELINE * SHORT_BASELINE { extended_flux } else { 0.0 };
+    bare * scattering.map_or(1.0, |beam| beam.taper(u, v)) + extended
+}
+
+/// The exact sum over pixels. The kernel separates, so the sums along rows are one matrix product.
+fn fourier_sum(image: &Image, baselines: &[[f64; 2]]) -> Vec<Complex64> {
+    /// The rows that are held in `f64` at once.
+    const ROWS: usize = 64;
+    let (width, [left, bottom]) = (image.width(), image.position(0, 0));
+    // exp(ik (first + n × pixel)) for n = 0, 1, ….
+    let waves = |wavelengths: f64, first: f64| {
+        let k = TAU * wavelengths * MICROARCSECOND;
+        let step = Complex64::cis(k * image.pixel);
+        std::iter::successors(Some(Complex64::cis(k * first)), move |wave| Some(wave * step))
+    };
+    let mut across = DMatrix::zeros(2 * baselines.len(), width);
+    for (index, [u, _]) in baselines.iter().enumerate() {
+        // East is to the left.
+        for (column, wave) in waves(-u, left).take(width).enumerate() {
+            (across[(2 * index, column)], across[(2 * index + 1, column)]) = (wave.re, wave.im);
+        }
+    }
+    let mut upwards: Vec<_> = baselines.iter().map(|&[_, v]| waves(v, bottom)).collect();
+    let mut sums = vec![Complex64::ZERO; baselines.len()];
+    for rows in image.data().chunks(ROWS * width) {
+        let pixels = DMatrix::from_iterator(width, rows.len() / width, rows.iter().map(|&value| f64::from(value)));
+        for row_sums in (&across * pixels).as_slice().chunks_exact(2 * baselines.len()) {
+            for ((sum, waves), &[re, im]) in sums.iter_mut().zip(&mut upwards).zip(row_sums.as_chunks().0) {
+                *sum += Complex64::new(re, im) * waves.next().unwrap_or_default();
+            }
+        }
+    }
+    sums
+}

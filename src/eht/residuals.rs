@@ -1,0 +1,161 @@
+//! Every term of an observation beside a model's value, and the χ² that they add up to.
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::{Counts, Model, Observation};
+use crate::{Result, file};
+
+/// A model set against an [`Observation`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Residuals {
+    /// The name of each dataset.
+    pub datasets: Vec<String>,
+    /// The observation's sizes.
+    pub counts: Counts,
+    /// The debiased amplitudes, in Jy.
+    pub amplitudes: Vec<Term>,
+    /// arg(V_ab V_bc V_ca), in degrees.
+    pub closure_phases: Vec<Term>,
+    /// ln(|V_ab| |V_cd| / |V_ad| |V_bc|), debiased.
+    pub log_closure_amplitudes: Vec<Term>,
+}
+
+/// One measured quantity and the model's value of it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Term {
+    /// Its place in [`Residuals::datasets`].
+    pub dataset: usize,
+    /// The modified Julian date of the dataset's first day.
+    pub mjd: f64,
+    /// The start of the scan, in hours from the start of that day.
+    pub time: f64,
+    /// The stations a, b, ….
+    pub stations: Vec<String>,
+    /// (u, v) in wavelengths of each leg, in the order of the quantity's formula.
+    pub legs: Vec<[f64; 2]>,
+    /// What was measured.
+    pub value: f64,
+    /// Its error.
+    pub sigma: f64,
+    /// What the model gives.
+    pub model: f64,
+    /// The signed root of its χ²: (value − model)/σ, or for a phase 2 sin(½(value − model))/σ in radians.
+    pub residual: f64,
+}
+
+/// Means of squared residuals. One with no terms is `None`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ChiSquared {
+    /// Over the amplitudes, which the stations' gains affect.
+    pub amplitude: Option<f64>,
+    /// Over the closure phases.
+    pub closure_phase: Option<f64>,
+    /// Over the log closure amplitudes.
+    pub log_closure_amplitude: Option<f64>,
+    /// Over the closure phases and log closure amplitudes together.
+    pub closure: Option<f64>,
+}
+
+impl Observation {
+    /// Sets `model` against the data. It is evaluated at each leg's own averaged (u, v).
+    pub fn residuals(&self, model: &Model) -> Residuals {
+        let predicted = model.transform(&self.baselines());
+        let amplitudes = self.visibilities.iter().enumerate().map(|(place, visibility)| {
+            let (value, sigma) = (visibility.debiased().unwrap_or(0.0), visibility.mean.sigma);
+            let model = predicted[place].norm();
+            self.term(&visibility.mean.stations, &[(place, false)], [value, sigma, model], (value - model) / sigma)
+        });
+        let closure_phases = self.triangles.iter().map(|triangle| {
+            let (model, [ab, bc, ac]) = (triangle.of(&predicted), triangle.legs);
+            let degrees = [triangle.value, triangle.sigma, model].map(f64::to_degrees);
+            self.term(&triangle.stations, &[(ab, false), (bc, false), (ac, true)], degrees, triangle.residual(model))
+        });
+        let log_closure_amplitudes = self.quadrangles.iter().map(|quadrangle| {
+            let (model, [ab, cd, ad, bc], [_, b, c, d]) =
+                (quadrangle.of(&predicted), quadrangle.legs, quadrangle.stations);
+            let legs = [(ab, false), (cd, c > d), (ad, false), (bc, b > c)];
+            self.term(
+                &quadrangle.stations,
+                &legs,
+                [quadrangle.value, quadrangle.sigma, model],
+                quadrangle.residual(model),
+            )
+        });
+        Residuals {
+            datasets: self.datasets.iter().map(|dataset| dataset.name.clone()).collect(),
+            counts: self.counts(),
+            amplitudes: amplitudes.collect(),
+            closure_phases: closure_phases.collect(),
+            log_closure_amplitudes: log_closure_amplitudes.collect(),
+        }
+    }
+
+    /// A term whose `legs` are each the place of a visibility and whether it is reversed.
+    fn term(&self, stations: &[usize], legs: &[(usize, bool)], [value, sigma, model]: [f64; 3], residual: f64) -> Term {
+        let first = &self.visibilities[legs[0].0];
+        let dataset = &self.datasets[first.dataset];
+        let uv = |&(place, reversed): &(usize, bool)| {
+            self.visibilities[place].mean.uv.map(|x| if reversed { -x } else { x })
+        };
+        Term {
+            dataset: first.dataset,
+            mjd: dataset.target.mjd,
+            time: first.mean.time,
+            stations: stations.iter().map(|&station| dataset.stations[station].name.clone()).collect(),
+            legs: legs.iter().map(uv).collect(),
+            value,
+            sigma,
+            model,
+            residual,
+        }
+    }
+}
+
+impl Residuals {
+    /// The χ² of each kind of term, with no covariance between terms.
+    pub fn chi_squared(&self) -> ChiSquared {
+        let mean = |kinds: &[&[Term]]| {
+            let terms = kinds.iter().copied().flatten();
+            let count = terms.clone().count();
+            (count > 0).then(|| terms.map(|term| term.residual.powi(2)).sum::<f64>() / count as f64)
+        };
+        ChiSquared {
+            amplitude: mean(&[&self.amplitudes]),
+            closure_phase: mean(&[&self.closure_phases]),
+            log_closure_amplitude: mean(&[&self.log_closure_amplitudes]),
+            closure: mean(&[&self.closure_phases, &self.log_closure_amplitudes]),
+        }
+    }
+
+    /// Writes one row a term, whole or not at all. Cells that do not apply are empty.
+    pub fn save_csv(&self, path: impl AsRef<Path>) -> Result<()> {
+        const HEADER: &str = "kind,file,mjd,time_h,station1,station2,station3,station4,\
+                              u1,v1,u2,v2,u3,v3,u4,v4,value,sigma,model,residual";
+        let kinds = [
+            ("amplitude", &self.amplitudes),
+            ("closure_phase", &self.closure_phases),
+            ("log_closure_amplitude", &self.log_closure_amplitudes),
+        ];
+        file::write(path.as_ref(), |out| {
+            let mut writer = csv::Writer::from_writer(out);
+            writer.write_record(HEADER.split(','))?;
+            for (kind, term) in kinds.into_iter().flat_map(|(kind, terms)| terms.iter().map(move |term| (kind, term))) {
+                let text = |text: Option<&String>| text.map(|text| file::table::text_cell(text)).unwrap_or_default();
+                let mut cells = vec![kind.to_owned(), text(self.datasets.get(term.dataset))];
+                cells.extend([term.mjd, term.time].map(|number| number.to_string()));
+                cells.extend((0..4).map(|index| text(term.stations.get(index))));
+                cells.extend(
+                    (0..8).map(|index| term.legs.as_flattened().get(index).map(f64::to_string).unwrap_or_default()),
+                );
+                cells.extend([term.value, term.sigma, term.model, term.residual].map(|number| number.to_string()));
+                writer.write_record(cells)?;
+            }
+            writer.flush()
+        })
+    }
+}
