@@ -83,6 +83,7 @@ pub struct Renderer {
     fell_back: AtomicBool,
     report: Mutex<Report>,
     progress: Option<Box<dyn Fn(f64) + Send + Sync>>,
+    interrupt: Option<Box<dyn Fn() -> bool + Send + Sync>>,
     /// The last panorama, with its file and the time that was changed.
     panorama: Mutex<Option<(PathBuf, Option<SystemTime>, Arc<Panorama>)>>,
     /// The last source whose whole light was summed, and that sum.
@@ -131,14 +132,20 @@ impl Renderer {
     }
 
     fn assemble(backend: Backend, gpu: Option<Gpu>) -> Self {
-        let (fell_back, report, progress, panorama, luminosity) = Default::default();
-        Self { backend, gpu, fell_back, report, progress, panorama, luminosity }
+        let (fell_back, report, progress, interrupt, panorama, luminosity) = Default::default();
+        Self { backend, gpu, fell_back, report, progress, interrupt, panorama, luminosity }
     }
 
     /// Has `progress` called with the share, from 0 to 1, that is done of each pass over a picture.
     #[must_use]
     pub fn with_progress(self, progress: impl Fn(f64) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Box::new(progress)), ..self }
+    }
+
+    /// Has `interrupt` asked before each band of a picture. If it says yes, the picture ends with an error.
+    #[must_use]
+    pub fn with_interrupt(self, interrupt: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { interrupt: Some(Box::new(interrupt)), ..self }
     }
 
     /// The adapter in use, if the rays run on one.

@@ -42,7 +42,7 @@ impl Metric for Pglt {
             72.0 * (jl * u * u).powi(2) - 24.0 * jl * u * w + orbit.ell.powi(2) * (12.0 * u - 2.0) < 0.0
         };
         let inwards = |r: f64| 2.0 + 0.9 * (r - 2.0);
-        let mut outer = 7.0 + 4.0 * self.j.abs().powf(2.0 / 3.0);
+        let mut outer = 7.0 + 6.0 * self.j.abs().powf(2.0 / 3.0);
         while stable(inwards(outer)) && inwards(outer) < outer {
             outer = inwards(outer);
         }
