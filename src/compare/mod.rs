@@ -84,9 +84,9 @@ pub struct Side {
 }
 
 impl Comparison {
-    /// Amplitudes that are 1% of the total flux apart count as different. For M87* that is 6 mJy, about the thermal
-    /// noise of a scan on the EHT's most sensitive baselines.
-    pub const DEFAULT_THRESHOLD: f64 = 0.01;
+    /// Amplitudes that are 0.5% of the total flux apart count as different. For M87* that is 3 mJy, about the thermal
+    /// noise of five minutes between two of the EHT's smaller dishes.
+    pub const DEFAULT_THRESHOLD: f64 = 0.005;
 
     /// Refuses a threshold that [`new`](Self::new) would.
     pub fn check_threshold(threshold: f64) -> Result<()> {

@@ -52,7 +52,8 @@ impl Table {
         self.row("shadow deviation δ", deviations, "deviation");
     }
 
-    fn rings(&mut self, indent: &str, rings: &[Option<Ring>], beside_published: bool) {
+    /// The published values of the measures in `unlike` are left out.
+    fn rings(&mut self, indent: &str, rings: &[Option<Ring>], unlike: &[&str]) {
         let unit = length_name(self.unit);
         // The centre is known to a share of the diameter, and round-off should not show as -0.00.
         fn offset(value: f64, ring: &Ring) -> String {
@@ -62,7 +63,7 @@ impl Table {
         }
         let mut row = |name: &str, measure: &str, cell: fn(&Ring) -> String| {
             let cells = rings.iter().map(|ring| ring.as_ref().map(cell));
-            self.row(&format!("{indent}{name}"), cells, if beside_published { measure } else { "" });
+            self.row(&format!("{indent}{name}"), cells, if unlike.contains(&measure) { "" } else { measure });
         };
         row(&format!("diameter ({unit})"), "diameter", |ring| rounded(ring.diameter, 4));
         row(&format!("width ({unit})"), "width", |ring| rounded(ring.width, 3));
@@ -100,7 +101,7 @@ impl fmt::Display for Table {
 impl fmt::Display for Measures {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut table = Table::new(&["image"], self.length_unit, self.published);
-        table.rings("", &[Some(self.ring)], true);
+        table.rings("", &[Some(self.ring)], &[]);
         table.totals(self.flux_unit, &[(self.flux, self.deviation)]);
         table.fmt(formatter)
     }
@@ -120,11 +121,12 @@ impl fmt::Display for Comparison {
         let mut table = Table::new(&sides.map(|side| side.label.as_str()), self.length_unit, self.published);
         table.totals(flux_unit(&sides[0].sharp), &sides.map(|side| (side.flux, side.deviation)));
         table.rows.push(vec!["sharp".into()]);
-        table.rings("  ", &sides.map(|side| side.sharp_ring), false);
+        table.rings("  ", &sides.map(|side| side.sharp_ring), &["position_angle", "asymmetry"]);
         let mut blurs = sides.map(Side::blur_text).to_vec();
         blurs.dedup();
         table.rows.push(vec![format!("blurred ({})", blurs.join("; "))]);
-        table.rings("  ", &sides.map(|side| side.blurred_ring), true);
+        // The EHT's width and depression are those of the source itself, and a beam changes both greatly.
+        table.rings("  ", &sides.map(|side| side.blurred_ring), &["width", "central_depression"]);
         writeln!(formatter, "{table}{}", if self.published.is_some() { "" } else { "\n" })?;
 
         if sides.iter().any(|side| side.sharp_ring.is_none() || side.blurred_ring.is_none()) {

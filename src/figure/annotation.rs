@@ -24,33 +24,47 @@ pub fn annotate(picture: &mut Picture, scene: &Scene) -> Result<()> {
     if !(style.edge || style.scale_bar || style.beam_circle || style.compass || style.colorbar) {
         return Ok(());
     }
+    let (field, beam, scale) = (scene.pixel()? * scene.image.size.width as f64, scene.beam()?, picture.scale);
+    draw_over(picture, |marks| {
+        let unit = marks.panel.area.width / field;
+        if style.edge && !scene.is_near() {
+            marks.edge(scene, unit);
+        }
+        if style.scale_bar {
+            marks.scale_bar(scene, field);
+        }
+        if let Some(beam) = beam.filter(|_| style.beam_circle) {
+            marks.beam(&beam, unit);
+        }
+        if style.compass && !scene.is_near() {
+            marks.compass();
+        }
+        if let Some((scale, unit)) = scale.filter(|_| style.colorbar) {
+            marks.colour_bar(&scale, value_name(scene.image.quantity, unit));
+        }
+    });
+    Ok(())
+}
+
+/// Writes a line of text at the foot of `picture`, above any scale bar.
+pub(crate) fn caption(picture: &mut Picture, scene: &Scene, text: &str) {
+    draw_over(picture, |marks| {
+        let Area { left, width, .. } = marks.room;
+        let size = 16.0 * (width / Text::new(WHITE).size(16.0).width(text)).clamp(0.1, 1.0);
+        let y = marks.room.bottom() - if scene.picture.scale_bar { 28.0 } else { 0.0 };
+        marks.text(text, [left + width / 2.0, y], [0.5, 1.0], size);
+    });
+}
+
+fn draw_over(picture: &mut Picture, draw: impl FnOnce(&mut Marks)) {
     let [width, height] = [picture.width(), picture.height()].map(|side| side as f64);
     let zoom = (width.min(height) / SIDE).max(MIN_ZOOM);
     let mut figure = Figure::overlay(width / zoom, height / zoom);
     let whole = figure.area();
     let margin = (0.04 * whole.width.min(whole.height)).max(6.0);
-    let field = scene.pixel()? * scene.image.size.width as f64;
-    let mut marks =
-        Marks { panel: figure.pixels(), room: whole.inset(margin, margin, margin, margin), unit: whole.width / field };
-
-    if style.edge && !scene.is_near() {
-        marks.edge(scene);
-    }
-    if style.scale_bar {
-        marks.scale_bar(scene, field);
-    }
-    if let Some(beam) = scene.beam()?.filter(|_| style.beam_circle) {
-        marks.beam(&beam);
-    }
-    if style.compass && !scene.is_near() {
-        marks.compass();
-    }
-    if let Some((scale, unit)) = picture.scale.filter(|_| style.colorbar) {
-        marks.colour_bar(&scale, value_name(scene.image.quantity, unit));
-    }
+    draw(&mut Marks { panel: figure.pixels(), room: whole.inset(margin, margin, margin, margin) });
     let bit_depth = picture.bit_depth();
     figure.paint_over(picture.bytes_mut(), bit_depth, zoom);
-    Ok(())
 }
 
 fn value_name(quantity: Quantity, unit: ValueUnit) -> &'static str {
@@ -82,8 +96,6 @@ struct Marks<'a> {
     panel: Panel<'a>,
     /// The picture less its margin.
     room: Area,
-    /// The px in one of the scene's pixel unit.
-    unit: f64,
 }
 
 impl Marks<'_> {
@@ -101,11 +113,12 @@ impl Marks<'_> {
         self.panel.text(text, [x, y], style(WHITE));
     }
 
-    fn edge(&mut self, scene: &Scene) {
+    /// `unit` is the px in one of the scene's pixel unit, here and below.
+    fn edge(&mut self, scene: &Scene, unit: f64) {
         const SIDES: u32 = 1440;
         let shadow = scene.spacetime.shadow(scene.camera.inclination);
         let (sin, cos) = scene.camera.position_angle.to_radians().sin_cos();
-        let (whole, scale) = (self.panel.area, self.unit * scene.theta_g().unwrap_or(1.0));
+        let (whole, scale) = (self.panel.area, unit * scene.theta_g().unwrap_or(1.0));
         let points = (0..=SIDES).map(|side| {
             let [alpha, beta] = shadow.point(TAU * f64::from(side) / f64::from(SIDES));
             let [right, up] = [alpha * cos - beta * sin, alpha * sin + beta * cos].map(|length| length * scale);
@@ -113,7 +126,7 @@ impl Marks<'_> {
             let seen = right.hypot(up) < 2.0 * (whole.width + whole.height);
             if seen { [whole.width / 2.0 + right, whole.height / 2.0 - up] } else { [f64::NAN; 2] }
         });
-        self.panel.line(points, Stroke::new(EDGE).width(1.2).dashed());
+        self.panel.line(points, Stroke::new(EDGE).width(1.6).dashed());
     }
 
     /// A bar of 1, 2 or 5 times a power of ten, up to a third of the field. A near camera's is true at the centre.
@@ -136,8 +149,8 @@ impl Marks<'_> {
     }
 
     /// The beam's outline at half its peak.
-    fn beam(&mut self, beam: &Beam) {
-        let [a, b] = [beam.major, beam.minor].map(|width| width * self.unit / 2.0);
+    fn beam(&mut self, beam: &Beam, unit: f64) {
+        let [a, b] = [beam.major, beam.minor].map(|width| width * unit / 2.0);
         let (sin, cos) = beam.angle.to_radians().sin_cos();
         let centre = [self.room.right() - (a * sin).hypot(b * cos), self.room.bottom() - (a * cos).hypot(b * sin)];
         // With y downwards, north is −y and east is −x.

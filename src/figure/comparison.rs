@@ -5,12 +5,14 @@ use super::canvas::{Area, Axes, Corner, Figure, GREY, INK, KERR, PGLT, Panel, St
 use crate::compare::{Comparison, Side, flux_unit, length_name, rounded};
 use crate::picture::{Beam, ColorScale, Colormap, Image, PixelUnit, Stretch, ValueUnit};
 
-const WIDTH: f64 = 1120.0;
+const WIDTH: f64 = 1136.0;
 /// The side of an image's panel.
 const PANEL: f64 = 270.0;
 const LEFT: f64 = 72.0;
 const TOP: f64 = 36.0;
-const GAP: f64 = 12.0;
+/// The room between two columns, which keeps their numbers apart.
+const GAP: f64 = 28.0;
+const ROW_GAP: f64 = 14.0;
 /// The room for a colour bar and its labels.
 const BAR: f64 = 108.0;
 const MAX_LABEL: usize = 30;
@@ -20,7 +22,7 @@ impl Figure {
     ///
     /// The images share a colour scale, and are cropped to where there is light.
     pub fn comparison(comparison: &Comparison, colormap: Colormap, stretch: Stretch) -> Self {
-        let plots = TOP + 2.0 * PANEL + GAP + 66.0;
+        let plots = TOP + 2.0 * PANEL + ROW_GAP + 66.0;
         let mut figure = Self::new(WIDTH, plots + 290.0);
         let sides = comparison.sides.each_ref();
         let rows = Rows { sides, reach: lit_reach(sides), colormap, stretch };
@@ -68,7 +70,7 @@ struct Rows<'a> {
 impl Rows<'_> {
     fn draw(&self, figure: &mut Figure, blurred: bool) {
         let images @ [first, second] = self.sides.map(|side| if blurred { &side.blurred } else { &side.sharp });
-        let top = if blurred { TOP + PANEL + GAP } else { TOP };
+        let top = if blurred { TOP + PANEL + ROW_GAP } else { TOP };
         let cell = |left: f64| Area { left, top, width: PANEL, height: PANEL };
         let cells = [LEFT, LEFT + PANEL + GAP, LEFT + 2.0 * PANEL + GAP + BAR].map(cell);
         let bar = |cell: Area| Area { left: cell.right() + 8.0, width: 12.0, ..cell };
@@ -95,10 +97,18 @@ impl Rows<'_> {
         let difference = |index: usize| f64::from(first.data()[index] - second.data()[index]);
         let largest = (0..first.data().len()).map(|index| difference(index).abs()).fold(1e-6 * brightest, f64::max);
         let diverging = |place: f64| Colormap::RedBlue.color(1.0 - place);
-        let mut panel = self.panel(figure, cells[2], "left − middle", blurred, false);
+        let mut panel = self.panel(figure, cells[2], &self.difference_title(), blurred, false);
         self.paint(&mut panel, |index| diverging(0.5 + 0.5 * difference(index) / largest));
         let range = -largest * factor..largest * factor;
         figure.colour_bar(bar(cells[2]), &name("difference"), range, |place| eight_bit(diverging(place)));
+    }
+
+    /// As `mimic − Kerr`, where the labels' first words are short and tell them apart.
+    fn difference_title(&self) -> String {
+        let [first, second] = self.sides.map(|side| side.label.split(',').next().unwrap_or_default());
+        let title = format!("{first} − {second}");
+        let clear = first != second && !title.contains('=') && title.chars().count() <= MAX_LABEL;
+        if clear { title } else { "left − middle".into() }
     }
 
     /// A panel whose x is to the left, as east is.
@@ -162,8 +172,8 @@ fn earth(panel: &mut Panel, comparison: &Comparison, low: f64, high: f64) {
     let Some(earth) = comparison.visibilities.earth else { return };
     panel.polygon([[0.0, low], [earth, low], [earth, high], [0.0, high]], GREY.faded(0.13));
     panel.line([[earth, low], [earth, high]], Stroke::new(GREY).width(1.0));
-    let at = [earth - 0.012 * comparison.visibilities.longest, low * (high / low).powf(0.03)];
-    panel.text("Earth's diameter", at, Text::new(INK).size(12.0).align(0.0, 1.0).upright());
+    let at = [earth + 0.014 * comparison.visibilities.longest, low * (high / low).powf(0.03)];
+    panel.text("Earth's diameter", at, Text::new(INK).size(12.0).align(0.0, 0.0).upright());
 }
 
 fn amplitudes(figure: &mut Figure, area: Area, comparison: &Comparison) {

@@ -2,7 +2,7 @@
 
 use super::Plan;
 use crate::compare::pixel_flux;
-use crate::scene::{Quantity, Size};
+use crate::scene::{Quantity, Samples, Size};
 use crate::{Renderer, Result, Scene};
 
 /// The frames that are looked at beforehand, and the pixels on their longer side.
@@ -38,6 +38,9 @@ impl Exposure {
         for frame in (0..count).map(|probe| probe * (frames - 1) / (count - 1)) {
             let mut small = plan.scene(frame)?;
             small.image.size = Size { width: width.div_ceil(shrink), height: height.div_ceil(shrink) };
+            if small.image.order.is_none() {
+                small.image.samples = Samples::Grid(2);
+            }
             probes.extend(levels(&small)?.map(|levels| (frame, levels)));
         }
         probes.sort_by(|a, b| a.1.max.total_cmp(&b.1.max));

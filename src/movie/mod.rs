@@ -23,6 +23,8 @@ use std::f64::consts::TAU;
 pub use plan::Variation;
 use plan::{Fall, Track};
 
+use crate::compare::rounded;
+use crate::scene::short;
 use crate::{Error, Result, Scene};
 
 /// A scene, and how it changes.
@@ -41,6 +43,8 @@ pub struct Movie {
     pub fps: f64,
     /// Whether to stop one step short of the end, so that a movie whose ends look alike repeats without a pause.
     pub looped: bool,
+    /// Whether to write the values that change on each frame.
+    pub caption: bool,
 }
 
 impl Movie {
@@ -49,7 +53,7 @@ impl Movie {
 
     /// 60 frames of `scene` at 25 a second, in which nothing changes yet.
     pub fn new(scene: Scene) -> Self {
-        Self { scene, variations: Vec::new(), fall_to: None, frames: 60, fps: 25.0, looped: false }
+        Self { scene, variations: Vec::new(), fall_to: None, frames: 60, fps: 25.0, looped: false, caption: false }
     }
 
     /// One orbit of the scene's hot spot, as a loop.
@@ -105,6 +109,21 @@ impl<'a> Plan<'a> {
     /// How far along a frame is, from 0 to 1.
     fn share(&self, frame: usize) -> f64 {
         frame as f64 / (self.movie.frames - usize::from(!self.movie.looped)) as f64
+    }
+
+    /// The values that change, in words.
+    fn caption(&self, frame: usize, scene: &Scene) -> String {
+        let (share, radius) = (self.share(frame), scene.camera.radius);
+        let fall = self.fall.map(|fall| {
+            let inside = if radius < scene.spacetime.horizon() { ", inside the horizon" } else { "" };
+            format!("τ = {:.2}, r = {radius:.2}{inside}", fall.time(share))
+        });
+        let tracks = self.tracks.iter().map(|track| {
+            let (name, value) = (track.key.name(), track.value(share));
+            let value = if track.key.is_continuous() { rounded(value, 4) } else { short(value) };
+            format!("{name} = {value}{}", track.suffix)
+        });
+        fall.into_iter().chain(tracks).collect::<Vec<_>>().join(", ")
     }
 
     fn scene(&self, frame: usize) -> Result<Scene> {

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Variation {
-    /// The key, such as `spacetime.spin`.
+    /// The key, such as `spacetime.spin`, or its last word if no other key ends in that.
     pub key: String,
     /// Its first value, as [`Scene::set`] takes it.
     pub from: String,
@@ -27,19 +27,33 @@ impl Variation {
     }
 }
 
+/// The key that `--vary` means by `name`: a scene key, or the last word of one where no other ends in that.
+pub(crate) fn find_key(name: &str) -> Result<&'static Key> {
+    let word = name.trim().to_lowercase().replace(['-', ' '], "_");
+    // The flags of these names set these keys.
+    let flag = match word.as_str() {
+        "spacetime" | "camera" | "source" | "sky" => format!("{word}.kind"),
+        "radius" => "camera.radius".into(),
+        _ => word,
+    };
+    let mut namesakes = Scene::keys().filter(|key| key.name().rsplit('.').next() == Some(&flag));
+    match (namesakes.next(), namesakes.next()) {
+        (Some(key), None) => Ok(key),
+        _ => Scene::key(&flag),
+    }
+}
+
 impl FromStr for Variation {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
         let (key, range) = text.split_once('=').unwrap_or((text, ""));
         match range.split(':').map(str::trim).collect::<Vec<_>>()[..] {
-            [from, to] => Ok(Self::new(key, from, to)),
+            [from, to] => Ok(Self::new(find_key(key)?.name(), from, to)),
             [from, to, scale] if scale.eq_ignore_ascii_case("log") => {
-                Ok(Self { log: true, ..Self::new(key, from, to) })
+                Ok(Self { log: true, ..Self::new(find_key(key)?.name(), from, to) })
             }
-            _ => {
-                Err(Error::input(format!("`{text}` must be KEY=FROM:TO or KEY=FROM:TO:log, as in spacetime.spin=0:3")))
-            }
+            _ => Err(Error::input(format!("`{text}` must be KEY=FROM:TO or KEY=FROM:TO:log, as in spin=0:3"))),
         }
     }
 }
@@ -56,7 +70,7 @@ pub(super) struct Track {
 
 impl Track {
     pub fn new(variation: &Variation, scene: &Scene) -> Result<Self> {
-        let key = Scene::key(&variation.key)?;
+        let key = find_key(&variation.key)?;
         let name = key.name();
         // The scene reads each end, so that units mean here what they do everywhere.
         let read = |text: &str| {

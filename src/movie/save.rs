@@ -11,7 +11,7 @@ use super::encode::{Encoder, Format};
 use super::exposure::Exposure;
 use super::numbered::Numbered;
 use super::{Movie, Plan};
-use crate::figure::{Figure, annotate};
+use crate::figure::{Figure, annotate, caption};
 use crate::file::{self, Output, check_output};
 use crate::render::Painter;
 use crate::{Error, Renderer, Result};
@@ -95,11 +95,14 @@ impl Movie {
                 exposure.apply(&mut scene)?;
                 renderer.admit(&scene)?;
                 let mut picture = Painter::new(renderer, &scene, image.as_ref())?.picture()?;
-                annotate(&mut picture, &scene)?;
                 moved = moved || {
                     let hash = hasher.hash_one(picture.bytes());
                     *first.get_or_insert(hash) != hash
                 };
+                annotate(&mut picture, &scene)?;
+                if self.caption {
+                    caption(&mut picture, &scene, &plan.caption(frame, &scene));
+                }
                 numbered
                     .iter()
                     .try_for_each(|series| file::write(&series.path(frame), |out| picture.write_png(out)))?;

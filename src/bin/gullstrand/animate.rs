@@ -16,13 +16,13 @@ use crate::flags::SceneFlags;
 /// The exposure is the same in every frame. A hot spot goes once round its orbit unless something else is asked for.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  gullstrand animate --vary spacetime.spin=0:3 --size 640x360 -o spin.gif
+  gullstrand animate --vary spin=0:3 --size 640x360 -o spin.gif
   gullstrand animate --preset hotspot -o spot.mp4 -o curve.csv --plot curve.png
   gullstrand animate --fall --radius 12 --inclination 70 --sky stars -o frames/")]
 pub struct Args {
     #[command(flatten)]
     scene: SceneFlags,
-    /// Run a numeric scene key from one value to another; end with :log for equal ratios. May be repeated
+    /// Run a numeric scene key (rings.mu, or just spin) from one value to another; end with :log for equal ratios. May be repeated
     #[arg(long, value_name = "KEY=FROM:TO", help_heading = "Movie")]
     vary: Vec<String>,
     /// Fall with the rain observer from --radius, in equal steps of proper time
@@ -40,6 +40,9 @@ pub struct Args {
     /// Stop one step short of the end, so that a whole turn repeats smoothly
     #[arg(long = "loop", help_heading = "Movie")]
     looped: bool,
+    /// Write the values that change on each frame
+    #[arg(long, help_heading = "Movie")]
+    caption: bool,
     #[command(flatten)]
     device: BackendFlags,
     /// An animated .gif, .png or .apng; an .mp4 (needs ffmpeg); a folder/ or name-%04d.png for numbered frames; or
@@ -83,13 +86,13 @@ impl Args {
             (true, SourceKind::Hotspot) => Movie::orbit(scene),
             (true, _) => {
                 return Err(Error::input(
-                    "nothing changes in this movie; give --vary KEY=FROM:TO (as in spacetime.spin=0:3), --fall, or \
+                    "nothing changes in this movie; give --vary KEY=FROM:TO (as in spin=0:3), --fall, or \
                      --preset hotspot",
                 ));
             }
         };
         movie.variations.extend(variations);
-        (movie.fall_to, movie.looped) = (fall_to, movie.looped || self.looped);
+        (movie.fall_to, movie.looped, movie.caption) = (fall_to, movie.looped || self.looped, self.caption);
         (movie.frames, movie.fps) = (self.frames.unwrap_or(movie.frames), self.fps.unwrap_or(movie.fps));
         Ok(movie)
     }

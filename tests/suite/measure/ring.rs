@@ -78,7 +78,7 @@ mod needs_python {
         let mut image = painted(128, 1.25, |x, y| oval(1.06 * x, y) + knot(x, y)).blurred(&Beam::round(14.0));
         image.frequency = Some(230e9);
         let sandbox = Sandbox::new();
-        gullstrand::file::write(&sandbox.path("ring.fits"), |out| image.write_fits(out)).unwrap();
+        crate::measure::save(&sandbox, "ring.fits", &image);
         let rex = python(
             &sandbox,
             r#"
