@@ -27,11 +27,21 @@ impl Renderer {
             [&"npy"] if scene.blur()?.is_none() => None,
             _ => Some(self.image(scene)?),
         };
+        self.save_with(scene, image.as_ref(), paths.iter().map(AsRef::as_ref).zip(formats))
+    }
+
+    /// Writes a valid scene to each path in its format, from the scene's `image` if that has been rendered.
+    pub(crate) fn save_with<'a>(
+        &self,
+        scene: &Scene,
+        image: Option<&Image>,
+        files: impl Iterator<Item = (&'a Path, &'a str)>,
+    ) -> Result<()> {
         let mut outputs = Vec::new();
-        for (path, format) in paths.iter().map(AsRef::as_ref).zip(formats) {
+        for (path, format) in files {
             let (mut output, failed) = (Output::create(path)?, |error| Error::write(path, error));
-            match (format, &image) {
-                ("png", image) => self.save_png(scene, image.as_ref(), &mut output)?,
+            match (format, image) {
+                ("png", image) => self.save_png(scene, image, &mut output)?,
                 ("fits", Some(image)) => image.write_fits(&mut output).map_err(failed)?,
                 ("exr", Some(image)) => self.save_exr(scene, image, &mut output)?,
                 (_, Some(image)) => image.write_npy(&mut output).map_err(failed)?,

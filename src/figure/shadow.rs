@@ -32,7 +32,7 @@ pub fn shadow_edges(scene: &Scene) -> Result<Figure> {
     }
     let (round, still) = (27f64.sqrt() * scale, Stroke::new(GREY).width(1.0).dashed());
 
-    let mut figure = Figure::new(940.0, 480.0);
+    let mut figure = Figure::new(940.0, 462.0);
     let cells = figure.area().grid(2, 1);
     let across = span(edges.iter().flat_map(|edge| &edge.3).map(|point| point[0]).chain([-round, round]));
     let height = edges.iter().flat_map(|edge| &edge.3).map(|point| 1.1 * point[1]).fold(0.0, f64::max);

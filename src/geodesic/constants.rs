@@ -35,6 +35,8 @@ pub struct Constants {
     pub(super) carter: f64,
     /// E² + ε, where it is known to more digits than E holds, as for a wide orbit given by its radii.
     pub(super) at_infinity: Option<f64>,
+    /// Two roots of X, where they are known better than the rounded constants fix them.
+    pub(super) apsides: Option<[f64; 2]>,
 }
 
 impl Constants {
@@ -67,7 +69,7 @@ impl Constants {
         }
         // The tilt goes as √(C − L²), so a rounding error would lift an equatorial orbit by 1e-8.
         let carter = if carter <= least * (1.0 + 4.0 * f64::EPSILON) { least } else { carter };
-        Ok(Self { geometry, kind, energy, ell, carter, at_infinity: None })
+        Ok(Self { geometry, kind, energy, ell, carter, at_infinity: None, apsides: None })
     }
 
     /// The spacetime.

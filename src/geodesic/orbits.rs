@@ -113,6 +113,6 @@ impl Geometry {
         let constants = Constants::new(self, Kind::Timelike, energy, momentum * sin_cos(tilt).1, 1.0 / inverse).ok()?;
         // X = 0 at the apastron gives E² − 1 without the subtraction.
         let rest = constants.polynomial()[..6].iter().fold(0.0, |sum, term| (sum + term) * a);
-        Some(Constants { at_infinity: Some(-rest), ..constants })
+        Some(Constants { at_infinity: Some(-rest), apsides: Some([periastron, apastron]), ..constants })
     }
 }

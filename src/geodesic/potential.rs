@@ -91,7 +91,14 @@ impl<'a> Potential<'a> {
         let positive = |r: f64| {
             let nearest = extrema.iter().map(|root| root.radius).min_by(|a, b| (a - r).abs().total_cmp(&(b - r).abs()));
             let centre = nearest.filter(|centre| (centre - r).abs() < 0.03 * r).unwrap_or(r);
-            shift(self.expand(side * centre).terms, side * (r - centre))[order] > 0.0
+            let mut terms = self.expand(side * centre).terms;
+            let mut known = self.0.apsides.into_iter().flatten().map(|root| root - side * centre);
+            if let Some(offset) = known.find(|offset| centre != r && offset.abs() < 0.03 * r) {
+                // The noise is all in the constant term, which a known root gives.
+                terms[0] = 0.0;
+                terms[0] = -shift(terms, offset)[0];
+            }
+            shift(terms, side * (r - centre))[order] > 0.0
         };
         let [mut low, last] = Self::SEARCH;
         let mut roots = Vec::new();
@@ -106,7 +113,7 @@ impl<'a> Potential<'a> {
             let sign = positive(high);
             let crosses = positive(low) != sign;
             let count: usize = touching.iter().map(|root| root.multiplicity).sum();
-            if count > 0 && (count % 2 == 0) == crosses {
+            if count > 0 && count.is_multiple_of(2) == crosses {
                 let radius = touching.iter().map(|root| root.radius).sum::<f64>() / touching.len() as f64;
                 roots.push(Root { radius, multiplicity: count + 1 });
             } else if crosses {

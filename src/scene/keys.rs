@@ -129,16 +129,22 @@ impl Key {
         matches!(self.rule, Rule::Number(..) | Rule::Extent)
     }
 
+    /// The unit of a bare number, if it has one.
+    pub(crate) fn unit(&self) -> Option<String> {
+        let Rule::Number(.., units) = self.rule else { return None };
+        units.first().map(|(unit, _)| unit.replace("uas", "µas").replace("deg", "degrees"))
+    }
+
     /// The values that the key takes, in words. It is empty where the help says it all.
     pub fn valid_values(&self) -> String {
         match self.rule {
-            Rule::Number(min, max, units) => {
+            Rule::Number(min, max, _) => {
                 let mut words = match max {
                     f64::MAX => "a finite number".to_owned(),
                     _ => format!("from {} to {}", short(min), short(max)),
                 };
-                if let Some((unit, _)) = units.first() {
-                    let _ = write!(words, ", in {}", unit.replace("uas", "µas").replace("deg", "degrees"));
+                if let Some(unit) = self.unit() {
+                    let _ = write!(words, ", in {unit}");
                 }
                 words
             }

@@ -1,11 +1,178 @@
 //! The `sweep` command.
 
-use gullstrand::{Error, Result};
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Instant;
 
-/// Not built yet.
+use clap::ArgGroup;
+use gullstrand::sweep::{Axis, Data, Folder, Part, Slurm, Sweep};
+use gullstrand::{Backend, Error, Result};
+use serde_json::json;
+
+use crate::backend::{self, BackendFlags};
+use crate::console::{self, Progress};
+use crate::flags::SceneFlags;
+use crate::observe::DataFlags;
+
+/// The preset of a sweep that names no scene.
+const PRESET: &str = "m87";
+
+/// Render and measure a scene over a grid or a table of values, here or on a Slurm cluster
+///
+/// The folder gets each point's image, one table of their measures (sweep.csv), a contact sheet and a map. Started
+/// again, a sweep does only what is missing. The scene is the preset m87 unless another is given.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(group(ArgGroup::new("folder").required(true).args(["output", "resume"])))]
+#[command(group(ArgGroup::new("values").multiple(true).args(["vary", "table"])))]
+#[command(group(ArgGroup::new("fit").multiple(true).args(["noise", "extended_flux"]).requires("data")))]
+#[command(after_help = "Examples:
+  gullstrand sweep --preset m87 --size 128 --vary spin=-2:2:21 --vary inclination=120,140,163 -o survey
+  gullstrand sweep --preset m87 --table points.csv --data m87.uvfits --format fits -o library --slurm -- --time=30
+  gullstrand sweep --resume library --slurm")]
+pub struct Args {
+    /// One axis of the grid: KEY=A,B,C, KEY=FROM:TO:COUNT or KEY=FROM:TO:COUNT:log. May be repeated
+    #[arg(long, value_name = "KEY=VALUES", help_heading = "Sweep")]
+    vary: Vec<String>,
+    /// A table with one point a row, whose header names scene keys. Each row meets every --vary
+    #[arg(long, value_name = "FILE", help_heading = "Sweep")]
+    table: Option<PathBuf>,
+    /// The sweep's folder: new, empty, or holding this same sweep
+    #[arg(short, long, value_name = "FOLDER", requires = "values", help_heading = "Sweep")]
+    output: Option<PathBuf>,
+    /// Go on with the sweep in this folder, without describing it again
+    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["values", "format", "fit", "data"], help_heading = "Sweep")]
+    resume: Option<PathBuf>,
+    /// What to keep of each point: any of png, fits, npy and exr, or none
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "png", help_heading = "Sweep")]
+    format: Vec<String>,
+    /// The column of sweep.csv that map.png shows [default: chi2_closure, or ring_diameter]
+    #[arg(long, value_name = "MEASURE", help_heading = "Sweep")]
+    map: Option<String>,
+    /// Print the outcome as JSON
+    #[arg(long, help_heading = "Sweep")]
+    json: bool,
 
-pub fn run(_: Args) -> Result<()> {
-    Err(Error::Failed("`sweep` is not built yet".into()))
+    #[command(flatten)]
+    data: DataFlags,
+
+    /// Submit the sweep as a job array, with a job after it that gathers the table
+    #[arg(long, conflicts_with_all = ["part", "gather"], help_heading = "Cluster")]
+    slurm: bool,
+    /// The array's tasks, at most the cluster's limit [default: one for each 100 points, up to 1000]
+    #[arg(long, value_name = "N", requires = "slurm", help_heading = "Cluster")]
+    tasks: Option<NonZeroUsize>,
+    /// The most tasks that run at once
+    #[arg(long, value_name = "N", requires = "slurm", help_heading = "Cluster")]
+    max_running: Option<NonZeroUsize>,
+    /// Do only this share of the points, numbered from 0, and gather nothing: for other schedulers
+    #[arg(long, value_name = "INDEX/COUNT", conflicts_with = "gather", help_heading = "Cluster")]
+    part: Option<Part>,
+    /// Only write the table, the sheet and the map, and fail if a point is missing
+    #[arg(long, help_heading = "Cluster")]
+    gather: bool,
+
+    #[command(flatten)]
+    scene: SceneFlags,
+    #[command(flatten)]
+    device: BackendFlags,
+    /// Options for sbatch, after `--`
+    #[arg(last = true, value_name = "SBATCH OPTIONS", requires = "slurm")]
+    sbatch: Vec<OsString>,
+}
+
+impl Args {
+    fn folder(&self) -> Result<Folder> {
+        let check_map = |sweep: &Sweep| self.map.as_deref().map_or(Ok(()), |name| sweep.check_measure(name));
+        if let Some(path) = &self.output {
+            let sweep = self.sweep()?;
+            return check_map(&sweep).and_then(|()| Folder::create(path, sweep));
+        }
+        let SceneFlags { file, base, .. } = &self.scene;
+        let settings = [base.settings()?, self.scene.settings()].concat();
+        if file.is_some() || base.preset.is_some() || !settings.is_empty() {
+            return Err(Error::input("--resume takes the scene from the folder; leave out the scene's file and flags"));
+        }
+        let folder = Folder::open(self.resume.as_ref().expect("clap requires --output or --resume"))?;
+        check_map(folder.sweep()).map(|()| folder)
+    }
+
+    fn sweep(&self) -> Result<Sweep> {
+        let mut axes = Vec::new();
+        if let Some(path) = &self.table {
+            let (axis, ignored) = Axis::table(path)?;
+            if !ignored.is_empty() {
+                console::warn(format_args!(
+                    "{}: these columns name no scene key and are ignored: {}",
+                    path.display(),
+                    ignored.join(", ")
+                ));
+            }
+            axes.push(axis);
+        }
+        for text in &self.vary {
+            axes.push(text.parse().map_err(|error: Error| error.within("--vary"))?);
+        }
+        let SceneFlags { file, base, .. } = &self.scene;
+        let scene = self.scene.scene(PRESET).or_else(|_| {
+            // The scene need only be valid with a point's values in it.
+            let first = axes.iter().flat_map(Axis::first).collect();
+            base.scene(file.as_deref(), PRESET, &[self.scene.settings(), first].concat())
+        })?;
+        let mut sweep = Sweep::new(scene, axes);
+        sweep.formats =
+            self.format.iter().map(|format| format.to_lowercase()).filter(|format| format != "none").collect();
+        if !self.data.data.is_empty() {
+            // For what it has to say about the data.
+            self.data.observation(self.data.datasets()?)?;
+            let data = sweep.data.insert(Data::new(self.data.data.clone()));
+            (data.noise, data.extended_flux) = (self.data.noise, self.data.extended_flux.unwrap_or(0.0));
+        }
+        Ok(sweep)
+    }
+}
+
+pub fn run(args: Args) -> Result<()> {
+    if args.slurm {
+        return submit(&args);
+    }
+    let start = Instant::now();
+    let renderer = args.device.renderer(if args.gather { Backend::Cpu } else { Backend::Auto })?;
+    let folder = args.folder()?;
+    let (progress, points) = (Progress::new("sweeping"), folder.sweep().points());
+    let part = args.part.unwrap_or(Part::WHOLE);
+    let rendered = if args.gather { 0 } else { folder.run(&renderer, part, |share| progress.set(share))? };
+    drop(progress);
+    let report = backend::remarks(&renderer);
+    let files = if args.part.is_some() { Vec::new() } else { folder.gather(&renderer, args.map.as_deref())? };
+    let seconds = start.elapsed().as_secs_f64();
+    console::say(format_args!(
+        "rendered {rendered} of {points} points; {}",
+        backend::summary(&files, &report, seconds)
+    ));
+    if args.json {
+        let files: Vec<_> = files.iter().map(|path| path.display().to_string()).collect();
+        console::print_json(&json!({ "points": points, "rendered": rendered, "files": files, "seconds": seconds }))?;
+    }
+    Ok(())
+}
+
+fn submit(args: &Args) -> Result<()> {
+    let backend = args.device.backend(Backend::Auto)?;
+    let program =
+        std::env::current_exe().map_err(|error| Error::Failed(format!("cannot find this program: {error}")))?;
+    let mut slurm = Slurm::connect(program, args.sbatch.clone())?;
+    (slurm.tasks, slurm.max_running) = (args.tasks.map(usize::from), args.max_running.map(usize::from));
+    (slurm.backend, slurm.adapter, slurm.map) = (backend, args.device.adapter.clone(), args.map.clone());
+    let folder = args.folder()?;
+    let submission = slurm.submit(&folder)?;
+    let (path, points) = (folder.path().display(), folder.sweep().points());
+    if let Some(array) = submission.array {
+        console::say(format_args!(
+            "job {array}: {} of {points} points in {} tasks",
+            submission.missing, submission.tasks
+        ));
+    }
+    console::say(format_args!("job {}: gathers {path}/sweep.csv; the logs go to {path}/slurm", submission.gather));
+    if args.json { console::print_json(&submission) } else { Ok(()) }
 }

@@ -18,9 +18,7 @@ pub(crate) struct Panel<'a> {
 /// Where a legend goes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Corner {
-    TopLeft,
     TopRight,
-    BottomLeft,
     BottomRight,
 }
 
@@ -104,9 +102,7 @@ impl Panel<'_> {
         let height = ROW * entries.len() as f64 + GAP;
         let room = self.area.inset(GAP, GAP, GAP + width, GAP + height);
         let [left, top] = match corner {
-            Corner::TopLeft => [room.left, room.top],
             Corner::TopRight => [room.right(), room.top],
-            Corner::BottomLeft => [room.left, room.bottom()],
             Corner::BottomRight => [room.right(), room.bottom()],
         };
         let frame = Area { left, top, width, height }.corners();

@@ -48,7 +48,7 @@ fn random_paths_follow_hamiltons_equations() {
     let (mut courses, mut negative) = (HashMap::new(), 0);
     for case in 0..600 {
         let spin = [1.0, 1.0, 10.0, 1000.0][case % 4] * random.gen_range(-1.0..1.0);
-        let r = if spin > 10.0 || spin < -10.0 { 10.0f64 } else { 1.0 } * 30f64.powf(random.gen_range(0.0..1.0));
+        let r = if case % 4 == 3 { 10.0f64 } else { 1.0 } * 30f64.powf(random.gen_range(0.0..1.0));
         let theta = if case % 11 == 0 { PI / 2.0 } else { random.gen_range(0.0..PI) };
         // A velocity as the rain measures it: outwards, southwards and eastwards. Some are polar or equatorial.
         let mut local = DVec3::from_array([(); 3].map(|()| random.gen_range(-1.0..1.0)));

@@ -1,0 +1,141 @@
+//! The table, the contact sheet and the map of a finished sweep.
+
+use std::path::PathBuf;
+
+use super::axis::split_number;
+use super::{Axis, Folder, measures};
+use crate::figure::{Figure, Series, Tile, contact_sheet, survey_map};
+use crate::file::Output;
+use crate::file::table::text_cell;
+use crate::scene::{Size, short};
+use crate::{Error, Renderer, Result, Scene};
+
+impl Folder {
+    /// Writes `sweep.csv`, the contact sheet `sheet.png`, and `map.png` of one of the sweep's
+    /// [`measures`](super::Sweep::measures), and returns their paths. Without a `measure` the map shows the closure χ²,
+    /// or else the ring's diameter, or else the shadow's. It fails while any point is missing.
+    pub fn gather(&self, renderer: &Renderer, measure: Option<&str>) -> Result<Vec<PathBuf>> {
+        measure.map_or(Ok(()), |name| self.sweep().check_measure(name))?;
+        let [table, sheet, map] = ["sweep.csv", "sheet.png", "map.png"].map(|name| self.path().join(name));
+        let first = self.finished(0)?;
+        let usual =
+            ["chi2_closure", "ring_diameter", "shadow_diameter"].into_iter().find(|name| first.contains_key(*name));
+        self.write_table(Output::create(&table)?)?;
+        self.tidy();
+        if !sheet.exists() {
+            self.sheet(renderer)?.save(&sheet)?;
+        }
+        self.map(measure.or(usual).unwrap_or("isco"))?.save(&map)?;
+        Ok(vec![table, sheet, map])
+    }
+
+    fn finished(&self, point: usize) -> Result<measures::Measures> {
+        self.measures(point).ok_or_else(|| {
+            let (missing, all, path) = (self.missing().count(), self.sweep().points(), self.path().display());
+            Error::Failed(format!(
+                "{path} lacks {missing} of its {all} points, the first being {point}; start it again to do them"
+            ))
+        })
+    }
+
+    fn write_table(&self, mut output: Output) -> Result<()> {
+        let (sweep, path) = (self.sweep(), output.path().to_owned());
+        let failed = |error: csv::Error| Error::write(&path, error.into());
+        let mut table = csv::Writer::from_writer(&mut output);
+        let names = ["point"].into_iter().chain(sweep.keys()).chain(sweep.measures().map(|name| -> &str { name }));
+        table.write_record(names.chain(sweep.formats.iter().map(String::as_str))).map_err(failed)?;
+        for point in 0..sweep.points() {
+            let measures = self.finished(point)?;
+            let numbers = sweep.measures().map(|name| measures.get(name).copied().map(short).unwrap_or_default());
+            let cells = [point.to_string()].into_iter().chain(sweep.values(point).map(text_cell)).chain(numbers);
+            table.write_record(cells.chain(self.image_names(point))).map_err(failed)?;
+        }
+        table.flush().map_err(|error| Error::write(&path, error))?;
+        drop(table);
+        output.commit()
+    }
+
+    /// Evenly spread points: the last axis across and the others down, or else one axis in reading order.
+    fn sheet(&self, renderer: &Renderer) -> Result<Figure> {
+        const SIDE: usize = 8;
+        const PIXELS: usize = 224;
+        let sweep = self.sweep();
+        let across = sweep.axes.iter().map(Axis::len).rfind(|count| *count > 1).unwrap_or(1);
+        let down = sweep.points() / across;
+        let (points, columns): (Vec<usize>, usize) = if down == 1 {
+            (spread(across, SIDE * SIDE).collect(), ((2 * across).isqrt()).clamp(across.min(4), SIDE))
+        } else {
+            let rows = spread(down, SIDE).flat_map(|row| spread(across, SIDE).map(move |column| row * across + column));
+            (rows.collect(), across.min(SIDE))
+        };
+        let tile = |&point: &usize| {
+            let mut scene = sweep.scene_at(point)?;
+            let Size { width, height, .. } = scene.image.size;
+            let [width, height] = [width, height].map(|side| (side * PIXELS).div_ceil(width.max(height).max(PIXELS)));
+            scene.set_all([("image.size", format!("{width}x{height}")), ("picture.bit_depth", "8".into())])?;
+            let settings = sweep
+                .keys()
+                .zip(sweep.values(point))
+                .map(|(key, value)| format!("{} = {}", brief(key), rounded(value)));
+            Ok(Tile { picture: renderer.picture(&scene)?, point, caption: settings.collect() })
+        };
+        Ok(contact_sheet(&points.iter().map(tile).collect::<Result<Vec<_>>>()?, columns, sweep.points()))
+    }
+
+    /// The measure over the two longest axes, with any others at their first values.
+    fn map(&self, measure: &str) -> Result<Figure> {
+        /// More cells than this along a side could not be seen.
+        const CELLS: usize = 400;
+        let sweep = self.sweep();
+        let mut axes: Vec<(&Axis, usize)> = sweep.axes.iter().zip(sweep.strides()).collect();
+        axes.sort_by_key(|(axis, _)| std::cmp::Reverse(axis.len()));
+        let (shown, held) = axes.split_at(axes.len().min(2));
+        let offsets = |index: usize| match shown.get(index) {
+            Some((axis, stride)) => spread(axis.len(), CELLS).map(|row| row * stride).collect(),
+            None => vec![0],
+        };
+        let mut values = Vec::new();
+        for down in offsets(1) {
+            for across in offsets(0) {
+                values.push(self.finished(down + across)?.get(measure).copied().unwrap_or(f64::NAN));
+            }
+        }
+        let series = |(axis, _): &(&Axis, usize)| match &axis.keys[..] {
+            [key] => Series {
+                name: titled(key),
+                values: spread(axis.len(), CELLS).map(|row| axis.values[row].clone()).collect(),
+            },
+            _ => Series {
+                name: "row of the table".into(),
+                values: spread(axis.len(), CELLS).map(|row| row.to_string()).collect(),
+            },
+        };
+        let held = held.iter().flat_map(|(axis, _)| axis.keys.iter().zip(axis.row(0)));
+        let title =
+            held.map(|(key, value)| format!("{} = {}", brief(key), rounded(value))).collect::<Vec<_>>().join(", ");
+        let label = measures::label(measure, &sweep.scene_at(0)?);
+        Ok(survey_map(&title, &series(&shown[0]), shown.get(1).map(series).as_ref(), &label, &values))
+    }
+}
+
+/// At most `most` of the numbers below `count`, evenly spread from the first to the last.
+fn spread(count: usize, most: usize) -> impl Iterator<Item = usize> {
+    let steps = (count.min(most) - 1).max(1);
+    (0..count.min(most)).map(move |step| (step * (count - 1) + steps / 2) / steps)
+}
+
+/// A key without the part that says little.
+fn brief(key: &str) -> &str {
+    key.strip_suffix(".kind").or(key.rsplit('.').next()).unwrap_or(key)
+}
+
+/// A key with the unit of its bare numbers.
+fn titled(key: &str) -> String {
+    Scene::key(key).ok().and_then(|key| key.unit()).map_or_else(|| key.into(), |unit| format!("{key} ({unit})"))
+}
+
+/// A value with its number cut to four digits.
+fn rounded(value: &str) -> String {
+    let cut = |(number, unit): (f64, &str)| Some(short(format!("{number:.3e}").parse().ok()?) + unit);
+    split_number(value).filter(|(number, _)| number.is_finite()).and_then(cut).unwrap_or_else(|| value.into())
+}

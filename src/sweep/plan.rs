@@ -1,0 +1,129 @@
+//! What a sweep is: a scene, the values that vary, and what to keep of each point.
+
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+
+use super::{Axis, MAX_POINTS, measures};
+use crate::eht::Observation;
+use crate::error::choices;
+use crate::{Error, Renderer, Result, Scene};
+
+/// A scene at every combination of the values of some axes. Points are numbered from 0, the last axis fastest.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sweep {
+    /// What all points share.
+    pub scene: Scene,
+    /// What varies.
+    pub axes: Vec<Axis>,
+    /// The files to keep of each point, from [`Renderer::EXTENSIONS`]. With none, only the measures are kept.
+    pub formats: Vec<String>,
+    /// The visibilities to take each image's χ² against.
+    pub data: Option<Data>,
+}
+
+/// The visibilities of a [`Sweep`].
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Data {
+    /// uvfits files, or the EHT's listings.
+    pub files: Vec<PathBuf>,
+    /// The systematic noise, as a share of each amplitude.
+    pub noise: f64,
+    /// The Jy that are added to the model on the shortest baselines.
+    pub extended_flux: f64,
+}
+
+impl Data {
+    /// These files, with the EHT's usual noise and no extended flux.
+    pub fn new(files: Vec<PathBuf>) -> Self {
+        Self { files, noise: Observation::DEFAULT_NOISE, extended_flux: 0.0 }
+    }
+}
+
+impl Sweep {
+    /// A sweep that keeps a PNG of each point and has no data.
+    pub fn new(scene: Scene, axes: Vec<Axis>) -> Self {
+        Self { scene, axes, formats: vec!["png".into()], data: None }
+    }
+
+    /// The number of points.
+    pub fn points(&self) -> usize {
+        self.axes.iter().fold(1, |count, axis| axis.len().saturating_mul(count))
+    }
+
+    /// The keys that vary.
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.axes.iter().flat_map(|axis| &axis.keys).map(String::as_str)
+    }
+
+    /// The valid scene of one point.
+    pub fn scene_at(&self, point: usize) -> Result<Scene> {
+        if point >= self.points() {
+            return Err(Error::input(format!("there is no point {point} in a sweep of {}", self.points())));
+        }
+        let mut scene = self.scene.clone();
+        let checked = scene.set_all(self.keys().zip(self.values(point))).and_then(|()| scene.validate());
+        let checked = checked.and_then(|()| self.data.as_ref().map_or(Ok(()), |_| measures::check_observable(&scene)));
+        checked.map(|()| scene).map_err(|error| error.within(self.describe(point)))
+    }
+
+    /// The value of each of the [`keys`](Self::keys) at a point.
+    pub(super) fn values(&self, point: usize) -> impl Iterator<Item = &str> {
+        let rows =
+            self.axes.iter().zip(self.strides()).map(move |(axis, stride)| axis.row(point / stride % axis.len()));
+        rows.flatten().map(String::as_str)
+    }
+
+    /// How many points apart the neighbours along each axis are.
+    pub(super) fn strides(&self) -> Vec<usize> {
+        (1..=self.axes.len()).map(|next| self.axes[next..].iter().map(Axis::len).product()).collect()
+    }
+
+    pub(super) fn describe(&self, point: usize) -> String {
+        let settings: Vec<_> =
+            self.keys().zip(self.values(point)).map(|(key, value)| format!("{key} = {value}")).collect();
+        format!("point {point} ({})", settings.join(", "))
+    }
+
+    /// Refuses what is wrong with the sweep as a whole.
+    pub(super) fn check_shape(&self) -> Result<()> {
+        let keys: Vec<&str> = self.keys().collect();
+        if keys.is_empty() || self.points() == 0 {
+            return Err(Error::input("the sweep is empty: nothing varies"));
+        }
+        if self.points() > MAX_POINTS {
+            let sides: Vec<_> = self.axes.iter().map(|axis| axis.len().to_string()).collect();
+            return Err(Error::input(format!("the sweep has {} points; the limit is {MAX_POINTS}", sides.join(" × "))));
+        }
+        if let Some(index) = (1..keys.len()).find(|&index| keys[..index].contains(&keys[index])) {
+            return Err(Error::input(format!("{} varies twice; give all its values at once", keys[index])));
+        }
+        if let Some(format) = self.formats.iter().find(|format| !Renderer::EXTENSIONS.contains(&format.as_str())) {
+            let choices = choices(format, Renderer::EXTENSIONS.iter().copied());
+            return Err(Error::input(format!("the format `{format}` is unknown; {choices}")));
+        }
+        match &self.data {
+            Some(Data { extended_flux: flux, .. }) if !(flux.is_finite() && *flux >= 0.0) => {
+                Err(Error::input(format!("the extended flux is {flux}; it must be 0 Jy or more")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses the sweep if any of its points has no valid scene.
+    pub(super) fn check_points(&self) -> Result<()> {
+        let fault = |point: usize| self.scene_at(point).err();
+        // Most faults lie in one value, so the ends and then the edges of the grid show them long before the whole does.
+        let edges = self
+            .axes
+            .iter()
+            .zip(self.strides())
+            .flat_map(|(axis, stride)| (0..axis.len()).map(move |row| row * stride));
+        let first = [0, self.points() - 1].into_iter().find_map(fault);
+        let first = first.or_else(|| edges.collect::<Vec<_>>().into_par_iter().find_map_first(fault));
+        let whole = || (0..self.points()).into_par_iter().find_map_first(fault);
+        first.or_else(|| (self.axes.len() > 1).then(whole).flatten()).map_or(Ok(()), Err)
+    }
+}
