@@ -21,6 +21,7 @@ mod save;
 use std::f64::consts::TAU;
 
 pub use plan::Variation;
+pub(crate) use plan::find_key;
 use plan::{Fall, Track};
 
 use crate::compare::rounded;

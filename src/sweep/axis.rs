@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::MAX_POINTS;
 use crate::file::table::{MAX_TABLE_BYTES, Role, Table};
-use crate::scene::{Key, short};
-use crate::{Error, Result, Scene, file};
+use crate::movie::find_key;
+use crate::scene::short;
+use crate::{Error, Result, file};
 
 /// One direction of a sweep's grid: the values of one scene key, or the rows of a table of several.
 ///
@@ -16,7 +17,7 @@ use crate::{Error, Result, Scene, file};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Axis {
     pub(super) keys: Vec<String>,
-    /// Row by row, as text that [`Scene::set`] reads.
+    /// Row by row, as text that `Scene::set` reads.
     pub(super) values: Vec<String>,
 }
 
@@ -140,19 +141,4 @@ pub(super) fn split_number(text: &str) -> Option<(f64, &str)> {
 /// One spelling for each bare number, so that `0.50` and `.5` make the same sweep.
 fn tidy(value: &str) -> String {
     value.trim().parse().map_or_else(|_| value.trim().into(), short)
-}
-
-fn find_key(name: &str) -> Result<&'static Key> {
-    let word = name.trim().to_lowercase().replace(['-', ' '], "_");
-    // The flags of these names set these keys.
-    let flag = match word.as_str() {
-        "spacetime" | "camera" | "source" | "sky" => format!("{word}.kind"),
-        "radius" => "camera.radius".into(),
-        _ => word,
-    };
-    let mut namesakes = Scene::keys().filter(|key| key.name().rsplit('.').next() == Some(&flag));
-    match (namesakes.next(), namesakes.next()) {
-        (Some(key), None) => Ok(key),
-        _ => Scene::key(&flag),
-    }
 }
