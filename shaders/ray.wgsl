@@ -45,6 +45,20 @@ fn stride(ray: ptr<function, Ray>) -> f32 {
     return rough_rsqrt(max((*ray).pace, radial_stiffness((*ray).radial, (*ray).u))) * scene.step;
 }
 
+// Whether the ray surely escapes within the Mino time `interval`, so that it need not be followed there.
+// If u″ ≤ −ω²u up to some bound, u falls to 0 no later than a sine of frequency ω would, and rises no higher.
+fn escapes_within(ray: ptr<function, Ray>, interval: f32) -> bool {
+    const WEAK_FIELD = 0.25;
+    let u = (*ray).u;
+    let weak = max(-(*ray).radial.x, TINY);
+    let rising = square(max((*ray).du, 0.0));
+    let bound = clamp(sqrt(u * u + 2.0 * rising / weak), 1e-12, WEAK_FIELD);
+    let omega2 = min(-radial_acceleration((*ray).radial, bound) / bound, weak);
+    let omega = safe_sqrt(omega2);
+    let room = square(1.0001 * bound) - u * u;
+    return (omega2 > TINY) & (rising < omega2 * room) & (angle_of(omega * u, -(*ray).du) < 0.999 * omega * interval);
+}
+
 // |u′² − U| over the largest of its terms. The stepper never uses that equation, so this measures its error.
 fn residual(ray: ptr<function, Ray>) -> f32 {
     let u = (*ray).u;

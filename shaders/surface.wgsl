@@ -104,6 +104,9 @@ fn surface_light(ray: ptr<function, Ray>) -> Light {
             light.transmission = 0.0;
             break;
         }
+        if order == 0.0 && escapes_within(ray, times.y) {
+            break;
+        }
     }
     return light;
 }

@@ -13,6 +13,8 @@
 //!
 //! Units have G = c = m = 1 unless a name or its documentation gives another.
 
+#![forbid(unsafe_code)]
+
 // The modules are in the order of the pipeline, and each imports only from those above it.
 
 #[macro_use]
@@ -50,6 +52,8 @@ mod save;
 pub mod movie;
 
 pub mod sweep;
+
+pub mod bench;
 
 pub use error::{Error, Result};
 pub use picture::{Image, Picture};

@@ -1,7 +1,7 @@
 //! Plots, as PNG or SVG.
 
 mod annotation;
-mod canvas;
+pub(crate) mod canvas;
 mod comparison;
 mod corner;
 mod light_curve;

@@ -46,12 +46,11 @@ fn affine<F: Real>(row: [f64; 4], view: [F; 3]) -> F {
 pub(super) fn launch<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> Ray<F> {
     let Kernel { metric, scene, .. } = *kernel;
     let view = view(kernel, x, y);
-    let [energy, alpha, beta, du] = [
-        affine(scene.to_photon[0], view),
-        affine(scene.to_photon[1], view),
-        affine(scene.to_photon[2], view),
-        affine(scene.to_photon[3], view),
-    ];
+    let (alpha, beta) = (affine(scene.to_photon[1], view), affine(scene.to_photon[2], view));
+    let (energy, du) = match kernel.variant.near {
+        true => (affine(scene.to_photon[0], view), affine(scene.to_photon[3], view)),
+        false => (x.splat(1.0), x.splat(1.0)),
+    };
     let (sin_i, cos_i, a) = (scene.sin_inclination, scene.cos_inclination, metric.oblateness());
     let (ell, b2) = (alpha * -sin_i, alpha.fma(alpha, beta * beta));
     let carter = if M::SPHERICAL { b2 } else { beta.fma(beta, energy.fma(a * sin_i, alpha).square()) };

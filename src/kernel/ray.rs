@@ -8,6 +8,9 @@ use crate::spacetime::Metric;
 /// A Mino time that no ray lasts.
 pub(super) const FOREVER: f64 = 1e15;
 
+/// The u up to which [`Metric::radial_acceleration`] must have its simple shape.
+const WEAK_FIELD: f64 = 0.25;
+
 #[derive(Clone, Copy)]
 pub(super) struct Ray<F> {
     /// E, L and K.
@@ -67,6 +70,20 @@ impl<F: Real> Ray<F> {
     #[inline(always)]
     pub(super) fn stride<M: Metric>(&self, kernel: &Kernel<M>) -> F {
         self.pace.max(M::radial_stiffness(&self.radial, self.u)).rough_rsqrt() * kernel.scene.step
+    }
+
+    /// Whether the ray surely escapes within the Mino time `interval`, so that it need not be followed there.
+    ///
+    /// If u″ ≤ −ω²u up to some bound, u falls to 0 no later than a sine of frequency ω would, and rises no higher.
+    #[inline(always)]
+    pub(super) fn escapes_within<M: Metric>(&self, interval: F) -> F::Mask {
+        let (weak, rising) = ((-self.radial[0]).max(TINY), self.du.max(0.0).square());
+        let bound = (self.u.square() + rising * 2.0 / weak).sqrt().max(1e-12).min(WEAK_FIELD);
+        let omega2 = (-M::radial_acceleration(&self.radial, bound) / bound).min(weak);
+        let (omega, room) = (omega2.safe_sqrt(), (bound * 1.0001).square() - self.u.square());
+        omega2.greater(TINY)
+            & rising.less(omega2 * room)
+            & (omega * self.u).atan2(-self.du).less(omega * interval * 0.999)
     }
 
     /// How far u and u′ move in a step.

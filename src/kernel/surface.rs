@@ -86,11 +86,11 @@ fn hotspot<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>, u: F, hit: F::M
 pub(super) fn surface_light<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>) -> Light<F> {
     vectorized!(ray.u, {
         let Kernel { scene, variant, .. } = *kernel;
-        let (mut interval, period) = crossing_times::<M, F>(ray);
-        let (mut light, mut order) = (Light::none(interval), 0.0);
+        let (first, period) = crossing_times::<M, F>(ray);
+        let (mut light, mut order) = (Light::none(first), 0.0);
         let mut going = light.transmission.greater(0.0);
-        while order <= scene.last_order {
-            let interval = std::mem::replace(&mut interval, period).when(going, 0.0);
+        while order <= scene.last_order && going.any() {
+            let interval = if order == 0.0 { first } else { period.when(going, 0.0) };
             let left = if variant.tracked { track(kernel, ray, interval) } else { fly(kernel, ray, interval) };
             let open = going & ray.open(kernel);
             light.unfinished = light.unfinished | (open & left.greater(0.0));
@@ -113,6 +113,9 @@ pub(super) fn surface_light<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ra
                     _ => rings(kernel, ray, u, hit),
                 };
                 gather(kernel, &mut light, &emission, u, if order > 0.0 { scene.higher_order_weight } else { 1.0 });
+            }
+            if order == 0.0 {
+                going = going & !ray.escapes_within::<M>(period);
             }
             order += 1.0;
         }

@@ -24,19 +24,19 @@ pub(crate) fn instructions() -> &'static str {
         Level::Avx512(_) => "AVX-512",
         #[cfg(target_arch = "x86_64")]
         Level::Avx2(_) => "AVX2",
-        _ if cfg!(target_arch = "x86_64") => "SSE2",
         _ if cfg!(target_arch = "aarch64") => "NEON",
-        _ => "scalar",
+        _ => "no vector instructions",
     }
 }
 
-/// Evaluates `$body` with `$zero` bound to lanes: four `f64` if `$double`, and otherwise four of the widest vectors.
+/// Evaluates `$body` with `$zero` bound to lanes: four of the widest vectors, or four `f64` if `$double` or if
+/// the processor has none worth compiling for.
 macro_rules! with_lanes {
     ($double:expr, $zero:ident => $body:expr) => {
         'chosen: {
             if !$double {
                 #[cfg(target_arch = "x86_64")]
-                with_lanes!(@try 'chosen, [as_avx512, as_avx2, as_sse2], $zero => $body);
+                with_lanes!(@try 'chosen, [as_avx512, as_avx2], $zero => $body);
                 #[cfg(target_arch = "aarch64")]
                 with_lanes!(@try 'chosen, [as_neon], $zero => $body);
             }

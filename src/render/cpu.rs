@@ -87,8 +87,12 @@ fn shade_job<M: Metric, F: Real>(kernel: &Kernel<M>, program: &Program, job: &Jo
                     let mut block = [0.0; MAX_LANES];
                     (*sum * (1.0 / job.depth() as f64)).store(&mut block);
                     for line in 0..height {
-                        plane[(row + line) * columns + column..][..width]
-                            .copy_from_slice(&block[line * wide..][..width]);
+                        let (to, from) = (&mut plane[(row + line) * columns + column..], &block[line * wide..]);
+                        // A copy of a length known at compile time is one instruction, and any other is a call.
+                        match width == F::LANES / 4 {
+                            true => to[..F::LANES / 4].copy_from_slice(&from[..F::LANES / 4]),
+                            false => to[..width].copy_from_slice(&from[..width]),
+                        }
                     }
                 }
             }

@@ -16,7 +16,7 @@ use crate::spacetime::{Metric, with_metric};
 use crate::{Error, Result};
 
 /// The light, before the tone curve, of gas at `picture.max` in true colour.
-const WHITE: f64 = 4.0;
+const WHITE: f64 = 5.0;
 
 /// Whether a scene's picture shows colours that were traced, and no colour scale.
 fn true_color(scene: &Scene) -> bool {

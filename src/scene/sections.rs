@@ -188,7 +188,7 @@ sections! {
         /// The radius of the rim.
         outer_radius: f64 = 20.0, Number(1.0, 1e5, RADII);
         /// The temperature of the hottest ring, which sets the colour only.
-        temperature: f64 = 5000.0, Number(1000.0, 1e9, KELVIN);
+        temperature: f64 = 2900.0, Number(1000.0, 1e9, KELVIN);
     }
 
     /// Transparent gas in the equator. It emits exp(−½[γ + asinh((r − μ)/σ)]²)/√((r − μ)² + σ²), times

@@ -45,9 +45,11 @@ pub(crate) trait Metric: Copy + Send + Sync + 'static {
     /// Ω of the circular orbit that turns towards +φ, and r (AΩ − u²B).
     fn orbit<F: Real>(self, u: F) -> (F, F);
 
-    /// The coefficients of a ray's [`radial_acceleration`](Self::radial_acceleration), from its E, L and K.
+    /// The coefficients of a ray's [`radial_acceleration`](Self::radial_acceleration), from its E, L and K. The first
+    /// is that of u.
     fn radial_coefficients<F: Real>(self, energy: F, ell: F, carter: F) -> [F; 3];
     /// u″ = U_u/2. Unlike u′ = ±√U, it is regular at turning points.
+    /// For u up to ¼, −u″/u must be least at one end of any range from 0.
     fn radial_acceleration<F: Real>(c: &[F; 3], u: F) -> F;
     /// A bound on the part of |∂u″/∂u| that grows with u. It shortens steps in strong fields.
     fn radial_stiffness<F: Real>(c: &[F; 3], u: F) -> F;
@@ -96,7 +98,6 @@ pub(crate) trait Metric: Copy + Send + Sync + 'static {
         let (omega, dilation) = self.circular_motion(u);
         let (static_part, slip) = (self.redshift_factor(u) * (1.0 - a * omega), self.orbit(u).1);
         CircularOrbit {
-            omega,
             energy: (static_part + u * self.drag(u) * slip) / dilation,
             ell: (a * static_part + r * self.energy_weight(u) * slip) / dilation,
         }
@@ -117,7 +118,6 @@ pub(crate) struct Zamo<F> {
 
 /// The constants of a circular orbit, for each unit of rest mass.
 pub(crate) struct CircularOrbit {
-    pub omega: f64,
     pub energy: f64,
     pub ell: f64,
 }

@@ -1,11 +1,60 @@
 //! The `bench` command.
 
-use gullstrand::{Error, Result};
+use std::path::PathBuf;
 
-/// Not built yet.
+use gullstrand::bench::{self, Options, Results};
+use gullstrand::{Backend, Error, Result, file};
+
+use crate::backend::BackendFlags;
+use crate::console::{self, Progress};
+
+/// Time fixed workloads on the processor and every adapter, and check each result
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Examples:
+  gullstrand bench -o laptop.json -o laptop.png
+  gullstrand bench laptop.json desktop.json -o both.png")]
+pub struct Args {
+    /// Saved results to set side by side, instead of measuring
+    #[arg(value_name = "RESULTS.json", conflicts_with_all = ["seconds", "quick", "backend", "adapter"])]
+    saved: Vec<PathBuf>,
+    /// The time to aim at, for all devices together
+    #[arg(long, value_name = "S", default_value_t = Options::default().seconds, allow_hyphen_values = true, help_heading = "Benchmark")]
+    seconds: f64,
+    /// Use tiny pictures, to check that each device works
+    #[arg(long, help_heading = "Benchmark")]
+    quick: bool,
+    #[command(flatten)]
+    device: BackendFlags,
+    /// A .json file of the results, or a .png or .svg chart. May be repeated
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Vec<PathBuf>,
+    /// Print the results as JSON
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+}
 
-pub fn run(_: Args) -> Result<()> {
-    Err(Error::Failed("`bench` is not built yet".into()))
+pub fn run(args: Args) -> Result<()> {
+    args.output.iter().try_for_each(|path| file::check_output(path, Results::EXTENSIONS).map(drop))?;
+    let results = if let [first, rest @ ..] = &args.saved[..] {
+        let mut results = Results::load(first)?;
+        for path in rest {
+            results.extend(Results::load(path)?).map_err(|error| error.within(path.display()))?;
+        }
+        results
+    } else {
+        let (mut options, progress) = (Options::default(), Progress::new("measuring"));
+        (options.seconds, options.quick) = (args.seconds, args.quick);
+        (options.backend, options.adapter) = (args.device.backend(Backend::Auto)?, args.device.adapter);
+        bench::run(&options, |share| progress.set(share))?
+    };
+    args.output.iter().try_for_each(|path| results.save(path))?;
+    match (args.json, args.saved.is_empty()) {
+        (true, _) => console::print_json(&results)?,
+        (false, true) => console::print(&results)?,
+        (false, false) => console::print(results.side_by_side())?,
+    }
+    if args.saved.is_empty() && results.devices.iter().all(|device| device.score.is_none()) {
+        return Err(Error::Failed("no device gave the right results".into()));
+    }
+    Ok(())
 }

@@ -90,9 +90,21 @@ fn run(command: Command) -> Result<()> {
     }
 }
 
+/// Without a desktop session, Mesa's layer that orders Vulkan adapters prints errors about Wayland. We order them
+/// ourselves, so it is turned off there unless the user has asked it for an adapter.
+fn quiet_mesa() {
+    if cfg!(target_os = "linux")
+        && ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT"].iter().all(|name| std::env::var_os(name).is_none())
+    {
+        // SAFETY: `main` calls this first, before any other thread exists.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
+}
+
 fn main() -> ExitCode {
     /// What shells report for a process that Ctrl-C ended.
     const INTERRUPTED: i32 = 130;
+    quiet_mesa();
     let command = Cli::parse().command;
     // Without the handler an interrupt still harms no output, and only leaves a hidden scratch file.
     let _ = ctrlc::try_set_handler(|| {
