@@ -47,10 +47,9 @@ fn launch(point: vec2f) -> Ray {
     ray.side = select(1.0, -1.0, NEAR);
     ray.turn = scene.start_turn;
     if NEAR && INTERIOR && scene.start_u >= scene.horizon_u {
-        // Only light with W > 0 on the horizon came in from our side of it. The rest is dark from the start.
-        let ours = local_energy(scene.horizon_u, energy, ray.ell) > 0.0;
-        ray.u = select(2.0 * scene.horizon_u, ray.u, ours);
-        ray.du = select(1.0, min(ray.du, -TINY), ours);
+        // Only light with W > 0 on the horizon came in from our side of it.
+        ray.foreign = local_energy(scene.horizon_u, energy, ray.ell) <= 0.0;
+        ray.du = min(ray.du, -TINY);
     }
     return ray;
 }

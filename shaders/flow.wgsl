@@ -59,7 +59,7 @@ fn flow_stride(ray: ptr<function, Ray>) -> FlowStride {
 
     // In z, a little over the flow's thickness; outside that, as far as its face.
     let thickness = 1.0 / max(scene.flow_flatness, 1e-3);
-    let speed2 = max(square((*ray).dn.z) + (*ray).pace * z * z, TINY);
+    let speed2 = max(square((*ray).dn.z) + ((*ray).orbit2 + 2.0 * (*ray).spin2) * z * z, TINY);
     h = min(h, max(abs(z) - scene.flow_face * thickness, 1.6 * fineness * thickness) * rough_rsqrt(speed2));
 
     // The light goes as a power of √(r − r₊), so one step ends on the horizon and no other comes close to it.
@@ -102,7 +102,7 @@ fn flow_light(ray: ptr<function, Ray>) -> Light {
         let shining = f32(!(early | late));
 
         let curve = curve_step(ray, h, true);
-        (*ray).steps += 1.0;
+        end_step(ray);
         if max(start_u, (*ray).u) > 1.05 * scene.flow_rim_u {
             // A step through the horizon is cut there, and x = end (1 − (1 − node)²) makes its integrand smooth.
             var x = GAUSS_NODES;
@@ -117,6 +117,6 @@ fn flow_light(ray: ptr<function, Ray>) -> Light {
             slab(ray, &light, curve_value(curve, x.z), width.z, shining);
         }
     }
-    light.weight = light.intensity;
+    light.weight = select(0.0, light.intensity, light.intensity > scene.flow_faint);
     return light;
 }

@@ -33,7 +33,8 @@ fn panorama(chart: Chart) -> vec3f {
     let major = sqrt(major2);
     let minor = abs(perp_dot(a, b)) / major;
     let axis = normalize(select(vec2f(xy, max(major2 - xx, 1e-6)), vec2f(max(major2 - yy, 1e-6), xy), xx > yy));
-    let blur = max(max(minor, major / MAX_TAPS), 1.0);
+    // The pyramid's box filter leaks, so a squeezed patch reads half a level coarser than its size.
+    let blur = max(max(1.4 * minor - 0.4, major / MAX_TAPS), 1.0);
     let level = min(log2(blur), f32(textureNumLevels(pyramid)) - 1.0);
     let taps = max(ceil(major / blur), 1.0);
     var sum = vec3f(0.0);

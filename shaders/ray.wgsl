@@ -11,9 +11,11 @@ struct Ray {
     orbit2: f32,
     pace: f32,
     radial: vec3f,
+    foreign: bool,
     u: f32,
     du: f32,
     steps: f32,
+    drift: f32,
     n: vec3f,
     dn: vec3f,
     tau: f32,
@@ -27,7 +29,11 @@ fn escaped(ray: ptr<function, Ray>) -> bool {
 }
 
 fn captured(ray: ptr<function, Ray>) -> bool {
-    return ((*ray).u > scene.horizon_u) & (!INTERIOR | ((*ray).du > 0.0));
+    let inside = (*ray).u > scene.horizon_u;
+    if INTERIOR && NEAR {
+        return (inside & ((*ray).du > 0.0)) | ((*ray).foreign & ((*ray).u < scene.horizon_u));
+    }
+    return inside;
 }
 
 // Whether the ray has neither of those fates.
@@ -42,7 +48,12 @@ fn flying(ray: ptr<function, Ray>) -> bool {
 
 // The longest step from here: a fixed angle of the fastest oscillation in the equations.
 fn stride(ray: ptr<function, Ray>) -> f32 {
-    return rough_rsqrt(max((*ray).pace, radial_stiffness((*ray).radial, (*ray).u))) * scene.step;
+    var pace = (*ray).pace;
+    if INTERIOR && NEAR {
+        // Deep inside, u′ counts against u and not against the horizon's.
+        pace = square((*ray).energy / max((*ray).u, 0.5)) + (*ray).orbit2 + (*ray).spin2;
+    }
+    return rough_rsqrt(max(pace, radial_stiffness((*ray).radial, (*ray).u))) * scene.step;
 }
 
 // Whether the ray surely escapes within the Mino time `interval`, so that it need not be followed there.
@@ -59,13 +70,34 @@ fn escapes_within(ray: ptr<function, Ray>, interval: f32) -> bool {
     return (omega2 > TINY) & (rising < omega2 * room) & (angle_of(omega * u, -(*ray).du) < 0.999 * omega * interval);
 }
 
-// |u′² − U| over the largest of its terms. The stepper never uses that equation, so this measures its error.
-fn residual(ray: ptr<function, Ray>) -> f32 {
+// W² and f u² K, whose difference is U.
+fn potential(ray: ptr<function, Ray>) -> vec2f {
     let u = (*ray).u;
-    let w2 = square(local_energy(u, (*ray).energy, (*ray).ell));
-    let barrier = redshift_factor(u) * u * u * (*ray).carter;
-    let scale = max(max(w2, abs(barrier)), max(square((*ray).energy), max(scene.residual_floor, TINY)));
-    return select(0.0, abs(fma((*ray).du, (*ray).du, barrier - w2)) / scale, (*ray).steps > 0.0);
+    return vec2f(square(local_energy(u, (*ray).energy, (*ray).ell)), redshift_factor(u) * u * u * (*ray).carter);
+}
+
+// Counts a step, and moves a stiff ray back onto u′² = U along that equation's gradient.
+fn end_step(ray: ptr<function, Ray>) {
+    (*ray).steps += 1.0;
+    if STIFF {
+        let terms = potential(ray);
+        let du = (*ray).du;
+        let span = stride(ray);
+        let excess = fma(du, du, terms.y - terms.x);
+        let pull = radial_acceleration((*ray).radial, (*ray).u) * span;
+        let share = 0.5 * excess / max(pull * pull + du * du + 1e-4 * terms.x, TINY);
+        (*ray).u += pull * span * share;
+        (*ray).du -= du * share;
+        (*ray).drift += excess;
+    }
+}
+
+// |u′² − U| over the largest of its terms, with all that was projected away. This measures the stepper's error.
+fn residual(ray: ptr<function, Ray>) -> f32 {
+    let terms = potential(ray);
+    let scale = max(max(terms.x, abs(terms.y)), max(square((*ray).energy), max(scene.residual_floor, TINY)));
+    let excess = fma((*ray).du, (*ray).du, terms.y - terms.x + (*ray).drift);
+    return select(0.0, abs(excess) / scale, (*ray).steps > 0.0);
 }
 
 // Follows u alone for the Mino time `interval`, or to the ray's end, and gives the time that is left over.
@@ -76,7 +108,7 @@ fn fly(ray: ptr<function, Ray>, interval: f32) -> f32 {
         let moved = nystrom(ray, h);
         (*ray).u += moved.y.w;
         (*ray).du += moved.v.w;
-        (*ray).steps += 1.0;
+        end_step(ray);
         left -= h;
     }
     return left;

@@ -41,7 +41,7 @@ fn track(ray: ptr<function, Ray>, interval: f32) -> f32 {
         }
         let h = min(stride(ray), left);
         tracked_step(ray, h);
-        (*ray).steps += 1.0;
+        end_step(ray);
         left -= h;
     }
     return left;

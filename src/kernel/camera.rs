@@ -67,6 +67,8 @@ pub(super) fn launch<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> Ray<
         u: x.splat(scene.start_u),
         du,
         steps: zero,
+        drift: zero,
+        foreign: zero.less(0.0),
         n: [x.splat(sin_i), zero, x.splat(cos_i)],
         dn: [beta * -cos_i, alpha, beta * sin_i],
         tau: zero,
@@ -75,10 +77,9 @@ pub(super) fn launch<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> Ray<
         lag: zero,
     };
     if M::INTERIOR && scene.start_u >= scene.horizon_u {
-        // Only light with W > 0 on the horizon came in from our side of it. The rest is dark from the start.
-        let ours = metric.local_energy(x.splat(scene.horizon_u), energy, ell).greater(0.0);
-        ray.u = ray.u.when(ours, 2.0 * scene.horizon_u);
-        ray.du = ray.du.min(-TINY).when(ours, 1.0);
+        // Only light with W > 0 on the horizon came in from our side of it.
+        ray.foreign = !metric.local_energy(x.splat(scene.horizon_u), energy, ell).greater(0.0);
+        ray.du = ray.du.min(-TINY);
     }
     ray
 }

@@ -74,7 +74,7 @@ fn flow_stride<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>) -> (F, F::M
 
     // In z, a little over the flow's thickness; outside that, as far as its face.
     let thickness = 1.0 / scene.flow_flatness.max(1e-3);
-    let speed2 = z.square().fma(ray.pace, ray.dn[2].square()).max(TINY);
+    let speed2 = z.square().fma(ray.spin2.fma(2.0, ray.orbit2), ray.dn[2].square()).max(TINY);
     h = h.min((z.abs() - scene.flow_face * thickness).max(1.6 * fineness * thickness) * speed2.rough_rsqrt());
 
     // The light goes as a power of √(r − r₊), so one step ends on the horizon and no other comes close to it.
@@ -102,7 +102,8 @@ pub(super) fn flow_light<M: Metric, F: Real>(kernel: &Kernel<M>, shared: &mut Ra
             let wanted = ray.open(kernel) & !gone & light.transmission.greater(OPAQUE);
             let moving = wanted & ray.steps.less(scene.max_steps);
             if !moving.any() {
-                (light.unfinished, light.weight, *shared) = (wanted, light.intensity, ray);
+                light.weight = light.intensity.when(light.intensity.greater(scene.flow_faint), 0.0);
+                (light.unfinished, *shared) = (wanted, ray);
                 return light;
             }
             let (early, late) = (ray.tau.less(start), !ray.tau.less(until));
@@ -120,7 +121,7 @@ pub(super) fn flow_light<M: Metric, F: Real>(kernel: &Kernel<M>, shared: &mut Ra
                 |[z]| [polar_acceleration::<M, F>(&ray, z)],
             );
             (ray.n[2], ray.dn[2], ray.tau) = (before[0] + z, before[1] + dz, ray.tau + h);
-            ray.steps = (ray.steps + 1.0).when(moving, ray.steps);
+            ray.end_step(kernel, moving);
             let within = moving & start_u.max(ray.u).greater(1.05 * scene.flow_rim_u);
             if !within.any() {
                 continue;

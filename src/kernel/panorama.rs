@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::Kernel;
 use super::sky::Chart;
-use crate::lanes::Real;
+use crate::lanes::{MAX_LANES, Real};
 use crate::program::Panorama;
 use crate::spacetime::Metric;
 
@@ -32,7 +32,8 @@ fn filtered(panorama: &Panorama, place: DVec2, across: DVec2, up: DVec2) -> DVec
     let (major, minor) = (major2.sqrt(), a.perp_dot(b).abs() / major2.sqrt());
     let axis = if xx > yy { DVec2::new((major2 - yy).max(1e-6), xy) } else { DVec2::new(xy, (major2 - xx).max(1e-6)) }
         .normalize();
-    let blur = minor.max(major / MAX_TAPS).max(1.0);
+    // The pyramid's box filter leaks, so a squeezed patch reads half a level coarser than its size.
+    let blur = (1.4 * minor - 0.4).max(major / MAX_TAPS).max(1.0);
     let level = blur.log2().min(panorama.levels() as f64 - 1.0);
     let (taps, finer) = ((major / blur).ceil().max(1.0), level.floor());
     let mut sum = DVec3::ZERO;
@@ -47,21 +48,14 @@ fn filtered(panorama: &Panorama, place: DVec2, across: DVec2, up: DVec2) -> DVec
 /// The panorama's light in the lanes `wanted`. Each lane reads its own texels, so this works a lane at a time.
 #[inline(always)]
 pub(super) fn panorama<M: Metric, F: Real>(kernel: &Kernel<M>, chart: &Chart<F>, wanted: F::Mask) -> [F; 3] {
-    let (like, mut colors) = (chart.place[0], [[0.0; crate::lanes::MAX_LANES]; 3]);
+    let (like, mut colors) = (chart.place[0], [DVec3::ZERO; MAX_LANES]);
     let wanted = like.flag(wanted);
-    if let Some(panorama) = &kernel.program.panorama {
-        for lane in 0..F::LANES {
-            if wanted.lane(lane) > 0.0 {
-                macro_rules! downwards {
-                    ($pair:expr) => {
-                        DVec2::new($pair[0].lane(lane), -$pair[1].lane(lane))
-                    };
-                }
-                let color =
-                    filtered(panorama, downwards!(chart.place) + 0.5, downwards!(chart.across), downwards!(chart.up));
-                [colors[0][lane], colors[1][lane], colors[2][lane]] = color.to_array();
-            }
+    for (lane, color) in colors[..F::LANES].iter_mut().enumerate() {
+        if let Some(panorama) = kernel.program.panorama.as_ref().filter(|_| wanted.lane(lane) > 0.0) {
+            let downwards = |pair: &[F; 2]| DVec2::new(pair[0].lane(lane), -pair[1].lane(lane));
+            *color = filtered(panorama, downwards(&chart.place) + 0.5, downwards(&chart.across), downwards(&chart.up));
         }
     }
-    [like.load(&colors[0]), like.load(&colors[1]), like.load(&colors[2])]
+    let [red, green, blue] = [0, 1, 2].map(|part| colors.map(|color| color[part]));
+    [like.load(&red), like.load(&green), like.load(&blue)]
 }

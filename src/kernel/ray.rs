@@ -12,7 +12,7 @@ pub(super) const FOREVER: f64 = 1e15;
 const WEAK_FIELD: f64 = 0.25;
 
 #[derive(Clone, Copy)]
-pub(super) struct Ray<F> {
+pub(super) struct Ray<F: Real> {
     /// E, L and K.
     pub energy: F,
     pub ell: F,
@@ -24,10 +24,14 @@ pub(super) struct Ray<F> {
     /// The square of the rate that limits steps where the field is weak.
     pub pace: F,
     pub radial: [F; 3],
+    /// Whether the ray began inside the horizon and leads back to its far side, which is dark.
+    pub foreign: F::Mask,
 
     pub u: F,
     pub du: F,
     pub steps: F,
+    /// The sum of u′² − U that has been projected away.
+    pub drift: F,
 
     /// The direction from the centre before frame dragging, and its rate. On a great circle they keep their first
     /// values and `tau` advances instead. Only [`track`](super::track) keeps these and the rest up to date.
@@ -51,7 +55,10 @@ impl<F: Real> Ray<F> {
     #[inline(always)]
     pub(super) fn captured<M: Metric>(&self, kernel: &Kernel<M>) -> F::Mask {
         let inside = self.u.greater(kernel.scene.horizon_u);
-        if M::INTERIOR { inside & self.du.greater(0.0) } else { inside }
+        match M::INTERIOR && kernel.variant.near {
+            true => (inside & self.du.greater(0.0)) | (self.foreign & self.u.less(kernel.scene.horizon_u)),
+            false => inside,
+        }
     }
 
     /// Whether the ray has neither of those fates.
@@ -69,7 +76,12 @@ impl<F: Real> Ray<F> {
     /// The longest step from here: a fixed angle of the fastest oscillation in the equations.
     #[inline(always)]
     pub(super) fn stride<M: Metric>(&self, kernel: &Kernel<M>) -> F {
-        self.pace.max(M::radial_stiffness(&self.radial, self.u)).rough_rsqrt() * kernel.scene.step
+        let mut pace = self.pace;
+        if M::INTERIOR && kernel.variant.near {
+            // Deep inside, u′ counts against u and not against the horizon's.
+            pace = (self.energy / self.u.max(0.5)).square() + self.orbit2 + self.spin2;
+        }
+        pace.max(M::radial_stiffness(&self.radial, self.u)).rough_rsqrt() * kernel.scene.step
     }
 
     /// Whether the ray surely escapes within the Mino time `interval`, so that it need not be followed there.
@@ -108,13 +120,36 @@ impl<F: Real> Ray<F> {
         Curve::new(start, moved, ends, h)
     }
 
-    /// |u′² − U| over the largest of its terms. The stepper never uses that equation, so this measures its error.
+    /// W² and f u² K, whose difference is U.
+    #[inline(always)]
+    fn potential<M: Metric>(&self, kernel: &Kernel<M>) -> (F, F) {
+        let w = kernel.metric.local_energy(self.u, self.energy, self.ell);
+        (w.square(), kernel.metric.redshift_factor(self.u) * self.u.square() * self.carter)
+    }
+
+    /// Counts the step that the lanes `moved` have taken.
+    ///
+    /// At high spin a ray can turn where U's terms are a thousandth of those it began with, and there an early error
+    /// would swamp them. So a stiff ray is moved back onto u′² = U, along that equation's gradient.
+    #[inline(always)]
+    pub(super) fn end_step<M: Metric>(&mut self, kernel: &Kernel<M>, moved: F::Mask) {
+        self.steps = (self.steps + 1.0).when(moved, self.steps);
+        if kernel.variant.stiff {
+            let ((w2, barrier), span) = (self.potential(kernel), self.stride(kernel));
+            let (excess, pull) =
+                (self.du.fma(self.du, barrier - w2), M::radial_acceleration(&self.radial, self.u) * span);
+            let share = (excess * 0.5 / pull.fma(pull, self.du.fma(self.du, w2 * 1e-4)).max(TINY)).when(moved, 0.0);
+            (self.u, self.du) = ((pull * span).fma(share, self.u), (-self.du).fma(share, self.du));
+            self.drift = (self.drift + excess).when(moved, self.drift);
+        }
+    }
+
+    /// |u′² − U| over the largest of its terms, with all that was projected away. This measures the stepper's error.
     #[inline(always)]
     pub(super) fn residual<M: Metric>(&self, kernel: &Kernel<M>) -> F {
-        let w2 = kernel.metric.local_energy(self.u, self.energy, self.ell).square();
-        let barrier = kernel.metric.redshift_factor(self.u) * self.u.square() * self.carter;
+        let (w2, barrier) = self.potential(kernel);
         let scale = w2.max(barrier.abs()).max(self.energy.square()).max(kernel.scene.residual_floor).max(TINY);
-        (self.du.fma(self.du, barrier - w2).abs() / scale).when(self.steps.greater(0.0), 0.0)
+        (self.du.fma(self.du, barrier - w2 + self.drift).abs() / scale).when(self.steps.greater(0.0), 0.0)
     }
 }
 
@@ -127,13 +162,13 @@ pub(super) fn fly<M: Metric, F: Real>(kernel: &Kernel<M>, shared: &mut Ray<F>, i
         loop {
             let moving = ray.flying(kernel) & left.greater(0.0);
             if !moving.any() {
-                (shared.u, shared.du, shared.steps) = (ray.u, ray.du, ray.steps);
+                (shared.u, shared.du, shared.steps, shared.drift) = (ray.u, ray.du, ray.steps, ray.drift);
                 return left;
             }
             let h = ray.stride(kernel).min(left).when(moving, 0.0);
             let moved = ray.radial_step::<M>(h);
             (ray.u, ray.du) = (ray.u + moved[0], ray.du + moved[1]);
-            ray.steps = (ray.steps + 1.0).when(moving, ray.steps);
+            ray.end_step(kernel, moving);
             left = left - h;
         }
     })

@@ -136,8 +136,8 @@ fn gather<M: Metric, F: Real>(kernel: &Kernel<M>, light: &mut Light<F>, emission
         }
         Output::Color if kernel.variant.source == SourceKind::Disk => {
             let color = blackbody(emission.temperature.when(emission.present, 0.0));
-            for part in 0..3 {
-                light.color[part] = intensity.fma(color[part], light.color[part]);
+            for (sum, part) in light.color.iter_mut().zip(color) {
+                *sum = intensity.fma(part, *sum);
             }
         }
         _ => {}

@@ -75,7 +75,7 @@ pub(super) fn track<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, in
             }
             let h = ray.stride(kernel).min(left).when(moving, 0.0);
             tracked_step(kernel, ray, h);
-            ray.steps = (ray.steps + 1.0).when(moving, ray.steps);
+            ray.end_step(kernel, moving);
             left = left - h;
         }
     })

@@ -77,10 +77,15 @@ pub(super) fn describe(program: &mut Program, metric: impl Metric, scene: &Scene
                 )));
             }
             (uniforms.flow_opacity, variant.absorbing) = (opacity, opacity > 0.0);
-            // The gas matters until its density, or its optical depth if that is greater, has fallen by this much.
-            let negligible: f64 = if program.double { 1e9 } else { 1e5 };
-            uniforms.flow_face = (2.0 * (negligible * (opacity * flow.radius).max(1.0)).ln()).sqrt();
-            uniforms.flow_rim_u = 1.0 / (uniforms.flow_face * flow.radius).max(2.0 * isco + 6.0);
+            // The gas matters until its density, or its optical depth if that is greater, has fallen to this.
+            const NEGLIGIBLE: f64 = 1e-7;
+            let depth = (opacity * flow.radius).max(1.0);
+            uniforms.flow_face = (2.0 * (depth / NEGLIGIBLE).ln()).sqrt();
+            uniforms.flow_faint = 1e3 * NEGLIGIBLE * flow.radius / depth;
+            // A camera in the outskirts may see nothing brighter than the gas round it.
+            let rim = uniforms.flow_face * flow.radius;
+            let camera = if scene.is_near() && scene.camera.radius < 2.0 * rim { scene.camera.radius } else { 0.0 };
+            uniforms.flow_rim_u = 1.0 / rim.hypot(camera).max(2.0 * isco + 6.0);
         }
         SourceKind::None => {}
     }

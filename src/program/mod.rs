@@ -60,6 +60,8 @@ impl Output {
 pub(crate) struct Variant {
     pub spacetime: SpacetimeKind,
     pub output: Output,
+    /// Whether each step ends by putting the ray back on u′² = U.
+    pub stiff: bool,
     pub near: bool,
     pub projection: Projection,
     pub source: SourceKind,
@@ -99,6 +101,7 @@ impl Program {
                 output,
                 source,
                 timed: output == Output::Record,
+                stiff: scene.spacetime.spin.abs() > scene.spacetime.kind.traits().stiff_spin,
                 ..Variant::default()
             },
             uniforms: Uniforms {

@@ -127,6 +127,8 @@ uniforms! {
     /// Beyond this u, and this many thicknesses from the equator, the gas no longer matters.
     flow_rim_u: f64,
     flow_face: f64,
+    /// Less light than this has no redshift or radius, since it comes from where the gas is cut off.
+    flow_faint: f64,
     /// A factor on the steps that resolve the flow.
     flow_fineness: f64,
 

@@ -39,6 +39,7 @@ impl Variant {
         for (name, flag) in [
             ("spherical", traits.spherical),
             ("interior", traits.interior),
+            ("stiff", self.stiff),
             ("near", self.near),
             ("tracked", self.tracked),
             ("timed", self.timed),
@@ -97,7 +98,11 @@ mod tests {
                 ..variant
             })
         };
-        outputs.into_iter().flat_map(with_cameras).collect()
+        outputs
+            .into_iter()
+            .flat_map(with_cameras)
+            .flat_map(|variant| [variant, Variant { stiff: true, ..variant }])
+            .collect()
     }
 
     fn translate(variant: Variant) {

@@ -30,7 +30,7 @@ fn extent(scene: &Scene) -> f64 {
 
 /// Points of a distant camera's picture, and the area in (GM/c²)² that each stands for, covering all of the source.
 /// They lie on `spokes` lines from the shadow's centre, ever closer near its edge by a factor e^`growth` each.
-pub(crate) fn screen_rule(scene: &Scene, spokes: usize, growth: f64) -> (Vec<[f64; 2]>, Vec<f64>) {
+fn screen_rule(scene: &Scene, spokes: usize, growth: f64) -> (Vec<[f64; 2]>, Vec<f64>) {
     let (curve, finest, extent) = (Curve::new(scene, 64), finest_scale(scene), extent(scene));
     // A tilted disk is squeezed towards β = 0, so the spokes crowd there too.
     let crowding = if scene.source.kind == SourceKind::Flow { 0.5 } else { 0.98 }

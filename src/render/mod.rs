@@ -17,7 +17,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 
-pub(crate) use brightness::{intensities, screen_rule};
+pub(crate) use brightness::intensities;
 pub use gpu::{Adapter, adapters};
 pub use job::Statistics;
 pub(crate) use paint::{Painter, color_scale};
@@ -84,11 +84,14 @@ pub struct Renderer {
     report: Mutex<Report>,
     progress: Option<Box<dyn Fn(f64) + Send + Sync>>,
     interrupt: Option<Box<dyn Fn() -> bool + Send + Sync>>,
-    /// The last panorama, with its file and the time that was changed.
-    panorama: Mutex<Option<(PathBuf, Option<SystemTime>, Arc<Panorama>)>>,
+    /// The last panorama.
+    panorama: Mutex<Option<(FileState, Arc<Panorama>)>>,
     /// The last source whose whole light was summed, and that sum.
     luminosity: Mutex<Option<(Scene, f64)>>,
 }
+
+/// A file, and when it was last changed.
+type FileState = (PathBuf, Option<SystemTime>);
 
 /// None of the data behind these locks can be left half changed, so a panic elsewhere does not spoil it.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -229,9 +232,8 @@ impl Renderer {
     /// The scene's panorama, if it has one. A file that is no picture is refused.
     pub(crate) fn panorama(&self, scene: &Scene) -> Result<Option<Arc<Panorama>>> {
         let (SkyKind::Panorama, Some(path)) = (scene.sky.kind, &scene.sky.file) else { return Ok(None) };
-        let changed = path.metadata().and_then(|file| file.modified()).ok();
-        if let Some((.., panorama)) = lock(&self.panorama).as_ref().filter(|held| held.0 == *path && held.1 == changed)
-        {
+        let state = (path.clone(), path.metadata().and_then(|file| file.modified()).ok());
+        if let Some((.., panorama)) = lock(&self.panorama).as_ref().filter(|held| held.0 == state) {
             return Ok(Some(panorama.clone()));
         }
         let panorama = Arc::new(Panorama::load(path)?);
@@ -240,7 +242,7 @@ impl Renderer {
                 "the panorama is reduced from {width} × {height} to {columns} × {rows}, which every GPU holds"
             ));
         }
-        *lock(&self.panorama) = Some((path.to_owned(), changed, panorama.clone()));
+        *lock(&self.panorama) = Some((state, panorama.clone()));
         Ok(Some(panorama))
     }
 

@@ -154,7 +154,10 @@ impl Spokes {
         for &[row, column] in pixels {
             let middle = DVec2::from(centre(self.size, column as usize, row as usize)) * self.pixel - self.curve.origin;
             let (low, high, first) = (middle - 0.5 * self.pixel, middle + 0.5 * self.pixel, rule.points.len());
-            let (chi, spread) = (self.curve.axis.angle_to(middle), 0.71 * self.pixel / middle.length());
+            let (chi, spread) = (
+                self.curve.axis.perp_dot(middle).atan2(self.curve.axis.dot(middle)),
+                0.71 * self.pixel / middle.length(),
+            );
             let spread = if spread < 1.0 { spread.asin() } else { PI };
             let lowest = ((chi - spread) / spacing - 0.5).ceil();
             let spokes = (((chi + spread) / spacing - 0.5).floor() - lowest + 1.0).min(self.count) as usize;

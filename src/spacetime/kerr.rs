@@ -26,6 +26,7 @@ impl Metric for Kerr {
     const INTERIOR: bool = false;
     const MAX_SPIN: f64 = 0.999_999_9;
     const MAX_SINGLE_SPIN: f64 = 0.999;
+    const STIFF_SPIN: f64 = 0.95;
 
     fn new(spin: f64) -> Self {
         Self { a: spin, kappa: ((1.0 - spin) * (1.0 + spin)).sqrt() }

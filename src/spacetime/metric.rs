@@ -20,6 +20,8 @@ pub(crate) trait Metric: Copy + Send + Sync + 'static {
     const MAX_SPIN: f64;
     /// The largest |spin| at which `f32` rays keep their accuracy.
     const MAX_SINGLE_SPIN: f64;
+    /// The |spin| above which rays skim the horizon with so small a W that their errors must be projected away.
+    const STIFF_SPIN: f64;
 
     fn new(spin: f64) -> Self;
     /// What the shader finds in `scene.metric`.

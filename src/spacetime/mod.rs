@@ -63,6 +63,7 @@ pub(crate) struct Traits {
     pub interior: bool,
     pub max_spin: f64,
     pub max_single_spin: f64,
+    pub stiff_spin: f64,
 }
 
 impl SpacetimeKind {
@@ -79,6 +80,7 @@ impl SpacetimeKind {
                 interior: M::INTERIOR,
                 max_spin: M::MAX_SPIN,
                 max_single_spin: M::MAX_SINGLE_SPIN,
+                stiff_spin: M::STIFF_SPIN,
             }
         }
         let still = Spacetime { kind: self, spin: 0.0 };

@@ -16,6 +16,7 @@ impl Metric for Pglt {
     const INTERIOR: bool = true;
     const MAX_SPIN: f64 = 1000.0;
     const MAX_SINGLE_SPIN: f64 = 20.0;
+    const STIFF_SPIN: f64 = 1.5;
 
     fn new(spin: f64) -> Self {
         Self { j: spin }

@@ -7,7 +7,7 @@ use gullstrand::scene::CameraKind;
 use gullstrand::spacetime::{Spacetime, SpacetimeKind};
 use num_complex::Complex64 as C;
 
-const FAR: f64 = 1e9;
+const FAR: f64 = 1e11;
 
 /// g^μν in (t, r, θ, φ). Complex arguments give exact derivatives.
 fn inverse(spacetime: Spacetime, r: C, theta: C) -> [[C; 4]; 4] {
