@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::dataset::Row;
 use super::{Dataset, Station};
-use crate::file::table::{Role, Table};
+use crate::file::table::{self, Role, Table};
 use crate::picture::Target;
 use crate::{Error, Result};
 
@@ -39,9 +39,9 @@ pub(super) fn read(name: &str, bytes: Vec<u8>) -> Result<Dataset> {
 
     let mut codes = BTreeMap::new();
     let rows = table.map_rows(|row| {
-        let stations = [row.text(first)?, row.text(second)?].map(|code| {
+        let stations = [code(row, first)?, code(row, second)?].map(|code| {
             let next = codes.len();
-            *codes.entry(code.to_uppercase()).or_insert(next)
+            *codes.entry(code).or_insert(next)
         });
         // NumPy writes a flagged value as nan.
         let measured =
@@ -82,6 +82,15 @@ pub(super) fn read(name: &str, bytes: Vec<u8>) -> Result<Dataset> {
         flagged: listed - rows.len(),
         rows,
     })
+}
+
+/// A station's code, in capitals. A stray mark in one would otherwise make a new station without a word.
+fn code(row: &table::Row, column: usize) -> Result<String> {
+    let code = row.text(column)?;
+    if code.len() <= 32 && code.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte)) {
+        return Ok(code.to_ascii_uppercase());
+    }
+    Err(row.refuse(format_args!("the station `{}` must be up to 32 ASCII letters and digits", table::shortened(&code))))
 }
 
 /// A column's name without its unit. One in another unit keeps it, and so is not recognised.

@@ -15,8 +15,8 @@ impl Figure {
     pub fn corner(posterior: &Posterior) -> Self {
         let (marginals, count) = (&posterior.marginals, posterior.marginals.len());
         let side = (SIDE + GAP).max(480.0 / count as f64) * count as f64;
-        let mut figure = Self::new(side + 100.0, side + 100.0);
-        let cells = figure.area().inset(76.0, 46.0, 24.0, 54.0).grid(count, count);
+        let mut figure = Self::new(side + 160.0, side + 100.0);
+        let cells = figure.area().inset(76.0, 46.0, 84.0, 54.0).grid(count, count);
         let ranges: Vec<_> = marginals.iter().map(|marginal| span(marginal.draws.iter().copied())).collect();
         let bins: Vec<Vec<usize>> =
             marginals.iter().zip(&ranges).map(|(marginal, range)| binned(marginal, range)).collect();
@@ -62,7 +62,7 @@ impl Figure {
             }
         }
         let verdict = format!("R̂ ≤ {:.2}; the data's errors × {:.2}", posterior.r_hat(), posterior.error_scale);
-        figure.pixels().text(&verdict, [side + 76.0, 18.0], Text::new(INK).align(1.0, 0.5));
+        figure.pixels().text(&verdict, [side + 140.0, 18.0], Text::new(INK).align(1.0, 0.5));
         figure
     }
 }

@@ -1,5 +1,6 @@
 //! A model against interferometric data.
 
+use super::annotation::eight_bit;
 use super::canvas::{Area, Axes, Colour, Corner, Figure, GREY, INK, PALETTE, Stroke, span};
 use crate::eht::{Model, Residuals, Term};
 use crate::picture::{Colormap, Image};
@@ -55,8 +56,7 @@ impl Figure {
         }
         let peak = binned.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         // The square root shows the direct image beside a sub-ring that is far brighter.
-        let color =
-            |value: &f64| Colormap::Eht.color((value.max(0.0) / peak).sqrt()).map(|part| (255.0 * part).round() as u8);
+        let color = |value: &f64| eight_bit(Colormap::Eht.color((value.max(0.0) / peak).sqrt()));
         let [x, y] = [image.width(), image.height()].map(|side| side as f64 * image.pixel / 2.0);
         let [wide, tall] = [columns, rows].map(|side| (side * block) as f64 * image.pixel);
         let axes = Axes::new("east (µas)", x..-x, "north (µas)", -y..y).equal().title("Model, square-root scale");

@@ -75,7 +75,7 @@ named_enum! {
         /// Looking for the deepest minima.
         #[default]
         Search = "searching",
-        /// Descending to the bottom of each, with four times the rays.
+        /// Descending to the bottom of each, with more rays.
         Polish = "polishing",
         /// Sampling the posterior.
         Sample = "sampling",
@@ -155,9 +155,9 @@ impl Fit {
         options.validate()?;
         let problem = Problem::new(scene, observation, options)?;
         let mut random = ChaCha8Rng::seed_from_u64(options.seed);
-        let (rough, fine) = (problem.surface(1.0), problem.surface(2.0));
+        let rough = problem.surface(1.0);
         let found = search::search(&rough, options.starts, &mut random, &Meter::new(&progress, Stage::Search));
-        let minima = search::polish(&fine, found, &Meter::new(&progress, Stage::Polish));
+        let (fine, minima) = search::polish(&problem, found, &Meter::new(&progress, Stage::Polish));
         let Some(best) = minima.first() else {
             return Err(Error::input("no scene within the bounds has any light; widen them"));
         };
@@ -264,10 +264,10 @@ impl Fit {
     }
 }
 
-/// The scene with at least 512 pixels on its longer side, and rays placed for its thin rings.
+/// The scene with at least 1024 pixels on its longer side, and rays placed for its thin rings.
 fn finely(scene: &Scene) -> Scene {
     let (mut scene, Size { width, height }) = (scene.clone(), scene.image.size);
-    let factor = 512_usize.div_ceil(width.max(height));
+    let factor = 1024_usize.div_ceil(width.max(height));
     (scene.image.size, scene.image.samples) = (Size { width: factor * width, height: factor * height }, Samples::Auto);
     scene
 }

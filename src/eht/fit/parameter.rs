@@ -41,6 +41,9 @@ macro_rules! kind {
 
 const EXTENDED_FLUX: &str = "extended_flux";
 
+/// How far the inclination may move from the scene's, in degrees, unless it is given bounds.
+const TILT: f64 = 30.0;
+
 static KINDS: &[Kind] = &[
     Kind {
         key: "units.theta_g",
@@ -50,16 +53,17 @@ static KINDS: &[Kind] = &[
         value: |trial| trial.scene.units.theta_g.get_or_insert_default(),
     },
     kind!(spacetime.spin, "spin", |_| [-0.99, 0.99]),
-    // Seen from the other side, the same image has the opposite spin and gas. Near the edge it is no ring.
+    // A jet or orbiting flares give the axis roughly. The far side of the equator is left out because it holds the
+    // same images again, with the spin and the gas reversed.
     kind!(camera.inclination, "inclination (°)", |scene| match scene.camera.inclination {
-        own @ 90.0.. => [own.min(110.0), 180.0],
-        own => [0.0, own.max(70.0)],
+        own @ 90.0.. => [(own - TILT).max(90.0), (own + TILT).min(180.0)],
+        own => [(own - TILT).max(0.0), (own + TILT).min(90.0)],
     }),
     kind!(camera.position_angle, "position angle (°)", period 360.0),
     // Simulated flows shine between the horizon and the innermost stable orbit of a hole with no spin. The data fix
     // only the ring's size on the sky, so it is this bound that gives θg.
     kind!(rings.mu, "μ", |_| [2.0, 6.0]),
-    kind!(rings.sigma, "σ", |_| [0.3, 3.0]),
+    kind!(rings.sigma, "σ", |_| [0.5, 3.0]),
     kind!(rings.gamma, "γ", |_| [-1.0, 1.0]),
     kind!(rings.spectral_index, "spectral index", |_| [-1.0, 3.0]),
     kind!(rings.higher_order_weight, "sub-ring weight", |_| [0.0, 2.0]),

@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::Meter;
-use super::problem::Surface;
+use super::problem::{Problem, Surface};
 
 /// The rounds of hops.
 const ROUNDS: usize = 4;
@@ -62,10 +62,22 @@ pub(super) fn search(surface: &Surface, starts: usize, random: &mut ChaCha8Rng, 
     elite
 }
 
-/// Descends from each of `minima` to the end, on a finer surface.
-pub(super) fn polish(surface: &Surface, minima: Vec<Minimum>, meter: &Meter) -> Vec<Minimum> {
-    meter.expect(minima.len());
-    descend_all(surface, minima.into_iter().map(|minimum| minimum.point).collect(), &[POLISH], meter)
+/// Descends from each of `minima` to the end with four times the rays. If that many do not yet resolve the best, it
+/// goes on from the best few with sixteen times. Gives the last surface too.
+pub(super) fn polish<'a>(problem: &'a Problem, minima: Vec<Minimum>, meter: &Meter) -> (Surface<'a>, Vec<Minimum>) {
+    const FINALISTS: usize = 2;
+    let points = |minima: &[Minimum]| minima.iter().map(|minimum| minimum.point.clone()).collect();
+    let (fine, finest) = (problem.surface(2.0), problem.surface(4.0));
+    meter.expect(minima.len() + FINALISTS);
+    let minima = descend_all(&fine, points(&minima), &[POLISH], meter);
+    let resolved = |best: &Minimum| {
+        (finest.misfit(&best.point) - best.misfit).abs() <= 0.01 * best.misfit.max(problem.terms() as f64)
+    };
+    if minima.first().is_none_or(resolved) {
+        return (fine, minima);
+    }
+    let minima = descend_all(&finest, points(&minima[..FINALISTS.min(minima.len())]), &[SETTLE], meter);
+    (finest, minima)
 }
 
 /// The best few of `minima` that are not near a better one, in order.

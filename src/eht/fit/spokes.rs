@@ -5,18 +5,21 @@
 
 use std::f64::consts::TAU;
 
+use glam::DVec2;
 use num_complex::Complex64;
 
 use crate::lanes::{MAX_LANES, Real, with_lanes};
 use crate::picture::MICROARCSECOND;
+use crate::spacetime::Shadow;
 use crate::{Result, Scene, render};
 
 /// Within this distance of the critical curve, in GM/c², rays are evenly spaced. It is the second sub-ring's width.
 const CORE: f64 = 0.01;
 /// Beyond this distance they are evenly spaced again.
 const REACH: f64 = 2.0;
-/// The light outside the field counts only towards the total flux. It gets this many rays a spoke, this far apart in ln b.
-const TAIL: (usize, f64) = (6, 0.7);
+/// Light outside the field counts only in the total flux. It gets this many rays a spoke, this far apart in ln b.
+const TAIL_RAYS: u32 = 6;
+const TAIL_STEP: f64 = 0.7;
 /// The points of the Lagrange interpolation that moves a ray's flux to an even grid along its spoke.
 const STENCIL: usize = 6;
 /// The phase in radians between those points on the longest baseline. The error is 0.005 times its sixth power.
@@ -31,10 +34,17 @@ struct Cell {
     weight: f64,
 }
 
+/// A ray at the distance `b` along a spoke, and the area that it stands for, up to a common factor.
+struct Ray {
+    spoke: usize,
+    b: f64,
+    area: f64,
+}
+
 /// A quadrature of the screen, for scenes with one field and one set of baselines.
 pub(super) struct Spokes {
     /// The cosine and sine of each spoke's angle from +α.
-    directions: Vec<[f64; 2]>,
+    directions: Vec<DVec2>,
     cells: Vec<Cell>,
     /// Half the field's width and height, in µas.
     half_field: [f64; 2],
@@ -42,7 +52,7 @@ pub(super) struct Spokes {
     step: f64,
     points: usize,
     /// Each baseline's phase over one step, to the right and upwards.
-    wavenumbers: Vec<[f64; 2]>,
+    wavenumbers: Vec<DVec2>,
 }
 
 /// A scene's light, as shares of its total flux.
@@ -65,8 +75,7 @@ impl Spokes {
         let (wavenumber, corner) = (Self::wavenumber(baselines), half_field[0].hypot(half_field[1]));
         // A wave has harmonics round a circle up to its phase there, and the source adds its own.
         let count = 4 * (fineness * (wavenumber * corner / 4.0 + 3.0).max(10.0)).round() as usize;
-        let directions =
-            (0..count).map(|spoke| (TAU * (spoke as f64 + 0.5) / count as f64).sin_cos()).map(|(s, c)| [c, s]);
+        let directions = (0..count).map(|spoke| DVec2::from_angle(TAU * (spoke as f64 + 0.5) / count as f64));
 
         // The midpoint rule in t, with b − b_c = L asinh((ε/L) sinh t).
         let dt = 0.3 / fineness;
@@ -91,65 +100,61 @@ impl Spokes {
             step,
             // Spokes start less than GM/c² from the field's centre.
             points: ((corner + theta_g[1]) / step) as usize + STENCIL,
-            wavenumbers: baselines.iter().map(|[u, v]| [-u * phase, v * phase]).collect(),
+            wavenumbers: baselines.iter().map(|[u, v]| DVec2::new(-u, *v) * phase).collect(),
         }
     }
 
-    pub fn light(&self, scene: &Scene) -> Result<Light> {
-        let theta_g = scene.theta_g().unwrap_or(1.0);
-        let shadow = scene.spacetime.shadow(scene.camera.inclination);
-        let origin = shadow.origin();
-        let (sin, cos) = scene.camera.position_angle.to_radians().sin_cos();
-        let upright = |[alpha, beta]: [f64; 2]| [alpha * cos - beta * sin, alpha * sin + beta * cos];
-
+    /// The rays of a scene: first those in its field, and from the returned place on those outside it.
+    fn rays(&self, scene: &Scene, shadow: Shadow, roll: DVec2) -> (Vec<Ray>, usize) {
+        let half_field = DVec2::from(self.half_field) / scene.theta_g().unwrap_or(1.0);
         // The critical curve is symmetric about β = 0.
         let half = self.directions.len() / 2;
-        let mut critical: Vec<f64> = self.directions[..half].iter().map(|[x, y]| shadow.radius(y.atan2(*x))).collect();
+        let mut critical: Vec<f64> =
+            self.directions[..half].iter().map(|along| shadow.radius(along.to_angle())).collect();
         critical.extend_from_within(..);
         critical[half..].reverse();
+        let to_edge =
+            |along: DVec2| ((half_field - roll * shadow.origin() * along.signum()) / along.abs()).min_element();
+        let edges: Vec<f64> = self.directions.iter().map(|&along| to_edge(roll.rotate(along))).collect();
 
-        // Each ray's point, and its distance along the spoke and area. The rays of the tail come last on each spoke.
-        let room = self.directions.len() * (self.cells.len() / 2 + 32);
-        let (mut points, mut rays, mut ends) = (Vec::with_capacity(room), Vec::with_capacity(room), Vec::new());
-        for (&[x, y], critical) in self.directions.iter().zip(critical) {
-            let (from, along) = (upright([origin, 0.0]), upright([x, y]));
-            let to_side =
-                |axis: usize| (self.half_field[axis] / theta_g - from[axis] * along[axis].signum()) / along[axis].abs();
-            let edge = to_side(0).min(to_side(1));
-            let mut add = |b: f64, length: f64| {
-                points.push([from[0] + b * along[0], from[1] + b * along[1]]);
-                rays.push((b, b * length));
-            };
-            let first = self.cells.partition_point(|cell| critical + cell.node <= 0.0);
-            for cell in self.cells[first..].iter().take_while(|cell| critical + cell.start < edge) {
-                let share = ((edge - critical - cell.start) / (cell.end - cell.start)).min(1.0);
-                add(critical + cell.start + share * (cell.node - cell.start), share * cell.weight);
+        // Rays at one distance from the critical curve take like numbers of steps, so they go into the lanes together.
+        let mut rays = Vec::with_capacity(self.directions.len() * (self.cells.len() / 2 + 32));
+        let deepest = critical.iter().copied().fold(0.0, f64::max);
+        for cell in self.cells.iter().filter(|cell| deepest + cell.node > 0.0) {
+            for (spoke, (critical, edge)) in critical.iter().zip(&edges).enumerate() {
+                if critical + cell.node > 0.0 && critical + cell.start < *edge {
+                    let share = ((edge - critical - cell.start) / (cell.end - cell.start)).min(1.0);
+                    let b = critical + cell.start + share * (cell.node - cell.start);
+                    rays.push(Ray { spoke, b, area: b * share * cell.weight });
+                }
             }
-            let (mut b, growth) = (edge * (TAIL.1 / 2.0).exp(), TAIL.1.exp());
-            for _ in 0..TAIL.0 {
-                add(b, b * TAIL.1);
-                b *= growth;
-            }
-            ends.push(rays.len());
+        }
+        let inside = rays.len();
+        for factor in (0..TAIL_RAYS).map(|k| ((f64::from(k) + 0.5) * TAIL_STEP).exp()) {
+            let radii = edges.iter().map(|edge| edge * factor).enumerate();
+            rays.extend(radii.map(|(spoke, b)| Ray { spoke, b, area: b * b * TAIL_STEP }));
+        }
+        (rays, inside)
+    }
+
+    pub fn light(&self, scene: &Scene) -> Result<Light> {
+        let (theta_g, shadow) = (scene.theta_g().unwrap_or(1.0), scene.spacetime.shadow(scene.camera.inclination));
+        let (origin, roll) = (shadow.origin(), DVec2::from_angle(scene.camera.position_angle.to_radians()));
+        let (rays, inside) = self.rays(scene, shadow, roll);
+        let point = |ray: &Ray| roll.rotate(DVec2::X * origin + self.directions[ray.spoke] * ray.b).to_array();
+        let intensities = render::intensities(scene, &rays.iter().map(point).collect::<Vec<_>>())?;
+
+        let fluxes = rays.iter().zip(intensities).map(|(ray, intensity)| f64::from(intensity) * ray.area);
+        let (per_total, per_step) = (1.0 / fluxes.clone().sum::<f64>(), theta_g / self.step);
+        let mut grid = vec![0.0; self.directions.len() * self.points];
+        for (ray, flux) in rays[..inside].iter().zip(fluxes).filter(|(_, flux)| *flux != 0.0) {
+            spread(&mut grid[ray.spoke * self.points..][..self.points], ray.b * per_step, flux * per_total);
         }
 
-        let intensities = render::intensities(scene, &points)?;
-        let flux = |ray: usize| f64::from(intensities[ray]) * rays[ray].1;
-        let total: f64 = (0..rays.len()).map(flux).sum();
-        let (mut grid, mut start) = (vec![0.0; self.directions.len() * self.points], 0);
-        for (line, end) in grid.chunks_exact_mut(self.points).zip(ends) {
-            for ray in (start..end - TAIL.0).filter(|&ray| intensities[ray] > 0.0) {
-                spread(line, rays[ray].0 * theta_g / self.step, flux(ray) / total);
-            }
-            start = end;
-        }
-
-        let on_screen = |axis: [f64; 2]| -> Vec<f64> {
-            let along = self.wavenumbers.iter().map(|[right, up]| right * axis[0] + up * axis[1]);
-            along.chain([0.0; MAX_LANES]).collect()
+        let on_screen = |axis: DVec2| -> Vec<f64> {
+            self.wavenumbers.iter().map(|wavenumber| wavenumber.dot(axis)).chain([0.0; MAX_LANES]).collect()
         };
-        let wavenumbers = [[1.0, 0.0], [0.0, 1.0]].map(upright).map(on_screen);
-        let shift = origin * theta_g / self.step;
+        let (wavenumbers, shift) = ([roll, roll.perp()].map(on_screen), origin * per_step);
         let visibilities =
             with_lanes!(false, lanes => vectorized!(lanes, { self.fourier_sum(lanes, &grid, &wavenumbers, shift) }));
         Ok(Light { visibilities, in_field: grid.iter().sum() })
@@ -166,7 +171,7 @@ impl Spokes {
         for first in (0..self.wavenumbers.len()).step_by(F::LANES) {
             let (k_alpha, k_beta) = (lanes.load(&wavenumbers[0][first..]), lanes.load(&wavenumbers[1][first..]));
             let (mut re, mut im) = (lanes.splat(0.0), lanes.splat(0.0));
-            for (&[x, y], line) in self.directions.iter().zip(parts.chunks_exact(self.points)) {
+            for (&DVec2 { x, y }, line) in self.directions.iter().zip(parts.chunks_exact(self.points)) {
                 let turn = k_alpha.fma(x, k_beta * y).sin_cos();
                 let (mut sin, mut cos) = (lanes.splat(0.0), lanes.splat(1.0));
                 for &[even, odd] in line {

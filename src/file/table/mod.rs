@@ -254,7 +254,7 @@ pub(crate) fn text_cell(text: &str) -> String {
 }
 
 /// The start of `text`, fit to quote in a message.
-fn shortened(text: &str) -> String {
+pub(crate) fn shortened(text: &str) -> String {
     const LETTERS: usize = 60;
     let start = text.chars().take(LETTERS).map(|letter| if letter.is_control() { ' ' } else { letter });
     start.chain(text.chars().nth(LETTERS).map(|_| '…')).collect()
