@@ -13,7 +13,7 @@ const MAX_TERMS: usize = 4000;
 impl Figure {
     /// The model's image, the uv coverage, the data and the model for each kind of term, and the closure residuals.
     pub fn observation(model: &Model, residuals: &Residuals) -> Self {
-        let mut figure = Self::new(1260.0, 780.0);
+        let mut figure = Self::new(1140.0, 700.0);
         let (cells, chi_squared) = (figure.area().grid(3, 2), residuals.chi_squared());
         let titled = |name: &str, chi_squared: Option<f64>| match chi_squared {
             Some(chi_squared) => format!("{name}, χ² = {chi_squared:.2}"),

@@ -14,8 +14,7 @@ use gullstrand::{Backend, Error, Result, Scene, file};
 
 use crate::backend::{BackendFlags, remarks};
 use crate::console::{self, Progress};
-use crate::flags::{BaseFlags, ImageFlags};
-use crate::observe::{DataFlags, table};
+use crate::observe::{DataFlags, SkyFlags, table};
 
 const EXTENSIONS: &[&str] = &["toml", "csv", "png", "svg"];
 
@@ -60,9 +59,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = Options::default().steps, help_heading = "Fit")]
     steps: usize,
     #[command(flatten)]
-    base: BaseFlags,
-    #[command(flatten)]
-    image: ImageFlags,
+    sky: SkyFlags,
     #[command(flatten)]
     device: BackendFlags,
     /// The best scene (.toml), the posterior sample (.csv), or a figure of the fit with its data (.png, .svg). May be
@@ -163,7 +160,7 @@ impl Args {
     fn setup(&self) -> Result<(Scene, Options)> {
         let mut options = Options::default();
         (options.seed, options.starts, options.steps) = (self.seed, self.starts, self.steps);
-        let (mut settings, mut extended_flux) = (self.image.settings(), self.data.extended_flux);
+        let (mut settings, mut extended_flux) = (self.sky.settings(), self.data.extended_flux);
         let mut fixed = Vec::new();
         for text in &self.fix {
             let (name, value) = text.split_once('=').map_or((&text[..], None), |(name, value)| (name, Some(value)));
@@ -178,10 +175,10 @@ impl Args {
             }
             fixed.push(parameter.name());
         }
-        let mut scene = self.base.scene(self.file.as_deref(), "m87", &settings)?;
+        let mut scene = self.sky.base.scene(self.file.as_deref(), "m87", &settings)?;
         options.extended_flux = extended_flux.unwrap_or(0.0);
 
-        let given = [self.base.settings()?, settings].concat();
+        let given = [self.sky.base.settings()?, settings].concat();
         let given: Vec<&str> = given.iter().map(|(key, _)| Ok(Scene::key(key)?.name())).collect::<Result<_>>()?;
         let orbiting = given.contains(&"gas.motion") && scene.gas.motion == Motion::Orbit;
         if !given.contains(&"gas.motion") && given.iter().any(|key| key.starts_with("gas.")) {

@@ -8,7 +8,7 @@ use gullstrand::{Backend, Error, Image, Result, file};
 
 use crate::backend::{BackendFlags, remarks};
 use crate::console;
-use crate::flags::{BaseFlags, ImageFlags};
+use crate::flags::{BaseFlags, CameraFlags, ImageFlags};
 
 const EXTENSIONS: &[&str] = &["csv", "png", "svg", "uvfits"];
 
@@ -33,9 +33,7 @@ pub struct Args {
     #[arg(long, conflicts_with = "seed", help_heading = "Synthetic data")]
     no_thermal_noise: bool,
     #[command(flatten)]
-    base: BaseFlags,
-    #[command(flatten)]
-    image: ImageFlags,
+    sky: SkyFlags,
     #[command(flatten)]
     device: BackendFlags,
     /// Every term (.csv), a figure (.png, .svg), or synthetic data (.uvfits), which with --data has that file's rows
@@ -45,6 +43,29 @@ pub struct Args {
     /// Print the counts and χ² as JSON
     #[arg(long, help_heading = "Output")]
     json: bool,
+}
+
+/// The scene flags that do not change what an interferometer sees, or that it cannot use. They stay out of the help.
+const UNLISTED: [&str; 8] = ["camera", "radius", "projection", "yaw", "pitch", "quantity", "unit", "beam"];
+
+/// The flags for a scene as it is on the sky.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+#[command(mut_args(|flag| if UNLISTED.contains(&flag.get_id().as_str()) { flag.hide(true) } else { flag }))]
+pub struct SkyFlags {
+    #[command(flatten)]
+    pub base: BaseFlags,
+    #[command(flatten)]
+    camera: CameraFlags,
+    #[command(flatten)]
+    image: ImageFlags,
+}
+
+impl SkyFlags {
+    /// The keys that the flags beyond the `base` ones set, with their values.
+    pub fn settings(&self) -> Vec<(&str, &str)> {
+        [self.camera.settings(), self.image.settings()].concat()
+    }
 }
 
 /// The flags that choose data and say how a model is set against them.
@@ -195,15 +216,15 @@ impl Args {
             ["fits", "fit", "fts", "uvfits"].iter().any(|known| extension.eq_ignore_ascii_case(known))
         };
         if let Some(path) = self.file.as_deref().filter(is_fits) {
-            let settings = [self.base.settings()?, self.image.settings()].concat();
+            let settings = [self.sky.base.settings()?, self.sky.settings()].concat();
             if let Some(key) =
-                settings.first().map(|setting| setting.0).or(self.base.preset.as_ref().map(|_| "a preset"))
+                settings.first().map(|setting| setting.0).or(self.sky.base.preset.as_ref().map(|_| "a preset"))
             {
                 return Err(Error::input(format!("{} is used as it is, so {key} cannot be set", path.display())));
             }
             return Model::from_image(Image::read_fits(path)?).map_err(|error| error.within(path.display()));
         }
-        let scene = self.base.scene(self.file.as_deref(), "m87", &self.image.settings())?;
+        let scene = self.sky.base.scene(self.file.as_deref(), "m87", &self.sky.settings())?;
         if scene.beam()?.is_some() {
             console::say("note: the scene's beam is left out, since visibilities are those of the sky itself");
         }
