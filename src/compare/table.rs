@@ -142,6 +142,12 @@ impl fmt::Display for Comparison {
         let length = |length: f64| format!("{} {}", rounded(length, 3), visibilities.baseline_unit);
         let threshold = (100.0 * visibilities.threshold) as f32;
         match visibilities.first_difference {
+            Some(first) if first.length == 0.0 => {
+                write!(
+                    formatter,
+                    "Their total fluxes, the amplitudes at zero baseline, differ by {threshold}% or more."
+                )?;
+            }
             Some(first) => write!(
                 formatter,
                 "Their visibility amplitudes first differ by {threshold}% of the flux at {}, {:.0}° east of north.",

@@ -52,7 +52,15 @@ pub(crate) fn caption(picture: &mut Picture, scene: &Scene, text: &str) {
         let Area { left, width, .. } = marks.room;
         let size = 16.0 * (width / Text::new(WHITE).size(16.0).width(text)).clamp(0.1, 1.0);
         let y = marks.room.bottom() - if scene.picture.scale_bar { 28.0 } else { 0.0 };
-        marks.text(text, [left + width / 2.0, y], [0.5, 1.0], size);
+        let style = Text::new(WHITE).size(size).align(0.0, 1.0);
+        let line = Area {
+            left: left + (width - style.width(text)) / 2.0,
+            top: y - size,
+            width: style.width(text),
+            height: size,
+        };
+        marks.panel.polygon(line.inset(-5.0, 0.0, -5.0, -0.3 * size).corners(), BLACK.faded(0.7));
+        marks.panel.text(text, [line.left, y], style);
     });
 }
 

@@ -1,8 +1,10 @@
 //! The figure of a comparison: both images sharp and blurred, their differences, and their visibility amplitudes.
 
+use std::ops::Range;
+
 use super::annotation::eight_bit;
 use super::canvas::{Area, Axes, Corner, Figure, GREY, INK, KERR, PGLT, Panel, Stroke, Text, WHITE, ellipse};
-use crate::compare::{Comparison, Side, flux_unit, length_name, rounded};
+use crate::compare::{Comparison, Side, Visibilities, flux_unit, length_name, rounded};
 use crate::picture::{Beam, ColorScale, Colormap, Image, PixelUnit, Stretch, ValueUnit};
 
 const WIDTH: f64 = 1136.0;
@@ -22,16 +24,16 @@ impl Figure {
     ///
     /// The images share a colour scale, and are cropped to where there is light.
     pub fn comparison(comparison: &Comparison, colormap: Colormap, stretch: Stretch) -> Self {
-        let plots = TOP + 2.0 * PANEL + ROW_GAP + 66.0;
-        let mut figure = Self::new(WIDTH, plots + 290.0);
+        let plots = TOP + 2.0 * PANEL + ROW_GAP + 80.0;
+        let mut figure = Self::new(WIDTH, plots + 282.0);
         let sides = comparison.sides.each_ref();
         let rows = Rows { sides, reach: lit_reach(sides), colormap, stretch };
         rows.draw(&mut figure, false);
         rows.draw(&mut figure, true);
 
-        let (left, right) = figure.area().inset(0.0, plots, 0.0, 0.0).split_left(LEFT + 2.0 * PANEL + GAP + 20.0);
-        amplitudes(&mut figure, left, comparison);
-        differences(&mut figure, right, comparison);
+        let wide = Area { left: LEFT, top: plots, width: 2.0 * PANEL + GAP, height: 230.0 };
+        amplitudes(&mut figure, wide, comparison);
+        differences(&mut figure, Area { left: wide.right() + BAR, width: PANEL + 60.0, ..wide }, comparison);
         figure
     }
 }
@@ -162,18 +164,30 @@ fn brightness(image: &Image, peak: f64) -> (f64, impl Fn(&str) -> String) {
     )
 }
 
-fn baseline_axes(comparison: &Comparison, name: &str, low: f64, high: f64) -> Axes {
-    let visibilities = &comparison.visibilities;
-    Axes::new(&format!("baseline ({})", visibilities.baseline_unit), 0.0..visibilities.longest, name, low..high).log_y()
-}
-
-/// Shades the baselines that fit on the Earth.
-fn earth(panel: &mut Panel, comparison: &Comparison, low: f64, high: f64) {
-    let Some(earth) = comparison.visibilities.earth else { return };
-    panel.polygon([[0.0, low], [earth, low], [earth, high], [0.0, high]], GREY.faded(0.13));
-    panel.line([[earth, low], [earth, high]], Stroke::new(GREY).width(1.0));
-    let at = [earth + 0.014 * comparison.visibilities.longest, low * (high / low).powf(0.03)];
-    panel.text("Earth's diameter", at, Text::new(INK).size(12.0).align(0.0, 0.0).upright());
+/// A panel against baseline, in which those that fit on the Earth are shaded.
+fn baseline_panel<'f>(
+    figure: &'f mut Figure,
+    inside: Area,
+    comparison: &Comparison,
+    name: &str,
+    y: Range<f64>,
+) -> Panel<'f> {
+    let Visibilities { baseline_unit, longest, earth, .. } = comparison.visibilities;
+    let earth = earth.map(|earth| earth.min(longest));
+    if let Some(earth) = earth {
+        let shaded = Area { width: inside.width * earth / longest, ..inside };
+        let mut pixels = figure.pixels();
+        pixels.polygon(shaded.corners(), GREY.faded(0.13));
+        if earth < longest {
+            pixels.line(
+                [[shaded.right(), inside.top - 4.0], [shaded.right(), inside.bottom()]],
+                Stroke::new(GREY).width(1.0),
+            );
+            pixels.text("Earth's diameter", [shaded.right(), inside.top - 12.0], Text::new(INK).size(12.0));
+        }
+    }
+    let axes = Axes::new(&format!("baseline ({baseline_unit})"), 0.0..longest, name, y).log_y();
+    figure.panel(inside, &axes.margins(0.0, 0.0, 0.0, 0.0))
 }
 
 fn amplitudes(figure: &mut Figure, area: Area, comparison: &Comparison) {
@@ -181,9 +195,7 @@ fn amplitudes(figure: &mut Figure, area: Area, comparison: &Comparison) {
     let most = sides[0].flux.max(sides[1].flux);
     let (low, high) = (5e-4 * most, 2.0 * most);
     let name = flux_unit(&sides[0].sharp).map_or("amplitude".into(), |unit| format!("amplitude ({unit})"));
-    let axes = baseline_axes(comparison, &format!("visibility {name}"), low, high).margins(LEFT, 6.0, 20.0, 52.0);
-    let mut panel = figure.panel(area, &axes);
-    earth(&mut panel, comparison, low, high);
+    let mut panel = baseline_panel(figure, area, comparison, &format!("visibility {name}"), low..high);
 
     let strokes = |colour| [Stroke::new(colour).width(1.6), Stroke::new(colour).width(1.2).dashed()];
     for (direction, cuts) in visibilities.cuts.iter().enumerate().rev() {
@@ -214,9 +226,7 @@ fn differences(figure: &mut Figure, area: Area, comparison: &Comparison) {
     let threshold = 100.0 * visibilities.threshold;
     let largest = 100.0 * visibilities.differences.iter().copied().fold(0.0, f64::max);
     let (low, high) = (threshold.min(largest).max(1e-3) / 30.0, 4.0 * threshold.max(largest));
-    let axes = baseline_axes(comparison, "largest difference (% of flux)", low, high);
-    let mut panel = figure.panel(area, &axes.margins(BAR - 20.0, 6.0, area.width - BAR + 20.0 - PANEL - 80.0, 52.0));
-    earth(&mut panel, comparison, low, high);
+    let mut panel = baseline_panel(figure, area, comparison, "largest difference (% of flux)", low..high);
 
     let (limit, curve) = (Stroke::new(GREY).width(1.2).dashed(), Stroke::new(INK).width(1.4));
     panel.line([[0.0, threshold], [visibilities.longest, threshold]], limit);

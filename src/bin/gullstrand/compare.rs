@@ -80,7 +80,8 @@ impl Args {
     /// A scene takes every flag. An image takes those of the telescope, and refuses the rest if it is `alone` with
     /// another image.
     fn file(&self, path: &Path, changes: &[(&str, &str)], alone: bool) -> Result<Input> {
-        let label = path.display().to_string();
+        let namesakes = self.files.iter().filter(|other| other.file_name() == path.file_name()).count();
+        let label = path.file_name().filter(|_| namesakes == 1).unwrap_or(path.as_os_str()).display().to_string();
         if !is_fits(path) {
             return Ok(Input::Scene(label, self.scene(Some(path), changes)?));
         }

@@ -1,8 +1,9 @@
 //! The brightness along a ray from a ring's centre. Lengths are in pixels, from the centre of the first.
 
+use std::array::from_fn;
 use std::f64::consts::TAU;
 
-use glam::DVec2;
+use glam::{DVec2, Vec4};
 
 use crate::picture::Image;
 
@@ -71,18 +72,24 @@ fn interpolate(image: &Image, point: DVec2) -> f64 {
     let taps = |place: f64| {
         // This is `floor` wherever the image is in reach, without a call to the maths library.
         let whole = (place + 4.0) as isize - 4;
-        let t = place - whole as f64;
+        let t = (place - whole as f64) as f32;
         let s = 1.0 - t;
-        let inner = |t: f64| 1.0 + t * t * (1.5 * t - 2.5);
-        (whole - 1..).map(|index| index as usize).zip([-0.5 * t * s * s, inner(t), inner(s), -0.5 * s * t * t])
+        let inner = |t: f32| 1.0 + t * t * (1.5 * t - 2.5);
+        ((whole - 1) as usize, Vec4::new(-0.5 * t * s * s, inner(t), inner(s), -0.5 * s * t * t))
     };
-    let (width, data) = (image.width(), image.data());
-    let mut sum = 0.0;
-    for (row, up) in taps(point.y).filter(|(row, _)| *row < image.height()) {
-        for (column, across) in taps(point.x).filter(|(column, _)| *column < width) {
-            let value = data[row * width + column];
-            sum += if value.is_finite() { up * across * f64::from(value) } else { 0.0 };
+    let ((column, across), (row, up)) = (taps(point.x), taps(point.y));
+    let (width, height, data) = (image.width(), image.height(), image.data());
+    let weigh = |line: [Vec4; 4]| (line[0] * up.x + line[1] * up.y + line[2] * up.z + line[3] * up.w).dot(across);
+    // Nearly always all sixteen pixels are there and none is blank. An index before the first has wrapped round.
+    if column < width.saturating_sub(3) && row < height.saturating_sub(3) {
+        let sum = weigh(from_fn(|step| Vec4::from_slice(&data[(row + step) * width + column..])));
+        if sum.is_finite() {
+            return sum.into();
         }
     }
-    sum
+    let pixel = |column: usize, row: usize| {
+        let inside = column < width && row < height;
+        inside.then(|| data[row * width + column]).filter(|value| value.is_finite()).unwrap_or(0.0)
+    };
+    weigh(from_fn(|y| Vec4::from_array(from_fn(|x| pixel(column.wrapping_add(x), row.wrapping_add(y)))))).into()
 }

@@ -48,6 +48,14 @@ fn the_central_depression_is_the_floor_over_the_ring() {
 }
 
 #[test]
+fn blank_pixels_count_as_dark() {
+    let light = ring([0.0; 2], 42.0, 8.0, 90.0, 0.0);
+    let masked =
+        |blank: f64| painted(60, 1.0, |x, y| if x.hypot(y) > 27.0 { blank } else { light(x, y) }).ring().unwrap();
+    assert_eq!(masked(f64::NAN), masked(0.0));
+}
+
+#[test]
 fn what_has_no_ring_is_refused() {
     let blob = |x: f64, y: f64| (-(x * x + y * y / 3.0) / 200.0).exp();
     let images = [
