@@ -65,7 +65,7 @@ fn flow_stride(ray: ptr<function, Ray>) -> FlowStride {
     // The light goes as a power of √(r − r₊), so one step ends on the horizon and no other comes close to it.
     let gap = abs(scene.horizon_u - u);
     let to_horizon = gap * slowness;
-    let to_clear = max(gap, 2e-3 * scene.horizon_u) * slowness * fineness;
+    let to_clear = max(gap, 1e-5 * scene.horizon_u) * slowness * fineness;
     let last = inward & (1.3 * to_horizon < h);
     return FlowStride(select(min(h, select(to_clear, 0.55 * to_horizon, inward)), 1.3 * to_horizon + 1e-4 * h, last), last);
 }

@@ -21,7 +21,7 @@ impl Renderer {
         if formats.iter().any(|format| ["png", "exr"].contains(format)) {
             self.panorama(scene)?;
         }
-        let uses_image = |format: &&&str| **format != "png" || Painter::needs_image(scene);
+        let uses_image = |format: &&&str| **format != "png" || !scene.is_true_color();
         let image = match formats.iter().filter(uses_image).collect::<Vec<_>>()[..] {
             [] => None,
             [&"npy"] if scene.blur()?.is_none() => None,

@@ -79,7 +79,7 @@ fn flow_stride<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>) -> (F, F::M
 
     // The light goes as a power of √(r − r₊), so one step ends on the horizon and no other comes close to it.
     let gap = (-ray.u + scene.horizon_u).abs();
-    let (to_horizon, to_clear) = (gap * slowness, gap.max(2e-3 * scene.horizon_u) * slowness * fineness);
+    let (to_horizon, to_clear) = (gap * slowness, gap.max(1e-5 * scene.horizon_u) * slowness * fineness);
     let last = inward & (to_horizon * 1.3).less(h);
     ((to_horizon * 1.3 + h * 1e-4).when(last, h.min((to_horizon * 0.55).when(inward, to_clear))), last)
 }

@@ -91,7 +91,9 @@ pub(crate) struct Program {
 impl Program {
     /// The program that gives `output` of a valid scene, with the intensity in the source's own unit and no sky.
     pub(crate) fn new(scene: &Scene, output: Output, double: bool) -> Result<Self> {
-        let step = if double { DOUBLE_STEP } else { SINGLE_STEP } * scene.image.step_scale;
+        let stiffness = (scene.spacetime.spin.abs() / scene.spacetime.kind.traits().stiff_spin).max(1.0);
+        // Errors grow about as fast as the spin, and fall as the sixth power of the step.
+        let step = if double { DOUBLE_STEP } else { SINGLE_STEP } * scene.image.step_scale / stiffness.powf(1.0 / 6.0);
         let source =
             if matches!(output, Output::Captured | Output::Record) { SourceKind::None } else { scene.source.kind };
         let mut program = Self {
@@ -101,7 +103,7 @@ impl Program {
                 output,
                 source,
                 timed: output == Output::Record,
-                stiff: scene.spacetime.spin.abs() > scene.spacetime.kind.traits().stiff_spin,
+                stiff: stiffness > 1.0,
                 ..Variant::default()
             },
             uniforms: Uniforms {

@@ -70,29 +70,31 @@ fn probe(program: &Program, points: &[[f64; 2]]) -> Vec<f32> {
 }
 
 impl Renderer {
-    /// The value of a program's first channel that only the brightest 15% of the light exceeds. For a distant
-    /// camera it does not depend on the field or the size.
-    pub(super) fn bright_level(&self, scene: &Scene, program: &Program) -> Result<f64> {
-        let mut lit: Vec<(f64, f64)> = if scene.is_near() {
-            const SIDE: usize = 64;
+    /// The value of a program's first channel that only its brightest parts exceed: 15% of the light for a distant
+    /// camera, whatever the field and size, and 8% of the lit area for a near one, whose sub-rings can hold most light.
+    pub(super) fn bright_level(&self, scene: &Scene, program: &Program) -> f64 {
+        let (mut lit, share): (Vec<(f64, f64)>, _) = if scene.is_near() {
+            const SIDE: f64 = 64.0;
             let (size, mut coarse) = (scene.image.size, program.clone());
-            let shrink = size.width.max(size.height) as f64 / SIDE as f64;
+            let shrink = size.width.max(size.height) as f64 / SIDE;
             coarse.uniforms.pixel *= shrink;
             let [columns, rows] = [size.width, size.height].map(|side| (side as f64 / shrink).ceil() as usize);
             let pixels = Pixels::Grid { corner: [columns, rows].map(|side| 0.5 - 0.5 * side as f64), columns, rows };
-            cpu::run(&coarse, &Job { pixels, samples: 1 }).0[0].iter().map(|&value| (f64::from(value), 1.0)).collect()
+            let (planes, _) = cpu::run(&coarse, &Job { pixels, samples: 1 });
+            (planes[0].iter().map(|&value| (f64::from(value), 1.0)).collect(), 0.08)
         } else {
             let (points, areas) = screen_rule(scene, 48, 0.3);
-            probe(program, &points).into_iter().map(f64::from).zip(areas).collect()
+            let values = probe(program, &points).into_iter().map(f64::from);
+            (values.zip(areas).map(|(value, area)| (value, value * area)).collect(), 0.15)
         };
         lit.retain(|(value, _)| *value > 0.0 && value.is_finite());
         lit.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let mut left = 0.15 * lit.iter().map(|(value, area)| value * area).sum::<f64>();
-        let reached = lit.into_iter().find(|(value, area)| {
-            left -= value * area;
+        let mut left = share * lit.iter().map(|(_, weight)| weight).sum::<f64>();
+        let reached = lit.into_iter().find(|(_, weight)| {
+            left -= weight;
             left <= 0.0
         });
-        Ok(reached.map_or(0.0, |(value, _)| value))
+        reached.map_or(0.0, |(value, _)| value)
     }
 
     /// ∫ I dα dβ over all orders and the whole screen, in the source's own unit. A spot's is its mean over an orbit.

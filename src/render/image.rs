@@ -72,7 +72,7 @@ impl Renderer {
     pub(crate) fn stream_image(&self, scene: &Scene, mut sink: impl FnMut(&[f32]) -> Result<()> + Send) -> Result<()> {
         let mut program = self.program(scene, output(scene), None)?;
         program.uniforms.gain *= self.unit_factor(scene)?;
-        let (sampler, lit) = (Sampler::new(self, scene, program)?, AtomicBool::new(false));
+        let (sampler, lit) = (Sampler::new(self, scene, program), AtomicBool::new(false));
         let band = |rows: &_| {
             let values = quantity(sampler.band(rows)?);
             if !lit.load(Ordering::Relaxed) && values.iter().any(|value| *value > 0.0) {
@@ -89,7 +89,7 @@ impl Renderer {
 
     /// Says that nothing shows, unless the scene's own warnings already say why.
     pub(super) fn warn_empty(&self, scene: &Scene) {
-        if !scene.warnings().is_empty() {
+        if scene.empty_by_design().is_some() {
             return;
         }
         let sought = match scene.image.order {

@@ -18,16 +18,6 @@ use crate::{Error, Result};
 /// The light, before the tone curve, of gas at `picture.max` in true colour.
 const WHITE: f64 = 5.0;
 
-/// Whether a scene's picture shows colours that were traced, and no colour scale.
-fn true_color(scene: &Scene) -> bool {
-    scene.image.quantity == Quantity::Intensity
-        && match scene.source.kind {
-            SourceKind::Disk => scene.picture.colormap == Colormap::Auto,
-            SourceKind::None => scene.sky.kind != SkyKind::None,
-            _ => false,
-        }
-}
-
 /// The colour scale that a scene gives to its image.
 pub(crate) fn color_scale(scene: &Scene, image: &Image) -> ColorScale {
     let (style, quantity) = (&scene.picture, scene.image.quantity);
@@ -72,18 +62,13 @@ pub(crate) struct Painter<'a> {
 }
 
 impl<'a> Painter<'a> {
-    /// Whether the picture of `scene` is made from its image.
-    pub(crate) fn needs_image(scene: &Scene) -> bool {
-        !true_color(scene)
-    }
-
     /// The painter of a valid scene, which renders the scene's image if it needs it and is not given it.
     pub(crate) fn new(renderer: &'a Renderer, scene: &'a Scene, image: Option<&'a Image>) -> Result<Self> {
         let mut painter = Self { renderer, scene, map: None, light: Light::None, lit: AtomicBool::new(false) };
-        if true_color(scene) || (scene.sky.kind != SkyKind::None && scene.image.quantity == Quantity::Intensity) {
+        if scene.is_true_color() || (scene.sky.kind != SkyKind::None && scene.image.quantity == Quantity::Intensity) {
             painter.light = Self::light(renderer, scene)?;
         }
-        if Self::needs_image(scene) {
+        if !scene.is_true_color() {
             let image =
                 image.map_or_else(|| renderer.image(scene).map(Cow::Owned), |image| Ok(Cow::Borrowed(image)))?;
             let palette = Palette::new(color_scale(scene, &image));
@@ -107,14 +92,14 @@ impl<'a> Painter<'a> {
         let stops = scene.picture.exposure.exp2();
         if scene.source.kind == SourceKind::None {
             program.uniforms.sky_gain *= stops;
-        } else if true_color(scene) {
+        } else if scene.is_true_color() {
             let white = scene.picture.max.map_or_else(|| renderer.white_level(scene), Ok)?;
             program.uniforms.gain *= renderer.unit_factor(scene)? * WHITE * stops / white;
         } else {
             program.uniforms.gain = 0.0;
         }
 
-        let sampler = Sampler::new(renderer, scene, program)?;
+        let sampler = Sampler::new(renderer, scene, program);
         let Some(beam) = scene.blur()? else { return Ok(Light::Traced(Box::new(sampler))) };
         let mut planes: Planes = vec![Vec::new(); 3];
         renderer.stream(
@@ -223,7 +208,7 @@ impl Renderer {
         self.admit(scene)?;
         let mut plain = scene.clone();
         (plain.picture.min, plain.picture.max, plain.picture.exposure) = (None, None, 0.0);
-        if true_color(scene) {
+        if scene.is_true_color() {
             return Ok([
                 if scene.picture.stretch == Stretch::Log { f64::MIN_POSITIVE } else { 0.0 },
                 self.white_level(scene)?,
@@ -236,7 +221,7 @@ impl Renderer {
     /// The intensity, in the image's unit, that is nearly white in true colour.
     fn white_level(&self, scene: &Scene) -> Result<f64> {
         let program = self.program(scene, Output::Intensity, None)?;
-        let level = self.bright_level(scene, &program)?;
+        let level = self.bright_level(scene, &program);
         // With no gas in view, the disk's own peak stands in.
         let level = if level > 0.0 { level } else { program.uniforms.gain };
         Ok((level * self.unit_factor(scene)?).max(1e-30))

@@ -31,14 +31,14 @@ pub(super) struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub(super) fn new(renderer: &'a Renderer, scene: &Scene, program: Program) -> Result<Self> {
+    pub(super) fn new(renderer: &'a Renderer, scene: &Scene, program: Program) -> Self {
         let (size, samples) = (scene.image.size, scene.image.samples);
         let mut sampler =
             Self { renderer, program, size, samples, floor: f32::MIN_POSITIVE, spokes: None, sliver: None };
         let program = &sampler.program;
         if samples == Samples::Auto && program.variant.source != SourceKind::None {
             let guide =
-                if program.variant.output == Output::Color { 1.0 } else { renderer.bright_level(scene, program)? };
+                if program.variant.output == Output::Color { 1.0 } else { renderer.bright_level(scene, program) };
             sampler.floor += (FAINT * guide) as f32;
             if !scene.is_near() {
                 sampler.spokes = Some(Spokes::new(scene, program.uniforms.pixel));
@@ -49,7 +49,7 @@ impl<'a> Sampler<'a> {
                     (flat && tilt > 0.0 && 4.0 * tilt < program.uniforms.pixel.min(1.0)).then_some([-sin, cos]);
             }
         }
-        Ok(sampler)
+        sampler
     }
 
     pub(super) fn band(&self, rows: &Range<usize>) -> Result<Planes> {

@@ -1,9 +1,8 @@
-//! Refusing scenes that cannot be rendered, and explaining those that will look empty.
+//! Refusing scenes that cannot be rendered.
 
 use super::edit::lookup;
 use super::{Brightness, CameraKind, Key, Projection, Quantity, Samples, Scene, Size, SkyKind, SourceKind};
 use crate::picture::Stretch;
-use crate::spacetime::{Metric, with_metric};
 use crate::{Error, Result};
 
 /// The range of a distant camera's field, in GM/c².
@@ -119,54 +118,5 @@ impl Scene {
             return Err(self.needs_units("image.unit is kelvin"));
         }
         self.blur().map(drop)
-    }
-
-    /// What may surprise the user in a valid scene, such as the reason why its picture will be empty.
-    pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
-        let (isco, rim) = (self.spacetime.isco(), self.disk.outer_radius);
-        match self.source.kind {
-            _ if self.image.quantity == Quantity::Captured => {}
-            SourceKind::Disk if isco >= rim => warnings.push(format!(
-                "there is no disk: at this spin the innermost stable orbit (ISCO, r = {isco:.2}) lies outside its rim \
-                 (r = {rim}); raise disk.outer_radius"
-            )),
-            SourceKind::Flow => warnings.extend(self.spacelike_flow().map(|r| {
-                format!(
-                    "the flow's velocity is not timelike around r = {r:.2}, and the gas there is left dark; lower the \
-                     spin or flow.angular_momentum"
-                )
-            })),
-            SourceKind::None if self.image.quantity != Quantity::Intensity => {
-                warnings.push(format!(
-                    "source.kind is none, so nothing has a {} and every pixel is NaN",
-                    self.image.quantity
-                ));
-            }
-            _ => {}
-        }
-        if self.units.angular_scale().is_none() && (self.units.mass.is_some() || self.units.distance.is_some()) {
-            warnings.push("the image is not in µas and Jy: that needs both units.mass and units.distance".into());
-        }
-        if !self.is_near() && self.camera.projection != Projection::Perspective {
-            warnings
-                .push("camera.projection has no effect on a distant camera; set camera.kind to hover or rain".into());
-        }
-        warnings
-    }
-
-    /// A radius at which u_μ ∝ (−1, 0, 0, l) is not timelike, if there is one.
-    fn spacelike_flow(&self) -> Option<f64> {
-        let horizon = self.spacetime.horizon();
-        let radii =
-            (0..400).map(|k| horizon + 1e-3 * 1.035f64.powi(k)).take_while(|r| *r < 6.0 * self.flow.radius + horizon);
-        radii.into_iter().find(|&r| {
-            (1..=16).map(|k| f64::from(k) / 16.0).any(|sin| {
-                let zamo = with_metric!(self.spacetime, metric => metric.zamo(1.0 / r, (1.0 - sin * sin).sqrt()));
-                let ell = self.flow.angular_momentum * (r * sin).powf(1.5) / (1.0 + r * sin);
-                let lapse = zamo.lapse_squared.sqrt();
-                1.0 - zamo.omega * ell <= lapse * ell * (zamo.sigma / zamo.bulge).sqrt() / (r * sin)
-            })
-        })
     }
 }

@@ -18,6 +18,7 @@ mod sections;
 mod store;
 mod units;
 mod values;
+mod warnings;
 
 use serde::{Deserialize, Serialize};
 
@@ -29,7 +30,7 @@ pub use sections::{
 };
 pub use values::{Length, Samples, Size};
 
-use crate::picture::Target;
+use crate::picture::{Colormap, Target};
 use crate::spacetime::Spacetime;
 
 /// Everything that decides a picture. Each field is a section of the scene's TOML. The default is the `disk` preset.
@@ -76,6 +77,16 @@ impl Scene {
     /// The key called `name`, in any letter case. An unknown one is refused with the choices.
     pub fn key(name: &str) -> crate::Result<&'static Key> {
         Key::find(name)
+    }
+
+    /// Whether the picture shows colours that were traced, and no colour scale.
+    pub(crate) fn is_true_color(&self) -> bool {
+        self.image.quantity == Quantity::Intensity
+            && match self.source.kind {
+                SourceKind::Disk => self.picture.colormap == Colormap::Auto,
+                SourceKind::None => self.sky.kind != SkyKind::None,
+                _ => false,
+            }
     }
 
     /// Whether the camera is at a finite radius.
