@@ -22,7 +22,7 @@ def main() -> None:
     figure, axes = plt.subplots(figsize=(7, 4.2), layout="constrained")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        for spacetime, color in ("pglt", "#0072b2"), ("kerr", "#d55e00"):
+        for spacetime, color in ("pglt", "#d55e00"), ("kerr", "#0072b2"):
             scene = f"--preset rings --spacetime {spacetime} --fov 30 --samples 1"
             for backend, size, style in CURVES:
                 costs, residuals = [], []

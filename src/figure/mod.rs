@@ -1,4 +1,4 @@
-//! Plots, as PNG or SVG.
+//! Plots, as PNG or SVG, and marks on pictures. Most results also have a method that gives their own [`Figure`].
 
 mod annotation;
 pub(crate) mod canvas;
@@ -10,12 +10,9 @@ mod orbit;
 mod shadow;
 mod survey;
 
-pub use annotation::*;
-pub use canvas::*;
-pub use comparison::*;
-pub use corner::*;
-pub use light_curve::*;
-pub use observation::*;
-pub use orbit::*;
-pub use shadow::*;
-pub use survey::*;
+pub use annotation::annotate;
+pub(crate) use annotation::caption;
+pub use canvas::Figure;
+pub use orbit::orbit;
+pub use shadow::shadow_edges;
+pub(crate) use survey::{Series, Tile, contact_sheet, survey_map};

@@ -8,7 +8,13 @@ macro_rules! vectorized {
     ($lanes:expr, $body:block) => {
         $lanes.vectorized(
             #[inline(always)]
-            || $body,
+            || {
+                // Without a value that asks for it, the stack is not aligned, and each spilled vector straddles two
+                // cache lines.
+                let anchor = std::mem::MaybeUninit::<$crate::lanes::CacheLine>::uninit();
+                std::hint::black_box(&anchor);
+                $body
+            },
         )
     };
 }
@@ -29,6 +35,11 @@ pub(crate) const TINY: f64 = 1e-18;
 
 /// The most lanes of any type in use.
 pub(crate) const MAX_LANES: usize = 64;
+
+#[repr(align(64))]
+pub(crate) struct CacheLine {
+    _first: u8,
+}
 
 /// One truth value a lane.
 pub(crate) trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {

@@ -26,10 +26,8 @@ impl Exposure {
     /// is exposed for a frame of middling brightness.
     pub fn choose(plan: &Plan, renderer: &Renderer) -> Result<Self> {
         let levels = |scene: &Scene| -> Result<Option<Self>> {
-            let [min, max] = renderer.automatic_levels(scene)?;
-            // An empty frame is given the scale 0 to 1, which says nothing.
-            let empty = max == 1.0 && scene.image.quantity == Quantity::Intensity;
-            Ok(Some(Self { min, max: max / pixel_value(scene)? }).filter(|_| !empty))
+            let value = pixel_value(scene)?;
+            Ok(renderer.automatic_levels(scene)?.map(|[min, max]| Self { min, max: max / value }))
         };
         let (frames, Size { width, height }) = (plan.movie.frames, plan.movie.scene.image.size);
         let shrink = width.max(height).div_ceil(PROBE_SIDE);

@@ -20,7 +20,7 @@ use std::time::{Duration, SystemTime};
 pub(crate) use brightness::intensities;
 pub use gpu::{Adapter, adapters};
 pub use job::Statistics;
-pub(crate) use paint::{Painter, color_scale};
+pub(crate) use paint::Painter;
 pub use trace::{Crossing, RayPath, TracedRay, ray_path};
 
 pub use crate::kernel::Fate;

@@ -19,7 +19,7 @@ use crate::{Error, Result};
 const WHITE: f64 = 5.0;
 
 /// The colour scale that a scene gives to its image.
-pub(crate) fn color_scale(scene: &Scene, image: &Image) -> ColorScale {
+fn color_scale(scene: &Scene, image: &Image) -> ColorScale {
     let (style, quantity) = (&scene.picture, scene.image.quantity);
     let (least, most) = image.data().iter().fold((f32::MAX, 0.0), |(least, most), &value| {
         (if value < least { value } else { least }, if value > most { value } else { most })
@@ -202,20 +202,18 @@ impl Renderer {
         Painter::new(self, scene, None)?.picture()
     }
 
-    /// The values that the scene's picture would take for `picture.min` and `picture.max` if they were unset. Setting
-    /// them to these holds the exposure steady from frame to frame.
-    pub fn automatic_levels(&self, scene: &Scene) -> Result<[f64; 2]> {
+    /// The values that the scene's picture would take for `picture.min` and `picture.max` if they were unset, or
+    /// `None` if it shows nothing to choose them by. Setting the keys to these holds the exposure from frame to frame.
+    pub fn automatic_levels(&self, scene: &Scene) -> Result<Option<[f64; 2]>> {
         self.admit(scene)?;
+        if scene.is_true_color() {
+            return Ok(Some([0.0, self.white_level(scene)?]));
+        }
         let mut plain = scene.clone();
         (plain.picture.min, plain.picture.max, plain.picture.exposure) = (None, None, 0.0);
-        if scene.is_true_color() {
-            return Ok([
-                if scene.picture.stretch == Stretch::Log { f64::MIN_POSITIVE } else { 0.0 },
-                self.white_level(scene)?,
-            ]);
-        }
-        let scale = color_scale(&plain, &self.image(&plain)?);
-        Ok([scale.min, scale.max])
+        let image = self.image(&plain)?;
+        let scale = color_scale(&plain, &image);
+        Ok(image.data().iter().any(|value| *value > 0.0).then_some([scale.min, scale.max]))
     }
 
     /// The intensity, in the image's unit, that is nearly white in true colour.
