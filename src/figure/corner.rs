@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::canvas::{Axes, Figure, GREY, INK, PALETTE, Stroke, Text, span};
+use super::canvas::{Axes, Figure, GREY, INK, PALETTE, Stroke, Text};
 use crate::eht::fit::{Constraint, Marginal, Posterior};
 
 /// The side of a panel, and the gap between two, in px.
@@ -17,7 +17,7 @@ impl Figure {
         let side = (SIDE + GAP).max(480.0 / count as f64) * count as f64;
         let mut figure = Self::new(side + 160.0, side + 100.0);
         let cells = figure.area().inset(76.0, 46.0, 84.0, 54.0).grid(count, count);
-        let ranges: Vec<_> = marginals.iter().map(|marginal| span(marginal.draws.iter().copied())).collect();
+        let ranges: Vec<_> = marginals.iter().map(extent).collect();
         let bins: Vec<Vec<usize>> =
             marginals.iter().zip(&ranges).map(|(marginal, range)| binned(marginal, range)).collect();
 
@@ -65,6 +65,12 @@ impl Figure {
         figure.pixels().text(&verdict, [side + 140.0, 18.0], Text::new(INK).align(1.0, 0.5));
         figure
     }
+}
+
+/// From the least draw to the greatest. With room beyond them, a pile against a bound would seem to fall off.
+fn extent(marginal: &Marginal) -> Range<f64> {
+    let draws = || marginal.draws.iter().copied();
+    draws().fold(f64::INFINITY, f64::min)..draws().fold(f64::NEG_INFINITY, f64::max)
 }
 
 /// The bin of each draw.
