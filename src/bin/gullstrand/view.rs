@@ -1,11 +1,51 @@
-//! The `view` command.
+//! The `view` command. `model` holds what the viewer does, and `ui` draws it with egui.
 
-use gullstrand::{Error, Result};
+#[cfg(feature = "viewer")]
+mod model;
+#[cfg(feature = "viewer")]
+mod ui;
 
-/// Not built yet.
+use std::path::PathBuf;
+
+use gullstrand::Result;
+
+use crate::backend::BackendFlags;
+use crate::flags::SceneFlags;
+
+/// Explore a scene in a window
+///
+/// Drag to orbit, scroll to zoom, and click to draw a photon's path. It needs a display, and a build with the cargo
+/// feature `viewer`.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Examples:
+  gullstrand view
+  gullstrand view --preset m87 --split
+  gullstrand view --camera rain --radius 6 --sky stars -o fall.png")]
+pub struct Args {
+    #[command(flatten)]
+    scene: SceneFlags,
+    #[command(flatten)]
+    device: BackendFlags,
+    /// Start with the mimic beside Kerr
+    #[arg(long, help_heading = "Window")]
+    split: bool,
+    /// The .png, .npy, .fits or .exr file that Save writes, beside its scene. A name that is taken gets a number
+    #[arg(short, long, value_name = "FILE", default_value = "view.png", help_heading = "Window")]
+    output: PathBuf,
+}
 
+#[cfg(feature = "viewer")]
+pub fn run(args: Args) -> Result<()> {
+    let session = model::Session::new(args.scene.scene("disk")?, args.split);
+    gullstrand::file::check_output(&args.output, gullstrand::Renderer::EXTENSIONS)?;
+    ui::open(session, &args.device, args.output)
+}
+
+#[cfg(not(feature = "viewer"))]
 pub fn run(_: Args) -> Result<()> {
-    Err(Error::Failed("`view` is not built yet".into()))
+    Err(gullstrand::Error::Failed(
+        "this build has no viewer; to get it, install again with `cargo install --path . --features viewer` in \
+         gullstrand's source folder. `gullstrand render` writes the same pictures to files"
+            .into(),
+    ))
 }

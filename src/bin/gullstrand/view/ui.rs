@@ -1,0 +1,75 @@
+//! Opening the window, on a device that the tracer shares.
+
+mod app;
+mod blit;
+mod controls;
+mod diagram;
+mod pane;
+mod theme;
+mod widgets;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use eframe::egui::ViewportBuilder;
+use eframe::egui_wgpu::{NativeAdapterSelectorMethod, WgpuSetup};
+use gullstrand::render::Adapter;
+use gullstrand::{Backend, Error, Renderer, Result};
+
+use super::model::Session;
+use crate::backend::BackendFlags;
+
+/// Shows the session until the user closes the window.
+pub fn open(session: Session, device: &BackendFlags, output: PathBuf) -> Result<()> {
+    let backend = device.backend(Backend::Auto)?;
+    let mut options = eframe::NativeOptions {
+        viewport: ViewportBuilder::default()
+            .with_app_id("gullstrand")
+            .with_inner_size([1280.0, 720.0])
+            .with_min_inner_size([720.0, 420.0]),
+        // A software adapter would pay for the noise in every pixel.
+        dithering: false,
+        ..Default::default()
+    };
+    if let (Some(choice), WgpuSetup::CreateNew(setup)) = (&device.adapter, &mut options.wgpu_options.wgpu_setup) {
+        setup.native_adapter_selector = Renderer::with_adapter(choice)?.adapter().cloned().map(selector);
+    }
+    let create: eframe::AppCreator = Box::new(move |context| {
+        let shared = context.wgpu_render_state.as_ref().ok_or("the window has no wgpu device")?;
+        let renderer = Renderer::on_device(backend, &shared.adapter, &shared.device, &shared.queue);
+        Ok(Box::new(app::App::new(&context.egui_ctx, shared, renderer, session, output)))
+    });
+    eframe::run_native("gullstrand", options, create).map_err(explain)
+}
+
+/// Finds the adapter that the user chose among the window's.
+fn selector(wanted: Adapter) -> NativeAdapterSelectorMethod {
+    Arc::new(move |adapters, surface| {
+        let fits = |adapter: &&wgpu::Adapter| {
+            let info = adapter.get_info();
+            (info.name == wanted.name && info.backend.to_string() == wanted.api)
+                && surface.is_none_or(|surface| adapter.is_surface_supported(surface))
+        };
+        adapters.iter().find(fits).cloned().ok_or_else(|| format!("{} cannot draw on this display", wanted.name))
+    })
+}
+
+fn explain(error: eframe::Error) -> Error {
+    let display = ["WAYLAND_DISPLAY", "DISPLAY"]
+        .into_iter()
+        .find_map(|name| Some(format!("{name}={}", std::env::var(name).ok().filter(|value| !value.is_empty())?)));
+    let unix = cfg!(all(unix, not(target_os = "macos")));
+    let cause = match (error, display) {
+        (eframe::Error::WinitEventLoop(_), None) if unix => {
+            "there is no display: neither DISPLAY nor WAYLAND_DISPLAY is set".into()
+        }
+        (eframe::Error::WinitEventLoop(_), Some(display)) if unix => format!("no display can be reached at {display}"),
+        (eframe::Error::Wgpu(error), _) => {
+            format!("the window needs a Vulkan, Metal or DirectX 12 driver, and a software one will do ({error})")
+        }
+        (error, _) => format!("cannot open a window: {error}"),
+    };
+    Error::Failed(format!(
+        "{cause}; `gullstrand render` takes the same scene and flags, and writes the picture to a file"
+    ))
+}
