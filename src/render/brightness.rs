@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 
 use super::job::{Job, Pixels};
-use super::spokes::{Curve, finest_scale};
+use super::spokes::{Curve, finest_scale, narrowness};
 use super::{Renderer, beyond_single, cpu, lock};
 use crate::picture::ValueUnit;
 use crate::program::{Output, Program};
@@ -110,11 +110,12 @@ impl Renderer {
         if let Some((_, sum)) = lock(&self.luminosity).as_ref().filter(|held| held.0 == source) {
             return Ok(*sum);
         }
-        let (spokes, growth, moments) = match source.source.kind {
-            SourceKind::Hotspot => (509, (0.5 * source.hotspot.sigma / source.hotspot.radius).clamp(0.01, 0.1), 12),
-            SourceKind::Disk => (1021, 0.1, 1),
-            SourceKind::Rings if source.rings.sigma < 0.1 * source.rings.mu => (1021, 0.05, 1),
-            _ => (127, 0.12, 1),
+        let growth = (0.5 * narrowness(&source)).clamp(0.01, 0.12);
+        let (spokes, moments) = match source.source.kind {
+            SourceKind::Hotspot => (509, 12),
+            // Sharp rims average out over many spokes.
+            SourceKind::Disk => (1021, 1),
+            _ => (if growth < 0.12 { 509 } else { 127 }, 1),
         };
         let (points, areas) = screen_rule(&source, spokes, growth);
         let mut program =

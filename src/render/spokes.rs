@@ -16,8 +16,10 @@ use crate::spacetime::sin_cos_degrees;
 /// The spokes that cross each pixel's width at the curve's widest, and the fewest in all.
 const SPOKES_A_PIXEL: f64 = 8.0;
 const LEAST_SPOKES: f64 = 384.0;
-/// The logarithm of the ratio of neighbouring cells.
-const GROWTH: f64 = 0.3;
+/// The least and the greatest logarithm of the ratio of neighbouring cells.
+const GROWTH: [f64; 2] = [0.01, 0.3];
+/// The least and the greatest distance from the curve, in pixels, that the spokes cover.
+const MARGIN: [f64; 2] = [2.5, 50.0];
 /// Neighbouring spokes shift their cells by different shares of a cell, so that sharp rims average out.
 const SHIFTS: usize = 8;
 /// The intervals in the table of the curve's upper half.
@@ -67,6 +69,15 @@ pub(super) fn finest_scale(scene: &Scene) -> f64 {
     0.25 * (-3.5 * f64::from(highest)).exp()
 }
 
+/// The width of the source's sharpest feature over its radius. Johnson's profile has long tails that soften it.
+pub(super) fn narrowness(scene: &Scene) -> f64 {
+    match scene.source.kind {
+        SourceKind::Rings => 2.0 * scene.rings.sigma / scene.rings.mu.max(2.0),
+        SourceKind::Hotspot => 0.8 * scene.hotspot.sigma / scene.hotspot.radius,
+        _ => 1.0,
+    }
+}
+
 /// Points, their weights, and the run of them that belongs to each pixel.
 #[derive(Default)]
 pub(super) struct Rule {
@@ -89,14 +100,16 @@ pub(super) struct Spokes {
 
 impl Spokes {
     pub(super) fn new(scene: &Scene, pixel: f64) -> Self {
-        // Sub-rings further off than this many pixels are wide enough for ordinary refinement to find.
-        let margin = if scene.source.kind == SourceKind::Hotspot { 8.0 } else { 2.5 };
+        // A narrow source has narrow images: they need finer cells, and stay thinner than a pixel further from the
+        // curve. Beyond `margin` pixels, ordinary refinement finds them.
+        let narrowness = narrowness(scene);
+        let (growth, margin) = (narrowness.clamp(GROWTH[0], GROWTH[1]), (1.0 / narrowness).clamp(MARGIN[0], MARGIN[1]));
         let finest = finest_scale(scene).min(0.5 * pixel);
         let curve = Curve::new(scene, if finest < 1e-5 { 16 * TABLE } else { TABLE });
         let widest = curve.radii.iter().copied().fold(0.0, f64::max);
-        let cells = (((widest + (margin + 4.0) * pixel) / finest).asinh() / GROWTH).ceil() as i32 + 1;
+        let cells = (((widest + (margin + 4.0) * pixel) / finest).asinh() / growth).ceil() as i32 + 1;
         let cut = |shift: usize, cell: i32| {
-            finest * (GROWTH * (f64::from(cell) + (shift as f64 + 0.5) / SHIFTS as f64)).sinh()
+            finest * (growth * (f64::from(cell) + (shift as f64 + 0.5) / SHIFTS as f64)).sinh()
         };
         let mut spokes = Self {
             size: scene.image.size,
@@ -123,7 +136,7 @@ impl Spokes {
         if (middle.abs() - half).max_element() > margin + length {
             return;
         }
-        if length > 2.0 {
+        if length > 0.7 * margin {
             self.mark([from, 0.5 * (from + to)], margin);
             return self.mark([0.5 * (from + to), to], margin);
         }

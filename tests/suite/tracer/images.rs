@@ -164,11 +164,13 @@ fn a_ring_far_thinner_than_a_pixel_keeps_its_flux(backend: Backend) {
         "rings spin=8 i=70",
         "disk spin=0 i=0",
         "gold-3 units.distance=none",
+        "rings rings.mu=5 rings.sigma=0.1 i=75",
+        "hotspot time=30",
     ] {
         for order in [1, 2] {
             let scene = scene(&format!("{view} order={order} fov=60"));
             let shadow = scene.spacetime.shadow(scene.camera.inclination);
-            let (mut points, mut areas, spokes) = (Vec::new(), Vec::new(), 200);
+            let (mut points, mut areas, spokes) = (Vec::new(), Vec::new(), 600);
             for spoke in 0..spokes {
                 let chi = 2.0 * PI * (f64::from(spoke) + 0.5) / f64::from(spokes);
                 let edge = shadow.radius(chi);
