@@ -51,5 +51,10 @@ fn launch(point: vec2f) -> Ray {
         ray.foreign = local_energy(scene.horizon_u, energy, ray.ell) <= 0.0;
         ray.du = min(ray.du, -TINY);
     }
+    if NEAR && ray.du * ray.du + ray.pace < 1e-12 * scene.residual_floor {
+        // The ray that lies along the horizon never moves, and no light comes from it.
+        ray.u = 2.0 * scene.horizon_u;
+        ray.du = 1.0;
+    }
     return ray;
 }

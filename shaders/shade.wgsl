@@ -39,7 +39,7 @@ fn shade(point: vec2f) -> vec4f {
     } else if !OUTPUT_COLOR {
         fly(&ray, FOREVER);
         light.unfinished = is_open(&ray);
-        light.intensity = select(0.0, sky_boost(&ray), escaped(&ray));
+        light.intensity = select(sky_boost(&ray), 0.0, captured(&ray));
     }
     count_ray(&ray);
 

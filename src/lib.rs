@@ -20,6 +20,8 @@
 #[macro_use]
 mod named;
 
+mod constants;
+
 mod error;
 
 pub mod file;

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::{Device, Results, Spread, Timing, WORKLOAD_VERSION, workloads};
-use crate::render::adapters;
+use crate::render::{adapters, vector_instructions};
 use crate::{Backend, Error, Renderer, Result, Scene};
 
 /// The fewest and the most timed repeats of a workload.
@@ -155,7 +155,7 @@ pub fn run(options: &Options, progress: impl Fn(f64)) -> Result<Results> {
                 api: renderer.adapter().map(|adapter| adapter.api.clone()),
                 driver: renderer.adapter().map(|adapter| adapter.driver.clone()),
                 hardware_gpu: renderer.adapter().is_some_and(|adapter| adapter.hardware),
-                instructions: renderer.vector_instructions().into(),
+                instructions: vector_instructions().into(),
                 threads: rayon::current_num_threads(),
                 start_up_seconds: start.elapsed().as_secs_f64(),
                 ..Device::default()

@@ -22,23 +22,27 @@ const WORKLOADS: [(&str, usize, &str); 4] = [
     (
         "rings",
         2048,
-        "source = { kind = 'rings', max_order = 2 }\ncamera.fov = 30\nrings = { mu = 2, sigma = 1, gamma = 0 }",
+        "source = { kind = 'rings', max_order = 2 }\ncamera.fov = 30\nrings = { mu = 2, sigma = 1, gamma = 0, spectral_index = 0 }",
     ),
     (
         "flow",
         768,
         "source.kind = 'flow'\ncamera.fov = 30\n\
-         flow = { radius = 10, flatness = 3.3333333333333335, angular_momentum = 1, absorption = 1e5, emissivity = 3e-18 }",
+         flow = { radius = 10, flatness = 3.3333333333333335, angular_momentum = 1, spectral_index = 0, absorption = 1e5, \
+ emissivity = 3e-18 }",
     ),
 ];
+
+const COMMON: &str = "spacetime.spin = 0.9\ncamera.inclination = 60\nimage = { step_scale = 1, max_steps = 2000 }\n\
+ gas.motion = 'orbit'\nunits.frequency = 230";
 
 /// Every workload's name and scene, with the picture's side divided by `shrink`.
 fn workloads(shrink: usize) -> Result<Vec<(String, Scene)>> {
     let mut all = Vec::new();
     for (name, side, text) in WORKLOADS {
         for kind in [SpacetimeKind::Pglt, SpacetimeKind::Kerr] {
-            let mut scene = Scene::from_toml(text)?;
-            (scene.spacetime.kind, scene.spacetime.spin, scene.camera.inclination) = (kind, 0.9, 60.0);
+            let mut scene = Scene::from_toml(&format!("{text}\n{COMMON}"))?;
+            scene.spacetime.kind = kind;
             (scene.image.size, scene.image.samples) = (Size::square(side / shrink), Samples::Grid(1));
             all.push((format!("{name} {kind}"), scene));
         }

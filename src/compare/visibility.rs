@@ -8,6 +8,7 @@ use rustfft::FftPlanner;
 use serde::Serialize;
 
 use super::{Side, measures};
+use crate::constants::SPEED_OF_LIGHT;
 use crate::picture::{Image, MICROARCSECOND, PixelUnit};
 
 /// The directions searched, over half a turn. The other half has the same amplitudes.
@@ -15,7 +16,6 @@ const DIRECTIONS: usize = 36;
 /// The bins of a projection in the shortest fringe. Its amplitudes are then right to 3e-4 of the flux at worst.
 const BINS_IN_FRINGE: usize = 64;
 const EARTH_DIAMETER: f64 = 12_742e3;
-const SPEED_OF_LIGHT: f64 = 299_792_458.0;
 
 /// The visibility amplitudes of two images, with their scattering but without a beam.
 #[derive(Clone, Debug, Serialize)]

@@ -11,11 +11,10 @@ use rand_distr::StandardNormal;
 use super::dataset::Row;
 use super::earth::sky_frame;
 use super::{Array, Dataset, Model, within};
+use crate::constants::SPEED_OF_LIGHT;
 use crate::picture::{Image, Target};
 use crate::{Error, Result};
 
-/// In metres a second.
-const LIGHT_SPEED: f64 = 299_792_458.0;
 /// The share of the signal-to-noise ratio that survives two-bit sampling.
 const QUANTISATION: f64 = 0.88;
 
@@ -100,7 +99,7 @@ impl Array {
             let up: Vec<_> = (0..stations.len()).filter(|&a| position(a).normalize().dot(source) >= lowest).collect();
             let pairs = up.iter().enumerate().flat_map(|(place, &a)| up[place + 1..].iter().map(move |&b| [a, b]));
             rows.extend(pairs.map(|[a, b]| {
-                let baseline = (position(a) - position(b)) * schedule.frequency / LIGHT_SPEED;
+                let baseline = (position(a) - position(b)) * schedule.frequency / SPEED_OF_LIGHT;
                 let samples = 2.0 * schedule.bandwidth * schedule.integration;
                 Row {
                     time,

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::canvas::{Area, Colour, Figure, Panel, Stroke, Text, WHITE, ellipse};
+use super::canvas::{Area, Color, Figure, Panel, Stroke, Text, WHITE, ellipse};
 use crate::Result;
 use crate::compare::{length_name, rounded};
 use crate::picture::{Beam, ColorScale, Picture, PixelUnit, ValueUnit};
@@ -12,8 +12,8 @@ use crate::scene::{Projection, Quantity, Scene};
 const SIDE: f64 = 440.0;
 /// Lettering shrunk further than this cannot be read.
 const MIN_ZOOM: f64 = 0.65;
-const BLACK: Colour = Colour::new([0, 0, 0]);
-const EDGE: Colour = Colour::new([64, 224, 255]);
+const BLACK: Color = Color::new([0, 0, 0]);
+const EDGE: Color = Color::new([64, 224, 255]);
 
 /// Draws over `picture` what the `[picture]` section of its scene asks for.
 ///
@@ -40,7 +40,7 @@ pub fn annotate(picture: &mut Picture, scene: &Scene) -> Result<()> {
             marks.compass();
         }
         if let Some((scale, unit)) = scale.filter(|_| style.colorbar) {
-            marks.colour_bar(&scale, value_name(scene.image.quantity, unit));
+            marks.color_bar(&scale, value_name(scene.image.quantity, unit));
         }
     });
     Ok(())
@@ -86,8 +86,8 @@ fn value_name(quantity: Quantity, unit: ValueUnit) -> &'static str {
 }
 
 /// A colour of a scale, in 8 bits.
-pub(super) fn eight_bit(colour: [f64; 3]) -> [u8; 3] {
-    colour.map(|part| (255.0 * part).round() as u8)
+pub(super) fn eight_bit(color: [f64; 3]) -> [u8; 3] {
+    color.map(|part| (255.0 * part).round() as u8)
 }
 
 /// `value` to three digits, without the zeros that say nothing.
@@ -114,7 +114,7 @@ impl Marks<'_> {
     }
 
     fn text(&mut self, text: &str, [x, y]: [f64; 2], [across, down]: [f64; 2], size: f64) {
-        let style = |colour: Colour| Text::new(colour).size(size).align(across, down);
+        let style = |color: Color| Text::new(color).size(size).align(across, down);
         for (sin, cos) in (0..8).map(|way| (f64::from(way) * TAU / 8.0).sin_cos()) {
             self.panel.text(text, [x + 0.9 * cos, y + 0.9 * sin], style(BLACK.faded(0.3)));
         }
@@ -175,7 +175,7 @@ impl Marks<'_> {
         self.text("N", [x, self.room.top], [0.5, 0.0], 13.0);
     }
 
-    fn colour_bar(&mut self, scale: &ColorScale, name: &str) {
+    fn color_bar(&mut self, scale: &ColorScale, name: &str) {
         let width = (0.55 * self.room.width).min(170.0);
         let bar = Area { left: self.room.right() - width, top: self.room.top + 15.0, width, height: 9.0 };
         let rgb: Vec<u8> =

@@ -13,7 +13,7 @@ use std::path::Path;
 
 pub(crate) use axes::{Axes, span};
 pub(crate) use panel::{Corner, Panel, ellipse};
-pub(crate) use style::{Colour, GREY, INK, KERR, PALETTE, PGLT, Stroke, Text, WHITE};
+pub(crate) use style::{Color, GREY, INK, KERR, PALETTE, PGLT, Stroke, Text, WHITE};
 
 use crate::{Result, file};
 
@@ -29,8 +29,8 @@ pub struct Figure {
 #[derive(Clone, Debug)]
 enum Mark {
     Line(Vec<[f64; 2]>, Stroke),
-    Polygon(Vec<[f64; 2]>, Colour),
-    Dot([f64; 2], f64, Colour),
+    Polygon(Vec<[f64; 2]>, Color),
+    Dot([f64; 2], f64, Color),
     /// Text, and the point that it is aligned on.
     Text(String, [f64; 2], Text),
     /// RGB pixels from the top row down, stretched over an area.

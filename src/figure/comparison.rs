@@ -93,8 +93,8 @@ impl Rows<'_> {
             }
         }
         // The bar is even in value, so its colours carry the stretch.
-        let colour = |place: f64| eight_bit(scale.color(place * brightest));
-        figure.colour_bar(bar(cells[1]), &name("brightness"), 0.0..brightest * factor, colour);
+        let color = |place: f64| eight_bit(scale.color(place * brightest));
+        figure.color_bar(bar(cells[1]), &name("brightness"), 0.0..brightest * factor, color);
 
         let difference = |index: usize| f64::from(first.data()[index] - second.data()[index]);
         let largest = (0..first.data().len()).map(|index| difference(index).abs()).fold(1e-6 * brightest, f64::max);
@@ -102,7 +102,7 @@ impl Rows<'_> {
         let mut panel = self.panel(figure, cells[2], &self.difference_title(), blurred, false);
         self.paint(&mut panel, |index| diverging(0.5 + 0.5 * difference(index) / largest));
         let range = -largest * factor..largest * factor;
-        figure.colour_bar(bar(cells[2]), &name("difference"), range, |place| eight_bit(diverging(place)));
+        figure.color_bar(bar(cells[2]), &name("difference"), range, |place| eight_bit(diverging(place)));
     }
 
     /// As `mimic − Kerr`, where the labels' first words are short and tell them apart.
@@ -124,14 +124,14 @@ impl Rows<'_> {
     }
 
     /// Fills the panel with the colour of each pixel that lies in it, given its index.
-    fn paint(&self, panel: &mut Panel, colour: impl Fn(usize) -> [f64; 3]) {
+    fn paint(&self, panel: &mut Panel, color: impl Fn(usize) -> [f64; 3]) {
         let grid = &self.sides[0].sharp;
         let [columns, rows] = [grid.width(), grid.height()].map(|count| {
             let cut = (count as f64 / 2.0 - self.reach / grid.pixel) as usize;
             cut..count - cut
         });
         let indices = rows.clone().rev().flat_map(|row| columns.clone().map(move |column| row * grid.width() + column));
-        let rgb: Vec<u8> = indices.flat_map(|index| eight_bit(colour(index))).collect();
+        let rgb: Vec<u8> = indices.flat_map(|index| eight_bit(color(index))).collect();
         let [x, y] = [columns.len(), rows.len()].map(|count| count as f64 * grid.pixel / 2.0);
         // What a field that is not square leaves bare.
         let corners =
@@ -197,12 +197,12 @@ fn amplitudes(figure: &mut Figure, area: Area, comparison: &Comparison) {
     let name = flux_unit(&sides[0].sharp).map_or("amplitude".into(), |unit| format!("amplitude ({unit})"));
     let mut panel = baseline_panel(figure, area, comparison, &format!("visibility {name}"), low..high);
 
-    let strokes = |colour| [Stroke::new(colour).width(1.6), Stroke::new(colour).width(1.2).dashed()];
+    let strokes = |color| [Stroke::new(color).width(1.6), Stroke::new(color).width(1.2).dashed()];
     for (direction, cuts) in visibilities.cuts.iter().enumerate().rev() {
-        for (cut, colour) in cuts.iter().zip([PGLT, KERR]).rev() {
+        for (cut, color) in cuts.iter().zip([PGLT, KERR]).rev() {
             panel.line(
                 visibilities.baselines().zip(cut).map(|(x, &y)| [x, y.max(low / 2.0)]),
-                strokes(colour)[direction],
+                strokes(color)[direction],
             );
         }
     }

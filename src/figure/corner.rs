@@ -52,8 +52,8 @@ impl Figure {
             }
             let inside = panel.area;
             let marginal = &marginals[row];
-            let mut write = |text: &str, rise: f64, colour| {
-                let style = Text::new(colour).size(12.0).align(0.0, 0.5);
+            let mut write = |text: &str, rise: f64, color| {
+                let style = Text::new(color).size(12.0).align(0.0, 0.5);
                 figure.pixels().text(text, [inside.left + 2.0, inside.top - rise], style);
             };
             write(&format!("{}: {}", marginal.label, marginal.summary()), 11.0, INK);

@@ -1,12 +1,12 @@
 //! A model against interferometric data.
 
 use super::annotation::eight_bit;
-use super::canvas::{Area, Axes, Colour, Corner, Figure, GREY, INK, PALETTE, Stroke, span};
+use super::canvas::{Area, Axes, Color, Corner, Figure, GREY, INK, PALETTE, Stroke, span};
 use crate::eht::{Model, Residuals, Term};
 use crate::picture::{Colormap, Image};
 
-const DATA: Colour = PALETTE[0];
-const MODEL: Colour = PALETTE[1];
+const DATA: Color = PALETTE[0];
+const MODEL: Color = PALETTE[1];
 /// The most terms of a kind that are drawn. More would only hide each other.
 const MAX_TERMS: usize = 4000;
 
@@ -94,15 +94,15 @@ impl Figure {
         let axes = Axes::new("perimeter (Gλ)", across.clone(), "(data − model)/σ", -1.1 * most..1.6 * most);
         let mut panel = self.panel(area, &axes.title(title));
         panel.line([[across.start, 0.0], [across.end, 0.0]], Stroke::new(GREY).width(1.0));
-        for (_, terms, colour) in kinds {
-            panel.dots(drawn(terms).map(|term| [length(term), term.residual]), 1.8, colour);
+        for (_, terms, color) in kinds {
+            panel.dots(drawn(terms).map(|term| [length(term), term.residual]), 1.8, color);
         }
-        panel.legend(&kinds.map(|(name, _, colour)| (name, dot(colour))), Corner::TopRight);
+        panel.legend(&kinds.map(|(name, _, color)| (name, dot(color))), Corner::TopRight);
     }
 }
 
-fn dot(colour: Colour) -> Stroke {
-    Stroke::new(colour).width(0.0)
+fn dot(color: Color) -> Stroke {
+    Stroke::new(color).width(0.0)
 }
 
 fn drawn(terms: &[Term]) -> impl Iterator<Item = &Term> {

@@ -2,13 +2,13 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::canvas::{Area, Axes, Colour, Corner, Figure, GREY, INK, PALETTE, PGLT, Stroke, Text, ellipse, span};
+use super::canvas::{Area, Axes, Color, Corner, Figure, GREY, INK, PALETTE, PGLT, Stroke, Text, ellipse, span};
 use crate::Result;
 use crate::geodesic::{Geodesic, Kind, State};
 
-const HORIZON: Colour = GREY.faded(0.45);
+const HORIZON: Color = GREY.faded(0.45);
 const ERGOSURFACE: Stroke = Stroke::new(GREY).width(1.0).dashed();
-const START: Colour = PALETTE[2];
+const START: Color = PALETTE[2];
 
 /// Draws `path` up to `end` from above and from the side, beside X(r) and its roots. Of a path of very many turns it
 /// draws the first forty or so, and says so.

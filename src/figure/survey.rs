@@ -93,20 +93,20 @@ pub(crate) fn survey_map(title: &str, x: &Series, y: Option<&Series>, measure: &
         range.end += y.map_or(0.0, |y| 0.07 * y.values.len() as f64 * (range.end - range.start));
         let mut panel = figure
             .panel(figure.area(), &Axes::new(&x_name, span(across.iter().copied()), &measure, range).title(title));
-        let mut colours = PALETTE;
+        let mut colors = PALETTE;
         if y.is_some_and(|y| y.values[0].eq_ignore_ascii_case("kerr")) {
-            colours[..2].copy_from_slice(&[KERR, PGLT]);
+            colors[..2].copy_from_slice(&[KERR, PGLT]);
         }
-        for (row, colour) in values.chunks(across.len()).zip(colours) {
+        for (row, color) in values.chunks(across.len()).zip(colors) {
             let mut points: Vec<_> = across.iter().zip(row).map(|(x, value)| [*x, *value]).collect();
             points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-            panel.line(points.iter().copied(), Stroke::new(colour).width(1.2));
-            panel.dots(points, if across.len() > 60 { 1.2 } else { 3.0 }, colour);
+            panel.line(points.iter().copied(), Stroke::new(color).width(1.2));
+            panel.dots(points, if across.len() > 60 { 1.2 } else { 3.0 }, color);
         }
         if let Some(y) = y {
             let names: Vec<_> = y.values.iter().map(|value| format!("{} = {value}", y.name)).collect();
             let key: Vec<_> =
-                names.iter().zip(colours).map(|(name, colour)| (name.as_str(), Stroke::new(colour))).collect();
+                names.iter().zip(colors).map(|(name, color)| (name.as_str(), Stroke::new(color))).collect();
             panel.legend(&key, Corner::TopRight);
         }
         return figure;
@@ -115,9 +115,9 @@ pub(crate) fn survey_map(title: &str, x: &Series, y: Option<&Series>, measure: &
     let (down, y_name) = y.places();
     let (low, high) =
         values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| (low.min(value), high.max(value)));
-    let colour = |share: f64| Colormap::Viridis.color(share).map(|code| (255.0 * code).round() as u8);
+    let color = |share: f64| Colormap::Viridis.color(share).map(|code| (255.0 * code).round() as u8);
     let paint = |value: f64| {
-        if value.is_nan() { WHITE.rgb } else { colour(if high > low { (value - low) / (high - low) } else { 0.5 }) }
+        if value.is_nan() { WHITE.rgb } else { color(if high > low { (value - low) / (high - low) } else { 0.5 }) }
     };
     let ((x_range, columns), (y_range, rows)) = (nearest_cells(&across), nearest_cells(&down));
     let cells = rows.iter().rev().flat_map(|row| columns.iter().map(move |column| (row, column)));
@@ -126,7 +126,7 @@ pub(crate) fn survey_map(title: &str, x: &Series, y: Option<&Series>, measure: &
     let mut panel = figure.panel(figure.area().inset(0.0, 0.0, 96.0, 0.0), &axes);
     panel.raster(columns.len(), rows.len(), rgb, x_range, y_range);
     let bar = Area { left: panel.area.right() + 14.0, width: 14.0, ..panel.area };
-    figure.colour_bar(bar, &measure, low..high, colour);
+    figure.color_bar(bar, &measure, low..high, color);
     figure
 }
 

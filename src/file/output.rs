@@ -72,6 +72,10 @@ impl Output {
     /// Gives the finished file its name, replacing an older one.
     pub fn commit(mut self) -> Result<()> {
         self.writer.flush().map_err(|error| Error::write(&self.path, error))?;
+        if self.target.exists() {
+            // A network file system may report a full disk only now, and the older file must outlive that.
+            self.writer.get_ref().sync_data().map_err(|error| Error::write(&self.path, error))?;
+        }
         let Some(scratch) = self.scratch.take() else { return Ok(()) };
         let mut unfinished = unfinished();
         unfinished.retain(|path| *path != *scratch);
@@ -127,6 +131,7 @@ pub fn check_output<'a>(path: &Path, extensions: &[&'a str]) -> Result<&'a str> 
 
 /// Removes the scratch file of every unfinished [`Output`] and blocks new ones. It is for a signal handler that is
 /// about to end the process.
+#[doc(hidden)]
 pub fn abandon_outputs() {
     let unfinished = unfinished();
     for path in unfinished.iter() {

@@ -81,5 +81,10 @@ pub(super) fn launch<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> Ray<
         ray.foreign = !metric.local_energy(x.splat(scene.horizon_u), energy, ell).greater(0.0);
         ray.du = ray.du.min(-TINY);
     }
+    if kernel.variant.near {
+        // The ray that lies along the horizon never moves, and no light comes from it.
+        let still = du.fma(du, ray.pace).less(scene.residual_floor * if F::DOUBLE { 1e-28 } else { 1e-12 });
+        (ray.u, ray.du) = (ray.u.when(!still, 2.0 * scene.horizon_u), ray.du.when(!still, 1.0));
+    }
     ray
 }

@@ -83,7 +83,7 @@ pub(crate) fn shade<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: &
     if variant.source == SourceKind::None && variant.output != Output::Color {
         fly(kernel, &mut ray, x.splat(FOREVER));
         light.unfinished = ray.open(kernel);
-        light.intensity = sky_boost(&ray).when(ray.escaped(), 0.0);
+        light.intensity = sky_boost(&ray).when(!ray.captured(kernel), 0.0);
     }
     tally.count(kernel, &ray);
 

@@ -8,9 +8,7 @@ use std::f64::consts::{LN_2, PI};
 use serde::Serialize;
 
 use super::Image;
-
-/// One µas in radians.
-pub const MICROARCSECOND: f64 = PI / 648e9;
+use crate::constants::MICROARCSECOND;
 
 /// The square of a Gaussian's full width at half maximum, over its variance.
 const FWHM_SQUARED: f64 = 8.0 * LN_2;

@@ -7,10 +7,10 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::{Image, PixelUnit, Target, ValueUnit};
+use crate::constants::MICROARCSECONDS_IN_DEGREE;
 use crate::file::fits::{self, Cards, Hdu, Header, Kind};
 use crate::{Error, Result, file};
 
-const MICROARCSECONDS_PER_DEGREE: f64 = 3.6e9;
 /// The version of the cards that are our own: SCENE, and the axis types of images that are not on the sky.
 const FORMAT: i64 = 1;
 const SCREEN_AXES: [&str; 2] = ["ALPHA", "BETA"];
@@ -23,7 +23,7 @@ impl Image {
     /// The scene goes in the SCENE card. There, as in OBJECT, whatever is not printable ASCII is escaped as in Python.
     pub fn write_fits(&self, out: &mut impl Write) -> io::Result<()> {
         let Target { name, ra, dec, mjd } = &self.target;
-        let degrees = self.pixel / MICROARCSECONDS_PER_DEGREE;
+        let degrees = self.pixel / MICROARCSECONDS_IN_DEGREE;
         let (types, unit, steps, centre) = match self.pixel_unit {
             PixelUnit::Microarcsecond => (["RA---SIN", "DEC--SIN"], "deg", [-degrees, degrees], [*ra, *dec]),
             PixelUnit::GravitationalRadius => (SCREEN_AXES, GRAVITATIONAL_RADIUS, [self.pixel; 2], [0.0; 2]),

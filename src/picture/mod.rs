@@ -9,7 +9,8 @@ mod npy;
 mod png;
 mod ring;
 
-pub use beam::*;
+pub use crate::constants::MICROARCSECOND;
+pub use beam::Beam;
 pub use colormap::{ColorScale, Colormap, Stretch};
 pub(crate) use colormap::{linear_from_srgb, srgb_from_linear};
 pub(crate) use exr::{EXR_SIGNATURE, exr_scene, write_exr};
@@ -17,4 +18,4 @@ pub use image::{Image, PixelUnit, Target, ValueUnit};
 pub(crate) use npy::{write_npy_header, write_npy_values};
 pub use png::Picture;
 pub(crate) use png::{PNG_SIGNATURE, PngRows, png_scene};
-pub use ring::*;
+pub use ring::Ring;

@@ -82,6 +82,10 @@ pub(super) fn describe(program: &mut Program, metric: impl Metric, scene: &Scene
             let depth = (opacity * flow.radius).max(1.0);
             uniforms.flow_face = (2.0 * (depth / NEGLIGIBLE).ln()).sqrt();
             uniforms.flow_faint = 1e3 * NEGLIGIBLE * flow.radius / depth;
+            if scene.is_near() && scene.camera.radius < metric.horizon() + 1.0 {
+                // Here the light changes fastest right at the camera.
+                uniforms.flow_fineness = uniforms.flow_fineness.min(0.25 * scene.image.step_scale);
+            }
             // A camera in the outskirts may see nothing brighter than the gas round it.
             let rim = uniforms.flow_face * flow.radius;
             let camera = if scene.is_near() && scene.camera.radius < 2.0 * rim { scene.camera.radius } else { 0.0 };

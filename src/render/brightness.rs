@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::job::{Job, Pixels};
 use super::spokes::{Curve, finest_scale, narrowness};
 use super::{Renderer, beyond_single, cpu, lock};
+use crate::constants::RAYLEIGH_JEANS;
 use crate::picture::ValueUnit;
 use crate::program::{Output, Program};
 use crate::scene::{Scene, SourceKind};
@@ -14,8 +15,6 @@ use crate::{Error, Result};
 
 /// Jy in one erg/(s cm² Hz).
 const JANSKY_IN_CGS: f64 = 1e23;
-/// c²/2k, in the units that turn Jy/sr over Hz² into K.
-const KELVIN_FACTOR: f64 = 1e-26 * 299_792_458.0 * 299_792_458.0 / (2.0 * 1.380_649e-23);
 
 /// The distance from the screen's centre beyond which a distant camera sees no light that matters.
 fn extent(scene: &Scene) -> f64 {
@@ -146,7 +145,7 @@ impl Renderer {
             },
         };
         let factor = match unit {
-            ValueUnit::Kelvin => jansky / solid_angle * KELVIN_FACTOR / (scene.units.frequency * 1e9).powi(2),
+            ValueUnit::Kelvin => jansky / solid_angle * RAYLEIGH_JEANS / (scene.units.frequency * 1e9).powi(2),
             _ => jansky * (scene.field()? / scene.image.size.width as f64).powi(2),
         };
         if factor.is_finite() {

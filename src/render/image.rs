@@ -25,14 +25,18 @@ fn quantity(mut planes: Planes) -> Vec<f32> {
     values
 }
 
+/// An empty vector that can hold `each` values for every pixel of a scene, if memory allows.
+pub(super) fn room<T>(scene: &Scene, each: usize) -> Result<Vec<T>> {
+    let (size, mut values) = (scene.image.size, Vec::new());
+    let reserved = values.try_reserve_exact(size.width * size.height * each);
+    reserved.map(|()| values).map_err(|_| Error::Failed(format!("there is not enough memory for {size} pixels")))
+}
+
 impl Renderer {
     /// The scene's quantity in each pixel, in its units and blurred by its beam and scattering.
     pub fn image(&self, scene: &Scene) -> Result<Image> {
         self.admit(scene)?;
-        let size = scene.image.size;
-        let mut data = Vec::new();
-        data.try_reserve_exact(size.width * size.height)
-            .map_err(|_| Error::Failed(format!("there is not enough memory for an image of {size} pixels")))?;
+        let (size, mut data) = (scene.image.size, room(scene, 1)?);
         self.stream_image(scene, |band| {
             data.extend_from_slice(band);
             Ok(())
@@ -87,9 +91,9 @@ impl Renderer {
         Ok(())
     }
 
-    /// Says that nothing shows, unless the scene's own warnings already say why.
+    /// Says that nothing shows, unless another warning already says why.
     pub(super) fn warn_empty(&self, scene: &Scene) {
-        if scene.empty_by_design().is_some() {
+        if scene.empty_by_design().is_some() || super::lock(&self.report).statistics.unfinished > 0 {
             return;
         }
         let sought = match scene.image.order {

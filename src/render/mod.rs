@@ -62,6 +62,9 @@ pub struct Report {
     pub warnings: Vec<String>,
 }
 
+/// Lavapipe ends a shader's loops after 65535 turns in all, and a pixel with a sky follows four rays.
+const SOFTWARE_STEPS: f64 = 8000.0;
+
 /// The most notes, and warnings, that a report keeps. A sweep could otherwise gather one for each point.
 const MAX_REMARKS: usize = 8;
 
@@ -156,11 +159,6 @@ impl Renderer {
         self.gpu().map(|gpu| &gpu.adapter)
     }
 
-    /// The vector instructions that the `cpu` back end uses on this machine.
-    pub fn vector_instructions(&self) -> &'static str {
-        lanes::instructions()
-    }
-
     /// What has been done since the last call.
     pub fn take_report(&self) -> Report {
         let mut report = std::mem::take(&mut *lock(&self.report));
@@ -175,10 +173,12 @@ impl Renderer {
             (Backend::F64, _) => format!("CPU (f64, {threads})"),
             _ => format!("CPU ({}, {threads})", lanes::instructions()),
         };
+        let software = report.backend == Backend::Gpu && self.adapter().is_some_and(|adapter| !adapter.hardware);
         if let unfinished @ 1.. = report.statistics.unfinished {
             report.warnings.push(format!(
                 "{unfinished} rays ran out of steps before they had a fate; they are not counted as shadow, and are magenta \
-                 in true colour; raise image.max_steps"
+                 in true colour; raise image.max_steps{}",
+ if software { format!(", which a software adapter holds to {SOFTWARE_STEPS}") } else { String::new() }
             ));
         }
         report
@@ -223,8 +223,7 @@ impl Renderer {
         }
         let mut program = Program::new(scene, output, double)?;
         if !double && self.gpu().is_some_and(|gpu| !gpu.adapter.hardware) {
-            // Lavapipe ends a shader's loops after 65535 turns in all, and a pixel with a sky follows four rays.
-            program.uniforms.max_steps = program.uniforms.max_steps.min(8000.0);
+            program.uniforms.max_steps = program.uniforms.max_steps.min(SOFTWARE_STEPS);
         }
         Ok(program)
     }
@@ -249,7 +248,11 @@ impl Renderer {
     /// Does a job on the GPU if there is one for it, and otherwise gives `None`.
     fn try_gpu(&self, program: &Program, job: &Job) -> Result<Option<(Planes, Statistics)>> {
         let Some(gpu) = self.gpu().filter(|_| !program.double) else { return Ok(None) };
-        match gpu.run(program, job) {
+        let sound = |done: (Planes, Statistics)| match finite(&done.0) || !finite(&cpu::run(program, job).0) {
+            true => Ok(done),
+            false => Err(gpu.failure("it gave a NaN or an infinity where the CPU gives none")),
+        };
+        match gpu.run(program, job).and_then(sound) {
             Err(error) if self.backend == Backend::Auto => {
                 if !self.fell_back.swap(true, Ordering::Relaxed) {
                     self.note(format!("{error}; the CPU renders the rest"));
@@ -269,13 +272,23 @@ impl Renderer {
     fn run(&self, program: &Program, job: &Job) -> Result<Planes> {
         let (planes, statistics) = self.try_gpu(program, job)?.unwrap_or_else(|| cpu::run(program, job));
         self.count(program, statistics);
-        if !planes.iter().all(|plane| plane.iter().fold(true, |finite, value| finite & (value.abs() <= f32::MAX))) {
+        if !finite(&planes) {
             return Err(Error::Failed(
-                "a ray's light is not a finite f32; try the f64 back end, or less extreme units".into(),
+                "a pixel's light is too great for an array of f32; use less extreme settings".into(),
             ));
         }
         Ok(planes)
     }
+}
+
+/// The vector instructions that the `cpu` back end uses on this machine.
+pub fn vector_instructions() -> &'static str {
+    lanes::instructions()
+}
+
+fn finite(planes: &Planes) -> bool {
+    // A fold with no early exit is vectorised.
+    planes.iter().all(|plane| plane.iter().fold(true, |finite, value| finite & (value.abs() <= f32::MAX)))
 }
 
 /// Why `f32` cannot be trusted with a scene, if it cannot.

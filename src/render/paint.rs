@@ -6,12 +6,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Renderer;
 use super::bands::Direction;
+use super::image::room;
 use super::job::Planes;
 use super::refine::Sampler;
 use super::tone::{Palette, compressed, encode};
 use crate::picture::{ColorScale, Colormap, Image, Picture, Stretch};
 use crate::program::Output;
-use crate::scene::{CameraKind, Quantity, Scene, SkyKind, SourceKind};
+use crate::scene::{CameraKind, Quantity, Scene, SkyKind, SourceKind, short};
 use crate::spacetime::{Metric, with_metric};
 use crate::{Error, Result};
 
@@ -19,7 +20,7 @@ use crate::{Error, Result};
 const WHITE: f64 = 5.0;
 
 /// The colour scale that a scene gives to its image.
-fn color_scale(scene: &Scene, image: &Image) -> ColorScale {
+fn color_scale(scene: &Scene, image: &Image) -> Result<ColorScale> {
     let (style, quantity) = (&scene.picture, scene.image.quantity);
     let (least, most) = image.data().iter().fold((f32::MAX, 0.0), |(least, most), &value| {
         (if value < least { value } else { least }, if value > most { value } else { most })
@@ -40,7 +41,18 @@ fn color_scale(scene: &Scene, image: &Image) -> ColorScale {
     let stops = if quantity == Quantity::Intensity { style.exposure } else { 0.0 };
     let max = style.max.unwrap_or(max) / stops.exp2();
     let min = style.min.unwrap_or(if style.stretch == Stretch::Log && min <= 0.0 { 1e-3 * max } else { min });
-    ColorScale::new(if style.colormap == Colormap::Auto { colormap } else { style.colormap }, style.stretch, min, max)
+    if min >= max && (style.min.is_some() || style.max.is_some()) {
+        let [min, max] = [min, max].map(short);
+        return Err(Error::input(format!(
+            "the colour scale would run from {min} down to {max}; picture.min must be below picture.max after the exposure"
+        )));
+    }
+    let colormap = if style.colormap == Colormap::Auto { colormap } else { style.colormap };
+    Ok(ColorScale::new(colormap, style.stretch, min, max))
+}
+
+fn three_planes(scene: &Scene) -> Result<Planes> {
+    (0..3).map(|_| room(scene, 1)).collect()
 }
 
 /// The traced colours of a picture.
@@ -71,7 +83,7 @@ impl<'a> Painter<'a> {
         if !scene.is_true_color() {
             let image =
                 image.map_or_else(|| renderer.image(scene).map(Cow::Owned), |image| Ok(Cow::Borrowed(image)))?;
-            let palette = Palette::new(color_scale(scene, &image));
+            let palette = Palette::new(color_scale(scene, &image)?);
             painter.map = Some((image, palette));
         }
         Ok(painter)
@@ -101,7 +113,7 @@ impl<'a> Painter<'a> {
 
         let sampler = Sampler::new(renderer, scene, program);
         let Some(beam) = scene.blur()? else { return Ok(Light::Traced(Box::new(sampler))) };
-        let mut planes: Planes = vec![Vec::new(); 3];
+        let mut planes = three_planes(scene)?;
         renderer.stream(
             scene,
             Direction::Upwards,
@@ -167,7 +179,7 @@ impl<'a> Painter<'a> {
 
     /// Linear red, green and blue before the tone curve, each row by row from the top.
     pub(crate) fn linear(&self) -> Result<Planes> {
-        let (width, mut planes) = (self.scene.image.size.width, vec![Vec::new(); 3]);
+        let (width, mut planes) = (self.scene.image.size.width, three_planes(self.scene)?);
         self.renderer.stream(
             self.scene,
             Direction::Downwards,
@@ -181,9 +193,8 @@ impl<'a> Painter<'a> {
     }
 
     pub(crate) fn picture(&self) -> Result<Picture> {
-        let (size, bit_depth, mut bytes) = (self.scene.image.size, self.scene.picture.bit_depth, Vec::new());
-        (bytes.try_reserve_exact(3 * size.width * size.height * usize::from(bit_depth / 8)))
-            .map_err(|_| Error::Failed(format!("there is not enough memory for a picture of {size} pixels")))?;
+        let (size, bit_depth) = (self.scene.image.size, self.scene.picture.bit_depth);
+        let mut bytes = room(self.scene, 3 * usize::from(bit_depth / 8))?;
         self.stream(|band| {
             bytes.extend_from_slice(band);
             Ok(())
@@ -212,7 +223,7 @@ impl Renderer {
         let mut plain = scene.clone();
         (plain.picture.min, plain.picture.max, plain.picture.exposure) = (None, None, 0.0);
         let image = self.image(&plain)?;
-        let scale = color_scale(&plain, &image);
+        let scale = color_scale(&plain, &image)?;
         Ok(image.data().iter().any(|value| *value > 0.0).then_some([scale.min, scale.max]))
     }
 

@@ -103,7 +103,8 @@ impl Spokes {
         // A narrow source has narrow images: they need finer cells, and stay thinner than a pixel further from the
         // curve. Beyond `margin` pixels, ordinary refinement finds them.
         let narrowness = narrowness(scene);
-        let (growth, margin) = (narrowness.clamp(GROWTH[0], GROWTH[1]), (1.0 / narrowness).clamp(MARGIN[0], MARGIN[1]));
+        let (growth, margin) =
+            (narrowness.clamp(GROWTH[0], GROWTH[1]), (MARGIN[0] / narrowness).clamp(MARGIN[0], MARGIN[1]));
         let finest = finest_scale(scene).min(0.5 * pixel);
         let curve = Curve::new(scene, if finest < 1e-5 { 16 * TABLE } else { TABLE });
         let widest = curve.radii.iter().copied().fold(0.0, f64::max);

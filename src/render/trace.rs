@@ -11,7 +11,7 @@ use super::{Renderer, cpu};
 use crate::Result;
 use crate::kernel::{self, Fate, Kernel};
 use crate::program::{Output, Program, RECORD_LENGTH, RECORDED_CROSSINGS};
-use crate::scene::Scene;
+use crate::scene::{Length, Projection, Scene};
 use crate::spacetime::{Metric, with_metric};
 
 /// Where a ray crosses the equator, in the spacetime's own coordinates: the paper's, or Boyer and Lindquist's.
@@ -92,11 +92,15 @@ impl TracedRay {
 
 impl Renderer {
     /// Follows the ray through each screen point (α, β) to its end, with the code that renders pictures. The position
-    /// angle plays no part. For a near camera, a point is measured in the degrees of its field of view.
+    /// angle plays no part. For a near camera, a point's distance from (0, 0) is its angle in degrees from the look
+    /// direction, whatever the projection.
     pub fn trace(&self, scene: &Scene, points: &[[f64; 2]]) -> Result<Vec<TracedRay>> {
         scene.validate()?;
         let mut scene = scene.clone();
-        scene.camera.position_angle = 0.0;
+        if scene.is_near() {
+            scene.camera.fov = Length::Degrees(180.0);
+        }
+        (scene.camera.position_angle, scene.camera.projection) = (0.0, Projection::Fisheye);
         let program = self.program(&scene, Output::Record, Some(reach(points)?))?;
         let parts = points.par_chunks(if self.gpu().is_some() { 1 << 17 } else { 1 << 10 }).map(|points| {
             let scaled = in_kernel_units(&scene, &program, points)?;

@@ -5,17 +5,14 @@ use std::path::Path;
 
 use toml::Value;
 
-use super::values::{MICROARCSECONDS_IN_DEGREE, split_unit};
+use super::values::{split_unit, worth};
+use crate::constants::{CM_IN_PARSEC, CM_IN_SOLAR_MASS, MICROARCSECONDS_IN_DEGREE};
 use crate::error::choices;
 use crate::spacetime::SpacetimeKind;
 use crate::{Error, Result};
 
 /// The highest order of image. Each is about 23 times thinner than the last.
 pub(super) const MAX_ORDER: i64 = 6;
-
-pub(super) const CM_IN_PARSEC: f64 = 3.085_677_581_491_367e18;
-/// GM☉/c² from the IAU's nominal GM☉.
-pub(super) const CM_IN_SOLAR_MASS: f64 = 1.476_625_038_050_125e5;
 
 /// The units that a number may be followed by, and their worth in the first, which a bare number has.
 type UnitTable = &'static [(&'static str, f64)];
@@ -191,8 +188,7 @@ impl Key {
         if unit.is_empty() {
             return Ok(number);
         }
-        let known = units.iter().find(|(name, _)| name.eq_ignore_ascii_case(&unit));
-        known.map(|(_, worth)| number * worth).ok_or_else(|| match units {
+        worth(units, &unit).map(|worth| number * worth).ok_or_else(|| match units {
             [] => self.refuse(&format_args!("`{text}`")),
             _ => Error::input(format!(
                 "{} is `{text}`, with an unknown unit; {}",

@@ -34,6 +34,9 @@ use crate::picture::{Colormap, Target};
 use crate::spacetime::Spacetime;
 
 /// Everything that decides a picture. Each field is a section of the scene's TOML. The default is the `disk` preset.
+///
+/// Its serde form is the plain fields. What users write, with a version, a preset and units, is read by
+/// [`load`](Self::load) and [`from_toml`](Self::from_toml).
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]

@@ -52,7 +52,14 @@ impl Scene {
             )));
         }
         let mut scene = match top("preset") {
-            Some(name) => Self::preset(name.as_str().unwrap_or(&name.to_string()))?,
+            Some(name) => match Self::preset(name.as_str().unwrap_or(&name.to_string()))? {
+                preset if *self == preset || *self == Self::default() => preset,
+                _ => {
+                    return Err(Error::input(format!(
+                        "it starts from the preset {name}, so it cannot be laid over another"
+                    )));
+                }
+            },
             None => self.clone(),
         };
         let mut settings: Vec<(&Key, Value)> = Vec::new();

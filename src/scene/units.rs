@@ -1,24 +1,20 @@
 //! A scene's physical scales, and the grid and units of its image.
 
-use super::keys::{CM_IN_PARSEC, CM_IN_SOLAR_MASS};
-use super::values::MICROARCSECONDS_IN_DEGREE;
 use super::{Brightness, Length, Projection, Quantity, Scene, SourceKind, Units};
+use crate::constants::{CM_IN_PARSEC, CM_IN_SOLAR_MASS, MICROARCSECOND};
 use crate::picture::{Beam, PixelUnit, ValueUnit};
 use crate::{Error, Result};
-
-const MICROARCSECONDS_IN_RADIAN: f64 = MICROARCSECONDS_IN_DEGREE * 180.0 / std::f64::consts::PI;
 
 impl Units {
     /// GM/(Dc²) in µas, as given or from the mass and the distance.
     pub fn angular_scale(&self) -> Option<f64> {
-        let implied =
-            || Some(self.mass? * CM_IN_SOLAR_MASS / (self.distance? * CM_IN_PARSEC) * MICROARCSECONDS_IN_RADIAN);
+        let implied = || Some(self.mass? * CM_IN_SOLAR_MASS / (self.distance? * CM_IN_PARSEC) / MICROARCSECOND);
         self.theta_g.or_else(implied)
     }
 
     /// GM/c² in cm, from the mass or from θg and the distance.
     pub fn length_scale(&self) -> Option<f64> {
-        let implied = || Some(self.theta_g? / MICROARCSECONDS_IN_RADIAN * self.distance? * CM_IN_PARSEC);
+        let implied = || Some(self.theta_g? * MICROARCSECOND * self.distance? * CM_IN_PARSEC);
         self.mass.map(|mass| mass * CM_IN_SOLAR_MASS).or_else(implied)
     }
 }
@@ -100,7 +96,7 @@ impl Scene {
 
     /// The solid angle of (GM/c²)² on the screen, in steradians.
     pub(crate) fn solid_angle(&self) -> Option<f64> {
-        self.theta_g().map(|theta_g| (theta_g / MICROARCSECONDS_IN_RADIAN).powi(2))
+        self.theta_g().map(|theta_g| (theta_g * MICROARCSECOND).powi(2))
     }
 
     fn in_pixel_unit(&self, key: &str, length: Length) -> Result<f64> {

@@ -19,7 +19,8 @@ fn every_preset_is_valid_and_survives_being_written() {
 fn flags_override_the_file_which_overrides_its_preset() {
     let sandbox = Sandbox::new();
     sandbox.write("mine.toml", "preset = 'm87'\n[spacetime]\nspin = 2\n[camera]\ninclination = 10\n");
-    let scene = sandbox.json("scene mine.toml --spin -0.5 --set rings.mu=3 --set 'target.name=\"a b\"'");
+    let scene =
+        sandbox.json("scene mine.toml --spin -0.5 --set spacetime.spin=7 --set rings.mu=3 --set 'target.name=\"a b\"'");
     assert_eq!((&scene["spacetime"]["spin"], &scene["camera"]["inclination"]), (&(-0.5).into(), &10.0.into()));
     assert_eq!(
         (&scene["rings"]["mu"], &scene["units"]["flux"], &scene["target"]["name"]),
@@ -96,6 +97,7 @@ fn bad_settings_are_refused_with_their_cause_and_the_choices() {
     sandbox.write("loose.toml", "spin = 3\n");
     sandbox.write("broken.toml", "\n[camera]\nfov = 1,5\n");
     sandbox.write("range.toml", "[camera]\ninclination = -1\n");
+    sandbox.write("preset.toml", "preset = 'rings'\n");
     sandbox.write("future.toml", "version = 2\n");
     for (flags, words) in [
         ("typo.toml", &["typo.toml", "spacetme", "`spacetime`"][..]),
@@ -128,6 +130,9 @@ fn bad_settings_are_refused_with_their_cause_and_the_choices() {
         ("--preset hotspot --spin -3", &["hotspot.radius", "stable"]),
         ("--set rings.sigma", &["section.key=value"]),
         ("--set rings.sigma=none", &["rings.sigma"]),
+        ("--preset m87 --flux 1MJy", &["MJy", "unknown unit"]),
+        ("--preset m87 preset.toml", &["preset.toml", "rings"]),
+        ("--preset rings --size 16 --set picture.min=0.05 --exposure 5", &["picture.min", "0.05"]),
         ("--bit-depth 12", &["8 or 16"]),
         ("--backend cuda", &["--backend", "f64"]),
         ("-o picture.xyz", &["xyz", "png", "fits"]),

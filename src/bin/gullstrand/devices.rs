@@ -1,6 +1,6 @@
 //! The `devices` command.
 
-use gullstrand::render::adapters;
+use gullstrand::render::{adapters, vector_instructions};
 use gullstrand::{Backend, Renderer, Result};
 
 use crate::console;
@@ -18,7 +18,7 @@ pub fn run(args: Args) -> Result<()> {
     let (adapters, processor) = (adapters(), Renderer::new(Backend::Cpu)?);
     let auto = if adapters.iter().any(|adapter| adapter.hardware) { Backend::Gpu } else { Backend::Cpu };
     if args.json {
-        let cpu = serde_json::json!({ "instructions": processor.vector_instructions(), "threads": rayon::current_num_threads() });
+        let cpu = serde_json::json!({ "instructions": vector_instructions(), "threads": rayon::current_num_threads() });
         return console::print_json(&serde_json::json!({ "adapters": adapters, "cpu": cpu, "auto": auto }));
     }
     for (number, adapter) in adapters.iter().enumerate() {

@@ -197,14 +197,15 @@ impl BaseFlags {
 
     /// The keys that the given flags set, with their values.
     pub fn settings(&self) -> Result<Vec<(&str, &str)>> {
-        let mut settings = self.view.settings();
+        let mut settings = Vec::new();
         for setting in &self.set {
             let refusal =
                 || Error::input(format!("--set is `{setting}`; it must be section.key=value, as in rings.mu=4"));
             let (key, value) = setting.split_once('=').ok_or_else(refusal)?;
             settings.push((key, value.strip_prefix('"').and_then(|value| value.strip_suffix('"')).unwrap_or(value)));
         }
-        Ok(settings)
+        // Of two settings of a key the later wins, so named flags win over --set.
+        Ok([settings, self.view.settings()].concat())
     }
 }
 

@@ -20,7 +20,7 @@ pub struct Args {
     /// A scene's TOML file, or a PNG, EXR or FITS image that carries one
     #[arg(value_name = "SCENE")]
     file: Option<PathBuf>,
-    /// A table of screen points, with columns alpha and beta in GM/c²
+    /// A table of screen points, with columns alpha and beta: in GM/c², or a near camera's degrees right and up
     #[arg(long, value_name = "FILE", required_unless_present = "point", help_heading = "Rays")]
     points: Option<PathBuf>,
     /// One screen point. May be repeated

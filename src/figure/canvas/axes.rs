@@ -9,7 +9,7 @@ use plotters::prelude::{ChartBuilder, IntoDrawingArea, IntoFont, RGBColor};
 use plotters_backend::text_anchor::{HPos, VPos};
 use plotters_backend::{BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind};
 
-use super::{Area, Colour, Figure, INK, Panel, Stroke, Text};
+use super::{Area, Color, Figure, INK, Panel, Stroke, Text};
 
 const NUMBERS: Text = Text::new(INK).size(12.0);
 const NAMES: Text = Text::new(INK).size(14.0);
@@ -110,9 +110,9 @@ impl Figure {
     }
 
     /// Fills `bar` with the colours of 0 to 1 from the bottom up. Its labels take about 70 px to the right.
-    pub(crate) fn colour_bar(&mut self, bar: Area, name: &str, range: Range<f64>, colour: impl Fn(f64) -> [u8; 3]) {
+    pub(crate) fn color_bar(&mut self, bar: Area, name: &str, range: Range<f64>, color: impl Fn(f64) -> [u8; 3]) {
         let bar = Axes::new("", 0.0..1.0, "", 0.0..1.0).margins(0.0, 0.0, 0.0, 0.0).inside(bar);
-        let rgb: Vec<u8> = (0..=255).rev().flat_map(|level| colour(f64::from(level) / 255.0)).collect();
+        let rgb: Vec<u8> = (0..=255).rev().flat_map(|level| color(f64::from(level) / 255.0)).collect();
         self.pixels().raster(1, 256, rgb, bar.left..bar.right(), bar.bottom()..bar.top);
         let widest = self.ticks(bar, [0.0..1.0, range].map(Scale::linear), [false, false, true]);
         self.pixels().text(name, [bar.right() + widest + 22.0, bar.top + bar.height / 2.0], NAMES.upright());
@@ -232,8 +232,8 @@ impl Recorder<'_> {
     }
 }
 
-fn colour(BackendColor { rgb, alpha }: BackendColor) -> Colour {
-    Colour::new(rgb.into()).faded(alpha)
+fn color(BackendColor { rgb, alpha }: BackendColor) -> Color {
+    Color::new(rgb.into()).faded(alpha)
 }
 
 impl DrawingBackend for Recorder<'_> {
@@ -253,13 +253,13 @@ impl DrawingBackend for Recorder<'_> {
 
     fn draw_pixel(&mut self, point: BackendCoord, ink: BackendColor) -> Recorded {
         let point = self.place(point);
-        self.figure.pixels().dots([point], 0.5, colour(ink));
+        self.figure.pixels().dots([point], 0.5, color(ink));
         Ok(())
     }
 
     fn draw_line<S: BackendStyle>(&mut self, from: BackendCoord, to: BackendCoord, style: &S) -> Recorded {
         let ends = [self.place(from), self.place(to)];
-        self.figure.pixels().line(ends, Stroke::new(colour(style.color())).width(style.stroke_width().into()));
+        self.figure.pixels().line(ends, Stroke::new(color(style.color())).width(style.stroke_width().into()));
         Ok(())
     }
 
@@ -275,7 +275,7 @@ impl DrawingBackend for Recorder<'_> {
             VPos::Bottom => 1.0,
         };
         let at = self.place(at);
-        self.figure.pixels().text(text, at, Text::new(colour(style.color())).size(style.size()).align(x, y));
+        self.figure.pixels().text(text, at, Text::new(color(style.color())).size(style.size()).align(x, y));
         Ok(())
     }
 

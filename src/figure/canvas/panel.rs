@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::axes::Scale;
-use super::{Area, Colour, Figure, GREY, INK, Mark, Stroke, Text, WHITE};
+use super::{Area, Color, Figure, GREY, INK, Mark, Stroke, Text, WHITE};
 
 /// The inside of a plot. What falls outside is clipped, and points that are not finite are left out.
 pub(crate) struct Panel<'a> {
@@ -55,22 +55,22 @@ impl Panel<'_> {
     }
 
     /// A filled shape.
-    pub fn polygon(&mut self, points: impl IntoIterator<Item = [f64; 2]>, colour: Colour) {
-        self.add(Mark::Polygon(self.place_all(points).into_iter().filter(is_finite).collect(), colour));
+    pub fn polygon(&mut self, points: impl IntoIterator<Item = [f64; 2]>, color: Color) {
+        self.add(Mark::Polygon(self.place_all(points).into_iter().filter(is_finite).collect(), color));
     }
 
     /// Discs of `radius` px.
-    pub fn dots(&mut self, points: impl IntoIterator<Item = [f64; 2]>, radius: f64, colour: Colour) {
+    pub fn dots(&mut self, points: impl IntoIterator<Item = [f64; 2]>, radius: f64, color: Color) {
         for point in self.place_all(points).into_iter().filter(is_finite) {
-            self.add(Mark::Dot(point, radius, colour));
+            self.add(Mark::Dot(point, radius, color));
         }
     }
 
     /// A bar from y − σ to y + σ for each `[x, y, σ]`.
-    pub fn error_bars(&mut self, points: impl IntoIterator<Item = [f64; 3]>, colour: Colour) {
+    pub fn error_bars(&mut self, points: impl IntoIterator<Item = [f64; 3]>, color: Color) {
         for [x, y, sigma] in points {
             let low = if self.y.log { (y - sigma).max(f64::MIN_POSITIVE) } else { y - sigma };
-            self.line([[x, low], [x, y + sigma]], Stroke::new(colour).width(0.8));
+            self.line([[x, low], [x, y + sigma]], Stroke::new(color).width(0.8));
         }
     }
 
@@ -114,7 +114,7 @@ impl Panel<'_> {
             if stroke.width > 0.0 {
                 pixels.line([[x, y], [x + SAMPLE, y]], *stroke);
             } else {
-                pixels.dots([[x + SAMPLE / 2.0, y]], 3.5, stroke.colour);
+                pixels.dots([[x + SAMPLE / 2.0, y]], 3.5, stroke.color);
             }
             pixels.text(label, [x + SAMPLE + GAP, y], style);
         }

@@ -9,7 +9,7 @@ use tiny_skia::{
 };
 
 use super::style::{FONT, glyphs};
-use super::{Area, Colour, Figure, Mark};
+use super::{Area, Color, Figure, Mark};
 
 /// A PNG's pixels in one px: enough for print.
 const RESOLUTION: f64 = 2.0;
@@ -82,7 +82,7 @@ fn blend(pixmap: &Pixmap, rgb: &mut [u8], bytes: usize) {
 
 /// Draws one mark, or gives `None` if it has no extent.
 fn draw(pixmap: &mut Pixmap, mark: &Mark, scale: Transform, mask: Option<&Mask>) -> Option<()> {
-    let (path, colour, transform) = match mark {
+    let (path, color, transform) = match mark {
         Mark::Line(points, stroke) => {
             let pen = tiny_skia::Stroke {
                 width: stroke.width as f32,
@@ -90,15 +90,15 @@ fn draw(pixmap: &mut Pixmap, mark: &Mark, scale: Transform, mask: Option<&Mask>)
                 dash: stroke.dashes().and_then(|dashes| StrokeDash::new(dashes.map(|dash| dash as f32).into(), 0.0)),
                 ..Default::default()
             };
-            pixmap.stroke_path(&polyline(points)?, &paint(stroke.colour), &pen, scale, mask);
+            pixmap.stroke_path(&polyline(points)?, &paint(stroke.color), &pen, scale, mask);
             return Some(());
         }
         Mark::Raster { width, height, rgb, area } => {
             return draw_raster(pixmap, [*width as u32, *height as u32], rgb, *area, scale, mask);
         }
-        Mark::Polygon(points, colour) => (polyline(points)?, colour, scale),
-        Mark::Dot([x, y], radius, colour) => {
-            (PathBuilder::from_circle(*x as f32, *y as f32, *radius as f32)?, colour, scale)
+        Mark::Polygon(points, color) => (polyline(points)?, color, scale),
+        Mark::Dot([x, y], radius, color) => {
+            (PathBuilder::from_circle(*x as f32, *y as f32, *radius as f32)?, color, scale)
         }
         Mark::Text(text, [x, y], style) => {
             let transform = scale
@@ -106,10 +106,10 @@ fn draw(pixmap: &mut Pixmap, mark: &Mark, scale: Transform, mask: Option<&Mask>)
                 .pre_rotate(if style.upright { -90.0 } else { 0.0 })
                 .pre_translate((-style.align[0] * style.width(text)) as f32, style.baseline() as f32)
                 .pre_scale(style.scale() as f32, -style.scale() as f32);
-            (lettering(text)?, &style.colour, transform)
+            (lettering(text)?, &style.color, transform)
         }
     };
-    pixmap.fill_path(&path, &paint(*colour), FillRule::Winding, transform, mask);
+    pixmap.fill_path(&path, &paint(*color), FillRule::Winding, transform, mask);
     Some(())
 }
 
@@ -136,7 +136,7 @@ fn draw_raster(
     Some(())
 }
 
-fn paint(Colour { rgb: [red, green, blue], opacity }: Colour) -> Paint<'static> {
+fn paint(Color { rgb: [red, green, blue], opacity }: Color) -> Paint<'static> {
     let mut paint = Paint::default();
     paint.set_color_rgba8(red, green, blue, (opacity * 255.0).round() as u8);
     paint

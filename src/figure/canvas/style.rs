@@ -6,12 +6,12 @@ use ab_glyph::{Font, FontRef, GlyphId};
 
 /// An sRGB colour with an opacity.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Colour {
+pub(crate) struct Color {
     pub rgb: [u8; 3],
     pub opacity: f64,
 }
 
-impl Colour {
+impl Color {
     pub const fn new(rgb: [u8; 3]) -> Self {
         Self { rgb, opacity: 1.0 }
     }
@@ -22,34 +22,34 @@ impl Colour {
 }
 
 /// Okabe and Ito's colours, which the colour-blind can tell apart.
-pub(crate) const PALETTE: [Colour; 7] = [
-    Colour::new([213, 94, 0]),
-    Colour::new([0, 114, 178]),
-    Colour::new([0, 158, 115]),
-    Colour::new([204, 121, 167]),
-    Colour::new([230, 159, 0]),
-    Colour::new([86, 180, 233]),
-    Colour::new([240, 228, 66]),
+pub(crate) const PALETTE: [Color; 7] = [
+    Color::new([213, 94, 0]),
+    Color::new([0, 114, 178]),
+    Color::new([0, 158, 115]),
+    Color::new([204, 121, 167]),
+    Color::new([230, 159, 0]),
+    Color::new([86, 180, 233]),
+    Color::new([240, 228, 66]),
 ];
 /// The mimic, in every figure.
-pub(crate) const PGLT: Colour = PALETTE[0];
+pub(crate) const PGLT: Color = PALETTE[0];
 /// Kerr, in every figure.
-pub(crate) const KERR: Colour = PALETTE[1];
-pub(crate) const INK: Colour = Colour::new([26, 26, 26]);
-pub(crate) const GREY: Colour = Colour::new([128, 128, 128]);
-pub(crate) const WHITE: Colour = Colour::new([255, 255, 255]);
+pub(crate) const KERR: Color = PALETTE[1];
+pub(crate) const INK: Color = Color::new([26, 26, 26]);
+pub(crate) const GREY: Color = Color::new([128, 128, 128]);
+pub(crate) const WHITE: Color = Color::new([255, 255, 255]);
 
 /// How a line is drawn.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stroke {
-    pub(super) colour: Colour,
+    pub(super) color: Color,
     pub(super) width: f64,
     dashed: bool,
 }
 
 impl Stroke {
-    pub const fn new(colour: Colour) -> Self {
-        Self { colour, width: 1.8, dashed: false }
+    pub const fn new(color: Color) -> Self {
+        Self { color, width: 1.8, dashed: false }
     }
 
     pub const fn width(self, width: f64) -> Self {
@@ -73,7 +73,7 @@ pub(super) static FONT: LazyLock<FontRef> =
 /// How a line of text is set.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Text {
-    pub(super) colour: Colour,
+    pub(super) color: Color,
     pub(super) size: f64,
     pub(super) align: [f64; 2],
     /// Whether it reads from the bottom up.
@@ -85,8 +85,8 @@ impl Text {
     const CAPITAL: f64 = 0.729;
 
     /// Centred, at the size of a legend.
-    pub const fn new(colour: Colour) -> Self {
-        Self { colour, size: 13.0, align: [0.5, 0.5], upright: false }
+    pub const fn new(color: Color) -> Self {
+        Self { color, size: 13.0, align: [0.5, 0.5], upright: false }
     }
 
     /// Sets the em, in px.

@@ -4,7 +4,7 @@ use std::io;
 
 use base64::Engine;
 
-use super::{Area, Colour, Figure, Mark};
+use super::{Area, Color, Figure, Mark};
 
 impl Figure {
     pub(super) fn to_svg(&self) -> io::Result<String> {
@@ -31,12 +31,12 @@ fn element(mark: &Mark) -> io::Result<String> {
     Ok(match mark {
         Mark::Line(points, stroke) => {
             let dashes = stroke.dashes().map(|[on, off]| format!(" stroke-dasharray=\"{on:.1} {off:.1}\""));
-            let (points, paint, dashes) = (list(points), paint("stroke", stroke.colour), dashes.unwrap_or_default());
+            let (points, paint, dashes) = (list(points), paint("stroke", stroke.color), dashes.unwrap_or_default());
             format!("<polyline points=\"{points}\" fill=\"none\" {paint} stroke-width=\"{}\"{dashes}/>", stroke.width)
         }
-        Mark::Polygon(points, colour) => format!("<polygon points=\"{}\" {}/>", list(points), paint("fill", *colour)),
-        Mark::Dot([x, y], radius, colour) => {
-            format!("<circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius}\" {}/>", paint("fill", *colour))
+        Mark::Polygon(points, color) => format!("<polygon points=\"{}\" {}/>", list(points), paint("fill", *color)),
+        Mark::Dot([x, y], radius, color) => {
+            format!("<circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius}\" {}/>", paint("fill", *color))
         }
         Mark::Text(text, [x, y], style) => format!(
             "<text transform=\"translate({x:.2} {y:.2}){}\" y=\"{:.2}\" font-size=\"{}\" text-anchor=\"{}\" {}>{}</text>",
@@ -44,7 +44,7 @@ fn element(mark: &Mark) -> io::Result<String> {
             style.baseline(),
             style.size,
             ["start", "middle", "end"][((2.0 * style.align[0]).round() as usize).min(2)],
-            paint("fill", style.colour),
+            paint("fill", style.color),
             text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"),
         ),
         Mark::Raster { width, height, rgb, area } => {
@@ -68,7 +68,7 @@ fn list(points: &[[f64; 2]]) -> String {
     points.iter().map(|[x, y]| format!("{x:.2},{y:.2}")).collect::<Vec<_>>().join(" ")
 }
 
-fn paint(role: &str, Colour { rgb: [red, green, blue], opacity }: Colour) -> String {
+fn paint(role: &str, Color { rgb: [red, green, blue], opacity }: Color) -> String {
     let opacity = if opacity < 1.0 { format!(" {role}-opacity=\"{opacity}\"") } else { String::new() };
     format!("{role}=\"#{red:02x}{green:02x}{blue:02x}\"{opacity}")
 }

@@ -2,7 +2,8 @@
 
 use glam::{DMat2, DVec2};
 
-use super::{MICROARCSECONDS_PER_DEGREE, SCREEN_AXES, VIEW_AXES, axis_type};
+use super::{SCREEN_AXES, VIEW_AXES, axis_type};
+use crate::constants::MICROARCSECONDS_IN_DEGREE;
 use crate::file::fits::Header;
 use crate::picture::{Image, MICROARCSECOND, PixelUnit, ValueUnit};
 use crate::{Error, Result};
@@ -22,7 +23,7 @@ pub(super) struct Grid {
 /// The µas in a unit of angle, named in lower case.
 pub(super) fn angle_unit(name: &str) -> Option<f64> {
     match name {
-        "deg" | "degree" | "degrees" => Some(MICROARCSECONDS_PER_DEGREE),
+        "deg" | "degree" | "degrees" => Some(MICROARCSECONDS_IN_DEGREE),
         "arcmin" => Some(6e7),
         "arcsec" => Some(1e6),
         "mas" => Some(1e3),

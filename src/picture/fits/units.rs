@@ -2,8 +2,9 @@
 
 use std::f64::consts::{LN_2, PI};
 
+use super::GRAVITATIONAL_RADIUS;
 use super::grid::{Grid, angle_unit};
-use super::{GRAVITATIONAL_RADIUS, MICROARCSECONDS_PER_DEGREE};
+use crate::constants::{MICROARCSECONDS_IN_DEGREE, RAYLEIGH_JEANS};
 use crate::file::fits::Header;
 use crate::picture::{Image, MICROARCSECOND, PixelUnit, ValueUnit};
 use crate::{Error, Result};
@@ -52,7 +53,7 @@ pub(super) fn read(header: &Header, grid: &Grid) -> Result<(ValueUnit, f64)> {
 
 fn beam_area(header: &Header) -> Result<f64> {
     let width = |key: &str| match header.number(key)? {
-        degrees if degrees > 0.0 => Ok(degrees * MICROARCSECONDS_PER_DEGREE),
+        degrees if degrees > 0.0 => Ok(degrees * MICROARCSECONDS_IN_DEGREE),
         degrees => Err(Error::input(format!("{key} is {degrees}; a beam's width must be above 0"))),
     };
     Ok(PI / (4.0 * LN_2) * width("BMAJ")? * width("BMIN")?)
@@ -61,8 +62,6 @@ fn beam_area(header: &Header) -> Result<f64> {
 impl Image {
     /// The brightness temperature of a pixel of 1 Jy, if the pixels are in µas and the frequency is known.
     pub(crate) fn kelvins_per_jansky(&self) -> Option<f64> {
-        /// c²/2k in K Hz² sr per Jy, from I = 2kTν²/c².
-        const RAYLEIGH_JEANS: f64 = 299_792_458.0 * 299_792_458.0 / (2.0 * 1.380_649e-23) * 1e-26;
         let frequency = self.frequency.filter(|_| self.pixel_unit == PixelUnit::Microarcsecond)?;
         Some(RAYLEIGH_JEANS / (frequency * self.pixel * MICROARCSECOND).powi(2))
     }

@@ -62,8 +62,10 @@ pub(super) fn choose(choice: Option<&str>, hardware_only: bool) -> Result<(Adapt
     let index = match choice {
         None => all.iter().position(|(adapter, _)| adapter.hardware || !hardware_only),
         Some(choice) => match choice.parse::<usize>() {
-            Ok(number) => (number < all.len()).then_some(number),
-            Err(_) => all.iter().position(|(adapter, _)| adapter.name.to_lowercase().contains(&choice.to_lowercase())),
+            Ok(number) if number < all.len() => Some(number),
+            // A single digit is meant as a number, and 4090 as part of a name.
+            Ok(..10) => None,
+            _ => all.iter().position(|(adapter, _)| adapter.name.to_lowercase().contains(&choice.to_lowercase())),
         },
     };
     match (index, choice) {

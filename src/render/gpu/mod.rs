@@ -20,16 +20,39 @@ use crate::{Error, Result};
 /// tile on the photon ring can cost ten times those that were timed.
 const SUBMISSION: Duration = Duration::from_millis(40);
 /// The rays in a submission before any has been timed, and the fewest and the most after.
-const FIRST_RAYS: usize = 1 << 15;
-const RAYS: [usize; 2] = [1 << 12, 1 << 26];
+const FIRST_RAYS: f64 = 32_768.0;
+const RAYS: [f64; 2] = [1024.0, 6.4e7];
 /// The most pixels in a tile. A list of them is 8 wide, and a dispatch at most 65535 workgroups tall.
 const TILE_PIXELS: usize = 1 << 20;
 
 struct Pipeline {
     trace_rays: wgpu::ComputePipeline,
     sum_reports: wgpu::ComputePipeline,
-    /// The rays that fit in one submission, from the time that the last ones took.
-    budget: Mutex<usize>,
+    /// The rays of unit [`cost`] that fit in one submission, from the time that the last ones took.
+    budget: Mutex<f64>,
+}
+
+/// How many times as many steps a program's rays may take as those of the plainest scene of its variant.
+fn cost(program: &Program) -> f64 {
+    let uniforms = &program.uniforms;
+    (1.0 + uniforms.flow_flatness / 30.0) / uniforms.flow_fineness.min(uniforms.step / 0.4)
+}
+
+impl Pipeline {
+    /// The rays to submit at once.
+    fn rays(&self, program: &Program) -> usize {
+        (*lock(&self.budget) / cost(program)).clamp(RAYS[0], RAYS[1]) as usize
+    }
+
+    /// Learns from the time that `rays` took how many to submit next.
+    fn pace(&self, program: &Program, rays: usize, took: Duration) {
+        let (mut budget, work) = (lock(&self.budget), rays as f64 * cost(program));
+        let fitting = work * SUBMISSION.as_secs_f64() / took.as_secs_f64().max(1e-6);
+        // A small submission is mostly overhead, so being slow for its size says little unless it ran over.
+        if took > SUBMISSION || fitting > *budget {
+            *budget = fitting.min(budget.max(4.0 * work));
+        }
+    }
 }
 
 pub(super) struct Gpu {
@@ -86,7 +109,7 @@ impl Gpu {
         if stamped.is_zero() || stamped > 2 * busy { (busy, false) } else { (stamped, true) }
     }
 
-    fn failure(&self, cause: impl std::fmt::Display) -> Error {
+    pub(super) fn failure(&self, cause: impl std::fmt::Display) -> Error {
         let cause = lock(&self.fault).clone().unwrap_or_else(|| cause.to_string());
         Error::Device(format!("the GPU {} failed: {cause}", self.adapter.name))
     }
@@ -156,7 +179,7 @@ impl Gpu {
             (0..program.variant.output.channels()).map(|_| Vec::with_capacity(job.count())).collect();
         let (mut statistics, mut done) = (Statistics::default(), 0);
         while done < job.count() {
-            let most = (*lock(&pipeline.budget)).min(TILE_PIXELS);
+            let most = pipeline.rays(program).min(TILE_PIXELS);
             let pixels = match job.pixels {
                 Pixels::List(points) => Pixels::List(&points[done..points.len().min(done + most / 2)]),
                 Pixels::Grid { corner, columns, rows } => {
@@ -170,16 +193,6 @@ impl Gpu {
             done += tile.count();
         }
         Ok((planes, statistics))
-    }
-
-    /// Learns from the time that `rays` took how many to submit next.
-    fn pace(pipeline: &Pipeline, rays: usize, took: Duration) {
-        let mut budget = lock(&pipeline.budget);
-        let fitting = (rays as f64 * SUBMISSION.as_secs_f64() / took.as_secs_f64().max(1e-6)) as usize;
-        // A small submission is mostly overhead, so being slow for its size says little unless it ran over.
-        if took > SUBMISSION || fitting > *budget {
-            *budget = fitting.min(4 * rays.max(*budget / 4)).clamp(RAYS[0], RAYS[1]);
-        }
     }
 }
 

@@ -136,7 +136,7 @@ pub(super) fn run(
     let (columns, mut next) = (dispatches[0].columns as usize, 0);
     let groups = [columns, count.div_ceil(columns)].map(|side| side.div_ceil(GROUP_SIDE) as u32);
     while next < dispatches.len() {
-        let samples = next..dispatches.len().min(next + (*lock(&pipeline.budget) / count).max(1));
+        let samples = next..dispatches.len().min(next + (pipeline.rays(program) / count).max(1));
         let (first, last) = (samples.start == 0, samples.end == dispatches.len());
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         if first {
@@ -167,7 +167,7 @@ pub(super) fn run(
             encoder.copy_buffer_to_buffer(sums, 0, readback, STAMPS_BYTES, SUMS_BYTES);
             encoder.copy_buffer_to_buffer(values, 0, readback, STAMPS_BYTES + SUMS_BYTES, values_bytes);
         }
-        submit(gpu, pipeline, encoder, count * samples.len())?;
+        pipeline.pace(program, count * samples.len(), submit(gpu, encoder)?);
         next = samples.end;
     }
 
@@ -190,8 +190,8 @@ fn bind(gpu: &Gpu, buffers: &[wgpu::Buffer], pyramid: &wgpu::TextureView) -> wgp
     gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout: &gpu.layout, entries: &entries })
 }
 
-/// Runs `rays` rays and waits for them. The lock lets one submission run at a time, so each is timed alone.
-fn submit(gpu: &Gpu, pipeline: &Pipeline, encoder: wgpu::CommandEncoder, rays: usize) -> Result<()> {
+/// Runs some commands and gives the time that they took. The lock lets one submission run at a time, so each is timed alone.
+fn submit(gpu: &Gpu, encoder: wgpu::CommandEncoder) -> Result<Duration> {
     let commands = encoder.finish();
     gpu.healthy()?;
     let (mut busy, start) = (lock(&gpu.busy), Instant::now());
@@ -199,8 +199,7 @@ fn submit(gpu: &Gpu, pipeline: &Pipeline, encoder: wgpu::CommandEncoder, rays: u
     gpu.healthy()?;
     gpu.device.poll(wgpu::PollType::Wait { submission_index, timeout: None }).map_err(|error| gpu.failure(error))?;
     *busy += start.elapsed();
-    Gpu::pace(pipeline, rays, start.elapsed());
-    gpu.healthy()
+    gpu.healthy().map(|()| start.elapsed())
 }
 
 fn read(
@@ -249,4 +248,24 @@ fn read(
     let nanoseconds = end.saturating_sub(start) as f64 * f64::from(gpu.queue.get_timestamp_period());
     gpu.stamped.fetch_add(nanoseconds as u64, Ordering::Relaxed);
     Ok(statistics)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::mem::offset_of;
+
+    use super::*;
+
+    #[test]
+    fn a_dispatch_has_the_shaders_layout() {
+        let module = naga::front::wgsl::parse_str(&crate::program::Variant::default().wgsl()).unwrap();
+        let (_, dispatch) = module.types.iter().find(|(_, item)| item.name.as_deref() == Some("Dispatch")).unwrap();
+        let naga::TypeInner::Struct { members, .. } = &dispatch.inner else { panic!("not a struct") };
+        macro_rules! offsets {
+            ($($field:ident),*) => { [$((stringify!($field), offset_of!(Dispatch, $field) as u32)),*] };
+        }
+        let shader: Vec<_> = members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset)).collect();
+        assert_eq!(shader, offsets!(corner, offset, columns, count, listed, adding, weight, serial));
+        assert_eq!(size_of::<Dispatch>() as u32, wgpu::Limits::default().min_uniform_buffer_offset_alignment);
+    }
 }

@@ -13,6 +13,8 @@ on_every_backend!(
     the_sky_is_shifted_and_aberrated,
     a_far_hoverer_sees_what_the_distant_camera_does,
     the_camera_turns_right_and_up,
+    the_ray_along_the_horizon_is_dark,
+    a_flow_is_resolved_beside_the_horizon,
 );
 
 /// A hoverer's shadow has sin χ = √(27f)/r, and the rain observer's on the horizon has cos χ = 23/31.
@@ -67,5 +69,31 @@ fn the_camera_turns_right_and_up(backend: Backend) {
             .unwrap()[0];
         assert_eq!(ray.fate, Fate::Escaped);
         assert!(glam::DVec3::from(ray.sky.unwrap()).distance(want.into()) < 1e-3, "{turn}");
+    }
+}
+
+fn the_ray_along_the_horizon_is_dark(backend: Backend) {
+    let renderer = renderer(backend);
+    for camera in ["radius=2 spin=10 i=0.01 projection=fisheye", "radius=2.0000001 spin=-0.9 i=30", "radius=1.9999999"]
+    {
+        let words = format!("rings camera=rain {camera} size=9x7 samples=1");
+        assert_eq!(image(&renderer, &format!("{words} quantity=captured")).at(4, 3), 1.0, "{camera}");
+        assert_eq!(image(&renderer, &format!("{words} rings.spectral_index=6")).at(4, 3), 0.0, "{camera}");
+    }
+    assert_eq!(renderer.take_report().statistics.unfinished, 0);
+}
+
+fn a_flow_is_resolved_beside_the_horizon(backend: Backend) {
+    let words = "gold-4 camera=hover radius=1.45 camera.yaw=77 size=16 samples=1";
+    let exact = image(&renderer(Backend::F64), &format!("{words} image.step_scale=0.3"));
+    assert!(worst_pixel(image(&renderer(backend), words).data(), exact.data()) < 5e-3);
+}
+
+#[test]
+fn a_near_cameras_points_are_angles_whatever_its_lens() {
+    for lens in ["fov=20", "fov=170", "projection=equirectangular"] {
+        let scene = scene(&format!("disk camera=hover radius=1e6 i=90 {lens}"));
+        let [x, _, z] = renderer(Backend::F64).trace(&scene, &[[0.0, 45.0]]).unwrap()[0].sky.unwrap();
+        assert_near(z.atan2(-x).to_degrees(), 45.0, 1e-3, lens);
     }
 }

@@ -1,0 +1,14 @@
+//! Physical constants and units.
+
+/// The speed of light in m/s.
+pub(crate) const SPEED_OF_LIGHT: f64 = 299_792_458.0;
+/// c²/2k in K Hz² sr per Jy, from I = 2kTν²/c².
+pub(crate) const RAYLEIGH_JEANS: f64 = SPEED_OF_LIGHT * SPEED_OF_LIGHT / (2.0 * 1.380_649e-23) * 1e-26;
+
+pub(crate) const MICROARCSECONDS_IN_DEGREE: f64 = 3.6e9;
+/// One µas in radians.
+pub const MICROARCSECOND: f64 = std::f64::consts::PI / 180.0 / MICROARCSECONDS_IN_DEGREE;
+
+pub(crate) const CM_IN_PARSEC: f64 = 3.085_677_581_491_367e18;
+/// GM☉/c² from the IAU's nominal GM☉.
+pub(crate) const CM_IN_SOLAR_MASS: f64 = 1.476_625_038_050_125e5;
