@@ -138,8 +138,9 @@ impl<F: Real> Ray<F> {
             let ((w2, barrier), span) = (self.potential(kernel), self.stride(kernel));
             let (excess, pull) =
                 (self.du.fma(self.du, barrier - w2), M::radial_acceleration(&self.radial, self.u) * span);
-            let share = (excess * 0.5 / pull.fma(pull, self.du.fma(self.du, w2 * 1e-4)).max(TINY)).when(moved, 0.0);
-            (self.u, self.du) = ((pull * span).fma(share, self.u), (-self.du).fma(share, self.du));
+            let share = excess * 0.5 / pull.fma(pull, self.du.fma(self.du, w2 * 1e-4)).max(TINY);
+            self.u = (pull * span).fma(share, self.u).when(moved, self.u);
+            self.du = (-self.du).fma(share, self.du).when(moved, self.du);
             self.drift = (self.drift + excess).when(moved, self.drift);
         }
     }

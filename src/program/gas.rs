@@ -84,6 +84,7 @@ pub(super) fn describe(program: &mut Program, metric: impl Metric, scene: &Scene
             uniforms.flow_faint = 1e3 * NEGLIGIBLE * flow.radius / depth;
             if scene.is_near() && scene.camera.radius < metric.horizon() + 1.0 {
                 // Here the light changes fastest right at the camera.
+                uniforms.step = uniforms.step.min(0.2 * scene.image.step_scale);
                 uniforms.flow_fineness = uniforms.flow_fineness.min(0.25 * scene.image.step_scale);
             }
             // A camera in the outskirts may see nothing brighter than the gas round it.

@@ -53,9 +53,8 @@ fn documented_commands_and_scenes_work() {
                 } else {
                     let words = shlex::split(line).unwrap();
                     let (help, _) = sandbox.run(&format!("help {}", words[1]));
-                    for flag in
-                        words.iter().filter_map(|word| word.split('=').next()).filter(|word| word.starts_with("--"))
-                    {
+                    let ours = words.iter().take_while(|word| *word != "--");
+                    for flag in ours.filter_map(|word| word.split('=').next()).filter(|word| word.starts_with("--")) {
                         assert!(
                             help.contains(flag) || words[1] == "view",
                             "{}: `{}` has no {flag}",

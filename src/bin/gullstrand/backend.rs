@@ -53,5 +53,10 @@ pub fn summary(written: &[std::path::PathBuf], report: &Report, seconds: f64) ->
         rays @ ..1_000_000 => rays.to_string(),
         rays => format!("{:.2} million", rays as f64 / 1e6),
     };
-    format!("{files}{}, {rays} rays, {seconds:.3} s, worst residual {:.0e}", report.device, report.statistics.residual)
+    format!(
+        "{files}{}, {rays} ray{}, {seconds:.3} s, worst residual {:.0e}",
+        report.device,
+        if rays == "1" { "" } else { "s" },
+        report.statistics.residual
+    )
 }
