@@ -1,7 +1,9 @@
 #!/usr/bin/env python3
 """Times Gyoto, AART and gullstrand in one run, in rays per CPU-second, and measures the accuracy of each.
 
-It needs a release build, Debian's gyoto-bin, and `pip install aart astropy`. It takes a few minutes.
+It needs a release build, Debian's gyoto-bin, and these from PyPI (AART lists none of its needs):
+
+    pip install aart astropy h5py imageio matplotlib mpmath scikit-image "numpy<2.3"
 """
 
 import math
@@ -65,7 +67,9 @@ def time_gyoto(folder: Path, size: int = 48) -> tuple[float, float]:
         view = {"spin": SPIN, "inclination": INCLINATION, "field": FOV / 1000, "size": size, "isco": ISCO}
         (folder / "disk.xml").write_text(GYOTO_SCENE.format(integrator=integrator, tolerance=tolerance, **view))
         rates.append(size**2 / cpu_seconds(partial(run, ["gyoto", "disk.xml", "!disk.fits"], folder), 2))
-        images.append(np.array(fits.getdata(folder / "disk.fits"), float).reshape(size, size))
+        images.append(
+            np.array(fits.getdata(folder / "disk.fits"), float).reshape(size, size)[::-1]
+        )  # Its rows run downwards.
     for (integrator, tolerance), rate, image in zip(GYOTO_SETTINGS[:-1], rates, images, strict=False):
         print(f"Gyoto {integrator:24} {tolerance:.0e} {rate:12,.0f}   error in g {errors(image, images[-1])}")
     flags = f"--spacetime kerr {VIEW} --quantity redshift --set disk.outer_radius=50 --size {size} --backend f64"

@@ -1,3 +1,4 @@
+# shellcheck shell=bash
 gullstrand render --sky stars -o renders/disk.png
 gullstrand render --preset lensing --sky grid --spin 3 --fov 36 --size 720x405 -o renders/grid.png
 gullstrand render --preset rings --size 405 --stretch sqrt -o renders/rings.png

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Renderer;
-use crate::scene::{Samples, Scene};
+use crate::scene::{Samples, Scene, SourceKind};
 use crate::{Error, Result};
 
 /// The order in which bands are handed on.
@@ -26,10 +26,15 @@ impl Renderer {
         mut sink: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<()> {
         let (size, threads) = (scene.image.size, rayon::current_num_threads());
-        // A band on the processor stays in its cache. One on a GPU must be large enough to fill it.
+        // A band on the processor stays in its cache, and is short enough to share out evenly.
+        // One on a GPU must be large enough to fill it.
         let (pixels, least_bands, group) = match self.gpu() {
             Some(_) => (1 << 20, 1, 4),
-            None => (1 << 16, 4 * threads, (8 * threads).min(128)),
+            None => (
+                if scene.source.kind == SourceKind::Flow { 1 << 13 } else { 1 << 16 },
+                4 * threads,
+                (16 * threads).min(128),
+            ),
         };
         let rows = match scene.image.samples {
             // With its margin of one row each way, a band is whole blocks of lanes and whole workgroups.

@@ -231,6 +231,8 @@ impl Renderer {
     fn white_level(&self, scene: &Scene) -> Result<f64> {
         let program = self.program(scene, Output::Intensity, None)?;
         let level = self.bright_level(scene, &program);
+        // Close up, the bright gas fills much of the view and would glare.
+        let level = if scene.is_near() { 2.5 * level } else { level };
         // With no gas in view, the disk's own peak stands in.
         let level = if level > 0.0 { level } else { program.uniforms.gain };
         Ok((level * self.unit_factor(scene)?).max(1e-30))
