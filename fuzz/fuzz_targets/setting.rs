@@ -13,7 +13,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         movie.variations.push(variation);
         let _ = movie.scenes().map(|mut scenes| scenes.next());
     }
-    let key = Scene::keys().cycle().nth(text.len()).unwrap().name();
+    let key = Scene::keys().nth(text.len() % Scene::keys().count()).unwrap().name();
     let (key, value) = text.split_once('=').unwrap_or((key, text));
     let _ = scene.set(key, value).and_then(|()| scene.validate());
 });

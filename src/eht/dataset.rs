@@ -98,6 +98,15 @@ impl Dataset {
         &self.target
     }
 
+    /// A warning if these data and `target` both have a place on the sky, and not the same one.
+    pub(super) fn other_source(&self, target: &Target) -> Option<String> {
+        let (own, placed) = (&self.target, |target: &Target| target.ra != 0.0 || target.dec != 0.0);
+        let apart = ((own.ra - target.ra + 180.0).rem_euclid(360.0) - 180.0).hypot(own.dec - target.dec);
+        (placed(own) && placed(target) && apart > 0.5).then(|| {
+            format!("{} is of {}, but the model is of {}; choose its preset", self.name, own.name, target.name)
+        })
+    }
+
     /// The observing frequency in Hz, if the file gives it.
     pub fn frequency(&self) -> Option<f64> {
         self.frequency

@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::within;
+use super::{Dataset, within};
 use crate::picture::{Beam, Image, MICROARCSECOND, PixelUnit, ValueUnit};
 use crate::scene::{Brightness, Quantity, SourceKind};
 use crate::{Error, Renderer, Result, Scene};
@@ -41,13 +41,18 @@ impl Model {
         Ok(Self { image, scattering: None, extended_flux: 0.0 })
     }
 
-    /// The light within the scene's field, behind its scattering. Its beam is left out, as that is not on the sky.
+    /// The light within the scene's field, behind its scattering, and its extended flux.
+    /// Its beam is left out, as that is not on the sky.
     pub fn from_scene(scene: &Scene, renderer: &Renderer) -> Result<Self> {
         check_scene(scene)?;
         let mut sharp = scene.clone();
         sharp.telescope = Default::default();
         (sharp.image.quantity, sharp.image.unit) = (Quantity::Intensity, Brightness::Jansky);
-        Ok(Self { scattering: scene.scattering()?, ..Self::from_image(renderer.image(&sharp)?)? })
+        Ok(Self {
+            scattering: scene.scattering()?,
+            extended_flux: scene.units.extended_flux,
+            ..Self::from_image(renderer.image(&sharp)?)?
+        })
     }
 
     /// The model with `flux` Jy added on baselines shorter than 0.1 Gλ.
@@ -63,6 +68,33 @@ impl Model {
     /// The extended flux, in Jy.
     pub fn extended_flux(&self) -> f64 {
         self.extended_flux
+    }
+
+    /// Why this model's χ² against `datasets` may mislead.
+    pub fn warnings(&self, datasets: &[Dataset]) -> Vec<String> {
+        let image = &self.image;
+        let mut warnings: Vec<_> = datasets.iter().filter_map(|dataset| dataset.other_source(&image.target)).collect();
+        let rows = datasets.iter().flat_map(|dataset| &dataset.rows);
+        let fringe = 1.0 / MICROARCSECOND / rows.map(|row| row.uv[0].hypot(row.uv[1])).fold(0.0, f64::max);
+        if image.pixel > fringe / 6.0 {
+            warnings.push(format!(
+                "pixels of {:.1} µas are too coarse for the finest fringe, of {fringe:.0} µas",
+                image.pixel
+            ));
+        }
+        if let Some(scene) = image.scene.as_deref().and_then(|text| Scene::from_toml(text).ok()) {
+            if scene.telescope.beam.is_some() {
+                warnings.push("the image was rendered with a beam, which the sky itself does not have".into());
+            }
+            if let Some(flux) = scene.units.flux.filter(|flux| scene.image.order.is_none() && image.sum() < 0.9 * flux)
+            {
+                warnings.push(format!(
+                    "the field holds only {:.2} of the source's {flux} Jy; widen camera.fov",
+                    image.sum()
+                ));
+            }
+        }
+        warnings
     }
 
     /// The real and imaginary parts, in Jy, of Σ I exp(+2πi (ux + vy)) on each baseline (u, v) in wavelengths.

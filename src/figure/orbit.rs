@@ -95,7 +95,8 @@ fn potential(figure: &mut Figure, area: Area, path: &Geodesic, track: &[State]) 
     let felt = curve(low.max(2f64.min(high)), right).map(|[_, x]| x);
     let range = span(felt.chain([0.0]));
     let size = range.end - range.start;
-    let axes = Axes::new("r (GM/c²)", left..right, "X = (dr/dλ)²", range.start - 0.5 * size..range.end + 0.7 * size);
+    let axes =
+        Axes::new("r (GM/c²)", left..right, "X = (dr/dλ)² (c²)", range.start - 0.5 * size..range.end + 0.7 * size);
     let axes = axes.title("Radial potential").margins(84.0, 34.0, 20.0, 52.0).log_x();
     let mut panel = figure.panel(area, &axes);
     let [below, above] = [range.start - size, range.end + size];

@@ -21,7 +21,6 @@ mod save;
 use std::f64::consts::TAU;
 
 pub use plan::Variation;
-pub(crate) use plan::find_key;
 use plan::{Fall, Track};
 
 use crate::compare::rounded;

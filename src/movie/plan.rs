@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 use std::str::FromStr;
 
-use crate::scene::{CameraKind, Key, Length, Scene, short};
+use crate::scene::{CameraKind, Key, Length, Scene, short, split_unit};
 use crate::{Error, Result};
 
 /// A numeric scene key that runs from one value to another. It reads from `KEY=FROM:TO` or `KEY=FROM:TO:log`.
@@ -27,31 +27,15 @@ impl Variation {
     }
 }
 
-/// The key that `--vary` means by `name`: a scene key, or the last word of one where no other ends in that.
-pub(crate) fn find_key(name: &str) -> Result<&'static Key> {
-    let word = name.trim().to_lowercase().replace(['-', ' '], "_");
-    // The flags of these names set these keys.
-    let flag = match word.as_str() {
-        "spacetime" | "camera" | "source" | "sky" => format!("{word}.kind"),
-        "radius" => "camera.radius".into(),
-        _ => word,
-    };
-    let mut namesakes = Scene::keys().filter(|key| key.name().rsplit('.').next() == Some(&flag));
-    match (namesakes.next(), namesakes.next()) {
-        (Some(key), None) => Ok(key),
-        _ => Scene::key(&flag),
-    }
-}
-
 impl FromStr for Variation {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
         let (key, range) = text.split_once('=').unwrap_or((text, ""));
         match range.split(':').map(str::trim).collect::<Vec<_>>()[..] {
-            [from, to] => Ok(Self::new(find_key(key)?.name(), from, to)),
+            [from, to] => Ok(Self::new(Scene::key(key)?.name(), from, to)),
             [from, to, scale] if scale.eq_ignore_ascii_case("log") => {
-                Ok(Self { log: true, ..Self::new(find_key(key)?.name(), from, to) })
+                Ok(Self { log: true, ..Self::new(Scene::key(key)?.name(), from, to) })
             }
             _ => Err(Error::input(format!("`{text}` must be KEY=FROM:TO or KEY=FROM:TO:log, as in spin=0:3"))),
         }
@@ -70,7 +54,7 @@ pub(super) struct Track {
 
 impl Track {
     pub fn new(variation: &Variation, scene: &Scene) -> Result<Self> {
-        let key = find_key(&variation.key)?;
+        let key = Scene::key(&variation.key)?;
         let name = key.name();
         // The scene reads each end, so that units mean here what they do everywhere.
         let read = |text: &str| {
@@ -87,7 +71,12 @@ impl Track {
                 }
             }
         };
-        let ((from, suffix), (to, other_suffix)) = (read(&variation.from)?, read(&variation.to)?);
+        // A unit on the end alone, as in 100:200uas, serves the start too.
+        let from = match [&variation.from, &variation.to].map(|end| split_unit(end).map(|(_, unit)| unit)) {
+            [Some(none), Some(unit)] if none.is_empty() => format!("{}{unit}", variation.from),
+            _ => variation.from.clone(),
+        };
+        let ((from, suffix), (to, other_suffix)) = (read(&from)?, read(&variation.to)?);
         let refuse =
             |need: &str| Err(Error::input(format!("{name} runs from {} to {}; {need}", variation.from, variation.to)));
         if suffix != other_suffix {

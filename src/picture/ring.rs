@@ -64,6 +64,9 @@ impl Image {
         if radius < MIN_RADIUS || spread > MAX_SPREAD * radius {
             return Err(no_ring("its brightest points do not surround a centre"));
         }
+        if 2.0 * radius > self.width().max(self.height()) as f64 {
+            return Err(no_ring("it is bright out to its edges"));
+        }
         let width = spokes.iter().map(Spoke::width).sum::<f64>() / SPOKES as f64;
 
         let circle = |radius: f64| spokes.iter().map(move |spoke| (spoke.direction, spoke.at(radius)));

@@ -68,11 +68,23 @@ fn probe(program: &Program, points: &[[f64; 2]]) -> Vec<f32> {
     chunks.flatten_iter().collect()
 }
 
+/// Of positive values with weights, the one that `share` of the weight lies above.
+fn exceeded(mut lit: Vec<(f64, f64)>, share: f64) -> f64 {
+    lit.retain(|(value, _)| *value > 0.0 && value.is_finite());
+    lit.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    let mut left = share * lit.iter().map(|(_, weight)| weight).sum::<f64>();
+    let reached = lit.into_iter().find(|(_, weight)| {
+        left -= weight;
+        left <= 0.0
+    });
+    reached.map_or(0.0, |(value, _)| value)
+}
+
 impl Renderer {
     /// The value of a program's first channel that only its brightest parts exceed: 15% of the light for a distant
     /// camera, whatever the field and size, and 8% of the lit area for a near one, whose sub-rings can hold most light.
     pub(super) fn bright_level(&self, scene: &Scene, program: &Program) -> f64 {
-        let (mut lit, share): (Vec<(f64, f64)>, _) = if scene.is_near() {
+        if scene.is_near() {
             const SIDE: f64 = 64.0;
             let (size, mut coarse) = (scene.image.size, program.clone());
             let shrink = size.width.max(size.height) as f64 / SIDE;
@@ -80,20 +92,20 @@ impl Renderer {
             let [columns, rows] = [size.width, size.height].map(|side| (side as f64 / shrink).ceil() as usize);
             let pixels = Pixels::Grid { corner: [columns, rows].map(|side| 0.5 - 0.5 * side as f64), columns, rows };
             let (planes, _) = cpu::run(&coarse, &Job { pixels, samples: 1 });
-            (planes[0].iter().map(|&value| (f64::from(value), 1.0)).collect(), 0.08)
+            exceeded(planes[0].iter().map(|&value| (f64::from(value), 1.0)).collect(), 0.08)
         } else {
             let (points, areas) = screen_rule(scene, 48, 0.3);
-            let values = probe(program, &points).into_iter().map(f64::from);
-            (values.zip(areas).map(|(value, area)| (value, value * area)).collect(), 0.15)
-        };
-        lit.retain(|(value, _)| *value > 0.0 && value.is_finite());
-        lit.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let mut left = share * lit.iter().map(|(_, weight)| weight).sum::<f64>();
-        let reached = lit.into_iter().find(|(_, weight)| {
-            left -= weight;
-            left <= 0.0
-        });
-        reached.map_or(0.0, |(value, _)| value)
+            let values: Vec<_> = probe(program, &points).into_iter().map(f64::from).collect();
+            let light = values.iter().zip(&areas).map(|(value, area)| (*value, value * area));
+            let level = exceeded(light.collect(), 0.15);
+            if scene.source.kind != SourceKind::Disk {
+                return level;
+            }
+            // At high spin a sliver holds most of the light, and exposing for it would leave the disk black.
+            let inner = values.into_iter().zip(areas).zip(&points).filter(|(_, point)| point[0].hypot(point[1]) < 25.0);
+            let median = exceeded(inner.map(|(sample, _)| sample).collect(), 0.5);
+            if median > 0.0 { level.min(40.0 * median) } else { level }
+        }
     }
 
     /// ∫ I dα dβ over all orders and the whole screen, in the source's own unit. A spot's is its mean over an orbit.

@@ -104,7 +104,11 @@ impl Renderer {
         let edge = scene.spacetime.shadow(scene.camera.inclination).measures().areal_radius;
         let hint = match scene.is_near() {
             true => "turn the camera (camera.yaw), move it, or widen camera.fov".into(),
-            false => format!("camera.fov is {} and the shadow is {:.1} GM/c² across", scene.camera.fov, 2.0 * edge),
+            false => format!(
+                "camera.fov is {:.3e} GM/c² and the shadow is {:.1} across",
+                scene.field().unwrap_or_default(),
+                2.0 * edge
+            ),
         };
         self.warn(format!("the picture is empty: no ray met {sought}; {hint}"));
     }

@@ -63,6 +63,12 @@ impl Scene {
             };
         }
         let units = &mut changed.units;
+        if let (Some(theta_g), Some(from), Some(to)) = (&mut units.theta_g, self.units.distance, units.distance)
+            && !given("units.theta_g")
+        {
+            // Moving a black hole keeps its mass.
+            *theta_g *= from / to;
+        }
         if units.theta_g.is_some() && units.mass.is_some() && units.distance.is_some() {
             let scales =
                 [("theta_g", &mut units.theta_g), ("distance", &mut units.distance), ("mass", &mut units.mass)];

@@ -81,10 +81,17 @@ impl Key {
         SPACETIME.iter().chain(super::sections::KEYS).chain(TARGET)
     }
 
-    /// The key called `name`, in any letter case and with `-` for `_`.
+    /// The key called `name`, in any letter case and with `-` for `_`, or by its last word if that is clear.
     pub(super) fn find(name: &str) -> Result<&'static Self> {
-        let wanted = name.trim().to_lowercase().replace('-', "_");
-        if let Some(key) = Self::all().find(|key| key.name == wanted) {
+        let wanted = name.trim().to_lowercase().replace(['-', ' '], "_");
+        // The flags of these names set these keys.
+        let wanted = match wanted.as_str() {
+            "spacetime" | "camera" | "source" | "sky" => format!("{wanted}.kind"),
+            "radius" => "camera.radius".into(),
+            _ => wanted,
+        };
+        let mut matches = Self::all().filter(|key| key.name == wanted || key.parts().1 == wanted);
+        if let (Some(key), None) = (matches.next(), matches.next()) {
             return Ok(key);
         }
         let (section, field) = wanted.split_once('.').unwrap_or(("", &wanted));
@@ -95,9 +102,16 @@ impl Key {
             format!("the key `{name}` is unknown{elsewhere}; in [{section}], {}", choices(field, fields))
         } else if section.is_empty() && !namesakes.is_empty() {
             format!("the key `{name}` needs its section, as in {}", namesakes.join(" or "))
+        } else if let Some(key) = Self::misspelt(field).filter(|_| section.is_empty()) {
+            format!("the key `{name}` is unknown; did you mean `{}`?", key.name)
         } else {
             return Err(Self::unknown_section(if section.is_empty() { field } else { section }));
         }))
+    }
+
+    /// The key whose last word is one slip away from `word`, if it is long enough for that to be telling.
+    pub(crate) fn misspelt(word: &str) -> Option<&'static Self> {
+        Self::all().find(|key| key.parts().1.len() > 5 && strsim::damerau_levenshtein(word, key.parts().1) == 1)
     }
 
     pub(super) fn unknown_section(section: &str) -> Error {

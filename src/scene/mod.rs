@@ -28,6 +28,7 @@ pub use sections::{
     Brightness, Camera, CameraKind, Disk, Flow, Frame, Gas, Hotspot, Motion, Projection, Quantity, Rings, Sky, SkyKind,
     Source, SourceKind, Style, Telescope, Units,
 };
+pub(crate) use values::split_unit;
 pub use values::{Length, Samples, Size};
 
 use crate::picture::{Colormap, Target};
@@ -77,9 +78,22 @@ impl Scene {
         Key::all()
     }
 
-    /// The key called `name`, in any letter case. An unknown one is refused with the choices.
+    /// The key called `name`, in any letter case, or by its last word where no other key ends in that. An unknown one is refused with the choices.
     pub fn key(name: &str) -> crate::Result<&'static Key> {
         Key::find(name)
+    }
+
+    /// Whether `key` has any effect, given the scene's kinds of source and camera.
+    pub fn uses(&self, key: &Key) -> bool {
+        let source = self.source.kind;
+        match key.parts() {
+            ("disk", _) => source == SourceKind::Disk,
+            ("rings" | "gas", _) => source == SourceKind::Rings,
+            ("flow", _) => source == SourceKind::Flow,
+            ("hotspot", _) => source == SourceKind::Hotspot,
+            ("camera", "radius" | "yaw" | "pitch" | "projection") => self.is_near(),
+            _ => true,
+        }
     }
 
     /// Whether the picture shows colours that were traced, and no colour scale.

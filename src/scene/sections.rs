@@ -282,6 +282,8 @@ sections! {
         frequency: f64 = 230.0, Number(0.1, 1e5, GIGAHERTZ);
         /// The flux density of the whole source, over all orders. Unset, a flow has its own and any other gas 1 Jy.
         flux: Option<f64> = None, Number(1e-12, 1e12, JANSKY);
+        /// Flux too extended to image, which an interferometer sees on baselines shorter than 0.1 Gλ.
+        extended_flux: f64 = 0.0, Number(0.0, 1e12, JANSKY);
     }
 
     /// The blur of a telescope and of the gas between the stars.

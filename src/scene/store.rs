@@ -26,6 +26,9 @@ impl Scene {
     /// Lays the keys of a file, as [`load`](Self::load) reads it, over this scene.
     pub fn merge_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
+        if let Some(name) = path.to_str().filter(|name| !path.exists() && Self::preset(name).is_ok()) {
+            return Err(Error::input(format!("there is no file {name}; for the preset, give --preset {name}")));
+        }
         let bytes = file::read(path, file::MAX_INPUT_BYTES)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         toml_of(&bytes).and_then(|text| self.merge(&text, folder)).map_err(|error| error.within(path.display()))
@@ -43,7 +46,7 @@ impl Scene {
     }
 
     fn merge(&mut self, text: &str, folder: &Path) -> Result<()> {
-        let table: Table = text.parse().map_err(|error: toml::de::Error| Error::input(error.to_string().trim_end()))?;
+        let table: Table = text.parse().map_err(|error| not_toml(text, &error))?;
         let top = |name: &str| table.iter().find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value);
         let newest = Self::FORMAT_VERSION;
         if let Some(version) = top("version").filter(|v| !v.as_integer().is_some_and(|v| (1..=newest).contains(&v))) {
@@ -67,7 +70,11 @@ impl Scene {
             let known = Key::all().any(|key| key.parts().0.eq_ignore_ascii_case(name));
             let Value::Table(section) = value else {
                 let misplaced = Error::input(format!("`{name}` is a section: write [{name}], with its keys below"));
-                return Err(if known { misplaced } else { Key::find(name).err().unwrap_or(misplaced) });
+                return Err(match Key::find(name) {
+                    _ if known => misplaced,
+                    Ok(key) => Error::input(format!("`{name}` needs its section, as in {}", key.name())),
+                    Err(unknown) => unknown,
+                });
             };
             if !known {
                 return Err(Key::unknown_section(name));
@@ -117,6 +124,21 @@ impl Scene {
         }
         text
     }
+}
+
+/// The parser's complaint, with the likely cause where people often go wrong.
+fn not_toml(text: &str, error: &toml::de::Error) -> Error {
+    let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or("");
+    let line = text[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or("").trim();
+    let hint = match line.split_once('=').map(|(_, value)| value.trim()) {
+        None if !line.starts_with('[') => "\na setting is `key = value`, and a title or a comment starts with #",
+        Some(value) if value.contains(',') && value.replace(',', ".").parse::<f64>().is_ok() => {
+            "\nwrite a decimal point, and no commas"
+        }
+        Some(value) if !value.contains(['"', '\'']) => "\na name, or a number with a unit, goes in quotes",
+        _ => "",
+    };
+    Error::input(format!("{}{hint}", error.to_string().trim_end()))
 }
 
 /// The TOML in a scene file or an image.

@@ -84,7 +84,7 @@ impl Scene {
     /// The interstellar scattering alone, in µas.
     pub fn scattering(&self) -> Result<Option<Beam>> {
         if self.telescope.scattering && self.theta_g().is_none() {
-            return Err(self.needs_units("telescope.scattering is on"));
+            return Err(self.needs_units("telescope.scattering is on (--set scattering=false turns it off)"));
         }
         Ok(self.telescope.scattering.then(|| Beam::sgra_scattering(self.units.frequency * 1e9)))
     }

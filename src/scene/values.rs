@@ -9,7 +9,7 @@ use super::keys::{DEGREES, MICROARCSECONDS, RADII};
 use crate::{Error, Result};
 
 /// The number at the start of `text`, and the unit after it, with `u` for either micro sign.
-pub(super) fn split_unit(text: &str) -> Option<(f64, String)> {
+pub(crate) fn split_unit(text: &str) -> Option<(f64, String)> {
     let text = text.trim().replace(['µ', 'μ'], "u").replace('−', "-");
     let mut ends = (1..=text.len().min(64)).rev().filter(|&end| text.is_char_boundary(end));
     let (number, unit) = ends.find_map(|end| Some((text[..end].parse().ok()?, text[end..].trim())))?;

@@ -1,6 +1,6 @@
 //! What may surprise the user in a valid scene.
 
-use super::{Projection, Quantity, Scene, SourceKind};
+use super::{Quantity, Scene, SourceKind};
 use crate::spacetime::{Metric, with_metric};
 
 impl Scene {
@@ -11,13 +11,6 @@ impl Scene {
             (
                 units.angular_scale().is_none() && (units.mass.is_some() || units.distance.is_some()),
                 "the image is not in µas and Jy: that needs both units.mass and units.distance",
-            ),
-            (
-                !near
-                    && (self.camera.projection != Projection::Perspective
-                        || self.camera.yaw != 0.0
-                        || self.camera.pitch != 0.0),
-                "projection, yaw and pitch have no effect on a distant camera; set camera.kind to hover or rain",
             ),
             (
                 near && (style.edge || style.compass),

@@ -6,8 +6,9 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::MAX_POINTS;
-use crate::file::table::{MAX_TABLE_BYTES, Role, Table};
-use crate::movie::find_key;
+use crate::Scene;
+use crate::file::table::{MAX_TABLE_BYTES, Role, Table, heading};
+use crate::scene::Key;
 use crate::scene::short;
 use crate::{Error, Result, file};
 
@@ -24,7 +25,7 @@ pub struct Axis {
 impl Axis {
     /// These values of `key`, which may have units.
     pub fn list(key: &str, values: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
-        let name = find_key(key)?.name();
+        let name = Scene::key(key)?.name();
         let values: Vec<String> = values.into_iter().map(|value| tidy(value.as_ref())).collect();
         if values.is_empty() || values.iter().any(String::is_empty) {
             return Err(Error::input(format!("{name} has an empty value; give values as in 0,0.5,1")));
@@ -42,13 +43,15 @@ impl Axis {
         let path = path.as_ref();
         let wanted = "a header of scene keys, such as `spin,inclination`";
         let table = Table::find(&path.display().to_string(), file::read(path, MAX_TABLE_BYTES)?, wanted, |line| {
-            let header = line.cells.iter().any(|cell| find_key(cell).is_ok());
+            let header = line.cells.iter().any(|cell| Scene::key(heading(cell).0).is_ok());
             if header { Role::Header(line.cells.to_vec()) } else { Role::Other }
         })?;
         let (mut used, mut ignored) = (Vec::new(), Vec::new());
         for (column, name) in table.columns().iter().enumerate() {
-            match find_key(name) {
-                Ok(key) => used.push((column, key)),
+            let (word, unit) = heading(name);
+            match Scene::key(word) {
+                Ok(key) => used.push((column, key, unit)),
+                Err(error) if Key::misspelt(word).is_some() => return Err(error.within(path.display())),
                 Err(_) if name.is_empty() => {}
                 Err(_) => ignored.push(name.clone()),
             }
@@ -58,14 +61,14 @@ impl Axis {
             if values.len() >= MAX_POINTS * used.len() {
                 return Err(row.refuse(format_args!("a sweep has at most {MAX_POINTS} points")));
             }
-            for &(column, _) in &used {
+            for &(column, _, unit) in &used {
                 // Bare numbers go through the table, which knows its decimal mark.
                 let bare = row.cell(column).chars().all(|letter| "0123456789+-−.,eE".contains(letter));
-                values.push(if bare { short(row.number(column)?) } else { tidy(&row.text(column)?) });
+                values.push(if bare { short(row.number(column)?) + unit } else { tidy(&row.text(column)?) });
             }
             Ok(())
         })?;
-        Ok((Self { keys: used.iter().map(|(_, key)| key.name().into()).collect(), values }, ignored))
+        Ok((Self { keys: used.iter().map(|(_, key, _)| key.name().into()).collect(), values }, ignored))
     }
 
     /// Each key with its first value.

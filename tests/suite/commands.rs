@@ -61,7 +61,7 @@ fn a_stop_of_exposure_doubles_the_light() {
 #[test]
 fn trace_writes_a_row_for_each_point() {
     let sandbox = Sandbox::new();
-    sandbox.write("points.csv", "My points\nBeta;note;Alpha\n0,0;centre;0,0\n\n6,5;above;0\n");
+    sandbox.write("points.csv", "My points\nβ (M);note;Alpha\n0,0;centre;0,0\n\n6,5;above;0\n");
     sandbox.run("trace --points points.csv --spin 0 --inclination 60 --backend f64 -o rays.csv");
     let text = sandbox.text("rays.csv");
     let rows: Vec<Vec<_>> = text.lines().map(|line| line.split(',').collect()).collect();
@@ -74,6 +74,7 @@ fn trace_writes_a_row_for_each_point() {
     assert!(rows[2][1..3] == ["6.5", "escaped"] && !rows[2][18].is_empty());
     assert_eq!(sandbox.run("trace --point 0,0 --point 0,6.5 --spin 0 --inclination 60 --backend f64").0, text);
 
+    sandbox.refused("trace --points points.csv -o points.csv", &["also an input"]);
     sandbox.write("words.csv", "alpha,beta\n1,2\n3,north\n");
     sandbox.refused("trace --points words.csv -o out.csv", &["words.csv", "north"]);
     sandbox.refused("trace --point 1e30,0 --backend cpu", &["1e30"]);
@@ -114,6 +115,39 @@ fn every_command_has_help_with_an_example_and_completions() {
         );
         assert!(completions.contains(command));
     }
+}
+
+#[test]
+fn flags_and_headers_take_units_and_short_keys_everywhere() {
+    let sandbox = Sandbox::new();
+    let orbit = |flags: &str| sandbox.json(&format!("geodesic --apastron 20 {flags}"));
+    assert_eq!(orbit("--periastron 8M --tilt 30deg --spin −0.2"), orbit("--periastron 8 --tilt 30 --spin -0.2"));
+    sandbox.run("animate --preset m87 --size 8 --frames 2 --vary fov=100:200uas --backend cpu -o zoom.gif");
+
+    sandbox.write("points.csv", "Spin,Inclination (deg),fov (µas)\n0.5,20,100\n");
+    sandbox.run("sweep --size 8 --table points.csv --backend cpu -o survey");
+    let scene = gullstrand::Scene::load(sandbox.path("survey/images/000/000000.png")).unwrap();
+    assert_eq!((scene.camera.inclination, scene.pixel().unwrap().round()), (20.0, 13.0));
+    sandbox.write("typo.csv", "spin,inclinaton\n0.5,20\n");
+    sandbox.refused("sweep --table typo.csv -o other", &["typo.csv", "camera.inclination"]);
+}
+
+#[test]
+fn a_model_that_would_mislead_is_warned_of() {
+    let sandbox = Sandbox::new();
+    sandbox.run("observe --cadence 7200 --size 64 --extended-flux 0.5Jy -o m87.uvfits");
+    sandbox.run("render --preset m87 --size 64 --beam 20 --backend cpu -o blurred.fits");
+    assert_eq!(sandbox.run("observe --size 64 --data m87.uvfits").1, "");
+    for (flags, cause) in
+        [("--preset sgra", "SGRA"), ("--fov 30uas", "widen"), ("--size 8", "coarse"), ("blurred.fits", "beam")]
+    {
+        let (_, said) = sandbox.run(&format!("observe {flags} --data m87.uvfits"));
+        assert!(said.contains("warning") && said.contains(cause), "{flags}: {said}");
+    }
+    let by_key = sandbox.json("observe --size 64 --set extended_flux=0.5 --data m87.uvfits");
+    assert_eq!(by_key, sandbox.json("observe --size 64 --extended-flux 0.5 --data m87.uvfits"));
+    assert!(sandbox.run("measure blurred.fits --beam 20").1.contains("blurred again"));
+    sandbox.refused("measure --preset shadow --size 64 --backend cpu", &["no ring"]);
 }
 
 mod needs_gpu {

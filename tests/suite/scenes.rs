@@ -20,7 +20,7 @@ fn flags_override_the_file_which_overrides_its_preset() {
     let sandbox = Sandbox::new();
     sandbox.write("mine.toml", "preset = 'm87'\n[spacetime]\nspin = 2\n[camera]\ninclination = 10\n");
     let scene =
-        sandbox.json("scene mine.toml --spin -0.5 --set spacetime.spin=7 --set rings.mu=3 --set 'target.name=\"a b\"'");
+        sandbox.json("scene mine.toml --spin -0.5 --set spacetime.spin=7 --set mu=3 --set 'target.name=\"a b\"'");
     assert_eq!((&scene["spacetime"]["spin"], &scene["camera"]["inclination"]), (&(-0.5).into(), &10.0.into()));
     assert_eq!(
         (&scene["rings"]["mu"], &scene["units"]["flux"], &scene["target"]["name"]),
@@ -98,12 +98,16 @@ fn bad_settings_are_refused_with_their_cause_and_the_choices() {
     sandbox.write("broken.toml", "\n[camera]\nfov = 1,5\n");
     sandbox.write("range.toml", "[camera]\ninclination = -1\n");
     sandbox.write("preset.toml", "preset = 'rings'\n");
+    sandbox.write("title.toml", "My scene\n[camera]\n");
     sandbox.write("future.toml", "version = 2\n");
     for (flags, words) in [
         ("typo.toml", &["typo.toml", "spacetme", "`spacetime`"][..]),
         ("key.toml", &["key.toml", "inclinaton", "`inclination`"]),
         ("loose.toml", &["spacetime.spin"]),
-        ("broken.toml", &["broken.toml", "line 3"]),
+        ("broken.toml", &["broken.toml", "line 3", "decimal point"]),
+        ("title.toml", &["line 1", "starts with #"]),
+        ("m87", &["--preset m87"]),
+        ("--set inclinaton=3", &["camera.inclination"]),
         ("range.toml", &["range.toml", "-1", "from 0 to 180"]),
         ("future.toml", &["version is 2"]),
         ("absent.toml", &["absent.toml"]),
@@ -153,4 +157,14 @@ fn an_empty_picture_comes_with_its_reason() {
         let (_, said) = sandbox.run(&format!("render {flags} --size 16 --backend cpu -o empty.png"));
         assert!(said.contains("warning") && said.contains(reason), "{said}");
     }
+}
+
+#[test]
+fn a_setting_that_does_nothing_is_pointed_out() {
+    let sandbox = Sandbox::new();
+    let (_, said) = sandbox.run("scene --radius 6 --set rings.mu=5 --spin 2");
+    assert!(
+        said.contains("camera.radius has no effect") && said.contains("rings.mu") && !said.contains("spin"),
+        "{said}"
+    );
 }

@@ -14,6 +14,7 @@ use gullstrand::{Backend, Error, Result, Scene, file};
 
 use crate::backend::{BackendFlags, remarks};
 use crate::console::{self, Progress};
+use crate::flags::spare;
 use crate::observe::{DataFlags, SkyFlags, table};
 
 const EXTENSIONS: &[&str] = &["toml", "csv", "png", "svg"];
@@ -176,7 +177,7 @@ impl Args {
             fixed.push(parameter.name());
         }
         let mut scene = self.sky.base.scene(self.file.as_deref(), "m87", &settings)?;
-        options.extended_flux = extended_flux.unwrap_or(0.0);
+        options.extended_flux = extended_flux.unwrap_or(scene.units.extended_flux);
 
         let given = [self.sky.base.settings()?, settings].concat();
         let given: Vec<&str> = given.iter().map(|(key, _)| Ok(Scene::key(key)?.name())).collect::<Result<_>>()?;
@@ -188,7 +189,7 @@ impl Args {
             _ if fixed.contains(&parameter.name()) => true,
             Some("units.theta_g") if given.contains(&"units.mass") => true,
             Some(key) => given.contains(&key) || orbiting && key.starts_with("gas."),
-            None => extended_flux.is_some(),
+            None => extended_flux.is_some() || given.contains(&"units.extended_flux"),
         };
         if !self.only.is_empty() {
             options.free.clear();
@@ -225,7 +226,7 @@ impl Args {
             if let (Some(kind), Some(stem), Some(extension)) = (suffix, path.file_stem(), path.extension()) {
                 path.set_file_name([stem, format!("-{kind}.").as_ref(), extension].join("".as_ref()));
             }
-            self.data.spare(&path)?;
+            spare(&self.data.data, &path)?;
             let format = file::check_output(&path, if corner { Figure::EXTENSIONS } else { EXTENSIONS })?;
             if self.steps == 0 && (corner || format == "csv") {
                 return Err(Error::input(format!("{} needs the posterior, but --steps is 0", path.display())));

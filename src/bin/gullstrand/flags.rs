@@ -4,6 +4,26 @@ use std::path::{Path, PathBuf};
 
 use gullstrand::{Error, Result, Scene};
 
+use crate::console;
+
+/// Reads a flag's number as scene keys are read: with either minus sign, and with or without its `unit`.
+pub fn number_in(unit: &'static str) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let plain = text.trim().replace('−', "-").replace('°', "deg").to_lowercase();
+        let number = plain.strip_suffix(&unit.to_lowercase()).unwrap_or(&plain).trim().parse();
+        number.map_err(|_| format!("it must be a number{}{unit}", if unit.is_empty() { "" } else { ", in " }))
+    }
+}
+
+/// Refuses an output that would replace one of the inputs.
+pub fn spare<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>, output: &Path) -> Result<()> {
+    let target = output.canonicalize().ok();
+    if target.is_some() && inputs.into_iter().any(|input| input.canonicalize().ok() == target) {
+        return Err(Error::input(format!("{} is also an input; write to another name", output.display())));
+    }
+    Ok(())
+}
+
 /// Declares flags that each set one scene key.
 macro_rules! key_flags {
     ($(#[$meta:meta])* $name:ident {
@@ -192,6 +212,15 @@ impl BaseFlags {
             }
             _ => error,
         })?;
+        for (name, _) in self.settings()?.iter().chain(more) {
+            if let Some(key) = Scene::key(name).ok().filter(|key| !scene.uses(key)) {
+                let (source, camera) = (scene.source.kind, scene.camera.kind);
+                console::warn(format_args!(
+                    "{} has no effect with the source {source} and a {camera} camera",
+                    key.name()
+                ));
+            }
+        }
         Ok(scene)
     }
 

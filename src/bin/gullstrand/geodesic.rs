@@ -10,6 +10,7 @@ use gullstrand::spacetime::{Spacetime, SpacetimeKind};
 use gullstrand::{Error, Result, figure, file};
 
 use crate::console;
+use crate::flags::number_in;
 
 /// Follow one geodesic of the mimic: its constants, turning points, periods and path
 ///
@@ -26,6 +27,7 @@ use crate::console;
 pub struct Args {
     /// J/m², of any size and either sign
     #[arg(long, value_name = "X", default_value_t = Spacetime::default().spin, help_heading = "Black hole")]
+    #[arg(value_parser = number_in(""))]
     spin: f64,
     /// Only pglt, the mimic
     #[arg(long, value_name = "NAME", hide = true)]
@@ -36,32 +38,40 @@ pub struct Args {
     kind: Option<Kind>,
     /// E; for light it only sets the scale of λ, so 1 will do
     #[arg(long, value_name = "E", requires = "r0", help_heading = "By constants")]
+    #[arg(value_parser = number_in(""))]
     energy: Option<f64>,
     /// L, about the spin axis [default: 0]
     #[arg(long, value_name = "L", conflicts_with_all = NOT_CONSTANTS, help_heading = "By constants")]
+    #[arg(value_parser = number_in(""))]
     angular_momentum: Option<f64>,
     /// C, the square of the whole angular momentum [default: L², which keeps to the equator]
     #[arg(long, value_name = "C", conflicts_with_all = NOT_CONSTANTS, help_heading = "By constants")]
+    #[arg(value_parser = number_in(""))]
     carter: Option<f64>,
 
     /// The least radius of a bound orbit
     #[arg(long, value_name = "R", help_heading = "By shape")]
+    #[arg(value_parser = number_in("M"))]
     periastron: Option<f64>,
     /// Its greatest radius [default: the periastron, for a spherical orbit]
     #[arg(long, value_name = "R", conflicts_with_all = ["energy", "orbit", "velocity"], help_heading = "By shape")]
+    #[arg(value_parser = number_in("M"))]
     apastron: Option<f64>,
     /// A special spherical orbit
     #[arg(long, value_name = "NAME", help_heading = "By shape")]
     orbit: Option<Special>,
     /// The tilt of the orbit's plane: 0 turns towards +φ, 90 is polar, 180 turns towards -φ [default: 0]
     #[arg(long, value_name = "DEG", conflicts_with_all = ["energy", "velocity"], help_heading = "By shape")]
+    #[arg(value_parser = number_in("deg"))]
     tilt: Option<f64>,
 
     /// The first radius [default: the periastron, or the special orbit's radius]
     #[arg(long, value_name = "R", help_heading = "Start")]
+    #[arg(value_parser = number_in("M"))]
     r0: Option<f64>,
     /// The first θ, from the spin axis
     #[arg(long, value_name = "DEG", default_value_t = 90.0, help_heading = "Start")]
+    #[arg(value_parser = number_in("deg"))]
     theta0: f64,
     /// in or out
     #[arg(long, value_name = "WAY", default_value_t, help_heading = "Start")]
@@ -76,9 +86,11 @@ pub struct Args {
 
     /// Stop after this affine length [default: five cycles, or the whole of a plunge or flyby]
     #[arg(long, value_name = "LAMBDA", help_heading = "End")]
+    #[arg(value_parser = number_in(""))]
     affine: Option<f64>,
     /// Stop at this radius, if it comes first [default: 0]
     #[arg(long, value_name = "R", help_heading = "End")]
+    #[arg(value_parser = number_in("M"))]
     stop_radius: Option<f64>,
 
     /// Write the path (.csv) or draw it (.png, .svg). May be repeated

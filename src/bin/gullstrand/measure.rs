@@ -55,6 +55,9 @@ pub fn run(args: Args) -> Result<()> {
             refuse_preset(&args.base, path)?;
             let mut subject = Subject::new(path.display().to_string(), Image::read_fits(path)?);
             subject.set_telescope(&[args.base.settings()?, settings].concat())?;
+            if subject.beam.is_some() && subject.scene.as_ref().is_some_and(|scene| scene.telescope.beam.is_some()) {
+                console::warn(format_args!("{} was rendered with a beam, and is now blurred again", path.display()));
+            }
             Measures::of(&subject.blurred()).map_err(|error| error.within(path.display()))?
         }
         file => {

@@ -8,7 +8,7 @@ use gullstrand::{Backend, Error, Image, Result, file};
 
 use crate::backend::{BackendFlags, remarks};
 use crate::console;
-use crate::flags::{BaseFlags, CameraFlags, ImageFlags};
+use crate::flags::{BaseFlags, CameraFlags, ImageFlags, number_in, spare};
 
 const EXTENSIONS: &[&str] = &["csv", "png", "svg", "uvfits"];
 
@@ -77,9 +77,11 @@ pub struct DataFlags {
     pub data: Vec<PathBuf>,
     /// The share of each amplitude that is added to its error, for calibration faults
     #[arg(long, value_name = "SHARE", default_value_t = Observation::DEFAULT_NOISE, allow_hyphen_values = true, help_heading = "Data")]
+    #[arg(value_parser = number_in(""))]
     pub noise: f64,
     /// Flux that the model gains on baselines shorter than 0.1 Gλ
     #[arg(long, value_name = "JY", allow_hyphen_values = true, help_heading = "Data")]
+    #[arg(value_parser = number_in("Jy"))]
     pub extended_flux: Option<f64>,
 }
 
@@ -99,15 +101,6 @@ impl DataFlags {
         observation.warnings().iter().for_each(console::warn);
         Ok(observation)
     }
-
-    /// Refuses an output that would replace one of the data files.
-    pub fn spare(&self, output: &Path) -> Result<()> {
-        let target = output.canonicalize().ok();
-        if target.is_some() && self.data.iter().any(|data| data.canonicalize().ok() == target) {
-            return Err(Error::input(format!("{} is given as --data; write to another name", output.display())));
-        }
-        Ok(())
-    }
 }
 
 #[derive(clap::Args)]
@@ -119,27 +112,35 @@ struct SyntheticFlags {
     array: Option<PathBuf>,
     /// The first scan's time, in hours UTC [default: 0]
     #[arg(long, value_name = "HOURS", allow_hyphen_values = true)]
+    #[arg(value_parser = number_in("h"))]
     start: Option<f64>,
     /// The length of the run [default: 24]
     #[arg(long, value_name = "HOURS", allow_hyphen_values = true)]
+    #[arg(value_parser = number_in("h"))]
     duration: Option<f64>,
     /// The time from one scan to the next, 60 or more [default: 1200]
     #[arg(long, value_name = "SECONDS", allow_hyphen_values = true)]
+    #[arg(value_parser = number_in("s"))]
     cadence: Option<f64>,
     /// The length of a scan [default: 60]
     #[arg(long, value_name = "SECONDS", allow_hyphen_values = true)]
+    #[arg(value_parser = number_in("s"))]
     integration: Option<f64>,
     /// The bandwidth [default: 2]
     #[arg(long, value_name = "GHZ", allow_hyphen_values = true)]
+    #[arg(value_parser = number_in("GHz"))]
     bandwidth: Option<f64>,
     /// The lowest elevation at which a station observes [default: 10]
     #[arg(long, value_name = "DEG", allow_hyphen_values = true)]
+    #[arg(value_parser = number_in("deg"))]
     min_elevation: Option<f64>,
     /// The source's right ascension [default: the scene's or the image's]
     #[arg(long, value_name = "DEG", allow_hyphen_values = true)]
+    #[arg(value_parser = number_in("deg"))]
     ra: Option<f64>,
     /// Its declination
     #[arg(long, value_name = "DEG", allow_hyphen_values = true)]
+    #[arg(value_parser = number_in("deg"))]
     dec: Option<f64>,
 }
 
@@ -176,7 +177,7 @@ struct Answer<'a> {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let format = |path: &PathBuf| args.data.spare(path).and_then(|()| file::check_output(path, EXTENSIONS));
+    let format = |path: &PathBuf| spare(&args.data.data, path).and_then(|()| file::check_output(path, EXTENSIONS));
     let formats = args.output.iter().map(format).collect::<Result<Vec<_>>>()?;
     let (files, writes_data) = (args.data.data.len(), formats.contains(&"uvfits"));
     if writes_data && files > 1 {
@@ -185,12 +186,14 @@ pub fn run(args: Args) -> Result<()> {
         )));
     }
     let mut datasets = args.data.datasets()?;
-    let flux = args.data.extended_flux.unwrap_or(0.0);
-    let model = args.model(&datasets)?.with_extended_flux(flux).map_err(|error| error.within("--extended-flux"))?;
+    let model = args.model(&datasets)?;
+    let flux = args.data.extended_flux.unwrap_or(model.extended_flux());
+    let model = model.with_extended_flux(flux).map_err(|error| error.within("--extended-flux"))?;
     let seed = (!args.no_thermal_noise).then_some(args.seed.unwrap_or(0));
     if files == 0 {
         datasets.push(args.synthetic.observe(&model, seed)?);
     }
+    model.warnings(&datasets[..files]).iter().for_each(console::warn);
     let synthetic = writes_data.then(|| datasets[0].clone());
     let synthetic = synthetic.map(|dataset| if files == 0 { dataset } else { dataset.simulated(&model, seed) });
     let residuals = args.data.observation(datasets)?.residuals(&model);

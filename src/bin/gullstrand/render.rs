@@ -7,7 +7,7 @@ use gullstrand::{Backend, Renderer, Result, file};
 
 use crate::backend::{BackendFlags, remarks, summary};
 use crate::console::{self, Progress};
-use crate::flags::SceneFlags;
+use crate::flags::{SceneFlags, spare};
 
 /// Render a picture or an array of a black hole
 #[derive(clap::Args)]
@@ -42,6 +42,7 @@ struct Answer {
 pub fn run(args: Args) -> Result<()> {
     let (start, scene) = (Instant::now(), args.scene.scene("disk")?);
     args.output.iter().try_for_each(|path| file::check_output(path, Renderer::EXTENSIONS).map(drop))?;
+    args.output.iter().try_for_each(|path| spare(&scene.sky.file, path))?;
     let progress = Progress::new("rendering");
     let bar = progress.clone();
     let renderer = args.device.renderer(Backend::Auto)?.with_progress(move |share| bar.set(share));

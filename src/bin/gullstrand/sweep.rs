@@ -125,8 +125,9 @@ impl Args {
         if !self.data.data.is_empty() {
             // For what it has to say about the data.
             self.data.observation(self.data.datasets()?)?;
+            let extended_flux = self.data.extended_flux.unwrap_or(sweep.scene.units.extended_flux);
             let data = sweep.data.insert(Data::new(self.data.data.clone()));
-            (data.noise, data.extended_flux) = (self.data.noise, self.data.extended_flux.unwrap_or(0.0));
+            (data.noise, data.extended_flux) = (self.data.noise, extended_flux);
         }
         Ok(sweep)
     }

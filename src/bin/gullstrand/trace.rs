@@ -9,7 +9,7 @@ use gullstrand::{Backend, Error, Result, file};
 
 use crate::backend::{BackendFlags, remarks, summary};
 use crate::console;
-use crate::flags::{BaseFlags, CameraFlags};
+use crate::flags::{BaseFlags, CameraFlags, spare};
 
 /// Follow single rays: their fate, their crossings of the equator, and their direction on the sky
 #[derive(clap::Args)]
@@ -48,7 +48,9 @@ fn parse_point(text: &str) -> Result<[f64; 2]> {
 
 pub fn run(args: Args) -> Result<()> {
     let (start, scene) = (Instant::now(), args.base.scene(args.file.as_deref(), "disk", &args.camera.settings())?);
-    args.output.iter().try_for_each(|path| file::check_output(path, &["csv"]).map(drop))?;
+    args.output
+        .iter()
+        .try_for_each(|path| spare(&args.points, path).and(file::check_output(path, &["csv"])).map(drop))?;
     let mut points = Vec::new();
     if let Some(path) = &args.points {
         let table = Table::read(path, &["alpha", "beta"])?;

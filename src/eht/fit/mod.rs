@@ -162,8 +162,9 @@ impl Fit {
             return Err(Error::input("no scene within the bounds has any light; widen them"));
         };
 
-        let trial = problem.trial(&best.point);
-        let model = Model::from_scene(&finely(&trial.scene), renderer)?.with_extended_flux(trial.extended_flux)?;
+        let mut trial = problem.trial(&best.point);
+        trial.scene.units.extended_flux = trial.extended_flux;
+        let model = Model::from_scene(&finely(&trial.scene), renderer)?;
         let estimates = problem.axes.iter().zip(&best.point).map(|(axis, &place)| Estimate {
             name: axis.parameter.name(),
             best: axis.value(place),
@@ -186,6 +187,7 @@ impl Fit {
             warnings: Vec::new(),
         };
         fit.warnings = fit.doubts(fine.light(&best.point)?.in_field);
+        fit.warnings.extend(observation.datasets.iter().filter_map(|dataset| dataset.other_source(&scene.target)));
         Ok(fit)
     }
 
@@ -201,8 +203,7 @@ impl Fit {
 
     /// The best scene's TOML, under a comment with what a scene does not hold.
     pub fn to_toml(&self) -> String {
-        let (chi_squared, flux) = (self.chi_squared(), self.model.extended_flux());
-        format!("# Fitted: closure χ² = {chi_squared:.3}, with --extended-flux {flux:.5}\n{}", self.scene.to_toml())
+        format!("# Fitted: closure χ² = {:.3}\n{}", self.chi_squared(), self.scene.to_toml())
     }
 
     /// A sentence on whether the data prefer this fit's spacetime or that of `other`, a fit to the same data.

@@ -63,6 +63,18 @@ pub(crate) enum Role {
     FirstRow(Vec<String>),
 }
 
+/// A column's name, and the unit in brackets after it, if any.
+pub(crate) fn heading(cell: &str) -> (&str, &str) {
+    let bracketed = cell.strip_suffix([')', ']']).and_then(|cell| cell.split_once(['(', '[']));
+    bracketed.map_or((cell, ""), |(name, unit)| (name.trim(), unit.trim()))
+}
+
+/// A column's name with α and β spelt out, and without the unit GM/c², which bare numbers have anyway.
+fn plain_name(cell: &str) -> String {
+    let (name, unit) = heading(cell);
+    if ["m", "gm/c²", "gm/c^2"].contains(&unit) { name } else { cell }.replace('α', "alpha").replace('β', "beta")
+}
+
 impl Table {
     /// Reads the table whose header has all of `columns`, which are given in lower case. It must have a row.
     pub fn read(path: &Path, columns: &[&str]) -> Result<Self> {
@@ -73,8 +85,9 @@ impl Table {
     pub fn parse(origin: &str, bytes: Vec<u8>, columns: &[&str]) -> Result<Self> {
         let wanted = format!("a header with the columns {}", columns.join(", "));
         Self::find(origin, bytes, &wanted, |line| {
-            let complete = columns.iter().all(|column| line.cells.iter().any(|cell| cell == column));
-            if complete { Role::Header(line.cells.to_vec()) } else { Role::Other }
+            let names: Vec<_> = line.cells.iter().map(|cell| plain_name(cell)).collect();
+            let complete = columns.iter().all(|column| names.iter().any(|name| name == column));
+            if complete { Role::Header(names) } else { Role::Other }
         })
     }
 

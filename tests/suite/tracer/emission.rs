@@ -165,5 +165,6 @@ fn kelvin_is_the_rayleigh_jeans_temperature() {
 fn a_mass_and_a_distance_give_theta_g() {
     assert_near(scene("rings units.mass=6.5e9 units.distance=16.8Mpc").theta_g().unwrap(), 3.82, 0.005, "θg");
     assert_near(scene("m87 units.mass=1.3e10").theta_g().unwrap(), 7.64, 0.01, "θg of twice the mass");
+    assert_near(scene("m87 units.distance=8.4Mpc").theta_g().unwrap(), 7.6, 1e-9, "θg at half the distance");
     assert_eq!(scene("gold-1 units.theta_g=2").theta_g(), Some(2.0));
 }
