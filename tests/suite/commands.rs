@@ -74,7 +74,7 @@ fn trace_writes_a_row_for_each_point() {
     assert!(rows[2][1..3] == ["6.5", "escaped"] && !rows[2][18].is_empty());
     assert_eq!(sandbox.run("trace --point 0,0 --point 0,6.5 --spin 0 --inclination 60 --backend f64").0, text);
 
-    sandbox.refused("trace --points points.csv -o points.csv", &["also an input"]);
+    sandbox.refused("trace --points points.csv -o points.csv", &["--points"]);
     sandbox.write("words.csv", "alpha,beta\n1,2\n3,north\n");
     sandbox.refused("trace --points words.csv -o out.csv", &["words.csv", "north"]);
     sandbox.refused("trace --point 1e30,0 --backend cpu", &["1e30"]);

@@ -226,7 +226,7 @@ impl Args {
             if let (Some(kind), Some(stem), Some(extension)) = (suffix, path.file_stem(), path.extension()) {
                 path.set_file_name([stem, format!("-{kind}.").as_ref(), extension].join("".as_ref()));
             }
-            spare(&self.data.data, &path)?;
+            spare("--data", &self.data.data, &path)?;
             let format = file::check_output(&path, if corner { Figure::EXTENSIONS } else { EXTENSIONS })?;
             if self.steps == 0 && (corner || format == "csv") {
                 return Err(Error::input(format!("{} needs the posterior, but --steps is 0", path.display())));

@@ -15,11 +15,11 @@ pub fn number_in(unit: &'static str) -> impl Fn(&str) -> Result<f64, String> + C
     }
 }
 
-/// Refuses an output that would replace one of the inputs.
-pub fn spare<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>, output: &Path) -> Result<()> {
+/// Refuses an output that would replace one of the inputs that `flag` names.
+pub fn spare<'a>(flag: &str, inputs: impl IntoIterator<Item = &'a PathBuf>, output: &Path) -> Result<()> {
     let target = output.canonicalize().ok();
     if target.is_some() && inputs.into_iter().any(|input| input.canonicalize().ok() == target) {
-        return Err(Error::input(format!("{} is also an input; write to another name", output.display())));
+        return Err(Error::input(format!("{} is given as {flag}; write to another name", output.display())));
     }
     Ok(())
 }

@@ -177,7 +177,8 @@ struct Answer<'a> {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let format = |path: &PathBuf| spare(&args.data.data, path).and_then(|()| file::check_output(path, EXTENSIONS));
+    let format =
+        |path: &PathBuf| spare("--data", &args.data.data, path).and_then(|()| file::check_output(path, EXTENSIONS));
     let formats = args.output.iter().map(format).collect::<Result<Vec<_>>>()?;
     let (files, writes_data) = (args.data.data.len(), formats.contains(&"uvfits"));
     if writes_data && files > 1 {

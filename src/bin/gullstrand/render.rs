@@ -42,7 +42,7 @@ struct Answer {
 pub fn run(args: Args) -> Result<()> {
     let (start, scene) = (Instant::now(), args.scene.scene("disk")?);
     args.output.iter().try_for_each(|path| file::check_output(path, Renderer::EXTENSIONS).map(drop))?;
-    args.output.iter().try_for_each(|path| spare(&scene.sky.file, path))?;
+    args.output.iter().try_for_each(|path| spare("the sky", &scene.sky.file, path))?;
     let progress = Progress::new("rendering");
     let bar = progress.clone();
     let renderer = args.device.renderer(Backend::Auto)?.with_progress(move |share| bar.set(share));

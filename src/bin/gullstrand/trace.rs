@@ -50,7 +50,7 @@ pub fn run(args: Args) -> Result<()> {
     let (start, scene) = (Instant::now(), args.base.scene(args.file.as_deref(), "disk", &args.camera.settings())?);
     args.output
         .iter()
-        .try_for_each(|path| spare(&args.points, path).and(file::check_output(path, &["csv"])).map(drop))?;
+        .try_for_each(|path| spare("--points", &args.points, path).and(file::check_output(path, &["csv"])).map(drop))?;
     let mut points = Vec::new();
     if let Some(path) = &args.points {
         let table = Table::read(path, &["alpha", "beta"])?;
