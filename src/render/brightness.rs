@@ -104,7 +104,7 @@ impl Renderer {
             // At high spin a sliver holds most of the light, and exposing for it would leave the disk black.
             let inner = values.into_iter().zip(areas).zip(&points).filter(|(_, point)| point[0].hypot(point[1]) < 25.0);
             let median = exceeded(inner.map(|(sample, _)| sample).collect(), 0.5);
-            if median > 0.0 { level.min(40.0 * median) } else { level }
+            if median > 0.0 { level.min(80.0 * median) } else { level }
         }
     }
 

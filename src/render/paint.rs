@@ -9,7 +9,7 @@ use super::bands::Direction;
 use super::image::room;
 use super::job::Planes;
 use super::refine::Sampler;
-use super::tone::{Palette, compressed, encode};
+use super::tone::{Palette, compress, encode};
 use crate::picture::{ColorScale, Colormap, Image, Picture, Stretch};
 use crate::program::Output;
 use crate::scene::{CameraKind, Quantity, Scene, SkyKind, SourceKind, short};
@@ -142,8 +142,8 @@ impl<'a> Painter<'a> {
         if !self.lit.load(Ordering::Relaxed) && planes.iter().flatten().any(|light| *light > 0.0) {
             self.lit.store(true, Ordering::Relaxed);
         }
-        if toned && !matches!(self.light, Light::None) {
-            planes.iter_mut().for_each(|plane| plane.iter_mut().for_each(|light| *light = compressed(*light)));
+        if let (true, [red, green, blue]) = (toned && !matches!(self.light, Light::None), &mut planes[..]) {
+            compress([red, green, blue]);
         }
         if let (Some((image, palette)), [red, green, blue]) = (&self.map, &mut planes[..]) {
             for (((&value, red), green), blue) in image.data()[pixels].iter().zip(red).zip(green).zip(blue) {

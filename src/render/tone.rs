@@ -7,11 +7,17 @@ use crate::picture::{ColorScale, linear_from_srgb, srgb_from_linear};
 /// The intervals of the tables.
 const STEPS: usize = 4096;
 
-/// Light is shown as it is up to half of white, and brighter light bends smoothly towards white.
-#[inline]
-pub(super) fn compressed(light: f32) -> f32 {
-    let bent = 1.0 - 0.25 / light;
-    if light > 0.5 { bent } else { light }
+/// Brings linear red, green and blue within 0 to 1. Light is shown as it is up to half of white, and brighter light
+/// bends smoothly towards white. Glare spills into all three, or a deep red would stay flat however bright it grew.
+pub(super) fn compress([red, green, blue]: [&mut [f32]; 3]) {
+    const GLARE: f32 = 2.5;
+    const SPILL: f32 = 0.025;
+    let bent = |light: f32| if light > 0.5 { 1.0 - 0.25 / light } else { light };
+    for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
+        let excess = *red + *green + *blue - GLARE;
+        let spill = if excess > 0.0 { SPILL * excess } else { 0.0 };
+        (*red, *green, *blue) = (bent(*red + spill), bent(*green + spill), bent(*blue + spill));
+    }
 }
 
 /// Interpolates in a table that runs from 0 to 1, with one spare entry.
