@@ -58,7 +58,7 @@ fn shade(point: vec2f) -> vec4f {
             channels.x -= seen;
             color += sky * seen * scene.sky_gain;
         }
-        channels = vec4f(channels.x, select(color, vec3f(4.0, 0.0, 4.0), light.unfinished));
+        channels = vec4f(channels.x, select(color, vec3f(1.2, 0.0, 1.2), light.unfinished));
     }
     tally.unfinished = f32(light.unfinished);
     return channels * aperture(point);

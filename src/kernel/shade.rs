@@ -102,7 +102,7 @@ pub(crate) fn shade<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: &
                 seen = light.transmission.when(behind.escaped(), 0.0);
             }
             channels[0] = channels[0] - seen;
-            for (part, magenta) in [4.0, 0.0, 4.0].into_iter().enumerate() {
+            for (part, magenta) in [1.2, 0.0, 1.2].into_iter().enumerate() {
                 let background = (sky[part] * seen * scene.sky_gain).when(seen.greater(0.0), 0.0);
                 channels[part + 1] = light.color[part].fma(scene.gain, background).when(!light.unfinished, magenta);
             }
