@@ -12,10 +12,13 @@ const STEPS: usize = 4096;
 pub(super) fn compress([red, green, blue]: [&mut [f32]; 3]) {
     const GLARE: f32 = 2.5;
     const SPILL: f32 = 0.025;
+    const ONSET: f32 = 30.0;
     let bent = |light: f32| if light > 0.5 { 1.0 - 0.25 / light } else { light };
     for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
         let excess = *red + *green + *blue - GLARE;
-        let spill = if excess > 0.0 { SPILL * excess } else { 0.0 };
+        // It sets in gradually, so that no contour shows where it starts.
+        let excess = if excess > 0.0 { excess } else { 0.0 };
+        let spill = SPILL * excess * (excess / (excess + ONSET));
         (*red, *green, *blue) = (bent(*red + spill), bent(*green + spill), bent(*blue + spill));
     }
 }
