@@ -81,17 +81,11 @@ impl Key {
         SPACETIME.iter().chain(super::sections::KEYS).chain(TARGET)
     }
 
-    /// The key called `name`, in any letter case and with `-` for `_`, or by its last word if that is clear.
+    /// The key called `name`, in any letter case and with `-` for `_`, or by its short name.
     pub(super) fn find(name: &str) -> Result<&'static Self> {
         let wanted = name.trim().to_lowercase().replace(['-', ' '], "_");
-        // The flags of these names set these keys.
-        let wanted = match wanted.as_str() {
-            "spacetime" | "camera" | "source" | "sky" => format!("{wanted}.kind"),
-            "radius" => "camera.radius".into(),
-            _ => wanted,
-        };
-        let mut matches = Self::all().filter(|key| key.name == wanted || key.parts().1 == wanted);
-        if let (Some(key), None) = (matches.next(), matches.next()) {
+        let full_name = super::short_names::expand(&wanted).unwrap_or(&wanted);
+        if let Some(key) = Self::all().find(|key| key.name == full_name) {
             return Ok(key);
         }
         let (section, field) = wanted.split_once('.').unwrap_or(("", &wanted));

@@ -15,6 +15,7 @@ mod edit;
 mod keys;
 mod presets;
 mod sections;
+mod short_names;
 mod store;
 mod units;
 mod values;
@@ -78,7 +79,8 @@ impl Scene {
         Key::all()
     }
 
-    /// The key called `name`, in any letter case, or by its last word where no other key ends in that. An unknown one is refused with the choices.
+    /// The key called `name`, in any letter case, or by a short name such as `spin`, which keeps its meaning in every
+    /// release. An unknown one is refused with the choices.
     pub fn key(name: &str) -> crate::Result<&'static Key> {
         Key::find(name)
     }
