@@ -24,6 +24,8 @@ mod constants;
 
 mod error;
 
+mod unit;
+
 pub mod file;
 
 #[macro_use]

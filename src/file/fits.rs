@@ -5,6 +5,7 @@
 
 mod cards;
 mod header;
+pub(crate) mod table;
 
 use std::io::{self, Write};
 

@@ -5,30 +5,13 @@ use std::path::Path;
 
 use toml::Value;
 
-use super::values::{split_unit, worth};
-use crate::constants::{CM_IN_PARSEC, CM_IN_SOLAR_MASS, MICROARCSECONDS_IN_DEGREE};
 use crate::error::choices;
 use crate::spacetime::SpacetimeKind;
+use crate::unit::{DEGREES, NO_UNIT, Units, short, split_unit, worth};
 use crate::{Error, Result};
 
 /// The highest order of image. Each is about 23 times thinner than the last.
 pub(super) const MAX_ORDER: i64 = 6;
-
-/// The units that a number may be followed by, and their worth in the first, which a bare number has.
-type UnitTable = &'static [(&'static str, f64)];
-
-pub(super) const NO_UNIT: UnitTable = &[];
-pub(super) const DEGREES: UnitTable = &[("deg", 1.0), ("°", 1.0), ("rad", 180.0 / std::f64::consts::PI)];
-pub(super) const RADII: UnitTable = &[("GM/c²", 1.0), ("M", 1.0)];
-pub(super) const TIMES: UnitTable = &[("GM/c³", 1.0), ("M", 1.0)];
-pub(super) const KELVIN: UnitTable = &[("K", 1.0)];
-pub(super) const MICROARCSECONDS: UnitTable =
-    &[("uas", 1.0), ("mas", 1e3), ("arcsec", 1e6), ("deg", MICROARCSECONDS_IN_DEGREE)];
-pub(super) const SOLAR_MASSES: UnitTable = &[("Msun", 1.0), ("cm", 1.0 / CM_IN_SOLAR_MASS)];
-pub(super) const PARSECS: UnitTable =
-    &[("pc", 1.0), ("kpc", 1e3), ("Mpc", 1e6), ("Gpc", 1e9), ("cm", 1.0 / CM_IN_PARSEC)];
-pub(super) const GIGAHERTZ: UnitTable = &[("GHz", 1.0), ("Hz", 1e-9), ("MHz", 1e-3), ("THz", 1e3)];
-pub(super) const JANSKY: UnitTable = &[("Jy", 1.0), ("mJy", 1e-3), ("uJy", 1e-6)];
 
 pub(super) const ANY_ANGLE: Rule = Rule::Number(f64::MIN, f64::MAX, DEGREES);
 pub(super) const MODE_AMPLITUDE: Rule = Rule::Number(-5.0, 5.0, NO_UNIT);
@@ -37,7 +20,7 @@ pub(super) const MODE_AMPLITUDE: Rule = Rule::Number(-5.0, 5.0, NO_UNIT);
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Rule {
     /// A number in a closed range.
-    Number(f64, f64, UnitTable),
+    Number(f64, f64, Units),
     Whole(i64, i64),
     Flag,
     Name(&'static [&'static str]),
@@ -191,7 +174,7 @@ impl Key {
     }
 
     /// A number, with or without one of `units`, in the first of them.
-    fn measure(&self, text: &str, units: UnitTable) -> Result<f64> {
+    fn measure(&self, text: &str, units: Units) -> Result<f64> {
         let (number, unit) = split_unit(text).ok_or_else(|| self.refuse(&format_args!("`{text}`")))?;
         if unit.is_empty() {
             return Ok(number);
@@ -216,10 +199,4 @@ impl Key {
             _ => Ok(()),
         }
     }
-}
-
-/// A number in the shorter of plain and scientific notation.
-pub(crate) fn short(number: f64) -> String {
-    let (plain, scientific) = (number.to_string(), format!("{number:e}"));
-    if plain.len() > scientific.len() + 2 { scientific } else { plain }
 }

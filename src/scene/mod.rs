@@ -24,16 +24,15 @@ mod warnings;
 use serde::{Deserialize, Serialize};
 
 pub use keys::Key;
-pub(crate) use keys::short;
 pub use sections::{
     Brightness, Camera, CameraKind, Disk, Flow, Frame, Gas, Hotspot, Motion, Projection, Quantity, Rings, Sky, SkyKind,
     Source, SourceKind, Style, Telescope, Units,
 };
-pub(crate) use values::split_unit;
 pub use values::{Length, Samples, Size};
 
 use crate::picture::{Colormap, Target};
 use crate::spacetime::Spacetime;
+pub(crate) use crate::unit::{short, split_unit};
 
 /// Everything that decides a picture. Each field is a section of the scene's TOML. The default is the `disk` preset.
 ///

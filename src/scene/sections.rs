@@ -30,6 +30,7 @@ macro_rules! sections {
 
         pub(super) const KEYS: &[super::Key] = {
             use super::keys::{*, Rule::*};
+            use crate::unit::*;
             &[$($(Key::new(concat!($section, ".", stringify!($field)), concat!($($help),*), $rule),)*)*]
         };
     };

@@ -5,27 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::keys::{DEGREES, MICROARCSECONDS, RADII};
+use crate::unit::{DEGREES, MICROARCSECONDS, RADII, split_factor, split_unit, worth};
 use crate::{Error, Result};
-
-/// The number at the start of `text`, and the unit after it, with `u` for either micro sign.
-pub(crate) fn split_unit(text: &str) -> Option<(f64, String)> {
-    let text = text.trim().replace(['µ', 'μ'], "u").replace('−', "-");
-    let mut ends = (1..=text.len().min(64)).rev().filter(|&end| text.is_char_boundary(end));
-    let (number, unit) = ends.find_map(|end| Some((text[..end].parse().ok()?, text[end..].trim())))?;
-    (!unit.starts_with(|next: char| next.is_ascii_digit() || ",.".contains(next))).then(|| (number, unit.to_owned()))
-}
-
-/// The worth of `unit` in a table. Letter case is free, except that the prefixes milli and mega are told apart.
-pub(super) fn worth(units: &[(&str, f64)], unit: &str) -> Option<f64> {
-    let matches = |name: &str| {
-        let prefixed = ["mjy", "mhz"].iter().any(|prefixed| prefixed.eq_ignore_ascii_case(name));
-        // All in one case, it is taken as typed carelessly.
-        let deliberate = unit != unit.to_lowercase() && unit != unit.to_uppercase();
-        name.eq_ignore_ascii_case(unit) && !(prefixed && deliberate && name[..1] != unit[..1])
-    };
-    units.iter().find(|(name, _)| matches(name)).map(|(_, worth)| *worth)
-}
 
 /// A width across the picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,7 +37,7 @@ impl FromStr for Length {
     fn from_str(text: &str) -> Result<Self> {
         let length = split_unit(text).and_then(|(number, unit)| {
             let within = |units| worth(units, &unit).map(|worth| number * worth);
-            (unit.is_empty().then_some(Self::Bare(number)))
+            (split_factor(&unit).filter(|(_, name)| name.is_empty()).map(|(factor, _)| Self::Bare(number * factor)))
                 .or(within(RADII).map(Self::GravitationalRadii))
                 .or(within(DEGREES).map(Self::Degrees))
                 .or(within(MICROARCSECONDS).map(Self::Microarcseconds))
