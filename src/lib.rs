@@ -63,3 +63,4 @@ pub use error::{Error, Result};
 pub use picture::{Image, Picture};
 pub use render::{Backend, Renderer};
 pub use scene::Scene;
+pub use unit::Unit;

@@ -6,6 +6,7 @@
 use std::f64::consts::PI;
 
 use crate::constants::{CM_IN_PARSEC, CM_IN_SOLAR_MASS, MICROARCSECONDS_IN_DEGREE};
+use crate::{Error, Result};
 
 /// The units of one kind of quantity, each with its worth in the first. A bare number is in the first.
 pub(crate) type Units = &'static [(&'static str, f64)];
@@ -21,6 +22,8 @@ pub(crate) const SOLAR_MASSES: Units = &[("Msun", 1.0), ("cm", 1.0 / CM_IN_SOLAR
 pub(crate) const PARSECS: Units = &[("pc", 1.0), ("kpc", 1e3), ("Mpc", 1e6), ("Gpc", 1e9), ("cm", 1.0 / CM_IN_PARSEC)];
 pub(crate) const GIGAHERTZ: Units = &[("GHz", 1.0), ("Hz", 1e-9), ("kHz", 1e-6), ("MHz", 1e-3), ("THz", 1e3)];
 pub(crate) const JANSKY: Units = &[("Jy", 1.0), ("mJy", 1e-3), ("uJy", 1e-6), ("kJy", 1e3)];
+const SECONDS: Units = &[("s", 1.0), ("min", 60.0), ("h", 3600.0), ("d", 86_400.0)];
+const HOURS: Units = &[("h", 1.0), ("s", 1.0 / 3600.0), ("min", 1.0 / 60.0), ("d", 24.0)];
 
 /// Other spellings of the units above, in lower case.
 const SYNONYMS: &[(&str, &[&str])] = &[
@@ -32,7 +35,68 @@ const SYNONYMS: &[(&str, &[&str])] = &[
     ("uas", &["muas", "microarcsec", "microarcsecond", "microarcseconds"]),
     ("Msun", &["m_sun", "msol", "m_sol", "solmass", "m☉", "m⊙", "solar masses"]),
     ("Jy", &["jansky"]),
+    ("s", &["sec", "second", "seconds"]),
+    ("min", &["mins", "minute", "minutes"]),
+    ("h", &["hr", "hrs", "hour", "hours"]),
+    ("d", &["day", "days"]),
 ];
+
+/// The unit of a setting that is not a scene key, such as the length of an observation.
+///
+/// ```
+/// use gullstrand::Unit;
+///
+/// assert_eq!(Unit::Seconds.read("10min")?, 600.0);
+/// assert_eq!(Unit::RightAscension.read("12h30m")?, 187.5);
+/// # Ok::<(), gullstrand::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unit {
+    /// A pure number.
+    None,
+    /// A share of a whole, which may be written as a percentage.
+    Share,
+    /// Degrees.
+    Degrees,
+    /// Degrees, which may be written as hours, minutes and seconds.
+    RightAscension,
+    /// Degrees, which may be written with minutes and seconds of arc.
+    Declination,
+    /// GM/c².
+    GravitationalRadii,
+    /// Seconds.
+    Seconds,
+    /// Hours, which may be written as a time of day.
+    Hours,
+    /// GHz.
+    Gigahertz,
+    /// Jy.
+    Jansky,
+}
+
+impl Unit {
+    /// The number in `text`, converted to this unit. A bare number is taken to be in it already.
+    pub fn read(self, text: &str) -> Result<f64> {
+        let (number, example) = match self {
+            Self::None => (measure(NO_UNIT, text), "0.5"),
+            Self::Share => (measure(&[("%", 0.01)], text), "0.01 or 1%"),
+            Self::Degrees => (measure(DEGREES, text), "30, 30deg or 0.5rad"),
+            Self::RightAscension => {
+                (measure(DEGREES, text).or_else(|| sexagesimal_right_ascension(text)), "187.7deg or 12h30m49s")
+            }
+            Self::Declination => {
+                (measure(DEGREES, text).or_else(|| sexagesimal_declination(text)), "-29.01deg or -29d00m28s")
+            }
+            Self::GravitationalRadii => (measure(RADII, text), "6 or 6M"),
+            Self::Seconds => (measure(SECONDS, text), "600, 600s or 10min"),
+            Self::Hours => (measure(HOURS, text).or_else(|| sexagesimal(text, &["h"])), "1.5, 90min or 1:30"),
+            Self::Gigahertz => (measure(GIGAHERTZ, text), "2, 2GHz or 500MHz"),
+            Self::Jansky => (measure(JANSKY, text), "0.6, 0.6Jy or 600mJy"),
+        };
+        number.ok_or_else(|| Error::input(format!("it must be a number, as in {example}")))
+    }
+}
 
 /// The number at the start of `text`, and the unit after it, with `u` for either micro sign.
 pub(crate) fn split_unit(text: &str) -> Option<(f64, String)> {

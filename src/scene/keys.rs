@@ -7,7 +7,7 @@ use toml::Value;
 
 use crate::error::choices;
 use crate::spacetime::SpacetimeKind;
-use crate::unit::{DEGREES, NO_UNIT, Units, short, split_unit, worth};
+use crate::unit::{DEGREES, NO_UNIT, Unit, Units, short, split_unit, worth};
 use crate::{Error, Result};
 
 /// The highest order of image. Each is about 23 times thinner than the last.
@@ -175,6 +175,12 @@ impl Key {
 
     /// A number, with or without one of `units`, in the first of them.
     fn measure(&self, text: &str, units: Units) -> Result<f64> {
+        let within_key = |error: Error| Error::input(format!("{} is `{text}`; {error}", self.name));
+        match self.name {
+            "target.ra" => return Unit::RightAscension.read(text).map_err(within_key),
+            "target.dec" => return Unit::Declination.read(text).map_err(within_key),
+            _ => {}
+        }
         let (number, unit) = split_unit(text).ok_or_else(|| self.refuse(&format_args!("`{text}`")))?;
         if unit.is_empty() {
             return Ok(number);
