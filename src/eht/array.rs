@@ -1,59 +1,40 @@
-//! Telescopes, and the tables that list them.
+//! Arrays of telescopes: the built-in ones, and the tables in which users list their own.
 
 use std::ops::RangeInclusive;
 use std::path::Path;
 
 use glam::DVec3;
 
-use crate::file::table::{self, Line, Role, Table};
+use super::station::Station;
+use crate::error::choices;
+use crate::file::table::{self, Line, METRES, Role, Table, Wanted};
+use crate::unit::{JANSKY, NO_UNIT};
 use crate::{Error, Result, file};
 
-/// One telescope.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Station {
-    /// Its code, such as `AA` for ALMA.
-    pub name: String,
-    /// Its place from the Earth's centre in metres, with x towards Greenwich and z north.
-    pub position: [f64; 3],
-    /// Its system equivalent flux density, in Jy.
-    pub sefd: f64,
-}
+/// The distances from the Earth's centre at which there is ground, in metres.
+const GROUND: RangeInclusive<f64> = 6.3e6..=6.45e6;
+/// The SEFDs that are accepted, in Jy. They reach far beyond any real telescope's, but keep the errors finite.
+const SEFDS: RangeInclusive<f64> = 1e-6..=1e12;
+/// The largest station table, which leaves ample room for comments.
+const MAX_TABLE_BYTES: u64 = 10_000_000;
 
-impl Station {
-    /// The distances from the Earth's centre at which there is ground, in metres.
-    const GROUND: RangeInclusive<f64> = 6.3e6..=6.45e6;
-    const SEFDS: RangeInclusive<f64> = 1e-6..=1e12;
+const NAME: Wanted =
+    Wanted { names: &["name", "station", "site", "code", "telescope", "antenna", "station name"], units: NO_UNIT };
+const X: Wanted = Wanted { names: &["x"], units: METRES };
+const Y: Wanted = Wanted { names: &["y"], units: METRES };
+const Z: Wanted = Wanted { names: &["z"], units: METRES };
+/// eht-imaging gives an SEFD for each hand of polarisation, and that of the right hand comes first.
+const SEFD: Wanted = Wanted { names: &["sefd", "sefdr"], units: JANSKY };
+/// The columns of a station table, in the order that they have when there is no header.
+const COLUMNS: [Wanted; 5] = [NAME, X, Y, Z, SEFD];
 
-    /// A telescope.
-    pub fn new(name: impl Into<String>, position: [f64; 3], sefd: f64) -> Self {
-        Self { name: name.into(), position, sefd }
-    }
-
-    /// Whether a FITS table can hold the name, and eht-imaging keeps it whole.
-    pub(super) fn has_plain_name(&self) -> bool {
-        (1..=32).contains(&self.name.len()) && self.name.bytes().all(|byte| (b' '..=b'~').contains(&byte))
-    }
-
-    fn check(&self, earlier: &[Self]) -> Result<(), String> {
-        let (Self { name, sefd, .. }, radius) = (self, DVec3::from(self.position).length());
-        if earlier.len() >= Array::MAX_STATIONS {
-            Err(format!("an array has at most {} stations", Array::MAX_STATIONS))
-        } else if !self.has_plain_name() {
-            Err(format!("the name `{}` must be 1 to 32 ASCII characters, for uvfits", name.escape_debug()))
-        } else if earlier.iter().any(|other| other.name.eq_ignore_ascii_case(name)) {
-            Err(format!("two stations are called {name}"))
-        } else if !Self::GROUND.contains(&radius) {
-            Err(format!(
-                "{name} is {radius:.4e} m from the Earth's centre; x, y and z must be on the ground, in metres"
-            ))
-        } else if !Self::SEFDS.contains(sefd) {
-            Err(format!("the SEFD of {name} is {sefd}; it must be from 1e-6 to 1e12 Jy"))
-        } else {
-            Ok(())
-        }
-    }
-}
+/// The table of each array in [`Array::NAMES`].
+const BUILT_IN: [&str; Array::NAMES.len()] = [
+    include_str!("../../assets/arrays/eht2017.txt"),
+    include_str!("../../assets/arrays/eht2018.txt"),
+    include_str!("../../assets/arrays/eht2021.txt"),
+    include_str!("../../assets/arrays/eht2022.txt"),
+];
 
 /// Telescopes on the ground that observe together.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,16 +42,17 @@ pub struct Array {
     stations: Vec<Station>,
 }
 
-const COLUMNS: [&str; 5] = ["name", "x", "y", "z", "sefd"];
-
 impl Array {
     /// The most stations, which is as many as a uvfits baseline number has room for.
     pub const MAX_STATIONS: usize = 255;
 
+    /// The names of the built-in arrays: the Event Horizon Telescope, by year.
+    pub const NAMES: &[&str] = &["eht2017", "eht2018", "eht2021", "eht2022"];
+
     /// The array of two or more `stations`.
     pub fn new(mut stations: Vec<Station>) -> Result<Self> {
         for (index, station) in stations.iter().enumerate() {
-            station.check(&stations[..index]).map_err(Error::input)?;
+            check(station, &stations[..index]).map_err(Error::input)?;
         }
         if stations.len() < 2 {
             return Err(Error::input(format!("an array needs two stations or more, and this has {}", stations.len())));
@@ -80,27 +62,41 @@ impl Array {
         Ok(Self { stations })
     }
 
-    /// The eight stations of the Event Horizon Telescope in 2017.
-    pub fn eht_2017() -> Self {
-        Self::parse("eht2017.txt", include_bytes!("../../assets/arrays/eht2017.txt").into()).expect("a test reads it")
+    /// The built-in array with one of the [`NAMES`](Self::NAMES), in any letter case.
+    pub fn named(name: &str) -> Result<Self> {
+        match Self::NAMES.iter().position(|known| known.eq_ignore_ascii_case(name.trim())) {
+            Some(place) => Self::parse(name, BUILT_IN[place].into()),
+            None => {
+                let advice = choices(name, Self::NAMES.iter().copied());
+                Err(Error::input(format!("there is no array called `{name}`; {advice}")))
+            }
+        }
     }
 
-    /// Reads a table with the columns name, x, y, z and sefd. Without a header they come in that order, as in
-    /// eht-imaging's tables.
+    /// The eight stations of the Event Horizon Telescope in 2017.
+    pub fn eht_2017() -> Self {
+        Self::named("eht2017").expect("a test reads every built-in array")
+    }
+
+    /// Reads a table with the columns name, x, y, z and sefd, in metres and Jy unless its header gives other units.
+    /// Without a header they come in that order, as in eht-imaging's tables.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::parse(&path.display().to_string(), file::read(path, 10_000_000)?)
+        Self::parse(&path.display().to_string(), file::read(path, MAX_TABLE_BYTES)?)
     }
 
     /// As [`read`](Self::read), from a file's content. Messages call the file `name`.
     pub fn parse(name: &str, bytes: Vec<u8>) -> Result<Self> {
         let table = Table::find(name, bytes, "rows of a station's name, x, y, z (metres) and SEFD (Jy)", role)?;
-        let [code, x, y, z, sefd] = table.places(COLUMNS)?;
+        table.refuse_unknown_header(&COLUMNS)?;
+        let code = table.column(NAME.name())?;
+        let [x, y, z] = [table.measured(X)?, table.measured(Y)?, table.measured(Z)?];
+        let sefd = table.measured(SEFD)?;
         let mut stations = Vec::new();
         table.map_rows(|row| {
-            let position = [row.number(x)?, row.number(y)?, row.number(z)?];
-            let station = Station::new(row.text(code)?, position, row.number(sefd)?);
-            station.check(&stations).map_err(|fault| row.refuse(fault))?;
+            let position = [row.measure(x)?, row.measure(y)?, row.measure(z)?];
+            let station = Station::new(row.text(code)?, position, row.measure(sefd)?);
+            check(&station, &stations).map_err(|fault| row.refuse(fault))?;
             stations.push(station);
             Ok(())
         })?;
@@ -113,23 +109,36 @@ impl Array {
     }
 }
 
-fn role(line: Line) -> Role {
-    // A unit after a name is dropped: positions in any but metres are not on the ground, and so are refused.
-    let names = line.cells.iter().map(|cell| match cell.split(['(', '[']).next().unwrap_or_default().trim() {
-        "station" | "site" | "code" => "name",
-        "sefdr" => "sefd",
-        name => name,
-    });
-    let names: Vec<String> = names.map(str::to_owned).collect();
-    // In eht-imaging's tables the comment names further columns, which users' rows often lack.
-    let is_usual_comment = line.is_comment && names.starts_with(&COLUMNS.map(str::to_owned));
-    // Three numbers are enough, so that a first row with a fault is refused and not taken for a title.
-    let numbers = line.cells.iter().skip(1).take(4).filter(|cell| table::is_number(cell)).count();
-    if COLUMNS.iter().all(|column| names.iter().any(|name| name == column)) && !is_usual_comment {
-        Role::Header(names)
-    } else if numbers >= 3 {
-        Role::FirstRow(COLUMNS.map(str::to_owned).into())
+/// Says why `station` cannot join the `earlier` ones in an array.
+fn check(station: &Station, earlier: &[Station]) -> Result<(), String> {
+    let Station { name, position, sefd } = station;
+    let radius = DVec3::from(*position).length();
+    if earlier.len() >= Array::MAX_STATIONS {
+        Err(format!("an array has at most {} stations", Array::MAX_STATIONS))
+    } else if !station.has_plain_name() {
+        let longest = Station::LONGEST_NAME;
+        Err(format!("the name `{}` must be 1 to {longest} ASCII characters, for uvfits", name.escape_debug()))
+    } else if earlier.iter().any(|other| other.name.eq_ignore_ascii_case(name)) {
+        Err(format!("two stations are called {name}"))
+    } else if !GROUND.contains(&radius) {
+        Err(format!("{name} is {radius:.4e} m from the Earth's centre; x, y and z must be on the ground, in metres"))
+    } else if !SEFDS.contains(sefd) {
+        Err(format!("the SEFD of {name} is {sefd}; it must be from {:e} to {:e} Jy", SEFDS.start(), SEFDS.end()))
     } else {
-        Role::Other
+        Ok(())
     }
+}
+
+/// Whether a line is the header of a station table, its first row, or neither.
+fn role(line: Line) -> Role {
+    let usual_names = COLUMNS.map(|column| column.name().to_owned());
+    if Wanted::count(&COLUMNS, line.cells) == COLUMNS.len() {
+        let names = Wanted::rename(&COLUMNS, line.cells);
+        // In eht-imaging's tables the comment names further columns, which users' rows often lack.
+        let is_usual_comment = line.is_comment && names.starts_with(&usual_names);
+        return if is_usual_comment { Role::LooseHeader(names) } else { Role::Header(names) };
+    }
+    // Three of the four numbers are enough, so that a first row with a fault is refused and not taken for a title.
+    let numbers = line.cells.iter().take(COLUMNS.len()).skip(1).filter(|cell| table::is_number(cell)).count();
+    if numbers >= 3 { Role::FirstRow(usual_names.into()) } else { Role::Other }
 }

@@ -1,30 +1,41 @@
 //! The visibilities of one file.
-
-use std::path::Path;
+//!
+//! A visibility is what a pair of stations, a baseline, measures: the Fourier transform of the sky's brightness at the
+//! point (u, v), which is the baseline as the source sees it, in wavelengths.
 
 use num_complex::Complex64;
 
-use super::{Station, listing, uvfits};
-use crate::file::{self, fits};
+use super::station::Station;
 use crate::picture::Target;
-use crate::{Error, Result};
 
-/// The Stokes I visibilities of one source in one band, read from a file or [simulated](super::Array::observe).
+/// The Stokes I visibilities of one source, read from a file or [simulated](super::Array::observe).
 #[derive(Clone, Debug)]
 pub struct Dataset {
     pub(super) name: String,
     pub(super) target: Target,
-    pub(super) frequency: Option<f64>,
-    /// In Hz.
-    pub(super) bandwidth: Option<f64>,
-    /// Their order decides which closure quantities are formed.
+    /// The bands that have rows. A listing that gives no frequency has none.
+    pub(super) bands: Vec<Band>,
+    /// The stations of each subarray in turn. Their order decides which closure quantities are formed.
     pub(super) stations: Vec<Station>,
+    /// The place in `stations` at which each subarray starts. A subarray is a set of stations that observe together.
+    pub(super) subarrays: Vec<usize>,
     pub(super) rows: Vec<Row>,
     /// How many rows of the file were left out.
     pub(super) flagged: usize,
+    /// What a user should know about how the file was read.
+    pub(super) warnings: Vec<String>,
 }
 
-/// One measurement on one baseline.
+/// A range of frequencies that is narrow enough for a baseline to have one visibility in it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Band {
+    /// Its centre, in Hz.
+    pub frequency: f64,
+    /// Its width in Hz, if the file gives it.
+    pub width: Option<f64>,
+}
+
+/// One measurement on one baseline, in one band.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Row {
     /// Hours from the start of the day `target.mjd`.
@@ -33,16 +44,18 @@ pub(super) struct Row {
     pub duration: f64,
     /// Places in the list of stations.
     pub stations: [usize; 2],
-    /// East and north, in wavelengths.
+    /// Its place in the list of bands. All rows of a dataset with no bands count as being in the first.
+    pub band: usize,
+    /// The baseline's parts towards east and north, in wavelengths at this row's own frequency.
     pub uv: [f64; 2],
-    /// In Jy.
+    /// The visibility, in Jy.
     pub value: Complex64,
-    /// The error of each of the real and imaginary parts.
+    /// The error of each of its real and imaginary parts.
     pub sigma: f64,
 }
 
 impl Row {
-    /// The same measurement with the earlier station first.
+    /// The same measurement with the earlier station first. Reversing a baseline conjugates its visibility.
     pub fn ordered(self) -> Self {
         match self.stations {
             [a, b] if a > b => Self { stations: [b, a], uv: self.uv.map(|x| -x), value: self.value.conj(), ..self },
@@ -50,44 +63,17 @@ impl Row {
         }
     }
 
-    /// Whether this is a cross-correlation whose numbers can be squared and summed.
+    /// Whether this joins two different stations, and has numbers that can be squared and summed.
     pub fn is_usable(&self) -> bool {
+        /// Closure quantities multiply and divide several squares, which stay finite for numbers up to this.
+        const LARGEST: f64 = 1e30;
         let numbers = [self.time, self.uv[0], self.uv[1], self.value.re, self.value.im, self.sigma];
-        self.stations[0] != self.stations[1] && self.sigma > 1e-30 && numbers.iter().all(|number| number.abs() < 1e30)
+        let is_cross_correlation = self.stations[0] != self.stations[1];
+        is_cross_correlation && self.sigma > 1.0 / LARGEST && numbers.iter().all(|number| number.abs() < LARGEST)
     }
 }
 
 impl Dataset {
-    /// Reads uvfits, or the EHT's `.csv` or `.txt` listing. The content decides which, not the extension.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        Self::parse(&path.display().to_string(), file::read(path, file::MAX_INPUT_BYTES)?)
-    }
-
-    /// As [`read`](Self::read), from a file's content. Messages and tables call the file `name`.
-    pub fn parse(name: &str, bytes: Vec<u8>) -> Result<Self> {
-        if bytes.is_empty() {
-            return Err(Error::input(format!("{name} is empty; it must be uvfits, or a listing of visibilities")));
-        }
-        let dataset = if fits::is_fits(&bytes) || name.to_lowercase().contains(".uvf") && bytes.contains(&0) {
-            uvfits::read(name, &bytes).map_err(|error| error.within(name))?
-        } else {
-            listing::read(name, bytes)?
-        };
-        if dataset.rows.is_empty() {
-            return Err(Error::input(format!(
-                "{name} has no usable rows among its {}: each needs two stations, finite values, and a weight or sigma above 0",
-                dataset.flagged
-            )));
-        }
-        Ok(dataset)
-    }
-
-    /// Writes uvfits in the layout of the EHT's releases, whole or not at all.
-    pub fn save_uvfits(&self, path: impl AsRef<Path>) -> Result<()> {
-        uvfits::save(self, path.as_ref())
-    }
-
     /// The file's name.
     pub fn name(&self) -> &str {
         &self.name
@@ -100,24 +86,40 @@ impl Dataset {
 
     /// A warning if these data and `target` both have a place on the sky, and not the same one.
     pub(super) fn other_source(&self, target: &Target) -> Option<String> {
-        let (own, placed) = (&self.target, |target: &Target| target.ra != 0.0 || target.dec != 0.0);
-        let apart = ((own.ra - target.ra + 180.0).rem_euclid(360.0) - 180.0).hypot(own.dec - target.dec);
-        (placed(own) && placed(target) && apart > 0.5).then(|| {
+        /// Places this close, in degrees, are one source. That allows for rounded coordinates.
+        const SAME_PLACE: f64 = 0.5;
+        let has_place = |target: &Target| target.ra != 0.0 || target.dec != 0.0;
+        let own = &self.target;
+        let ra_apart = (own.ra - target.ra + 180.0).rem_euclid(360.0) - 180.0;
+        let apart = ra_apart.hypot(own.dec - target.dec);
+        (has_place(own) && has_place(target) && apart > SAME_PLACE).then(|| {
             format!("{} is of {}, but the model is of {}; choose its preset", self.name, own.name, target.name)
         })
     }
 
-    /// The observing frequency in Hz, if the file gives it.
+    /// The observing frequency in Hz, if the file gives it. For data in several bands it is their mean.
     pub fn frequency(&self) -> Option<f64> {
-        self.frequency
+        let sum: f64 = self.bands.iter().map(|band| band.frequency).sum();
+        (!self.bands.is_empty()).then(|| sum / self.bands.len() as f64)
     }
 
-    /// The stations, with zeros for what the file does not give.
+    /// The stations, with zeros for what the file does not give. One that is in several subarrays comes once for each.
     pub fn stations(&self) -> &[Station] {
         &self.stations
     }
 
-    /// The number of usable rows.
+    /// The place in the list of subarrays of the one that measured `row`.
+    pub(super) fn subarray_of(&self, row: &Row) -> usize {
+        self.subarrays.partition_point(|&start| start <= row.stations[0]) - 1
+    }
+
+    /// The stations of the subarray at `place`.
+    pub(super) fn stations_of(&self, place: usize) -> &[Station] {
+        let end = self.subarrays.get(place + 1).copied().unwrap_or(self.stations.len());
+        &self.stations[self.subarrays[place]..end]
+    }
+
+    /// The number of usable rows. A row of the file counts once for each of its bands.
     pub fn rows(&self) -> usize {
         self.rows.len()
     }

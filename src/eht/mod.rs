@@ -17,33 +17,25 @@
 //! ```
 
 mod array;
+mod closure;
 mod dataset;
 mod earth;
+mod files;
 pub mod fit;
 mod listing;
 mod model;
 mod observation;
+mod range;
 mod residuals;
+mod station;
 mod synthetic;
 mod uvfits;
 
-use std::ops::RangeInclusive;
-
-pub use array::{Array, Station};
+pub use array::Array;
 pub use dataset::Dataset;
 pub use model::Model;
 pub use observation::{Counts, Observation};
+use range::within;
 pub use residuals::{ChiSquared, Residuals, Term};
+pub use station::Station;
 pub use synthetic::Schedule;
-
-use crate::scene::short;
-use crate::{Error, Result};
-
-/// Refuses a `value` outside `range`.
-fn within(name: &str, value: f64, range: RangeInclusive<f64>, unit: &str) -> Result<()> {
-    if range.contains(&value) {
-        return Ok(());
-    }
-    let [value, min, max] = [value, *range.start(), *range.end()].map(short);
-    Err(Error::input(format!("{name} is {value}; it must be from {min} to {max} {unit}").trim_end()))
-}

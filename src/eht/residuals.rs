@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::{Counts, Model, Observation};
+use super::model::Model;
+use super::observation::{Counts, Observation};
 use crate::{Result, file};
 
 /// A model set against an [`Observation`].
@@ -61,29 +62,63 @@ pub struct ChiSquared {
     pub closure: Option<f64>,
 }
 
+/// One baseline of a term.
+struct Leg {
+    /// The place of its visibility in the observation.
+    place: usize,
+    /// Whether the term's formula has the baseline the other way round from the visibility.
+    is_reversed: bool,
+}
+
+impl Leg {
+    /// The leg from the station `from` to the station `to`. Visibilities are stored with the earlier station first.
+    fn new(place: usize, from: usize, to: usize) -> Self {
+        Self { place, is_reversed: from > to }
+    }
+}
+
+/// The numbers of a [`Term`], which has their meanings.
+struct Comparison {
+    value: f64,
+    sigma: f64,
+    model: f64,
+    residual: f64,
+}
+
 impl Observation {
     /// Sets `model` against the data. It is evaluated at each leg's own averaged (u, v).
     pub fn residuals(&self, model: &Model) -> Residuals {
         let predicted = model.transform(&self.baselines());
         let amplitudes = self.visibilities.iter().enumerate().map(|(place, visibility)| {
-            let (value, sigma) = (visibility.debiased().unwrap_or(0.0), visibility.mean.sigma);
+            let [a, b] = visibility.mean.stations;
+            let value = visibility.debiased().unwrap_or(0.0);
+            let sigma = visibility.mean.sigma;
             let model = predicted[place].norm();
-            self.term(&visibility.mean.stations, &[(place, false)], [value, sigma, model], (value - model) / sigma)
+            let comparison = Comparison { value, sigma, model, residual: (value - model) / sigma };
+            self.term(&[a, b], &[Leg::new(place, a, b)], comparison)
         });
         let closure_phases = self.triangles.iter().map(|triangle| {
-            let (model, [ab, bc, ac]) = (triangle.of(&predicted), triangle.legs);
-            let degrees = [triangle.value, triangle.sigma, model].map(f64::to_degrees);
-            self.term(&triangle.stations, &[(ab, false), (bc, false), (ac, true)], degrees, triangle.residual(model))
+            let [a, b, c] = triangle.stations;
+            let [ab, bc, ca] = triangle.legs;
+            let model = triangle.of(&predicted);
+            let comparison = Comparison {
+                value: triangle.value.to_degrees(),
+                sigma: triangle.sigma.to_degrees(),
+                model: model.to_degrees(),
+                residual: triangle.residual(model),
+            };
+            self.term(&[a, b, c], &[Leg::new(ab, a, b), Leg::new(bc, b, c), Leg::new(ca, c, a)], comparison)
         });
         let log_closure_amplitudes = self.quadrangles.iter().map(|quadrangle| {
-            let (model, [ab, cd, ad, bc], [_, b, c, d]) =
-                (quadrangle.of(&predicted), quadrangle.legs, quadrangle.stations);
-            let legs = [(ab, false), (cd, c > d), (ad, false), (bc, b > c)];
+            let [a, b, c, d] = quadrangle.stations;
+            let [ab, cd, ad, bc] = quadrangle.legs;
+            let legs = [Leg::new(ab, a, b), Leg::new(cd, c, d), Leg::new(ad, a, d), Leg::new(bc, b, c)];
+            let model = quadrangle.of(&predicted);
+            let residual = quadrangle.residual(model);
             self.term(
-                &quadrangle.stations,
+                &[a, b, c, d],
                 &legs,
-                [quadrangle.value, quadrangle.sigma, model],
-                quadrangle.residual(model),
+                Comparison { value: quadrangle.value, sigma: quadrangle.sigma, model, residual },
             )
         });
         Residuals {
@@ -95,13 +130,11 @@ impl Observation {
         }
     }
 
-    /// A term whose `legs` are each the place of a visibility and whether it is reversed.
-    fn term(&self, stations: &[usize], legs: &[(usize, bool)], [value, sigma, model]: [f64; 3], residual: f64) -> Term {
-        let first = &self.visibilities[legs[0].0];
+    fn term(&self, stations: &[usize], legs: &[Leg], comparison: Comparison) -> Term {
+        let Comparison { value, sigma, model, residual } = comparison;
+        let first = &self.visibilities[legs[0].place];
         let dataset = &self.datasets[first.dataset];
-        let uv = |&(place, reversed): &(usize, bool)| {
-            self.visibilities[place].mean.uv.map(|x| if reversed { -x } else { x })
-        };
+        let uv = |leg: &Leg| self.visibilities[leg.place].mean.uv.map(|x| if leg.is_reversed { -x } else { x });
         Term {
             dataset: first.dataset,
             mjd: dataset.target.mjd,
@@ -136,6 +169,8 @@ impl Residuals {
     pub fn save_csv(&self, path: impl AsRef<Path>) -> Result<()> {
         const HEADER: &str = "kind,file,mjd,time_h,station1,station2,station3,station4,\
                               u1,v1,u2,v2,u3,v3,u4,v4,value,sigma,model,residual";
+        /// A quadrangle has the most stations and legs, and the other terms leave some of their cells empty.
+        const MOST_LEGS: usize = 4;
         let kinds = [
             ("amplitude", &self.amplitudes),
             ("closure_phase", &self.closure_phases),
@@ -148,9 +183,10 @@ impl Residuals {
                 let text = |text: Option<&String>| text.map(|text| file::table::text_cell(text)).unwrap_or_default();
                 let mut cells = vec![kind.to_owned(), text(self.datasets.get(term.dataset))];
                 cells.extend([term.mjd, term.time].map(|number| number.to_string()));
-                cells.extend((0..4).map(|index| text(term.stations.get(index))));
+                cells.extend((0..MOST_LEGS).map(|index| text(term.stations.get(index))));
+                let coordinates = term.legs.as_flattened();
                 cells.extend(
-                    (0..8).map(|index| term.legs.as_flattened().get(index).map(f64::to_string).unwrap_or_default()),
+                    (0..2 * MOST_LEGS).map(|index| coordinates.get(index).map(f64::to_string).unwrap_or_default()),
                 );
                 cells.extend([term.value, term.sigma, term.model, term.residual].map(|number| number.to_string()));
                 writer.write_record(cells)?;

@@ -1,22 +1,23 @@
 //! Synthetic data: an array's baselines as the Earth turns, with thermal noise.
 
-use std::ops::RangeInclusive;
-
 use glam::DVec3;
 use num_complex::Complex64;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::dataset::Row;
-use super::earth::sky_frame;
-use super::{Array, Dataset, Model, within};
+use super::array::Array;
+use super::dataset::{Band, Dataset, Row};
+use super::earth::{HOURS_A_DAY, SkyFrame};
+use super::model::Model;
+use super::range::within;
 use crate::constants::SPEED_OF_LIGHT;
 use crate::picture::{Image, Target};
 use crate::{Error, Result};
 
 /// The share of the signal-to-noise ratio that survives two-bit sampling.
 const QUANTISATION: f64 = 0.88;
+const SECONDS_AN_HOUR: f64 = 3600.0;
 
 /// When and how an [`Array`] observes. Each scan gives one row for every pair of stations that see the source.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,15 +25,15 @@ const QUANTISATION: f64 = 0.88;
 pub struct Schedule {
     /// The source and the day.
     pub target: Target,
-    /// In Hz.
+    /// The observing frequency, in Hz.
     pub frequency: f64,
-    /// In Hz.
+    /// The width of the band, in Hz.
     pub bandwidth: f64,
     /// The first scan's time, in hours UTC.
     pub start: f64,
     /// The length of the run, in hours.
     pub duration: f64,
-    /// From one scan to the next, in seconds. Scans less than a minute apart would be averaged into one.
+    /// The time from one scan to the next, in seconds. Scans less than a minute apart would be averaged into one.
     pub cadence: f64,
     /// The length of a scan, in seconds.
     pub integration: f64,
@@ -69,19 +70,23 @@ impl Schedule {
     }
 
     fn validate(&self) -> Result<()> {
-        let checks: [(&str, f64, RangeInclusive<f64>, &str); 10] = [
-            ("the frequency", self.frequency / 1e9, 0.01..=1e5, "GHz"),
-            ("the bandwidth", self.bandwidth / 1e9, 1e-6..=self.frequency / 1e9, "GHz"),
-            ("the start", self.start, -24.0..=48.0, "hours"),
-            ("the duration", self.duration, 0.001..=240.0, "hours"),
-            ("the cadence", self.cadence, 60.0..=864_000.0, "seconds"),
-            ("the integration time", self.integration, 0.001..=self.cadence, "seconds"),
-            ("the elevation limit", self.min_elevation, -90.0..=90.0, "degrees"),
-            ("the right ascension", self.target.ra, -360.0..=360.0, "degrees"),
-            ("the declination", self.target.dec, -90.0..=90.0, "degrees"),
-            ("the modified Julian date", self.target.mjd, 0.0..=1e6, "days"),
-        ];
-        checks.into_iter().try_for_each(|(name, value, range, unit)| within(name, value, range, unit))
+        let gigahertz = self.frequency / 1e9;
+        within("the frequency", gigahertz, 0.01..=1e5, "GHz")?;
+        within("the bandwidth", self.bandwidth / 1e9, 1e-6..=gigahertz, "GHz")?;
+        within("the start", self.start, -24.0..=48.0, "hours")?;
+        within("the duration", self.duration, 0.001..=240.0, "hours")?;
+        within("the cadence", self.cadence, 60.0..=864_000.0, "seconds")?;
+        within("the integration time", self.integration, 0.001..=self.cadence, "seconds")?;
+        within("the elevation limit", self.min_elevation, -90.0..=90.0, "degrees")?;
+        within("the right ascension", self.target.ra, -360.0..=360.0, "degrees")?;
+        within("the declination", self.target.dec, -90.0..=90.0, "degrees")?;
+        within("the modified Julian date", self.target.mjd, 0.0..=1e6, "days")
+    }
+
+    /// The time of each scan, in hours from the start of the day.
+    fn scan_times(&self) -> impl Iterator<Item = f64> {
+        let scans = (self.duration * SECONDS_AN_HOUR / self.cadence).ceil() as u32;
+        (0..scans).map(|scan| self.start + f64::from(scan) * self.cadence / SECONDS_AN_HOUR)
     }
 }
 
@@ -89,27 +94,9 @@ impl Array {
     /// What the array would measure of `model`.
     pub fn observe(&self, model: &Model, schedule: &Schedule) -> Result<Dataset> {
         schedule.validate()?;
-        let (stations, day) = (self.stations(), schedule.target.mjd.floor());
-        let position = |station: usize| DVec3::from(stations[station].position);
-        let lowest = schedule.min_elevation.to_radians().sin();
         let mut rows = Vec::new();
-        for scan in 0..(schedule.duration * 3600.0 / schedule.cadence).ceil() as u32 {
-            let time = schedule.start + f64::from(scan) * schedule.cadence / 3600.0;
-            let [east, north, source] = sky_frame(&schedule.target, day + time / 24.0);
-            let up: Vec<_> = (0..stations.len()).filter(|&a| position(a).normalize().dot(source) >= lowest).collect();
-            let pairs = up.iter().enumerate().flat_map(|(place, &a)| up[place + 1..].iter().map(move |&b| [a, b]));
-            rows.extend(pairs.map(|[a, b]| {
-                let baseline = (position(a) - position(b)) * schedule.frequency / SPEED_OF_LIGHT;
-                let samples = 2.0 * schedule.bandwidth * schedule.integration;
-                Row {
-                    time,
-                    duration: schedule.integration,
-                    stations: [a, b],
-                    uv: [baseline.dot(east), baseline.dot(north)],
-                    value: Complex64::ZERO,
-                    sigma: (stations[a].sefd * stations[b].sefd / samples).sqrt() / QUANTISATION,
-                }
-            }));
+        for time in schedule.scan_times() {
+            rows.extend(self.blank_scan(schedule, time));
             if rows.len() > Schedule::MAX_ROWS {
                 let most = Schedule::MAX_ROWS;
                 return Err(Error::input(format!(
@@ -125,14 +112,44 @@ impl Array {
         }
         let blank = Dataset {
             name: "synthetic".into(),
-            target: Target { mjd: day, ..schedule.target.clone() },
-            frequency: Some(schedule.frequency),
-            bandwidth: Some(schedule.bandwidth),
-            stations: stations.to_vec(),
+            target: Target { mjd: schedule.target.mjd.floor(), ..schedule.target.clone() },
+            bands: vec![Band { frequency: schedule.frequency, width: Some(schedule.bandwidth) }],
+            stations: self.stations().to_vec(),
+            subarrays: vec![0],
             rows,
             flagged: 0,
+            warnings: Vec::new(),
         };
         Ok(blank.simulated(model, schedule.seed))
+    }
+
+    /// The rows of the scan at `time`, with their baselines and errors, and with values of zero.
+    fn blank_scan(&self, schedule: &Schedule, time: f64) -> Vec<Row> {
+        let stations = self.stations();
+        let position = |station: usize| DVec3::from(stations[station].position);
+        let sky = SkyFrame::new(&schedule.target, schedule.target.mjd.floor() + time / HOURS_A_DAY);
+        // A station's zenith is taken to point away from the Earth's centre.
+        let lowest_sine = schedule.min_elevation.to_radians().sin();
+        let sees_source = |station: &usize| position(*station).normalize().dot(sky.source) >= lowest_sine;
+        let observing: Vec<usize> = (0..stations.len()).filter(sees_source).collect();
+        // Noise falls as the root of the number of independent samples (the radiometer equation).
+        let samples = 2.0 * schedule.bandwidth * schedule.integration;
+        let mut rows = Vec::new();
+        for (place, &a) in observing.iter().enumerate() {
+            for &b in &observing[place + 1..] {
+                let baseline = (position(a) - position(b)) * schedule.frequency / SPEED_OF_LIGHT;
+                rows.push(Row {
+                    time,
+                    duration: schedule.integration,
+                    stations: [a, b],
+                    band: 0,
+                    uv: [baseline.dot(sky.east), baseline.dot(sky.north)],
+                    value: Complex64::ZERO,
+                    sigma: (stations[a].sefd * stations[b].sefd / samples).sqrt() / QUANTISATION,
+                });
+            }
+        }
+        rows
     }
 }
 

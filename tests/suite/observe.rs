@@ -1,6 +1,9 @@
 //! Visibilities, closure quantities, synthetic data and the `observe` command.
 
+mod builder;
+mod conventions;
 mod needs_shared;
+mod stations;
 mod synthetic;
 mod uvfits;
 
@@ -121,6 +124,30 @@ fn listings_read_alike_however_they_were_saved() {
 }
 
 #[test]
+fn the_units_of_a_listing_apply() {
+    let row = "0.5,AA,BB,3,90,-4000,500,1e-2\n";
+    for header in [
+        "Iphase (rad),T1,T2,U (Glambda),time (min),V [Mλ],Iamp (mJy),Isigma (10^-3 Jy)\n",
+        "Iphase,T1,T2,U,time,V,Iamp,Isigma\nrad,,,Glambda,min,Mlambda,mJy,mJy\n",
+    ] {
+        let dataset = parse(&format!("# FREQ:227070.7MHz\n{header}{row}"));
+        assert_near(dataset.frequency().unwrap(), 227.0707e9, 1.0, header);
+        let term = residuals([dataset], 0.0).amplitudes.remove(0);
+        assert_eq!(term.legs, [[3e9, -4e9]]);
+        assert_near(term.time, 1.5, 1e-12, "time");
+        assert_near(term.value, 0.5, 1e-9, "amplitude");
+        assert_near(term.sigma, 1e-5, 1e-15, "its error");
+    }
+    let triangle = "1,AA,BB,1,0,1,0.5,0.1\n1,BB,CC,1,0,1,0.25,0.1\n1,AA,CC,2,0,1,0,0.1\n";
+    let in_radians = parse(&(HEADER.replace("(d)", "(rad)") + triangle));
+    assert_near(residuals([in_radians], 0.0).closure_phases[0].value, 0.75_f64.to_degrees(), 1e-9, "closure phase");
+
+    let unclear = parse(&listing().replace("GHz", "").replace("Isigma(Jy)", "Isigma(Jy),band"));
+    let warnings = Observation::new([unclear], 0.0).unwrap().warnings().join("\n");
+    assert!(warnings.contains("not used: band") && warnings.contains("FREQ"), "{warnings}");
+}
+
+#[test]
 fn a_scene_is_scattered_and_a_fits_image_is_not_scattered_again() {
     let sandbox = Sandbox::new();
     let scene = "--preset sgra --size 128 --fov 400uas";
@@ -165,7 +192,7 @@ fn bad_input_is_refused() {
     sandbox.write("data.csv", listing());
     sandbox.write("empty.uvfits", "");
     sandbox.write("flagged.csv", listing().replace("0.0001\n", "0\n"));
-    sandbox.write("radians.csv", listing().replace("Iphase(d)", "Iphase(rad)"));
+    sandbox.write("metres.csv", listing().replace("U(lambda)", "U(m)"));
     sandbox.write("stray.csv", listing().replacen("BB", "BB.", 1));
     sandbox.write("joined.csv", listing().repeat(2));
     for (line, words) in [
@@ -173,7 +200,7 @@ fn bad_input_is_refused() {
         ("image.fits --data missing.uvfits", &["missing.uvfits"]),
         ("image.fits --data image.fits", &["image.fits", "GROUPS"]),
         ("image.fits --data flagged.csv", &["flagged.csv", "no usable rows"]),
-        ("image.fits --data radians.csv", &["radians.csv", "Iphase(d)"]),
+        ("image.fits --data metres.csv", &["metres.csv", "U(m)", "Glambda"]),
         ("image.fits --data stray.csv", &["stray.csv", "line 3", "`BB.`"]),
         ("image.fits --data joined.csv", &["joined.csv", "DATE(MJD)"]),
         ("image.fits --data data.csv --spin 1", &["image.fits", "spacetime.spin"]),

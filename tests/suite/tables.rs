@@ -2,6 +2,9 @@
 
 use gullstrand::Result;
 use gullstrand::file::table::Table;
+use gullstrand::sweep::Axis;
+
+use crate::support::Sandbox;
 
 fn points(bytes: impl Into<Vec<u8>>) -> Result<[Vec<f64>; 2]> {
     let table = Table::parse("points.csv", bytes.into(), &["alpha", "beta"])?;
@@ -25,6 +28,9 @@ fn every_form_gives_the_same_numbers() {
         "Run 7,,\n,,\nbeta,id,alpha,\n2.125,a,1.5,\n40,,-3,\n",
         "\"note\",\"alpha\", \"beta\"\n\"two\nlines, \"\"quoted\"\"\",\"1,5\", \"2,125\"\n5\" disk,-3,40\n",
         ",alpha,beta\n0,1.5,2.125\n1,-3,40\n",
+        "alpha (GM/c²),β [M]\n1.5,2.125\n-3,40\n",
+        "alpha (0.5 rg) beta (M)\n3 2.125\n-6 40\n",
+        "alpha,beta\nM,(0.5 M)\n1.5,4.25\n-3,80\n",
     ] {
         assert_eq!(points(form).unwrap(), want, "{form}");
         let utf16: Vec<u8> = form.encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -44,6 +50,9 @@ fn faults_and_ambiguous_forms_are_named_with_their_line() {
         ("alpha,beta\n1,nan\n", ["line 2", "finite"]),
         ("alpha,beta\n1,1e999\n", ["line 2", "finite"]),
         ("alpha,beta\n1,2\n#N/A,2\n", ["line 3", "#N/A"]),
+        ("alpha (uas),beta (uas)\n1,2\n", ["`alpha (uas)`", "GM/c²"]),
+        ("alpha,beta\nuas,uas\n1,2\n", ["`alpha (uas)`", "GM/c²"]),
+        ("alpha beta\n# [deg] [deg]\n1 2\n", ["`alpha (deg)`", "GM/c²"]),
         ("alpha,beta\n1\n", ["line 2", "`beta` is empty"]),
         ("alpha,beta\n1,5,2,5\n", ["line 2", "decimal comma"]),
         ("id alpha beta weight\n1 2 3\n", ["line 2", "3 cells"]),
@@ -57,4 +66,31 @@ fn faults_and_ambiguous_forms_are_named_with_their_line() {
         let named = message.contains("points.csv") && words.iter().all(|word| message.contains(word));
         assert!(error.is_refusal() && named, "{form}: {message}");
     }
+}
+
+#[test]
+fn a_column_is_read_as_it_stands_when_its_unit_is_named() {
+    let table = Table::parse("a.csv", "Mass (kg),id\n2,7\n".into(), &["mass (kg)"]).unwrap();
+    assert_eq!(table.numbers("mass (kg)").unwrap(), [2.0]);
+}
+
+#[test]
+fn every_column_may_have_a_unit() {
+    let sandbox = Sandbox::new();
+    let first = |form: &str| {
+        sandbox.write("a.csv", form);
+        let (axis, _) = Axis::table(sandbox.path("a.csv")).unwrap();
+        axis.first().map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>()
+    };
+    let want = first("inclination,fov\n2rad,150uas\n");
+    for form in [
+        "inclination (rad),fov (uas)\n2,150\n",
+        "inclination [rad];fov [uas]\n2;150\n",
+        "inclination (rad)  fov (uas)\n2  150\n",
+        "inclination,fov\nrad,uas\n2,150\n",
+    ] {
+        assert_eq!(first(form), want, "{form}");
+    }
+    // A word that could be a unit is a value where no number stands below it.
+    assert_eq!(first("image.unit\nK\nJy\n"), ["image.unit=K"]);
 }

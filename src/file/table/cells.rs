@@ -6,13 +6,28 @@
 /// What stands between cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Separator {
+    /// One such character. Two in a row have an empty cell between them.
     Mark(char),
+    /// Any run of spaces and tabs.
     Spaces,
 }
 
 impl Separator {
-    /// In the order to try them: a later one may stand inside the cells of an earlier one.
-    pub const USUAL: [Self; 4] = [Self::Mark('\t'), Self::Mark(';'), Self::Mark(','), Self::Spaces];
+    /// The separators that the table in `text` may have, in the order to try them. Commas and spaces come last,
+    /// because they may also stand inside the cells of the others.
+    pub fn candidates(text: &str) -> Vec<Self> {
+        match Self::stated(text) {
+            Some(separator) => vec![separator],
+            None => vec![Self::Mark('\t'), Self::Mark(';'), Self::Mark(','), Self::Spaces],
+        }
+    }
+
+    /// The separator named by a first line such as `sep=;`, which Excel reads.
+    fn stated(text: &str) -> Option<Self> {
+        let (key, value) = text.lines().next()?.trim_start_matches('"').split_once('=')?;
+        let mark = value.chars().next().filter(|_| key.eq_ignore_ascii_case("sep"))?;
+        Some(if mark == ' ' { Self::Spaces } else { Self::Mark(mark) })
+    }
 
     fn matches(self, letter: char) -> bool {
         match self {
@@ -26,6 +41,12 @@ impl Separator {
         letter.is_whitespace() && letter != '\n' && self != Self::Mark(letter)
     }
 
+    /// The cells of one line, or `None` if its quotes do not pair up.
+    pub fn cells(self, line: &str) -> Option<Vec<&str>> {
+        let mut cells = Vec::new();
+        self.split(line, &mut cells).map(|_| cells)
+    }
+
     /// Puts the cells of the row that starts `text` into `cells`, without padding or outer quotes, and returns the text
     /// after the row. It is `None` if the row's quotes do not pair up.
     pub fn split<'a>(self, text: &'a str, cells: &mut Vec<&'a str>) -> Option<&'a str> {
@@ -33,6 +54,7 @@ impl Separator {
         let mut rest = text;
         loop {
             rest = rest.trim_start_matches(|letter| self.pads(letter));
+            // Between spaces, a comment may end a row.
             if rest.starts_with('#') && self == Self::Spaces {
                 return Some(after_line(rest));
             }
@@ -69,6 +91,7 @@ fn closing_quote(text: &str) -> Option<usize> {
     }
 }
 
+/// What follows the first line of `text`.
 pub(super) fn after_line(text: &str) -> &str {
     text.split_once('\n').map_or("", |(_, rest)| rest)
 }

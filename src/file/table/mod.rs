@@ -2,27 +2,32 @@
 //!
 //! Cells are set apart by commas, semicolons, tabs or spaces, or as a first line `sep=…` says, and may be in quotes.
 //! Blank rows, `#` comments, titles above the header and extra columns are passed over. The header may itself be a
-//! comment, and its letter case does not matter. Numbers may have a decimal comma. A form that could be read in two
-//! ways is refused, with its file and line.
+//! comment, and its letter case does not matter. A column's unit stands in brackets after its name, or in a second
+//! row. Numbers may have a decimal comma. A form that could be read in two ways is refused, with its file and line.
 
 mod cells;
+mod heading;
 mod number;
+mod start;
+mod unit_row;
 
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::OnceLock;
 
 use self::cells::{Separator, after_line, is_comment};
+pub(crate) use self::heading::{HOURS, METRES, PHASES, WAVELENGTHS, Wanted, heading};
 use self::number::Marks;
 pub(crate) use self::number::is_number;
+pub(crate) use self::start::{Line, Role};
+use self::start::{Start, header_cells, in_lower_case};
+use self::unit_row::BelowHeader;
 use super::text;
+use crate::unit::{self, Units};
 use crate::{Error, Result};
 
 /// The largest table, in bytes: some twenty million points at full precision.
 pub const MAX_TABLE_BYTES: u64 = 1_000_000_000;
-
-/// The table must start within this many lines, not counting comments and blank ones.
-const MAX_TITLE_LINES: usize = 1000;
 
 /// A table of named columns. It keeps only the file's text, and reads the cells when they are asked for.
 #[derive(Debug)]
@@ -31,48 +36,22 @@ pub struct Table {
     origin: String,
     text: String,
     start: Start,
+    /// The decimal marks in use, which are worked out only if a number leaves its own in doubt.
     marks: OnceLock<Marks>,
 }
 
-/// Where and how the rows start.
-#[derive(Debug)]
-struct Start {
-    separator: Separator,
-    /// In lower case.
-    columns: Vec<String>,
-    /// Whether the file names its columns, so that a row of another length is at fault.
-    has_header: bool,
-    /// The offset of the text below the header.
-    body: usize,
+/// A column of numbers, and what its unit is worth in the one that its reader wants.
+#[derive(Clone, Copy)]
+pub(crate) struct Measured {
+    pub place: usize,
+    worth: f64,
 }
 
-/// A line that may start a table.
-pub(crate) struct Line<'a> {
-    /// In lower case, without a leading `#`.
-    pub cells: &'a [String],
-    pub is_comment: bool,
-}
-
-/// What a reader takes a [`Line`] for.
-pub(crate) enum Role {
-    /// A title, a comment or a row.
-    Other,
-    /// The header. The columns go by these names, one for each cell.
-    Header(Vec<String>),
-    /// The first row of a table with no header, whose first columns have these names.
-    FirstRow(Vec<String>),
-}
-
-/// A column's name, and the unit in brackets after it, if any.
-pub(crate) fn heading(cell: &str) -> (&str, &str) {
-    let bracketed = cell.strip_suffix([')', ']']).and_then(|cell| cell.split_once(['(', '[']));
-    bracketed.map_or((cell, ""), |(name, unit)| (name.trim(), unit.trim()))
-}
-
-/// A column's name with α and β spelt out, and without the unit GM/c², which bare numbers have anyway.
+/// A column's name with α and β spelt out, and without a unit of length, which [`Table::numbers`] applies.
 fn plain_name(cell: &str) -> String {
     let (name, unit) = heading(cell);
-    if ["m", "gm/c²", "gm/c^2"].contains(&unit) { name } else { cell }.replace('α', "alpha").replace('β', "beta")
+    let is_length = unit::worth(unit::RADII, unit).is_some();
+    if is_length { name } else { cell }.replace('α', "alpha").replace('β', "beta")
 }
 
 impl Table {
@@ -86,8 +65,8 @@ impl Table {
         let wanted = format!("a header with the columns {}", columns.join(", "));
         Self::find(origin, bytes, &wanted, |line| {
             let names: Vec<_> = line.cells.iter().map(|cell| plain_name(cell)).collect();
-            let complete = columns.iter().all(|column| names.iter().any(|name| name == column));
-            if complete { Role::Header(names) } else { Role::Other }
+            let is_present = |column: &&str| names.iter().any(|name| name == column || heading(name).0 == *column);
+            if columns.iter().all(is_present) { Role::Header(names) } else { Role::Other }
         })
     }
 
@@ -100,12 +79,51 @@ impl Table {
                 None => format!("{origin} is empty; it needs {wanted}"),
             }));
         };
-        let table = Self { origin: origin.to_owned(), text, start, marks: OnceLock::new() };
-        let mut rest = table.body();
-        if table.next_row(&mut rest, &mut Vec::new())?.is_none() {
+        let mut table = Self { origin: origin.to_owned(), text, start, marks: OnceLock::new() };
+        if table.first_row(table.body())?.is_empty() {
             return Err(Error::input(format!("{origin} has no rows below its header")));
         }
+        table.take_row_of_units()?;
         Ok(table)
+    }
+
+    /// If units stand below the header, moves each into its column's name, as if the header had said `name (unit)`.
+    fn take_row_of_units(&mut self) -> Result<()> {
+        let Some(mut typed) = self.start.typed.clone() else { return Ok(()) };
+        let mut rest = self.body();
+        while !rest.is_empty() && rest.lines().next().is_some_and(|line| line.trim().is_empty()) {
+            rest = after_line(rest);
+        }
+        let offset = self.text.len() - rest.len();
+        let line = rest.lines().next().unwrap_or_default();
+        let below = after_line(rest);
+        // A row that cannot be split is refused later, when the rows are read.
+        let row = self.first_row(below).unwrap_or_default();
+        let units = match unit_row::read(line, self.start.separator, &row) {
+            BelowHeader::NoUnits => return Ok(()),
+            BelowHeader::Units(units) => units,
+            BelowHeader::UnplacedUnits => {
+                return Err(
+                    self.refuse(offset, "these units are not one to a column; write `-` for a column with none")
+                );
+            }
+        };
+        let mut columns = self.start.columns.clone();
+        for ((typed, name), unit) in typed.iter_mut().zip(&mut columns).zip(units) {
+            let stated = heading(typed).1;
+            if unit.is_empty() || unit == stated {
+                continue;
+            }
+            if !stated.is_empty() {
+                return Err(self.refuse(offset, format_args!("`{typed}` has the second unit `{unit}`; keep one")));
+            }
+            *typed += &format!(" ({unit})");
+            *name += &format!(" ({})", unit.to_lowercase());
+        }
+        self.start.body = self.text.len() - below.len();
+        self.start.columns = columns;
+        self.start.typed = Some(typed);
+        Ok(())
     }
 
     /// The names of the columns, in lower case.
@@ -113,16 +131,30 @@ impl Table {
         &self.start.columns
     }
 
-    /// The finite number in `column` of every row.
-    pub fn numbers(&self, column: &str) -> Result<Vec<f64>> {
-        let column = self.column(column)?;
-        self.map_rows(|row| row.number(column))
+    /// The header's cells as they were typed, with the units of a second row in brackets after them. Units must be
+    /// read from these, since letter case tells mJy from MJy. A table with no header gives its [`columns`](Self::columns).
+    pub(crate) fn typed_columns(&self) -> &[String] {
+        self.start.typed.as_deref().unwrap_or(self.columns())
     }
 
-    /// The place of the one column called `name`.
+    /// The finite number in `column` of every row.
+    ///
+    /// A unit in the header must be GM/c² or a multiple of it, which is applied. To read a column in any other unit as
+    /// it stands, name the unit too, as in `mass (kg)`.
+    pub fn numbers(&self, column: &str) -> Result<Vec<f64>> {
+        let place = self.column(column)?;
+        let names_unit = !heading(column).1.is_empty();
+        let unit = if names_unit { "" } else { heading(&self.typed_columns()[place]).1 };
+        let column = self.in_unit(place, unit, unit::RADII)?;
+        self.map_rows(|row| row.measure(column))
+    }
+
+    /// The place of the one column called `name`, or failing that, of the one called `name` with a unit after it.
     pub(crate) fn column(&self, name: &str) -> Result<usize> {
         let name = name.to_lowercase();
-        let mut places = self.columns().iter().enumerate().filter(|(_, column)| **column == name);
+        let has_exact = self.columns().contains(&name);
+        let is_called = |column: &str| if has_exact { column == name } else { heading(column).0 == name };
+        let mut places = self.columns().iter().enumerate().filter(|(_, column)| is_called(column));
         match (places.next(), places.next()) {
             (Some((place, _)), None) => Ok(place),
             (None, _) => Err(Error::input(format!("{} has no column `{name}`", self.origin))),
@@ -130,13 +162,61 @@ impl Table {
         }
     }
 
-    /// The places of the columns called `names`.
-    pub(crate) fn places<const N: usize>(&self, names: [&str; N]) -> Result<[usize; N]> {
-        let mut places = [0; N];
-        for (place, name) in places.iter_mut().zip(names) {
-            *place = self.column(name)?;
+    /// The column of numbers that is `wanted`, in a table whose header went through [`Wanted::rename`].
+    pub(crate) fn measured(&self, wanted: Wanted) -> Result<Measured> {
+        let place = self.column(wanted.name())?;
+        let typed = &self.typed_columns()[place];
+        // Only a name with two units, as `x_km` above `m`, is not understood here. It is refused whole.
+        self.in_unit(place, wanted.unit_in(typed).unwrap_or(typed), wanted.units)
+    }
+
+    /// The column at `place`, whose `unit` must be one of `units`.
+    fn in_unit(&self, place: usize, unit: &str, units: Units) -> Result<Measured> {
+        let worth = unit::worth(units, unit).ok_or_else(|| {
+            let known: Vec<&str> = units.iter().map(|(name, _)| *name).collect();
+            Error::input(format!(
+                "{}: the unit of the column `{}` must be one of {}",
+                self.origin,
+                shortened(&self.typed_columns()[place]),
+                known.join(", ")
+            ))
+        })?;
+        Ok(Measured { place, worth })
+    }
+
+    /// Refuses a table that is about to be read by position, if a line above its rows is a header that its reader
+    /// did not recognise. The columns of such a table may well be other ones, or in another order.
+    pub(crate) fn refuse_unknown_header(&self, columns: &[Wanted]) -> Result<()> {
+        if self.start.typed.is_some() {
+            return Ok(());
         }
-        Ok(places)
+        let row_length = self.first_row(self.body())?.len();
+        let mut offset = 0;
+        for line in self.preamble().split_inclusive('\n') {
+            let is_header = |separator: Separator| {
+                let mut cells = in_lower_case(&header_cells(separator, line).unwrap_or_default());
+                cells.retain(|cell| cell.contains(char::is_alphanumeric));
+                let known = Wanted::count(columns, &cells);
+                let fits_rows =
+                    cells.len() == row_length || separator != Separator::Spaces && cells.len() >= columns.len();
+                // A comment is usually prose, so it takes more known names to make it a header.
+                let is_like_header = if is_comment(line) {
+                    known + 1 >= columns.len() || fits_rows && known >= 2
+                } else {
+                    2 * known > columns.len() || fits_rows
+                };
+                is_like_header && !cells.iter().any(|cell| is_number(cell))
+            };
+            if Separator::candidates(&self.text).into_iter().any(is_header) {
+                let names: Vec<&str> = columns.iter().map(Wanted::name).collect();
+                let line = shortened(line.trim());
+                let names = names.join(", ");
+                let advice = format!("name the columns {names}, or remove the line if they come in that order");
+                return Err(self.refuse(offset, format_args!("the header `{line}` is not understood; {advice}")));
+            }
+            offset += line.len();
+        }
+        Ok(())
     }
 
     /// The text above the rows: titles, comments and the header.
@@ -144,9 +224,16 @@ impl Table {
         &self.text[..self.start.body]
     }
 
+    /// The text of the rows, with any comments among them.
+    pub(crate) fn body(&self) -> &str {
+        &self.text[self.start.body..]
+    }
+
     /// What `read` makes of each row.
     pub(crate) fn map_rows<T>(&self, mut read: impl FnMut(&Row) -> Result<T>) -> Result<Vec<T>> {
-        let (mut rest, mut cells, mut values) = (self.body(), Vec::new(), Vec::new());
+        let mut rest = self.body();
+        let mut cells = Vec::new();
+        let mut values = Vec::new();
         while let Some(offset) = self.next_row(&mut rest, &mut cells)? {
             let row = Row { table: self, offset, cells: &cells };
             row.check_length()?;
@@ -155,9 +242,10 @@ impl Table {
         Ok(values)
     }
 
-    /// The text of the rows, with any comments among them.
-    pub(crate) fn body(&self) -> &str {
-        &self.text[self.start.body..]
+    /// The cells of the first row in `rest`, which is the end of the text. They are none if there is no row.
+    fn first_row<'a>(&self, mut rest: &'a str) -> Result<Vec<&'a str>> {
+        let mut cells = Vec::new();
+        Ok(self.next_row(&mut rest, &mut cells)?.map(|_| cells).unwrap_or_default())
     }
 
     /// Takes the next row that is not blank off `rest`, and returns its offset in the text.
@@ -177,17 +265,20 @@ impl Table {
         Ok(None)
     }
 
+    /// A refusal that names the file, and the line at `offset` in its text.
     fn refuse(&self, offset: usize, cause: impl Display) -> Error {
         let line = 1 + self.text[..offset].matches('\n').count();
         Error::input(format!("{}, line {line}: {cause}", self.origin))
     }
 
+    /// What all the numbers show about the decimal mark.
     fn marks(&self) -> Marks {
         *self.marks.get_or_init(|| {
             let mut marks = Marks::default();
             // Between commas, only a cell in quotes can hold a decimal comma.
             if self.body().contains(if self.start.separator == Separator::Mark(',') { '"' } else { ',' }) {
-                let (mut rest, mut cells) = (self.body(), Vec::new());
+                let mut rest = self.body();
+                let mut cells = Vec::new();
                 while let Ok(Some(_)) = self.next_row(&mut rest, &mut cells) {
                     cells.iter().for_each(|cell| marks.note(cell));
                 }
@@ -195,69 +286,6 @@ impl Table {
             marks
         })
     }
-}
-
-impl Start {
-    /// The last header before the numbers begin, since a title or a comment may mention the columns too.
-    fn find(text: &str, role: impl Fn(Line) -> Role) -> Option<Self> {
-        let stated = stated_separator(text).map(|separator| [separator]);
-        let separators = stated.as_ref().map_or(&Separator::USUAL[..], |stated| stated);
-        let (mut found, mut found_comment) = (None::<Self>, true);
-        let (mut offset, mut titles, mut cells) = (0, 0, Vec::new());
-        'lines: for line in text.split_inclusive('\n') {
-            let (begin, is_comment) = (offset, is_comment(line));
-            offset += line.len();
-            if line.trim().is_empty() || is_comment && !found_comment {
-                continue;
-            }
-            let content = line.trim_start_matches(' ').trim_start_matches(|letter| is_comment && letter == '#');
-            let mut has_number = false;
-            for &separator in separators {
-                if separator.split(content, &mut cells).is_none() {
-                    continue;
-                }
-                has_number |= cells.iter().any(|cell| is_number(cell));
-                let names: Vec<_> =
-                    cells.iter().map(|cell| cell.trim_start_matches('#').trim().to_lowercase()).collect();
-                match role(Line { cells: &names, is_comment }) {
-                    Role::Header(columns) => {
-                        found = Some(Self { separator, columns, has_header: true, body: offset });
-                        found_comment = is_comment;
-                        continue 'lines;
-                    }
-                    Role::FirstRow(columns) if found.is_none() && !is_comment => {
-                        return Some(Self { separator, columns, has_header: false, body: begin });
-                    }
-                    _ => {}
-                }
-            }
-            if is_comment {
-                continue;
-            }
-            if let Some(start) = found.as_mut().filter(|_| has_number) {
-                // NumPy writes the header as it was typed, whatever stands between the numbers.
-                let mut fits = |separator: &Separator| {
-                    separator.split(line, &mut cells).is_some() && cells.len() == start.columns.len()
-                };
-                if found_comment && !fits(&start.separator) {
-                    start.separator = separators.iter().copied().find(fits).unwrap_or(start.separator);
-                }
-                break;
-            }
-            titles += 1;
-            if titles > MAX_TITLE_LINES {
-                break;
-            }
-        }
-        found
-    }
-}
-
-/// The separator named by a first line such as `sep=;`, which Excel reads.
-fn stated_separator(text: &str) -> Option<Separator> {
-    let (key, value) = text.lines().next()?.trim_start_matches('"').split_once('=')?;
-    let mark = value.chars().next().filter(|_| key.eq_ignore_ascii_case("sep"))?;
-    Some(if mark == ' ' { Separator::Spaces } else { Separator::Mark(mark) })
 }
 
 /// A user's text as a cell of a table that we write. A spreadsheet would run one that starts like a formula.
@@ -276,6 +304,7 @@ pub(crate) fn shortened(text: &str) -> String {
 /// One row of a [`Table`]. Columns are given by their [place](Table::column).
 pub(crate) struct Row<'a> {
     table: &'a Table,
+    /// Where the row starts in the table's text.
     offset: usize,
     cells: &'a [&'a str],
 }
@@ -315,16 +344,22 @@ impl Row<'_> {
         Err(self.refuse_cell(column, format_args!("is `{}`, {fault}", shortened(cell))))
     }
 
+    /// The number in a cell, in the unit that its reader wants.
+    pub fn measure(&self, column: Measured) -> Result<f64> {
+        let value = self.number(column.place)? * column.worth;
+        if value.is_finite() { Ok(value) } else { Err(self.refuse_cell(column.place, "is too large in its unit")) }
+    }
+
     fn refuse_cell(&self, column: usize, fault: impl Display) -> Error {
         self.refuse(format_args!("`{}` {fault}", shortened(&self.table.columns()[column])))
     }
 
     /// Refuses a row whose cells may have slipped out of their columns.
     fn check_length(&self) -> Result<()> {
-        let Start { separator, columns, has_header, .. } = &self.table.start;
+        let Start { separator, columns, fixes_length, .. } = &self.table.start;
         let mut surplus = self.cells.iter().skip(columns.len());
         let advice = match separator {
-            _ if !has_header => None,
+            _ if !fixes_length => None,
             // A remark in the last column may run to several words.
             Separator::Spaces => (self.cells.len() < columns.len() || surplus.any(|cell| is_number(cell)))
                 .then_some("between spaces, every column needs one name and one value"),
@@ -333,7 +368,8 @@ impl Row<'_> {
                 .then_some("name every column, and put a cell that holds the separator or a decimal comma in quotes"),
         };
         advice.map_or(Ok(()), |advice| {
-            let (cells, columns) = (self.cells.len(), columns.len());
+            let cells = self.cells.len();
+            let columns = columns.len();
             Err(self.refuse(format_args!("the row has {cells} cells and the header {columns}; {advice}")))
         })
     }

@@ -6,6 +6,7 @@ pub(super) fn parse(cell: &str) -> Option<f64> {
     number.ok().filter(|number: &f64| number.is_finite())
 }
 
+/// Whether `cell` holds a finite number and nothing else.
 pub(crate) fn is_number(cell: &str) -> bool {
     parse(cell).is_some()
 }
@@ -18,35 +19,43 @@ pub(super) fn could_be_grouped(cell: &str) -> bool {
     })
 }
 
-/// The decimal marks that a table's unambiguous numbers use.
+/// How a table's numbers use one mark, the point or the comma.
+#[derive(Clone, Copy, Debug, Default)]
+struct Usage {
+    /// Some number has the mark.
+    is_seen: bool,
+    /// Some number, such as `1.5`, has the mark where it can only be decimal.
+    is_decimal: bool,
+}
+
+/// What a table's numbers show about its decimal mark. It settles those that could be read in two ways.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Marks {
-    point: bool,
-    comma: bool,
-    /// Whether any number has a point, even an ambiguous one.
-    any_point: bool,
-    any_comma: bool,
+    point: Usage,
+    comma: Usage,
 }
 
 impl Marks {
+    /// Takes one more cell into account.
     pub fn note(&mut self, cell: &str) {
-        let (point, comma) = (cell.contains('.'), cell.contains(','));
-        if (point || comma) && is_number(cell) {
-            let certain = !could_be_grouped(cell);
-            self.point |= point && certain;
-            self.comma |= comma && certain;
-            self.any_point |= point;
-            self.any_comma |= comma;
+        for (mark, usage) in [('.', &mut self.point), (',', &mut self.comma)] {
+            if cell.contains(mark) && is_number(cell) {
+                usage.is_seen = true;
+                usage.is_decimal |= !could_be_grouped(cell);
+            }
         }
     }
 
-    /// Whether the mark of `cell`, which [`could_be_grouped`], is a decimal one. With no other sign, a point is, and so
-    /// is a comma between `semicolons`, which spreadsheets write where the comma is decimal.
-    pub fn is_decimal(self, cell: &str, semicolons: bool) -> bool {
+    /// Whether the mark of `cell`, which [`could_be_grouped`], is a decimal one.
+    ///
+    /// Where the other numbers give no sign, a point is decimal. So is a comma in a table that `has_semicolons`
+    /// between its cells, as spreadsheets write those in the countries that use a decimal comma.
+    pub fn is_decimal(self, cell: &str, has_semicolons: bool) -> bool {
+        let Self { point, comma } = self;
         if cell.contains(',') {
-            !self.point && (self.comma || semicolons && !self.any_point)
+            !point.is_decimal && (comma.is_decimal || has_semicolons && !point.is_seen)
         } else {
-            !self.comma && (self.point || !self.any_comma)
+            !comma.is_decimal && (point.is_decimal || !comma.is_seen)
         }
     }
 }

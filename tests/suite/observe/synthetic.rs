@@ -1,4 +1,4 @@
-//! Station tables, and the data that an array would take.
+//! The data that an array would take.
 
 use gullstrand::eht::{Array, Dataset, Model, Schedule, Station};
 
@@ -76,29 +76,6 @@ fn data_lend_their_rows_to_synthetic_data() {
     assert!(real["chi2"]["closure"].as_f64().unwrap() > 100.0 && same["chi2"]["closure"].as_f64().unwrap() < 3.0);
 }
 
-#[test]
-fn station_tables_read_alike_however_they_were_saved() {
-    let want = [Station::new("AA", [6.4e6, 0.0, 0.5], 90.0), Station::new("BB", [0.0, 6.4e6, 0.0], 600.0)];
-    for form in [
-        "BB 0 6.4e6 0 600\nAA 6.4e6 0 0.5 90",
-        "#NAME X Y Z SEFDR SEFDL FR_PAR_ANGLE\nAA 6.4e6 0 0.5 90 90 1\nBB 0 6.4e6 0 600\n",
-        "My array of 2025\r\n\r\nAA\t6400000\t0\t0,5\t90\r\nBB\t0\t6400000\t0\t600\r\n",
-        "\u{feff}SEFD (Jy);Station;X (m);Y (m);Z (m);Note\n90;AA;6400000;0;0,5;high\n600;BB;0;6400000;0;\n",
-    ] {
-        assert_eq!(Array::parse("array.txt", form.into()).unwrap().stations(), want, "{form}");
-    }
-    for (form, words) in [
-        ("AA 6.4e6 0 0 90", "two stations"),
-        ("AA 6400 0 0 90\nBB 0 6400 0 90", "line 1: AA is 6.4000e3 m"),
-        ("AA 6.4e6 0 0 90\naa 0 6.4e6 0 90", "line 2: two stations are called aa"),
-        ("AA 6.4e6 0 0 90\nBB 0 6.4e6 0 0", "line 2: the SEFD of BB is 0"),
-        ("AA 6.4e6 0 0\nBB 0 6.4e6 0 90\nCC 0 0 6.4e6 90", "line 1: `sefd` is empty"),
-    ] {
-        let message = Array::parse("array.txt", form.into()).unwrap_err().to_string();
-        assert!(message.contains("array.txt") && message.contains(words), "{form}: {message}");
-    }
-}
-
 mod needs_fitsverify {
     use super::*;
 
@@ -107,9 +84,16 @@ mod needs_fitsverify {
     fn our_uvfits_has_no_error() {
         let sandbox = Sandbox::new();
         sandbox.run("observe --size 32 -o a.uvfits");
-        let output =
-            std::process::Command::new("fitsverify").args(["-q", "-e"]).arg(sandbox.path("a.uvfits")).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+        crate::observe::conventions::bands_and_subarrays()
+            .read()
+            .unwrap()
+            .save_uvfits(sandbox.path("b.uvfits"))
+            .unwrap();
+        for name in ["a.uvfits", "b.uvfits"] {
+            let output =
+                std::process::Command::new("fitsverify").args(["-q", "-e"]).arg(sandbox.path(name)).output().unwrap();
+            assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+        }
     }
 }
 

@@ -3,19 +3,11 @@
 use gullstrand::eht::{Dataset, Observation};
 use rand::{Rng, SeedableRng};
 
+use super::builder::{Setup, frequencies, unit};
 use super::residuals;
 use crate::support::assert_near;
 
-fn unit(cards: &str, data: &[u8]) -> Vec<u8> {
-    let card = |card: &str| card.split_once('=').map(|(key, value)| format!("{:<8}= {value:<70}", key.trim())).unwrap();
-    let mut bytes = (cards.split(';').map(card).collect::<String>() + "END").into_bytes();
-    bytes.resize(bytes.len().next_multiple_of(2880), b' ');
-    bytes.extend(data);
-    bytes.resize(bytes.len().next_multiple_of(2880), 0);
-    bytes
-}
-
-/// Two IFs of RR and LL, with scaled parameters in an unusual order.
+/// Two IFs of RR and LL at one frequency, with scaled parameters in an unusual order.
 const CARDS: &str = "SIMPLE=T; BITPIX=-32; NAXIS=5; NAXIS1=0; NAXIS2=3; NAXIS3=2; NAXIS4=1; NAXIS5=2; GROUPS=T; PCOUNT=4;
     GCOUNT=4; CTYPE2='COMPLEX'; CTYPE3='STOKES'; CRVAL3=-1; CDELT3=-1; CRPIX3=1; CTYPE4='FREQ'; CRVAL4=2E11; CTYPE5='IF';
     PTYPE1='BASELINE'; PTYPE2='DATE'; PZERO2=2457854.5; PTYPE3='VV'; PSCAL3=1E-3; PTYPE4='UU--'; PSCAL4=1E-3; PZERO4=1E-3";
@@ -35,7 +27,8 @@ fn file(cards: &str) -> Vec<u8> {
         "XTENSION='BINTABLE'; BITPIX=8; NAXIS=2; NAXIS1=6; NAXIS2=3; PCOUNT=0; GCOUNT=1; TFIELDS=3; TTYPE1='NOSTA';
         TFORM1='I'; TTYPE2='ORBPARM'; TFORM2='0D'; TTYPE3='ANNAME'; TFORM3='4A'; EXTNAME='AIPS AN'";
     let groups: Vec<u8> = rows.as_flattened().iter().flat_map(|number| number.to_be_bytes()).collect();
-    [unit(cards, &groups), unit(table, &stations.concat())].concat()
+    let setup = Setup { offsets: &[0.0; 2], widths: &[1e6; 2], sidebands: &[1.0; 2] };
+    [unit(cards, &groups), frequencies(&[setup]), unit(table, &stations.concat())].concat()
 }
 
 #[test]
@@ -74,6 +67,7 @@ fn a_faulty_header_is_refused_by_its_field() {
         ("PSCAL3=1E-3", "PSCAL3=1E300", "no usable rows"),
         ("PZERO2", "PZERO1=1; PZERO2", "station 10"),
         ("PZERO2", "PZERO1=0.01; PZERO2", "subarray"),
+        ("PZERO2=2457854.5", "PSCAL2=9831418", "too coarse"),
         ("CRVAL3=-1", "CRVAL3=-3", "CRVAL3"),
         ("CRVAL4=2E11", "CRVAL4=0", "FREQ"),
         ("NAXIS2=3; NAXIS3=2", "NAXIS2=2; NAXIS3=3", "NAXIS2"),
@@ -86,7 +80,7 @@ fn a_faulty_header_is_refused_by_its_field() {
 #[test]
 fn a_cut_or_damaged_file_never_panics() {
     let whole = file(CARDS);
-    for length in 0..3 * 2880 + 18 {
+    for length in 0..5 * 2880 + 18 {
         let error = Dataset::parse("a.uvfits", whole[..length].to_vec()).unwrap_err();
         assert!(error.is_refusal() && error.to_string().contains("a.uvfits"), "{length}: {error}");
     }
