@@ -46,6 +46,8 @@ pub(super) struct Row {
     pub stations: [usize; 2],
     /// Its place in the list of bands. All rows of a dataset with no bands count as being in the first.
     pub band: usize,
+    /// Its own frequency over its band's. It differs from 1 where the band's channels had unequal weights.
+    pub relative_frequency: f64,
     /// The baseline's parts towards east and north, in wavelengths at this row's own frequency.
     pub uv: [f64; 2],
     /// The visibility, in Jy.

@@ -90,6 +90,7 @@ fn rows_and_stations(table: &Table) -> Result<(Vec<Row>, Vec<Station>)> {
             duration: 0.0,
             stations,
             band: 0,
+            relative_frequency: 1.0,
             uv: [row.measure(u)?, row.measure(v)?],
             value: Complex64::from_polar(or_flagged(row, amplitude)?, or_flagged(row, phase)?.to_radians()),
             sigma: or_flagged(row, sigma)?,

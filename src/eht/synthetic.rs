@@ -143,6 +143,7 @@ impl Array {
                     duration: schedule.integration,
                     stations: [a, b],
                     band: 0,
+                    relative_frequency: 1.0,
                     uv: [baseline.dot(sky.east), baseline.dot(sky.north)],
                     value: Complex64::ZERO,
                     sigma: (stations[a].sefd * stations[b].sefd / samples).sqrt() / QUANTISATION,
@@ -155,8 +156,14 @@ impl Array {
 
 impl Dataset {
     /// The same rows and errors with the values of `model`, plus thermal noise if there is a `seed`.
+    /// One image stands for every band.
     #[must_use]
     pub fn simulated(mut self, model: &Model, seed: Option<u64>) -> Self {
+        // Each row moves to its band's centre, so that a baseline's bands can be saved with one (u, v) in light seconds.
+        for row in &mut self.rows {
+            row.uv = row.uv.map(|wavelengths| wavelengths / row.relative_frequency);
+            row.relative_frequency = 1.0;
+        }
         let values = model.transform(&self.rows.iter().map(|row| row.uv).collect::<Vec<_>>());
         let mut random = seed.map(ChaCha8Rng::seed_from_u64);
         let mut deviate = || random.as_mut().map_or(0.0, |random| random.sample(StandardNormal));

@@ -12,6 +12,9 @@ pub(super) const UNKNOWN: char = char::REPLACEMENT_CHARACTER;
 /// The end of a refusal of text that holds [`UNKNOWN`].
 pub(super) const NOT_UNICODE: &str = "has a letter in an encoding that the file does not name; save the file as UTF-8";
 
+/// How a spreadsheet's own files start: a zip archive such as `.xlsx`, and the older `.xls`.
+const WORKBOOK_STARTS: [&[u8]; 2] = [b"PK\x03\x04", b"\xD0\xCF\x11\xE0"];
+
 /// The [`decode`]d text of the file at `path`. One of more than `limit` bytes is refused.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<String> {
     decode(super::read(path, limit)?).map_err(|error| error.within(path.display()))
@@ -31,7 +34,7 @@ pub(crate) fn decode(bytes: impl Into<Vec<u8>>) -> Result<String> {
 
 /// As [`decode`], but with [`UNKNOWN`] for each unreadable byte, for a reader that knows which parts matter.
 pub(super) fn decode_marking_unknown(bytes: Vec<u8>) -> Result<String> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+    if WORKBOOK_STARTS.iter().any(|start| bytes.starts_with(start)) {
         return Err(Error::input("this is a workbook or an archive, not text; save it as CSV or plain text"));
     }
     let mut text = match utf16(&bytes) {
@@ -41,7 +44,8 @@ pub(super) fn decode_marking_unknown(bytes: Vec<u8>) -> Result<String> {
     if text.contains('\0') {
         return Err(Error::input("this is not text in UTF-8 or UTF-16"));
     }
-    // Files that were joined have a mark at each seam, and DOS ends a file with Ctrl-Z.
+    // Byte-order marks go wherever they are, since files that were joined have one at each seam. So does the Ctrl-Z
+    // with which DOS ends a file. Then every kind of line end becomes `\n`.
     for (from, to) in [("\u{feff}", ""), ("\u{1a}", ""), ("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n")] {
         if text.contains(from) {
             text = text.replace(from, to);
@@ -55,12 +59,17 @@ fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     if let Some((encoding, _)) = Encoding::for_bom(bytes) {
         return [UTF_16LE, UTF_16BE].contains(&encoding).then_some(encoding);
     }
-    let pairs = bytes[..bytes.len().min(4096)].chunks_exact(2);
-    let [first, second] = [0, 1].map(|side| pairs.clone().filter(|pair| pair[side] == 0).count());
-    (4 * first.abs_diff(second) > pairs.len()).then_some(if first > second { UTF_16BE } else { UTF_16LE })
+    /// How many bytes are looked at, which is enough for many lines.
+    const SAMPLE: usize = 4096;
+    let pairs = bytes[..bytes.len().min(SAMPLE)].chunks_exact(2);
+    let [zero_first, zero_second] = [0, 1].map(|side| pairs.clone().filter(|pair| pair[side] == 0).count());
+    // A binary file has zeros on both sides alike. In UTF-16, one side leads by well over a quarter of the pairs.
+    let is_lopsided = zero_first.abs_diff(zero_second) > pairs.len() / 4;
+    is_lopsided.then_some(if zero_first > zero_second { UTF_16BE } else { UTF_16LE })
 }
 
-/// Keeps what is valid UTF-8, and the two signs of our units, which the Windows code pages agree on.
+/// The text of a file in an unknown code page. It keeps what is valid UTF-8, and also ° and µ, on which the Windows
+/// code pages agree. Every other byte becomes [`UNKNOWN`].
 fn legacy(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {

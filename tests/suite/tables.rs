@@ -29,6 +29,7 @@ fn every_form_gives_the_same_numbers() {
         "\"note\",\"alpha\", \"beta\"\n\"two\nlines, \"\"quoted\"\"\",\"1,5\", \"2,125\"\n5\" disk,-3,40\n",
         ",alpha,beta\n0,1.5,2.125\n1,-3,40\n",
         "alpha (GM/c²),β [M]\n1.5,2.125\n-3,40\n",
+        "alpha (M),beta\n-,-\n1.5,2.125\n-3,40\n",
         "alpha (0.5 rg) beta (M)\n3 2.125\n-6 40\n",
         "alpha,beta\nM,(0.5 M)\n1.5,4.25\n-3,80\n",
     ] {

@@ -129,19 +129,21 @@ impl<'a> Products<'a> {
     /// The mean of one product over `channels`, by their weights. A weight is the inverse of a variance.
     fn mean_of_hand(&self, array: &[f64], hand: usize, channels: &[Channel], flags: &[&Flag]) -> Option<Mean> {
         let mut values = Complex64::ZERO;
-        let mut frequencies = 0.0;
+        // Frequencies are summed as offsets from the first, so that a lone channel keeps its own to the last digit.
+        let first = channels.first()?.frequency;
+        let mut offsets = 0.0;
         let mut weights = 0.0;
         for channel in channels.iter().filter(|channel| !flags.iter().any(|flag| flag.covers(channel, hand))) {
             if let Some((value, weight)) = self.sample(array, self.axes.offset(channel.if_index, channel.index), hand) {
                 values += value * weight;
-                frequencies += channel.frequency * weight;
+                offsets += (channel.frequency - first) * weight;
                 weights += weight;
             }
         }
         (weights > 0.0).then(|| Mean {
             value: values / weights,
             variance: 1.0 / weights,
-            frequency: frequencies / weights,
+            frequency: first + offsets / weights,
         })
     }
 }

@@ -135,6 +135,7 @@ impl Reader {
                 duration: group.duration,
                 stations: antennas.map(|antenna| antenna.place),
                 band,
+                relative_frequency: mean.frequency / window.band.frequency,
                 uv: group.uv.map(|seconds| seconds * mean.frequency),
                 value: mean.value,
                 sigma: mean.variance.sqrt(),
@@ -145,8 +146,8 @@ impl Reader {
             };
             layout.parameters.check(stored)?;
             if !self.rows.is_empty() && self.source != group.source {
-                let earlier = &layout.sources.get(self.source)?.name;
-                let own = &layout.sources.get(group.source)?.name;
+                let earlier = layout.sources.label(self.source);
+                let own = layout.sources.label(group.source);
                 return Err(Error::input(format!(
                     "SOURCE changes from {earlier} to {own}; split the file into one for each source"
                 )));

@@ -84,15 +84,18 @@ impl Sources {
 
     /// The source of a group whose parameter SOURCE is `number`, or that has no such parameter.
     pub fn get(&self, number: Option<i64>) -> Result<&Source> {
-        match number {
-            Some(number) if !self.in_table.is_empty() => {
-                let missing = || Error::input(format!("SOURCE is {number}, which is no ID. NO. of AIPS SU"));
-                self.in_table.get(&number).ok_or_else(missing)
-            }
-            _ if self.in_table.len() == 1 => Ok(self.in_table.values().next().unwrap_or(&self.in_header)),
-            _ => {
-                Ok(self.in_table.values().find(|source| source.name == self.in_header.name).unwrap_or(&self.in_header))
-            }
+        if let Some(number) = number.filter(|_| !self.in_table.is_empty()) {
+            let missing = || Error::input(format!("SOURCE is {number}, which is no ID. NO. of AIPS SU"));
+            return self.in_table.get(&number).ok_or_else(missing);
         }
+        // The groups do not choose a row, so the table counts only if it has one row, or one with the header's name.
+        let is_meant = |source: &&Source| self.in_table.len() == 1 || source.name == self.in_header.name;
+        Ok(self.in_table.values().find(is_meant).unwrap_or(&self.in_header))
+    }
+
+    /// What a message calls the source with this `number`: its name in the table, or else the number.
+    pub fn label(&self, number: Option<i64>) -> String {
+        let number = number.unwrap_or_default();
+        self.in_table.get(&number).map_or_else(|| number.to_string(), |source| source.name.clone())
     }
 }

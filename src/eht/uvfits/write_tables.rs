@@ -17,9 +17,12 @@ pub(super) fn write_antennas(out: &mut impl Write, dataset: &Dataset, place: usi
     const NAME_WIDTH: usize = 8;
     /// The MNTSTA of a mount that turns in altitude and azimuth.
     const ALT_AZIMUTH: i32 = 0;
+    /// Each feed's leakage has a real and an imaginary part in each IF. Ours are all zero.
+    const LEAKAGE_PARTS: usize = 2;
     let stations = dataset.stations_of(place);
     let width = stations.iter().map(|station| station.name.len()).fold(NAME_WIDTH, usize::max);
-    // There are no orbits and no leakage terms, but DIFMAP and AIPS want their columns, even if empty.
+    let leakage = vec![0.0; LEAKAGE_PARTS * ifs.len()];
+    // No station is in orbit, but DIFMAP refuses a table without the column ORBPARM.
     let rows = stations.iter().zip(1..).map(|(station, number)| {
         vec![
             Cell::text("ANNAME", &station.name, width),
@@ -30,10 +33,10 @@ pub(super) fn write_antennas(out: &mut impl Write, dataset: &Dataset, place: usi
             Cell::singles("STAXOF", &[0.0]).in_unit("METERS"),
             Cell::text("POLTYA", "R", 1),
             Cell::singles("POLAA", &[0.0]).in_unit("DEGREES"),
-            Cell::singles("POLCALA", &[]),
+            Cell::singles("POLCALA", &leakage),
             Cell::text("POLTYB", "L", 1),
             Cell::singles("POLAB", &[90.0]).in_unit("DEGREES"),
-            Cell::singles("POLCALB", &[]),
+            Cell::singles("POLCALB", &leakage),
             Cell::doubles("SEFD", &[station.sefd]).in_unit("JY"),
         ]
     });
@@ -45,7 +48,7 @@ pub(super) fn write_antennas(out: &mut impl Write, dataset: &Dataset, place: usi
         cards.text("TIMESYS", "UTC").text("TIMSYS", "UTC");
         cards.real("GSTIA0", sidereal_angle(mjd)).real("DEGPDY", DEGREES_A_DAY);
         cards.text("ARRNAM", "VLBI").text("XYZHAND", "RIGHT").text("FRAME", "ITRF");
-        cards.integer("NUMORB", 0).integer("NOPCAL", 0).text("POLTYPE", "VLBI");
+        cards.integer("NUMORB", 0).integer("NOPCAL", LEAKAGE_PARTS as i64).text("POLTYPE", "APPROX");
         for key in ["ARRAYX", "ARRAYY", "ARRAYZ", "POLARX", "POLARY", "UT1UTC", "DATUTC"] {
             cards.real(key, 0.0);
         }

@@ -49,11 +49,12 @@ pub(super) fn read(line: &str, separator: Separator, row: &[&str]) -> BelowHeade
 }
 
 /// Whether at least half of the cells that are not blank hold units. The rest then count as units that we do not
-/// know, and are refused if their columns are used.
+/// know, and are refused if their columns are used. A row of dashes says that no column has a unit.
 fn are_units(cells: &[&str]) -> bool {
     let filled = cells.iter().filter(|cell| !bare(cell).is_empty()).count();
     let known = cells.iter().filter(|cell| is_unit(bare(cell))).count();
-    known > 0 && 2 * known >= filled
+    let has_only_dashes = filled == 0 && cells.len() > 1 && cells.iter().all(|cell| !cell.is_empty());
+    has_only_dashes || known > 0 && 2 * known >= filled
 }
 
 /// Whether a cell is a value, such as `160` or `160deg`. A unit with a factor must therefore stand in brackets.

@@ -194,6 +194,30 @@ fn the_latest_flag_table_applies() {
 }
 
 #[test]
+fn a_partly_flagged_band_lies_at_its_remaining_channels() {
+    let setup = Setup { offsets: &[0.0, 10e9], widths: &[0.9e9; 2], sidebands: &[1.0; 2] };
+    let columns = ["SOURCE", "SUBARRAY", "ANTS", "TIME RANGE", "IFS", "CHANS", "PFLAGS"];
+    let any = || Numbers(&[0.0; 2]);
+    let first_channel_of_first_if = [any(), any(), any(), any(), Numbers(&[1.0; 2]), Numbers(&[1.0; 2]), Bits(0xf0)];
+    let file = File { channels: 2, ..File::new([Snapshot::at(&[200.0, 200.9, 210.0, 210.9])]) }
+        .with(frequencies(&[setup]))
+        .with(table("EXTNAME='AIPS FG'", columns, &[first_channel_of_first_if]));
+    let dataset = file.read().unwrap();
+    // The first baseline is 0.011 light seconds long towards the west.
+    let first_u = |dataset| residuals([dataset], 0.0).amplitudes[0].legs[0][0];
+    assert_near(first_u(dataset.clone()), -0.011 * 200.9e9, 1.0, "u as measured");
+
+    // Simulated rows lie at the bands' centres, so each baseline is saved as one group with no IF flagged.
+    let sandbox = Sandbox::new();
+    let model = Model::from_image(double_star()).unwrap();
+    dataset.simulated(&model, None).save_uvfits(sandbox.path("a.uvfits")).unwrap();
+    let saved = Dataset::read(sandbox.path("a.uvfits")).unwrap();
+    assert_eq!(saved.flagged(), 0);
+    assert_near(first_u(saved.clone()), -0.011 * 200.45e9, 200.0, "u as simulated");
+    assert_exact(saved, 2);
+}
+
+#[test]
 fn units_and_scales_apply() {
     let first = |cards| {
         let dataset = File { cards, ..File::new([Snapshot::at(&[200.0])]) }.read().unwrap();
