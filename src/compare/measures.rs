@@ -3,7 +3,7 @@
 use serde::{Serialize, Serializer};
 
 use super::{FORMAT_VERSION, Published};
-use crate::picture::{Image, PixelUnit, Ring, ValueUnit};
+use crate::picture::{Doubt, Image, MeasuredRing, PixelUnit, Ring, RingMeasure, ValueUnit};
 use crate::scene::{Quantity, Scene};
 use crate::{Error, Result};
 
@@ -13,7 +13,7 @@ use crate::{Error, Result};
 pub struct Measures {
     version: u32,
     /// The unit of the ring's lengths.
-    #[serde(serialize_with = "name_of_length")]
+    #[serde(serialize_with = "serialize_length_unit")]
     pub length_unit: PixelUnit,
     /// The ring.
     #[serde(flatten)]
@@ -26,6 +26,12 @@ pub struct Measures {
     pub deviation: Option<f64>,
     /// What the EHT measured, if the image lies where M87* or Sgr A* does.
     pub published: Option<&'static Published>,
+    /// The doubts about the ring. The JSON names the measures that they concern.
+    #[serde(rename = "doubtful", serialize_with = "serialize_doubts")]
+    pub(super) doubts: Vec<Doubt>,
+    /// Why some of these measures are missing or should not be quoted, and what to do about it. The
+    /// [image's own warnings](Image::warnings) are not repeated here.
+    pub warnings: Vec<String>,
 }
 
 impl Measures {
@@ -33,25 +39,55 @@ impl Measures {
     pub fn of(image: &Image) -> Result<Self> {
         let scene = scene_of(image);
         require_intensity(scene.as_ref().map_or(Quantity::Intensity, |scene| scene.image.quantity))?;
-        let converted = (image.unit == ValueUnit::Kelvin).then(|| image.to_unit(ValueUnit::JyPerPixel).ok()).flatten();
-        let image = converted.as_ref().unwrap_or(image);
+        let mut warnings = Vec::from_iter(unreadable_scene(image));
+        let in_janskys = (image.unit == ValueUnit::Kelvin).then(|| image.to_unit(ValueUnit::JyPerPixel));
+        let image = match &in_janskys {
+            Some(Ok(converted)) => converted,
+            Some(Err(error)) => {
+                warnings.push(format!("the flux is in K times a pixel's area, and not in Jy: {error}"));
+                image
+            }
+            None => image,
+        };
+        let MeasuredRing { ring, doubts } = image.measured_ring()?;
+        warnings.extend(doubts.iter().map(|doubt| doubt.warning.clone()));
         Ok(Self {
             version: FORMAT_VERSION,
             length_unit: image.pixel_unit,
-            ring: image.ring()?,
-            flux: flux(image),
-            flux_unit: flux_unit(image),
+            ring,
+            flux: image.flux(),
+            flux_unit: image.flux_unit(),
             deviation: scene.as_ref().and_then(deviation),
             published: Published::of(image),
+            doubts,
+            warnings,
         })
     }
 }
 
-/// Another program may use the SCENE card too, and the image is of use without it.
-pub(super) fn scene_of(image: &Image) -> Option<Scene> {
-    Scene::from_toml(image.scene.as_ref()?).ok().filter(|scene| scene.validate().is_ok())
+/// What comes of reading the scene that `image` carries, if it carries one.
+fn carried_scene(image: &Image) -> Option<Result<Scene>> {
+    let scene = Scene::from_toml(image.scene.as_ref()?);
+    Some(scene.and_then(|scene| scene.validate().map(|()| scene)))
 }
 
+/// The scene that `image` carries, if that can be read. The image is of use without it, and another program may mean
+/// something else by a SCENE card, so a fault there earns only the warning of [`unreadable_scene`].
+pub(super) fn scene_of(image: &Image) -> Option<Scene> {
+    carried_scene(image)?.ok()
+}
+
+/// A warning, if `image` carries a scene that cannot be read.
+pub(super) fn unreadable_scene(image: &Image) -> Option<String> {
+    let error = carried_scene(image)?.err()?.to_string();
+    // A fault in TOML comes with several lines that quote the text.
+    let cause = error.split_whitespace().collect::<Vec<_>>().join(" ");
+    Some(format!(
+        "the SCENE card cannot be read, so the image is taken for an intensity and its shadow is unknown: {cause}"
+    ))
+}
+
+/// Refuses a quantity that is no light, such as a map of redshift.
 pub(super) fn require_intensity(quantity: Quantity) -> Result<()> {
     match quantity {
         Quantity::Intensity => Ok(()),
@@ -59,42 +95,17 @@ pub(super) fn require_intensity(quantity: Quantity) -> Result<()> {
     }
 }
 
-/// The flux of a pixel of value 1.
-pub(crate) fn pixel_flux(unit: ValueUnit, pixel: f64) -> f64 {
-    if unit == ValueUnit::JyPerPixel { 1.0 } else { pixel * pixel }
-}
-
-pub(crate) fn flux(image: &Image) -> f64 {
-    let finite = image.data().iter().filter(|value| value.is_finite());
-    finite.map(|&value| f64::from(value)).sum::<f64>() * pixel_flux(image.unit, image.pixel)
-}
-
-pub(crate) fn flux_unit(image: &Image) -> Option<&'static str> {
-    (image.unit == ValueUnit::JyPerPixel).then_some("Jy")
-}
-
+/// The EHT's δ of the scene's exact shadow, which only a distant camera has.
 pub(super) fn deviation(scene: &Scene) -> Option<f64> {
     (!scene.is_near()).then(|| scene.spacetime.shadow(scene.camera.inclination).measures().deviation)
 }
 
-/// The unit as people read it.
-pub(crate) fn length_name(unit: PixelUnit) -> &'static str {
-    match unit {
-        PixelUnit::Microarcsecond => "µas",
-        PixelUnit::GravitationalRadius => "GM/c²",
-        PixelUnit::Degree => "deg",
-    }
+pub(super) fn serialize_length_unit<S: Serializer>(unit: &PixelUnit, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(unit.suffix())
 }
 
-/// The unit as a scene's lengths take it.
-pub(crate) fn length_suffix(unit: PixelUnit) -> &'static str {
-    match unit {
-        PixelUnit::Microarcsecond => "uas",
-        PixelUnit::GravitationalRadius => "M",
-        PixelUnit::Degree => "deg",
-    }
-}
-
-pub(super) fn name_of_length<S: Serializer>(unit: &PixelUnit, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.serialize_str(length_suffix(*unit))
+/// Writes the names of the measures that `doubts` concern.
+pub(super) fn serialize_doubts<S: Serializer>(doubts: &[Doubt], serializer: S) -> Result<S::Ok, S::Error> {
+    let is_doubted = |measure: &RingMeasure| doubts.iter().any(|doubt| doubt.measures.contains(measure));
+    serializer.collect_seq(RingMeasure::ALL.into_iter().filter(is_doubted).map(RingMeasure::key))
 }

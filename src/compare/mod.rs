@@ -14,6 +14,7 @@
 //! # Ok::<(), gullstrand::Error>(())
 //! ```
 
+mod align;
 mod measures;
 mod published;
 mod subject;
@@ -23,17 +24,22 @@ mod visibility;
 use serde::Serialize;
 
 pub use measures::Measures;
-pub(crate) use measures::{flux, flux_unit, length_name, length_suffix, pixel_flux};
 pub use published::{Published, PublishedValue};
 pub use subject::Subject;
 pub(crate) use table::rounded;
 pub use visibility::{Baseline, Visibilities};
 
-use crate::picture::{Beam, Image, PixelUnit, Ring, ValueUnit};
+use crate::picture::{Beam, Doubt, Image, PixelUnit, Ring, ValueUnit};
 use crate::{Error, Result};
 
 /// The version of the JSON that [`Comparison`] and [`Measures`] become.
 const FORMAT_VERSION: u32 = 1;
+/// The EHT's beam at 230 GHz, in µas.
+const EHT_BEAM: f64 = 20.0;
+/// About the same beam for M87*, in GM/c².
+const EHT_BEAM_IN_RADII: f64 = 5.0;
+/// No telescope sets the beam of a near camera, so it is one of which this many fit across the field.
+const BEAMS_ACROSS_NEAR_FIELD: f64 = 32.0;
 
 /// Two images on one grid, with their measures. It prints as a table and serialises as the same in JSON.
 #[derive(Clone, Debug, Serialize)]
@@ -41,7 +47,7 @@ const FORMAT_VERSION: u32 = 1;
 pub struct Comparison {
     version: u32,
     /// The unit of lengths across the images.
-    #[serde(serialize_with = "measures::name_of_length")]
+    #[serde(serialize_with = "measures::serialize_length_unit")]
     pub length_unit: PixelUnit,
     /// The two images.
     pub sides: [Side; 2],
@@ -55,6 +61,9 @@ pub struct Comparison {
     pub published: Option<&'static Published>,
     /// What was done to make the images comparable, such as regridding.
     pub notes: Vec<String>,
+    /// Why some measures are missing or should not be quoted, and what to do about it. Each starts with its image's
+    /// label. The [images' own warnings](Image::warnings) are not repeated here.
+    pub warnings: Vec<String>,
 }
 
 /// One of the images of a [`Comparison`].
@@ -81,6 +90,49 @@ pub struct Side {
     pub blurred_ring: Option<Ring>,
     /// The EHT's δ of the exact shadow, if the image's scene is known.
     pub deviation: Option<f64>,
+    /// The doubts about the sharp ring. The JSON names the measures that they concern.
+    #[serde(rename = "sharp_doubtful", serialize_with = "measures::serialize_doubts")]
+    sharp_doubts: Vec<Doubt>,
+    /// The same for the blurred ring.
+    #[serde(rename = "blurred_doubtful", serialize_with = "measures::serialize_doubts")]
+    blurred_doubts: Vec<Doubt>,
+}
+
+impl Side {
+    /// Blurs and measures `subject`, with `usual_beam` if it has none of its own, and adds to `warnings`.
+    fn new(mut subject: Subject, usual_beam: Beam, warnings: &mut Vec<String>) -> Self {
+        let beam = *subject.beam.get_or_insert(usual_beam);
+        let blurred = subject.blurred();
+        let Subject { label, image: sharp, scene, scattering, .. } = subject;
+        if scene.is_none() {
+            warnings.extend(measures::unreadable_scene(&sharp).map(|warning| format!("{label}: {warning}")));
+        }
+        let mut measure = |image: &Image, state: &str| match image.measured_ring() {
+            Ok(measured) => {
+                warnings.extend(measured.doubts.iter().map(|doubt| format!("{label}, {state}: {}", doubt.warning)));
+                (Some(measured.ring), measured.doubts)
+            }
+            Err(refusal) => {
+                warnings.push(format!("{label}, {state}: {refusal}"));
+                (None, Vec::new())
+            }
+        };
+        let (sharp_ring, sharp_doubts) = measure(&sharp, "sharp");
+        let (blurred_ring, blurred_doubts) = measure(&blurred, "blurred");
+        Self {
+            flux: sharp.flux(),
+            deviation: scene.as_ref().and_then(measures::deviation),
+            label,
+            sharp,
+            blurred,
+            beam,
+            scattering,
+            sharp_ring,
+            blurred_ring,
+            sharp_doubts,
+            blurred_doubts,
+        }
+    }
 }
 
 impl Comparison {
@@ -106,18 +158,12 @@ impl Comparison {
         for subject in &mut subjects {
             subject.prepare(&mut notes)?;
         }
-        align(&mut subjects, &mut notes)?;
+        align::align(&mut subjects, &mut notes)?;
 
         let shared_beam = subjects.iter().find_map(|subject| subject.beam).unwrap_or(usual_beam(&subjects[0].image));
         let axis = subjects.iter().find_map(|subject| subject.scene.as_ref()).map(|scene| scene.camera.position_angle);
-        let sides = subjects.map(|mut subject| {
-            let beam = *subject.beam.get_or_insert(shared_beam);
-            let blurred = subject.blurred();
-            let Subject { label, image: sharp, scene, scattering, .. } = subject;
-            let (sharp_ring, blurred_ring) = (sharp.ring().ok(), blurred.ring().ok());
-            let (flux, deviation) = (measures::flux(&sharp), scene.as_ref().and_then(measures::deviation));
-            Side { label, sharp, blurred, beam, scattering, flux, sharp_ring, blurred_ring, deviation }
-        });
+        let mut warnings = Vec::new();
+        let sides = subjects.map(|subject| Side::new(subject, shared_beam, &mut warnings));
         let [first, second] = &sides;
         Ok(Self {
             version: FORMAT_VERSION,
@@ -128,69 +174,38 @@ impl Comparison {
             published: sides.iter().find_map(|side| Published::of(&side.sharp)),
             sides,
             notes,
+            warnings,
         })
     }
 }
 
+/// The beam for an image that was given none.
 fn usual_beam(image: &Image) -> Beam {
     Beam::round(match image.pixel_unit {
-        PixelUnit::Microarcsecond => 20.0,
-        // About the same for M87*.
-        PixelUnit::GravitationalRadius => 5.0,
-        PixelUnit::Degree => image.pixel * image.width() as f64 / 32.0,
+        PixelUnit::Microarcsecond => EHT_BEAM,
+        PixelUnit::GravitationalRadius => EHT_BEAM_IN_RADII,
+        PixelUnit::Degree => image.pixel * image.width() as f64 / BEAMS_ACROSS_NEAR_FIELD,
     })
 }
 
+/// The largest difference between two images on one grid, over the brighter one's peak.
 fn largest_difference(first: &Image, second: &Image) -> f64 {
-    let pairs = first.data().iter().zip(second.data());
-    let (gap, peak) = pairs.fold((0.0, 0.0), |(gap, peak), (a, b)| ((a - b).abs().max(gap), a.max(*b).max(peak)));
-    f64::from(gap / peak)
+    let gap = first.data().iter().zip(second.data()).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+    f64::from(gap / first.peak().max(second.peak()))
 }
 
-/// Puts both images on one grid.
-fn align(subjects: &mut [Subject; 2], notes: &mut Vec<String>) -> Result<()> {
-    let [first, second] = &*subjects;
-    let (a, b) = (&first.image, &second.image);
-    if (a.pixel_unit, a.unit) != (b.pixel_unit, b.unit) {
-        let units = |Subject { label, image, .. }: &Subject| {
-            let values = if image.unit == ValueUnit::JyPerPixel { "Jy" } else { "no unit of brightness" };
-            format!("{label} is in {} with {values}", measures::length_name(image.pixel_unit))
-        };
-        return Err(Error::input(format!(
-            "the images' units differ: {}, and {}; a scene gets µas and Jy from a mass and a distance, or from θg",
-            units(first),
-            units(second)
-        )));
-    }
-    // Headers round the size of a pixel.
-    const TOLERANCE: f64 = 1e-6;
-    let pixel = a.pixel.max(b.pixel);
-    let count = |side: fn(&Image) -> usize| {
-        let field = (side(a) as f64 * a.pixel).max(side(b) as f64 * b.pixel);
-        (field / pixel * (1.0 - TOLERANCE)).ceil() as usize
-    };
-    let size @ [width, height] = [count(Image::width), count(Image::height)];
-    if width * height > 16 * a.data().len().max(b.data().len()) {
-        return Err(Error::input(format!(
-            "the images' shapes are too unlike to share a grid: {} × {} and {} × {} pixels",
-            a.width(),
-            a.height(),
-            b.width(),
-            b.height()
-        )));
-    }
-    for Subject { label, image, .. } in subjects {
-        if [image.width(), image.height()] != size || image.pixel < pixel * (1.0 - TOLERANCE) {
-            let unit = measures::length_name(image.pixel_unit);
-            let [old, new] = [image.pixel, pixel].map(|pixel| table::rounded(pixel, 4));
-            notes.push(format!(
-                "{label} was regridded about its centre from {} × {} pixels of {old} {unit} to {width} × {height} of \
-                 {new} {unit}, with its flux conserved.",
-                image.width(),
-                image.height(),
-            ));
-            *image = image.regridded(size, pixel)?;
-        }
-    }
-    Ok(())
+pub(crate) fn flux(image: &Image) -> f64 {
+    image.flux()
+}
+
+pub(crate) fn pixel_flux(unit: ValueUnit, pixel: f64) -> f64 {
+    unit.pixel_flux(pixel)
+}
+
+pub(crate) fn length_name(unit: PixelUnit) -> &'static str {
+    unit.name()
+}
+
+pub(crate) fn length_suffix(unit: PixelUnit) -> &'static str {
+    unit.suffix()
 }

@@ -4,6 +4,9 @@ use serde::Serialize;
 
 use crate::picture::{Image, PixelUnit};
 
+/// An image that points within this many degrees of a source is taken to be of it.
+const SAME_PLACE: f64 = 0.1;
+
 /// The EHT's values for one source.
 #[derive(Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -14,9 +17,12 @@ pub struct Published {
     pub values: &'static [PublishedValue],
     /// Where they were published.
     pub references: &'static str,
-    /// Right ascension and declination in degrees.
+    /// The source's right ascension in degrees.
     #[serde(skip)]
-    place: [f64; 2],
+    ra: f64,
+    /// Its declination in degrees.
+    #[serde(skip)]
+    dec: f64,
 }
 
 /// One published number, as the interval of one standard deviation or as a limit. Lengths are in µas.
@@ -51,7 +57,8 @@ static SOURCES: [Published; 2] = [
             value("deviation", Some(-0.01), [-0.18, 0.16], "-0.01 ± 0.17 (stellar dynamics)"),
         ],
         references: "EHT Collaboration 2019, ApJL 875, L4 and L6",
-        place: [187.70593, 12.39112],
+        ra: 187.70593,
+        dec: 12.39112,
     },
     Published {
         source: "Sgr A*",
@@ -63,7 +70,8 @@ static SOURCES: [Published; 2] = [
             value("deviation", Some(-0.04), [-0.14, 0.05], "-0.04 +0.09/-0.10 (Keck)"),
         ],
         references: "EHT Collaboration 2022, ApJL 930, L12, L15 and L17",
-        place: [266.41682, -29.00784],
+        ra: 266.41682,
+        dec: -29.00784,
     },
 ];
 
@@ -71,7 +79,8 @@ impl Published {
     /// The values for the source that `image` points at, to a tenth of a degree.
     pub fn of(image: &Image) -> Option<&'static Self> {
         let target = &image.target;
-        let near = |[ra, dec]: [f64; 2]| (target.ra.rem_euclid(360.0) - ra).hypot(target.dec - dec) < 0.1;
-        SOURCES.iter().find(|source| image.pixel_unit == PixelUnit::Microarcsecond && near(source.place))
+        let near =
+            |source: &Self| (target.ra.rem_euclid(360.0) - source.ra).hypot(target.dec - source.dec) < SAME_PLACE;
+        SOURCES.iter().find(|source| image.pixel_unit == PixelUnit::Microarcsecond && near(source))
     }
 }

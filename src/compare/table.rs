@@ -2,96 +2,149 @@
 
 use std::fmt;
 
-use super::measures::{flux_unit, length_name};
-use super::{Comparison, Measures, Published, Side};
-use crate::picture::{Beam, PixelUnit, Ring};
+use super::{Comparison, Measures, Published, Side, Visibilities};
+use crate::picture::{Beam, Doubt, PixelUnit, Ring, RingMeasure};
+
+/// The space between two columns.
+const GUTTER: &str = "   ";
 
 /// `value` to so many significant digits.
 pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    let size = if value == 0.0 { 0.0 } else { value.abs().log10().floor() };
-    if (-4.0..6.0).contains(&size) {
-        format!("{value:.*}", (digits as f64 - 1.0 - size).max(0.0) as usize)
+    let exponent = if value == 0.0 { 0.0 } else { value.abs().log10().floor() };
+    // Outside this range of powers of ten, plain notation is a row of zeros that is hard to count.
+    if (-4.0..6.0).contains(&exponent) {
+        format!("{value:.*}", (digits as f64 - 1.0 - exponent).max(0.0) as usize)
     } else {
         format!("{value:.*e}", digits - 1)
     }
 }
 
 /// A beam's widths, as `20 µas` or `23.4 × 11.9 µas at 81.9°`.
-pub(crate) fn beam_text(beam: &Beam, unit: PixelUnit) -> String {
+fn beam_text(beam: &Beam, unit: PixelUnit) -> String {
+    // Reading the rounded number back drops its trailing zeros.
     let [major, minor] = [beam.major, beam.minor].map(|width| rounded(width, 3).parse::<f64>().unwrap_or(width));
-    let unit = length_name(unit);
+    let unit = unit.name();
     if major == minor { format!("{major} {unit}") } else { format!("{major} × {minor} {unit} at {:.1}°", beam.angle) }
 }
 
-/// Rows of a name, a cell for each image, and the EHT's value.
+/// One of the offsets of a ring's centre, to the digit that the diameter is given to.
+fn offset_text(offset: f64, ring: &Ring) -> String {
+    let decimals = (3.0 - ring.diameter.log10().floor()).max(0.0) as usize;
+    let text = format!("{offset:.decimals$}");
+    // Round-off should not show as -0.00.
+    if text.parse() == Ok(0.0) { text.replace('-', "") } else { text }
+}
+
+/// A line of a [`Table`].
+enum Row {
+    /// The title of the rows below, which may run over the columns.
+    Title(String),
+    /// A name, a cell for each image, and the EHT's value or a remark in its place.
+    Cells { name: String, cells: Vec<String>, beside: String },
+}
+
+/// What a table shows of one image's light as a whole.
+struct Totals {
+    flux: f64,
+    deviation: Option<f64>,
+}
+
+/// What a table shows of one image's ring.
+struct RingColumn<'a> {
+    ring: Option<Ring>,
+    doubts: &'a [Doubt],
+}
+
+/// The measures of one or two images, in a column each.
 struct Table {
-    rows: Vec<Vec<String>>,
+    rows: Vec<Row>,
     unit: PixelUnit,
     published: Option<&'static Published>,
 }
 
 impl Table {
     fn new(labels: &[&str], unit: PixelUnit, published: Option<&'static Published>) -> Self {
-        let labels = labels.iter().map(|label| label.replace(char::is_control, " "));
-        let heading = published.map(|published| format!("EHT, {}", published.source));
-        Self { rows: vec![[String::new()].into_iter().chain(labels).chain(heading).collect()], unit, published }
+        let cells = labels.iter().map(|label| label.replace(char::is_control, " ")).collect();
+        let beside = published.map(|published| format!("EHT, {}", published.source)).unwrap_or_default();
+        Self { rows: vec![Row::Cells { name: String::new(), cells, beside }], unit, published }
     }
 
-    /// `measure` names the published values that go beside the cells.
-    fn row(&mut self, name: &str, cells: impl IntoIterator<Item = Option<String>>, measure: &str) {
-        let cells = cells.into_iter().map(|cell| cell.unwrap_or("-".into()));
+    /// Adds a row, with a dash for each cell that is missing.
+    fn push(&mut self, name: String, cells: impl Iterator<Item = Option<String>>, beside: String) {
+        let cells = cells.map(|cell| cell.unwrap_or("-".into())).collect();
+        self.rows.push(Row::Cells { name, cells, beside });
+    }
+
+    /// The EHT's values of the measure whose name in JSON is `key`.
+    fn published_text(&self, key: &str) -> String {
         let values = self.published.iter().flat_map(|published| published.values);
-        let values: Vec<_> = values.filter(|value| value.measure == measure).map(|value| value.text).collect();
-        self.rows.push([name.into()].into_iter().chain(cells).chain([values.join(", ")]).collect());
+        values.filter(|value| value.measure == key).map(|value| value.text).collect::<Vec<_>>().join(", ")
     }
 
-    fn totals(&mut self, flux_unit: Option<&str>, totals: &[(f64, Option<f64>)]) {
+    fn push_totals(&mut self, flux_unit: Option<&str>, columns: &[Totals]) {
         let name = flux_unit.map_or("flux".into(), |unit| format!("flux ({unit})"));
-        self.row(&name, totals.iter().map(|(flux, _)| Some(rounded(*flux, 4))), "");
-        let deviations = totals.iter().map(|(_, deviation)| deviation.map(|deviation| format!("{deviation:+.5}")));
-        self.row("shadow deviation δ", deviations, "deviation");
+        self.push(name, columns.iter().map(|totals| Some(rounded(totals.flux, 4))), String::new());
+        let deviations = columns.iter().map(|totals| totals.deviation.map(|deviation| format!("{deviation:+.5}")));
+        self.push("shadow deviation δ".into(), deviations, self.published_text("deviation"));
     }
 
-    /// The published values of the measures in `unlike` are left out.
-    fn rings(&mut self, indent: &str, rings: &[Option<Ring>], unlike: &[&str]) {
-        let unit = length_name(self.unit);
-        // The centre is known to a share of the diameter, and round-off should not show as -0.00.
-        fn offset(value: f64, ring: &Ring) -> String {
-            let decimals = (3.0 - ring.diameter.log10().floor()).max(0.0) as usize;
-            let text = format!("{value:.decimals$}");
-            if text.parse() == Ok(0.0) { text.replace('-', "") } else { text }
+    /// Adds the rings' measures. The EHT's value stands beside each, unless the measure is in doubt for any of the
+    /// rings or is among those that the EHT took in an `unlike` way.
+    fn push_rings(&mut self, indent: &str, columns: &[RingColumn], unlike: &[RingMeasure]) {
+        let unit = self.unit.name();
+        let cells = |text: fn(&Ring) -> String| columns.iter().map(move |column| column.ring.as_ref().map(text));
+        for measure in RingMeasure::ALL {
+            let (name, cells) = match measure {
+                RingMeasure::Diameter => (format!("diameter ({unit})"), cells(|ring| rounded(ring.diameter, 4))),
+                RingMeasure::Width => (format!("width ({unit})"), cells(|ring| rounded(ring.width, 3))),
+                RingMeasure::PositionAngle => {
+                    ("position angle (deg)".into(), cells(|ring| format!("{:.1}", ring.position_angle)))
+                }
+                RingMeasure::Asymmetry => ("asymmetry".into(), cells(|ring| format!("{:.3}", ring.asymmetry))),
+                RingMeasure::CentralDepression => {
+                    ("central depression".into(), cells(|ring| format!("{:.3}", ring.central_depression)))
+                }
+            };
+            let doubts = columns.iter().flat_map(|column| column.doubts);
+            let mut remarks: Vec<_> =
+                doubts.filter(|doubt| doubt.measures.contains(&measure)).map(|doubt| doubt.remark).collect();
+            remarks.dedup();
+            let beside = if !remarks.is_empty() {
+                format!("({})", remarks.join("; "))
+            } else if unlike.contains(&measure) || columns.iter().all(|column| column.ring.is_none()) {
+                String::new()
+            } else {
+                self.published_text(measure.key())
+            };
+            self.push(format!("{indent}{name}"), cells, beside);
         }
-        let mut row = |name: &str, measure: &str, cell: fn(&Ring) -> String| {
-            let cells = rings.iter().map(|ring| ring.as_ref().map(cell));
-            self.row(&format!("{indent}{name}"), cells, if unlike.contains(&measure) { "" } else { measure });
-        };
-        row(&format!("diameter ({unit})"), "diameter", |ring| rounded(ring.diameter, 4));
-        row(&format!("width ({unit})"), "width", |ring| rounded(ring.width, 3));
-        row("position angle (deg)", "position_angle", |ring| format!("{:.1}", ring.position_angle));
-        row("asymmetry", "asymmetry", |ring| format!("{:.3}", ring.asymmetry));
-        row("central depression", "central_depression", |ring| format!("{:.3}", ring.central_depression));
-        row(&format!("centre, east ({unit})"), "", |ring| offset(-ring.centre[0], ring));
-        row(&format!("centre, north ({unit})"), "", |ring| offset(ring.centre[1], ring));
+        let east = cells(|ring| offset_text(-ring.centre[0], ring));
+        let north = cells(|ring| offset_text(ring.centre[1], ring));
+        self.push(format!("{indent}centre, east ({unit})"), east, String::new());
+        self.push(format!("{indent}centre, north ({unit})"), north, String::new());
     }
 }
 
 impl fmt::Display for Table {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let columns = self.rows[0].len() - usize::from(self.published.is_some());
-        // A row of one cell is a heading, which may run over the columns.
-        let width = |column: usize| {
-            self.rows.iter().filter(|row| row.len() > 1).map(|row| row[column].chars().count()).max().unwrap_or(0)
-        };
-        let line = |row: &Vec<String>| {
-            let cell = |(column, cell): (usize, &String)| {
-                let room = || " ".repeat(width(column).saturating_sub(cell.chars().count()));
-                match column {
-                    0 => format!("{cell}{}", room()),
-                    _ if column < columns => format!("{}{cell}", room()),
-                    _ => cell.clone(),
-                }
-            };
-            row.iter().enumerate().map(cell).collect::<Vec<_>>().join("   ").trim_end().to_owned()
+        let mut name_width = 0;
+        let mut cell_widths = Vec::new();
+        for row in &self.rows {
+            let Row::Cells { name, cells, .. } = row else { continue };
+            name_width = name_width.max(name.chars().count());
+            cell_widths.resize(cells.len(), 0);
+            cell_widths.iter_mut().zip(cells).for_each(|(width, cell)| *width = cell.chars().count().max(*width));
+        }
+        // The padding is made by hand, since a label may be longer than the widths that `format!` allows.
+        let padding = |text: &str, width: usize| " ".repeat(width - text.chars().count());
+        let line = |row: &Row| match row {
+            Row::Title(title) => title.clone(),
+            Row::Cells { name, cells, beside } => {
+                let mut parts = vec![format!("{name}{}", padding(name, name_width))];
+                parts.extend(cells.iter().zip(&cell_widths).map(|(cell, &width)| padding(cell, width) + cell));
+                parts.push(beside.clone());
+                parts.join(GUTTER).trim_end().to_owned()
+            }
         };
         write!(formatter, "{}", self.rows.iter().map(line).collect::<Vec<_>>().join("\n"))?;
         self.published.map_or(Ok(()), |published| write!(formatter, "\n\nEHT values: {}.", published.references))
@@ -101,8 +154,8 @@ impl fmt::Display for Table {
 impl fmt::Display for Measures {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut table = Table::new(&["image"], self.length_unit, self.published);
-        table.rings("", &[Some(self.ring)], &[]);
-        table.totals(self.flux_unit, &[(self.flux, self.deviation)]);
+        table.push_rings("", &[RingColumn { ring: Some(self.ring), doubts: &self.doubts }], &[]);
+        table.push_totals(self.flux_unit, &[Totals { flux: self.flux, deviation: self.deviation }]);
         table.fmt(formatter)
     }
 }
@@ -115,21 +168,33 @@ impl Side {
     }
 }
 
-impl fmt::Display for Comparison {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Comparison {
+    fn table(&self) -> Table {
         let sides = self.sides.each_ref();
         let mut table = Table::new(&sides.map(|side| side.label.as_str()), self.length_unit, self.published);
-        table.totals(flux_unit(&sides[0].sharp), &sides.map(|side| (side.flux, side.deviation)));
-        table.rows.push(vec!["sharp".into()]);
-        table.rings("  ", &sides.map(|side| side.sharp_ring), &["position_angle", "asymmetry"]);
+        let totals = sides.map(|side| Totals { flux: side.flux, deviation: side.deviation });
+        table.push_totals(sides[0].sharp.flux_unit(), &totals);
+
+        // The EHT's bright side is that of images at its own resolution.
+        table.rows.push(Row::Title("sharp".into()));
+        let sharp = sides.map(|side| RingColumn { ring: side.sharp_ring, doubts: &side.sharp_doubts });
+        table.push_rings("  ", &sharp, &[RingMeasure::PositionAngle, RingMeasure::Asymmetry]);
+
+        // The EHT's width and depression are those of the source itself, and a beam changes both greatly.
         let mut blurs = sides.map(Side::blur_text).to_vec();
         blurs.dedup();
-        table.rows.push(vec![format!("blurred ({})", blurs.join("; "))]);
-        // The EHT's width and depression are those of the source itself, and a beam changes both greatly.
-        table.rings("  ", &sides.map(|side| side.blurred_ring), &["width", "central_depression"]);
-        writeln!(formatter, "{table}{}", if self.published.is_some() { "" } else { "\n" })?;
+        table.rows.push(Row::Title(format!("blurred ({})", blurs.join("; "))));
+        let blurred = sides.map(|side| RingColumn { ring: side.blurred_ring, doubts: &side.blurred_doubts });
+        table.push_rings("  ", &blurred, &[RingMeasure::Width, RingMeasure::CentralDepression]);
+        table
+    }
+}
 
-        if sides.iter().any(|side| side.sharp_ring.is_none() || side.blurred_ring.is_none()) {
+impl fmt::Display for Comparison {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // A table with the EHT's values ends in a blank line and their source, which the sentences below continue.
+        writeln!(formatter, "{}{}", self.table(), if self.published.is_some() { "" } else { "\n" })?;
+        if self.sides.iter().any(|side| side.sharp_ring.is_none() || side.blurred_ring.is_none()) {
             writeln!(formatter, "An image whose measures are dashes shows no ring.")?;
         }
         self.notes.iter().try_for_each(|note| writeln!(formatter, "{note}"))?;
@@ -138,28 +203,28 @@ impl fmt::Display for Comparison {
             formatter,
             "The images differ by up to {sharp}% of the peak when sharp, and {blurred}% when blurred."
         )?;
-        let visibilities = &self.visibilities;
-        let length = |length: f64| format!("{} {}", rounded(length, 3), visibilities.baseline_unit);
-        let threshold = (100.0 * visibilities.threshold) as f32;
-        match visibilities.first_difference {
-            Some(first) if first.length == 0.0 => {
-                write!(
-                    formatter,
-                    "Their total fluxes, the amplitudes at zero baseline, differ by {threshold}% or more."
-                )?;
-            }
-            Some(first) => write!(
-                formatter,
-                "Their visibility amplitudes first differ by {threshold}% of the flux at {}, {:.0}° east of north.",
-                length(first.length),
-                first.position_angle
-            )?,
-            None => write!(
-                formatter,
-                "Their visibility amplitudes differ by less than {threshold}% of the flux out to {}.",
-                length(visibilities.longest)
-            )?,
-        }
-        visibilities.earth.map_or(Ok(()), |earth| write!(formatter, "\nThe Earth's diameter is {}.", length(earth)))
+        write!(formatter, "{}", verdict(&self.visibilities))
     }
+}
+
+/// Says where the visibility amplitudes part, and how that compares with the Earth's size.
+fn verdict(visibilities: &Visibilities) -> String {
+    let length = |length: f64| format!("{} {}", rounded(length, 3), visibilities.baseline_unit);
+    let threshold = (100.0 * visibilities.threshold) as f32;
+    let parting = match visibilities.first_difference {
+        Some(first) if first.length == 0.0 => {
+            format!("Their total fluxes, the amplitudes at zero baseline, differ by {threshold}% or more.")
+        }
+        Some(first) => format!(
+            "Their visibility amplitudes first differ by {threshold}% of the flux at {}, {:.0}° east of north.",
+            length(first.length),
+            first.position_angle
+        ),
+        None => format!(
+            "Their visibility amplitudes differ by less than {threshold}% of the flux out to {}.",
+            length(visibilities.longest)
+        ),
+    };
+    let earth = visibilities.earth.map(|earth| format!("\nThe Earth's diameter is {}.", length(earth)));
+    parting + &earth.unwrap_or_default()
 }

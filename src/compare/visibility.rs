@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustfft::FftPlanner;
 use serde::Serialize;
 
-use super::{Side, measures};
+use super::Side;
 use crate::constants::SPEED_OF_LIGHT;
 use crate::picture::{Image, MICROARCSECOND, PixelUnit};
 
@@ -148,7 +148,5 @@ fn amplitudes(image: &Image, [right, up]: [f64; 2], step: f64, steps: usize) -> 
         0.0 => 1.0,
         phase => (phase.sin() / phase).powi(2),
     };
-    (0..=steps)
-        .map(|index| bins[index].norm() * measures::pixel_flux(image.unit, image.pixel) / triangle(index))
-        .collect()
+    (0..=steps).map(|index| bins[index].norm() * image.unit.pixel_flux(image.pixel) / triangle(index)).collect()
 }

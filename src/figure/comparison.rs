@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::annotation::eight_bit;
 use super::canvas::{Area, Axes, Corner, Figure, GREY, INK, KERR, PGLT, Panel, Stroke, Text, WHITE, ellipse};
-use crate::compare::{Comparison, Side, Visibilities, flux_unit, length_name, rounded};
+use crate::compare::{Comparison, Side, Visibilities, rounded};
 use crate::picture::{Beam, ColorScale, Colormap, Image, PixelUnit, Stretch, ValueUnit};
 
 const WIDTH: f64 = 1136.0;
@@ -117,7 +117,7 @@ impl Rows<'_> {
     fn panel<'f>(&self, figure: &'f mut Figure, cell: Area, title: &str, lower: bool, leftmost: bool) -> Panel<'f> {
         let unit = self.sides[0].sharp.pixel_unit;
         let names = if unit == PixelUnit::Degree { ["left", "up"] } else { ["east", "north"] };
-        let [x, y] = names.map(|name| format!("{name} ({})", length_name(unit)));
+        let [x, y] = names.map(|name| format!("{name} ({})", unit.name()));
         let axes = Axes::new(&x, self.reach..-self.reach, &y, -self.reach..self.reach).margins(0.0, 0.0, 0.0, 0.0);
         let axes = if lower { axes } else { axes.title(title).hide_x_labels() };
         figure.panel(cell, &if leftmost { axes } else { axes.hide_y_labels() })
@@ -194,7 +194,7 @@ fn amplitudes(figure: &mut Figure, area: Area, comparison: &Comparison) {
     let (visibilities, sides) = (&comparison.visibilities, &comparison.sides);
     let most = sides[0].flux.max(sides[1].flux);
     let (low, high) = (5e-4 * most, 2.0 * most);
-    let name = flux_unit(&sides[0].sharp).map_or("amplitude".into(), |unit| format!("amplitude ({unit})"));
+    let name = sides[0].sharp.flux_unit().map_or("amplitude".into(), |unit| format!("amplitude ({unit})"));
     let mut panel = baseline_panel(figure, area, comparison, &format!("visibility {name}"), low..high);
 
     let strokes = |color| [Stroke::new(color).width(1.6), Stroke::new(color).width(1.2).dashed()];

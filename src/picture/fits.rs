@@ -6,7 +6,7 @@ mod units;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{Image, PixelUnit, Target, ValueUnit};
+use super::{Image, PixelUnit, Target};
 use crate::constants::MICROARCSECONDS_IN_DEGREE;
 use crate::file::fits::{self, Cards, Hdu, Header, Kind};
 use crate::{Error, Result, file};
@@ -167,11 +167,4 @@ fn target(header: &Header, grid: &grid::Grid) -> Result<Target> {
         dec: first_number(header, &["OBSDEC", dec])?.unwrap_or(unknown.dec),
         mjd: first_number(header, &["MJD", "MJD-OBS"])?.unwrap_or(unknown.mjd),
     })
-}
-
-impl ValueUnit {
-    /// Whether the values are known to be brightness, so that a blank pixel is a dark one.
-    pub(crate) fn is_brightness(self) -> bool {
-        matches!(self, Self::JyPerPixel | Self::Kelvin)
-    }
 }

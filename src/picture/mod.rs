@@ -1,13 +1,17 @@
 //! Images: their grid and units, the telescope's beam, ring measures, colour and file formats.
 
 mod beam;
+mod blur;
 mod colormap;
 mod exr;
 mod fits;
 mod image;
 mod npy;
 mod png;
+mod read;
+mod regrid;
 mod ring;
+mod text;
 
 pub use crate::constants::MICROARCSECOND;
 pub use beam::Beam;
@@ -18,4 +22,9 @@ pub use image::{Image, PixelUnit, Target, ValueUnit};
 pub(crate) use npy::{write_npy_header, write_npy_values};
 pub use png::Picture;
 pub(crate) use png::{PNG_SIGNATURE, PngRows, png_scene};
+#[allow(unused_imports)]
+pub(crate) use read::is_image;
 pub use ring::Ring;
+#[allow(unused_imports)]
+pub(crate) use ring::check_ring_grid;
+pub(crate) use ring::{Doubt, MeasuredRing, RingMeasure};

@@ -5,7 +5,7 @@ use glam::{DMat2, DVec2};
 use super::{SCREEN_AXES, VIEW_AXES, axis_type};
 use crate::constants::MICROARCSECONDS_IN_DEGREE;
 use crate::file::fits::Header;
-use crate::picture::{Image, MICROARCSECOND, PixelUnit, ValueUnit};
+use crate::picture::{Image, MICROARCSECOND, PixelUnit};
 use crate::{Error, Result};
 
 /// Headers round their numbers, so pixels this close to square and upright are taken to be so.
@@ -115,46 +115,4 @@ fn linear_transform(header: &Header) -> Result<DMat2> {
         Some(pc) => scale * pc,
         None => DMat2::from_angle(header.optional_number("CROTA2")?.unwrap_or(0.0).to_radians()) * scale,
     })
-}
-
-impl Image {
-    /// The image on `size` pixels of side `pixel`, about the same centre. Each old pixel is shared among the new ones
-    /// by the area that they have in common. Blank pixels count as 0.
-    pub(crate) fn regridded(&self, size: [usize; 2], pixel: f64) -> Result<Self> {
-        self.transformed(DMat2::IDENTITY * (self.pixel / pixel), size, pixel)
-    }
-
-    /// As [`regridded`](Self::regridded), where `steps` gives the old pixel's sides in new pixels.
-    fn transformed(&self, steps: DMat2, [width, height]: [usize; 2], pixel: f64) -> Result<Self> {
-        // An old pixel is cut into parts that each count as an upright box, which is exact unless it is tilted.
-        let tilted = (steps.x_axis.x * steps.x_axis.y).abs() + (steps.y_axis.x * steps.y_axis.y).abs() > TOLERANCE;
-        let parts: u32 = if tilted { 4 } else { 1 };
-        let sides = DVec2::new(steps.row(0).length(), steps.row(1).length()) / f64::from(parts);
-        let area = if self.unit == ValueUnit::JyPerPixel { 1.0 } else { steps.determinant().abs() };
-        let shares = |centre: f64, side: f64, count: usize| {
-            let [low, high] = [-0.5, 0.5].map(|end| centre + end * side + count as f64 / 2.0);
-            let share = move |index: usize| (high.min(index as f64 + 1.0) - low.max(index as f64)) / side;
-            (low as usize..count.min(high.ceil() as usize)).map(move |index| (index, share(index)))
-        };
-
-        let mut data = vec![0.0; width * height];
-        let middle = DVec2::new(self.width() as f64, self.height() as f64) / 2.0;
-        for (index, &value) in self.data().iter().enumerate().filter(|(_, value)| !value.is_nan()) {
-            let corner = DVec2::new((index % self.width()) as f64, (index / self.width()) as f64) - middle;
-            let amount = f64::from(value) * area / f64::from(parts * parts);
-            for part in 0..parts * parts {
-                let inside = (DVec2::new(f64::from(part % parts), f64::from(part / parts)) + 0.5) / f64::from(parts);
-                let centre = steps * (corner + inside);
-                for (row, up) in shares(centre.y, sides.y, height) {
-                    for (column, across) in shares(centre.x, sides.x, width) {
-                        data[row * width + column] += (amount * up * across) as f32;
-                    }
-                }
-            }
-        }
-        let mut image = Self::new(width, height, data)?;
-        (image.pixel, image.pixel_unit, image.unit) = (pixel, self.pixel_unit, self.unit);
-        (image.frequency, image.target, image.scene) = (self.frequency, self.target.clone(), self.scene.clone());
-        Ok(image)
-    }
 }

@@ -4,9 +4,9 @@ use std::f64::consts::{LN_2, PI};
 
 use super::GRAVITATIONAL_RADIUS;
 use super::grid::{Grid, angle_unit};
-use crate::constants::{MICROARCSECONDS_IN_DEGREE, RAYLEIGH_JEANS};
+use crate::constants::MICROARCSECONDS_IN_DEGREE;
 use crate::file::fits::Header;
-use crate::picture::{Image, MICROARCSECOND, PixelUnit, ValueUnit};
+use crate::picture::{MICROARCSECOND, PixelUnit, ValueUnit};
 use crate::{Error, Result};
 
 /// The BUNIT of `unit`.
@@ -57,32 +57,4 @@ fn beam_area(header: &Header) -> Result<f64> {
         degrees => Err(Error::input(format!("{key} is {degrees}; a beam's width must be above 0"))),
     };
     Ok(PI / (4.0 * LN_2) * width("BMAJ")? * width("BMIN")?)
-}
-
-impl Image {
-    /// The brightness temperature of a pixel of 1 Jy, if the pixels are in µas and the frequency is known.
-    pub(crate) fn kelvins_per_jansky(&self) -> Option<f64> {
-        let frequency = self.frequency.filter(|_| self.pixel_unit == PixelUnit::Microarcsecond)?;
-        Some(RAYLEIGH_JEANS / (frequency * self.pixel * MICROARCSECOND).powi(2))
-    }
-
-    /// The image in another unit: Jy per pixel as brightness temperature, or the reverse. That needs pixels in µas
-    /// and a frequency.
-    pub fn to_unit(&self, unit: ValueUnit) -> Result<Self> {
-        if unit == self.unit {
-            return Ok(self.clone());
-        }
-        if !(unit.is_brightness() && self.unit.is_brightness() && self.pixel_unit == PixelUnit::Microarcsecond) {
-            return Err(Error::input(
-                "the image must be in Jy or K with pixels in µas; for a scene, give a mass and a distance, or θg",
-            ));
-        }
-        let no_frequency = || Error::input("converting between Jy and K needs a frequency, the FITS card FREQ");
-        let kelvins = self.kelvins_per_jansky().ok_or_else(no_frequency)?;
-        let factor = if unit == ValueUnit::Kelvin { kelvins } else { kelvins.recip() };
-        let mut image = self.clone();
-        image.data_mut().iter_mut().for_each(|value| *value = (f64::from(*value) * factor) as f32);
-        image.unit = unit;
-        Ok(image)
-    }
 }

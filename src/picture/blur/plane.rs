@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustfft::FftPlanner;
 
 use super::line::{Kernel, REACH};
-use super::{Beam, FWHM_SQUARED};
+use crate::picture::beam::{Beam, FWHM_SQUARED};
 
 /// From this variance up, in pixels², a Gaussian interpolates between pixels with no error that matters.
 const SMOOTH: f64 = 1.2;
