@@ -76,7 +76,8 @@ impl Renderer {
     pub(crate) fn stream_image(&self, scene: &Scene, mut sink: impl FnMut(&[f32]) -> Result<()> + Send) -> Result<()> {
         let mut program = self.program(scene, output(scene), None)?;
         program.uniforms.gain *= self.unit_factor(scene)?;
-        let (sampler, lit) = (Sampler::new(self, scene, program), AtomicBool::new(false));
+        let sampler = Sampler::new(self, scene, program)?;
+        let lit = AtomicBool::new(false);
         let band = |rows: &_| {
             let values = quantity(sampler.band(rows)?);
             if !lit.load(Ordering::Relaxed) && values.iter().any(|value| *value > 0.0) {

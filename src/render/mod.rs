@@ -7,10 +7,12 @@ mod gpu;
 mod image;
 mod job;
 mod paint;
+pub(crate) mod quadrature;
 mod refine;
-mod spokes;
+mod source_traits;
 mod tone;
 mod trace;
+mod zone;
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -111,7 +111,7 @@ impl<'a> Painter<'a> {
             program.uniforms.gain = 0.0;
         }
 
-        let sampler = Sampler::new(renderer, scene, program);
+        let sampler = Sampler::new(renderer, scene, program)?;
         let Some(beam) = scene.blur()? else { return Ok(Light::Traced(Box::new(sampler))) };
         let mut planes = three_planes(scene)?;
         renderer.stream(
@@ -230,7 +230,7 @@ impl Renderer {
     /// The intensity, in the image's unit, that is nearly white in true colour.
     fn white_level(&self, scene: &Scene) -> Result<f64> {
         let program = self.program(scene, Output::Intensity, None)?;
-        let level = self.bright_level(scene, &program);
+        let level = self.bright_level(scene, &program)?;
         // Close up, the bright gas fills much of the view and would glare.
         let level = if scene.is_near() { 2.5 * level } else { level };
         // With no gas in view, the disk's own peak stands in.

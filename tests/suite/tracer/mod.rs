@@ -21,6 +21,7 @@ mod hamilton;
 mod images;
 mod properties;
 mod rays;
+mod sampling;
 mod skies;
 
 use gullstrand::{Backend, Image, Renderer, Scene};

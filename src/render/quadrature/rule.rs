@@ -1,0 +1,333 @@
+//! Rays and their weights, over one pixel or the whole screen.
+//!
+//! The screen is cut into sectors, each sector into wedges with a spoke down the middle, and each spoke into cells with
+//! one ray. A pixel takes only the parts of the wedges and cells that lie within it.
+
+use std::f64::consts::{PI, TAU};
+use std::ops::Range;
+
+use glam::DVec2;
+
+use super::crowding::{Crowding, Focus, Ladder, cells};
+use super::curve::CriticalCurve;
+use super::probe::{LONGEST_ARC, Probe};
+use super::screen::{Place, Screen, Tile};
+use super::sounding::Sounder;
+use super::survey::{Sector, Strip, survey};
+use crate::Result;
+use crate::program::{Program, RECORDED_CROSSINGS};
+use crate::render::source_traits::SourceTraits;
+use crate::scene::Scene;
+use crate::spacetime::sin_cos_degrees;
+
+/// The evenly spaced sectors that the screen starts from.
+const SECTORS: u32 = 64;
+/// Near β = 0, no sector is wider than this share of its angle from that line.
+const SECTOR_STEP: f64 = 0.15;
+/// A direct image that is flatter than this holds too little light to be worth finding.
+const FLATTEST: f64 = 1e-9;
+/// The rays that crowd towards the critical curve resolve any source whose narrowness is above this.
+const NARROW: f64 = 0.2;
+/// Below this width, as a share of its distance, an image is blurred by the round-off of `f32`.
+const SINGLE_WIDTH: f64 = 1e-4;
+/// Spokes are scanned for images at this step, evenly within this many GM/c² of a distant camera's critical curve.
+/// Closer in, each order has only one image.
+const SCAN_STEP: f64 = 0.35;
+const SCAN_CORE: f64 = 0.05;
+/// The greatest factor by which rays are put closer together for a spot that the spokes cross aslant.
+const GREATEST_SLANT: f64 = 32.0;
+/// The most wedges in a sector that is searched blindly for a spot, and the most σ of the orbit in each.
+const MOST_BLIND_WEDGES: f64 = 128.0;
+const BLIND_SIGMAS: f64 = 0.8;
+/// From one spoke to the next, an image may move along them by this share of the pixel that it is in.
+const GREATEST_STRIDE: f64 = 0.2;
+/// The most times that a wedge is halved to keep to that.
+const MOST_HALVINGS: u32 = 16;
+
+/// How finely a quadrature divides the screen, wherever the source asks for no more.
+#[derive(Clone, Copy)]
+pub(in crate::render) struct Resolution {
+    /// The fewest spokes in a whole turn.
+    pub spokes: u32,
+    /// The logarithm of the ratio of neighbouring cells' distances from the critical curve.
+    pub step: f64,
+    /// The side of a pixel, if there are pixels to fill.
+    pub pixel: Option<f64>,
+}
+
+/// Points of the picture, and the area that each stands for.
+#[derive(Default)]
+pub(in crate::render) struct Rule<'a> {
+    pub points: Vec<[f64; 2]>,
+    pub areas: Vec<f64>,
+    /// Working space, kept so that no pixel allocates.
+    cuts: Vec<f64>,
+    tiles: Vec<Tile>,
+    foci: Vec<Focus<'a>>,
+}
+
+impl Rule<'_> {
+    pub(in crate::render) fn clear(&mut self) {
+        self.points.clear();
+        self.areas.clear();
+    }
+}
+
+/// The quadrature of one scene.
+pub(in crate::render) struct Quadrature {
+    pub screen: Screen,
+    pub probe: Probe,
+    /// The sectors, in order from −π to π.
+    pub sectors: Vec<Sector>,
+    /// The length of a spoke that holds all the light.
+    pub length: f64,
+    /// Whether the rule's rays must be followed in `f64`.
+    pub double: bool,
+    /// Whether the source needs more spokes than the quadrature may have.
+    pub may_miss_light: bool,
+    curve: CriticalCurve,
+    /// The distance from the critical curve within which cells stop shrinking.
+    core: f64,
+    /// The cuts about the critical curve, and about each narrow image.
+    curve_ladder: Ladder,
+    image_ladder: Ladder,
+    widest_wedge: f64,
+    /// The fewest wedges in any sector.
+    least_wedges: f64,
+}
+
+/// About how far the sub-ring of an order lies from a distant camera's critical curve, in GM/c². It errs on the near
+/// side, since each order is about e^π times closer than the last.
+pub(in crate::render) fn ring_scale(order: u32) -> f64 {
+    0.25 * (-3.5 * f64::from(order)).exp()
+}
+
+/// The height of the direct image over its width. It is `None` for a surface that is exactly edge-on, of which only
+/// lensed light is seen.
+pub(in crate::render) fn flattening(scene: &Scene, source: &SourceTraits) -> Option<f64> {
+    let flattening = sin_cos_degrees(scene.camera.inclination).1.hypot(source.thickness);
+    (flattening > 0.0).then(|| flattening.clamp(FLATTEST, 1.0))
+}
+
+/// Whether the lowest order that the scene keeps is too narrow for `f32`. Higher ones hold too little light to matter.
+fn needs_double(scene: &Scene, source: &SourceTraits) -> bool {
+    // A camera well inside the annulus sees it almost edge-on.
+    let foreshortening = if scene.is_near() { (scene.camera.radius / source.annulus.middle()).min(1.0) } else { 1.0 };
+    let width = match scene.image.order {
+        None | Some(0) => (foreshortening * source.direct_narrowness()).min(flattening(scene, source).unwrap_or(1.0)),
+        Some(order) => source.lensed_narrowness() * ring_scale(order - 1),
+    };
+    width < SINGLE_WIDTH
+}
+
+/// The sides of the first sectors, from −π to π. A tilted disk is squeezed towards β = 0, so they crowd there.
+fn first_angles(flattening: Option<f64>) -> Vec<f64> {
+    let crowding = Crowding { core: flattening.unwrap_or(1.0), step: SECTOR_STEP };
+    let mut quarter = vec![0.0];
+    let mut ahead: Vec<_> = (1..=SECTORS / 4).rev().map(|side| TAU * f64::from(side) / f64::from(SECTORS)).collect();
+    while let (Some(&start), Some(&end)) = (quarter.last(), ahead.last()) {
+        match end - start > crowding.spacing(start) {
+            true => ahead.push(0.5 * (start + end)),
+            false => quarter.extend(ahead.pop()),
+        }
+    }
+    let half: Vec<_> = quarter.iter().copied().chain(quarter.iter().rev().skip(1).map(|angle| PI - angle)).collect();
+    half.iter().rev().map(|angle| -angle).chain(half[1..].iter().copied()).collect()
+}
+
+impl Quadrature {
+    /// The quadrature for the rays of `program`, which belongs to a valid `scene` with this `source`.
+    pub(in crate::render) fn new(
+        scene: &Scene,
+        program: &Program,
+        source: &SourceTraits,
+        resolution: Resolution,
+    ) -> Result<Self> {
+        let double = program.double || needs_double(scene, source);
+        let probe = Probe::new(scene, program, double)?;
+        let highest = scene.image.order.unwrap_or(source.highest_order);
+        // The curve must be interpolated to much less than the highest order's distance from it.
+        let spokes = if highest > 2 { 4096 } else { 256 };
+        let curve = match scene.is_near() {
+            true => probe.critical_curve(spokes.min(512))?,
+            false => CriticalCurve::distant(scene.spacetime.shadow(scene.camera.inclination), spokes),
+        };
+        let length = if scene.is_near() { LONGEST_ARC } else { source.extent(scene) + curve.widest() };
+        // A near camera sees the rings shrunk as the shadow is, whose radius is about √27.
+        let shrinkage = if scene.is_near() { curve.mean().sin() / 27f64.sqrt() } else { 1.0 };
+        let core = resolution.pixel.map_or(f64::MAX, |pixel| 0.5 * pixel).min(shrinkage * ring_scale(highest));
+
+        let angles = first_angles(flattening(scene, source));
+        let mut sectors: Vec<_> =
+            angles.windows(2).map(|sides| Sector { angles: sides[0]..sides[1], strips: Vec::new() }).collect();
+        let mut image_step = source.annulus.spacing;
+        let mut least_wedges = 1.0;
+        let mut complete = true;
+        if source.narrowness() < NARROW {
+            // The kernel records azimuths only for the first orders. Later ones matter only when they are kept alone,
+            // and then the spot's whole orbit is sampled.
+            let recorded = RECORDED_CROSSINGS as u32 - 1;
+            let blind = scene.image.order.is_some_and(|order| order > recorded);
+            if blind && source.spot.is_some() {
+                least_wedges = SECTOR_STEP / (BLIND_SIGMAS * source.direct_narrowness());
+            }
+            let sounder = Sounder {
+                probe: &probe,
+                curve: &curve,
+                scan: Crowding { core: shrinkage * SCAN_CORE, step: SCAN_STEP },
+                length,
+                orders: (scene.image.order.unwrap_or(0)..=if blind { highest } else { highest.min(recorded) })
+                    .collect(),
+                annulus: source.annulus,
+                spot: source.spot.filter(|_| !blind),
+            };
+            let findings = survey(&sounder, &angles)?;
+            sectors = findings.sectors;
+            complete = findings.complete;
+            let bearings = sectors.iter().flat_map(|sector| &sector.strips).filter_map(|strip| strip.first.bearing);
+            image_step /= bearings.map(|bearing| bearing.slant).fold(1.0, f64::max).min(GREATEST_SLANT);
+        }
+        Ok(Self {
+            screen: Screen::new(scene, program),
+            probe,
+            sectors,
+            length,
+            double,
+            may_miss_light: !complete || least_wedges > MOST_BLIND_WEDGES,
+            curve,
+            core,
+            curve_ladder: Ladder::new(resolution.step, length / core),
+            image_ladder: Ladder::new(image_step, source.annulus.reach),
+            widest_wedge: TAU / f64::from(resolution.spokes),
+            least_wedges: least_wedges.min(MOST_BLIND_WEDGES),
+        })
+    }
+
+    /// The place that lies `offset` beyond the critical curve.
+    pub(in crate::render) fn place(&self, angle: f64, offset: f64) -> Place {
+        Place { angle, distance: self.curve.distance(angle) + offset }
+    }
+
+    /// The wedges into which a sector is cut, if none may be wider than `widest`. Narrower ones are made by halving,
+    /// so that neighbouring pixels mostly share their spokes, and light that one loses the other gains.
+    fn wedges(&self, sector: &Sector, widest: f64) -> f64 {
+        /// Keeps round-off from adding a wedge to some of a set of equal sectors.
+        const SLACK: f64 = 1.0 - 1e-9;
+        let least = (SLACK * sector.width() / self.widest_wedge).max(self.least_wedges).ceil();
+        let parts = (SLACK * sector.width() / (least * widest)).ceil().min(f64::from(u32::MAX));
+        least * (parts as u64).next_power_of_two() as f64
+    }
+
+    /// The rule for all the light that a distant camera receives.
+    pub(in crate::render) fn whole_screen(&self) -> Rule<'_> {
+        let mut rule = Rule::default();
+        for sector in &self.sectors {
+            for wedge in Wedge::within(sector, self.wedges(sector, TAU), &sector.angles) {
+                self.add_spoke(&mut rule, &wedge, |_| Some(0.0..self.length));
+            }
+        }
+        rule
+    }
+
+    /// Appends the rule for the pixel with this centre and side, which at least this many `spokes` cross.
+    pub(in crate::render) fn add_pixel<'a>(&'a self, rule: &mut Rule<'a>, centre: DVec2, side: f64, spokes: f64) {
+        let mut tiles = std::mem::take(&mut rule.tiles);
+        self.screen.tile(centre, side, &mut tiles);
+        for tile in &tiles {
+            let arcs = tile.arcs(&self.screen);
+            let widest = arcs.iter().map(|arc| arc.end - arc.start).sum::<f64>() / spokes;
+            for arc in arcs.iter().filter(|arc| !arc.is_empty()) {
+                let first = self.sectors.partition_point(|sector| sector.angles.end <= arc.start);
+                for sector in self.sectors[first..].iter().take_while(|sector| sector.angles.start < arc.end) {
+                    for wedge in Wedge::within(sector, self.wedges(sector, widest), arc) {
+                        self.add_wedge(rule, tile, wedge, MOST_HALVINGS);
+                    }
+                }
+            }
+        }
+        rule.tiles = tiles;
+    }
+
+    /// Appends the part of a wedge that lies in a tile.
+    ///
+    /// A thin image that runs almost along the spokes could pass through the tile between two of them, and would be
+    /// drawn as dashes. So such a wedge is halved.
+    fn add_wedge<'a>(&'a self, rule: &mut Rule<'a>, tile: &Tile, wedge: Wedge, halvings: u32) {
+        let skips_tile = |strip: &Strip| {
+            let stride = (strip.last.offset - strip.first.offset).abs() * wedge.width() / wedge.sector.width();
+            let section = strip.at(wedge.share());
+            stride > section.half_width && {
+                let distances = tile.distances(&self.screen);
+                let middle = self.place(wedge.middle(), section.offset).distance;
+                stride > GREATEST_STRIDE * (distances.end - distances.start)
+                    && (distances.start - stride..distances.end + stride).contains(&middle)
+            }
+        };
+        if halvings > 0 && wedge.sector.strips.iter().any(skips_tile) {
+            wedge.halves().into_iter().for_each(|half| self.add_wedge(rule, tile, half, halvings - 1));
+        } else {
+            self.add_spoke(rule, &wedge, |heading| tile.chord(&self.screen, heading));
+        }
+    }
+
+    /// Appends the cells of a wedge's spoke, within the `chord` that its heading gives.
+    fn add_spoke<'a>(&'a self, rule: &mut Rule<'a>, wedge: &Wedge, chord: impl Fn(DVec2) -> Option<Range<f64>>) {
+        let heading = DVec2::from_angle(wedge.middle());
+        let Some(chord) = chord(heading) else { return };
+        let critical = self.curve.distance(wedge.middle());
+        rule.foci.clear();
+        rule.foci.push(Focus { centre: critical, core: self.core, ladder: &self.curve_ladder });
+        rule.foci.extend(wedge.sector.strips.iter().map(|strip| {
+            let section = strip.at(wedge.share());
+            Focus { centre: critical + section.offset, core: section.half_width, ladder: &self.image_ladder }
+        }));
+        for cell in cells(&rule.foci, wedge.number, chord, &mut rule.cuts) {
+            let projected = self.screen.project(self.screen.vector(heading, cell.node));
+            rule.points.push(projected.point.to_array());
+            rule.areas.push(wedge.width() * cell.length * self.screen.area(cell.middle) * projected.magnification);
+        }
+    }
+}
+
+/// The part of a sector that one spoke stands for.
+struct Wedge<'a> {
+    sector: &'a Sector,
+    angles: Range<f64>,
+    /// Counts the spokes from +α. It runs the same way above and below β = 0, so that the rule is symmetric.
+    number: usize,
+}
+
+impl<'a> Wedge<'a> {
+    /// The parts within `arc` of the `count` equal wedges of a sector.
+    fn within(sector: &'a Sector, count: f64, arc: &Range<f64>) -> impl Iterator<Item = Self> {
+        let width = sector.width() / count;
+        let side = move |index: usize| sector.angles.start + width * index as f64;
+        let first = ((arc.start - sector.angles.start) / width) as usize;
+        let wedges = (first..count as usize).take_while(move |&index| side(index) < arc.end).map(move |index| Self {
+            sector,
+            angles: side(index).max(arc.start)..side(index + 1).min(arc.end),
+            number: ((side(index) + 0.5 * width).abs() / width + 0.25) as usize,
+        });
+        wedges.filter(|wedge| !wedge.angles.is_empty())
+    }
+
+    fn width(&self) -> f64 {
+        self.angles.end - self.angles.start
+    }
+
+    fn middle(&self) -> f64 {
+        0.5 * (self.angles.start + self.angles.end)
+    }
+
+    /// How far across its sector the spoke lies, from 0 to 1.
+    fn share(&self) -> f64 {
+        (self.middle() - self.sector.angles.start) / self.sector.width()
+    }
+
+    fn halves(&self) -> [Self; 2] {
+        let below = self.middle() < 0.0;
+        let half =
+            |angles, outer: bool| Self { sector: self.sector, angles, number: 2 * self.number + usize::from(outer) };
+        [half(self.angles.start..self.middle(), below), half(self.middle()..self.angles.end, !below)]
+    }
+}

@@ -1,0 +1,161 @@
+//! The zone: the pixels that hold light too narrow for a grid of rays, and are summed along spokes instead.
+
+use std::f64::consts::PI;
+use std::ops::Range;
+
+use glam::DVec2;
+
+use super::job::centre;
+use super::quadrature::{Place, Quadrature, Sector, flattening};
+use super::source_traits::{SPOT_REACH, SourceTraits};
+use crate::scene::{Scene, Size};
+
+/// A grid resolves an image whose half-width is this many pixels, with no help from refinement.
+const RESOLVED: f64 = 1.5;
+/// With refinement it resolves one whose half-width is this many pixels.
+const RESOLVED_BY_REFINEMENT: f64 = 0.7;
+/// The least and the greatest distance from a narrow feature, in pixels, that the zone covers.
+const MARGINS: Range<f64> = 2.5..3.5;
+/// A pixel whose centre is within this many pixels of a feature may hold the feature itself.
+const INNER_MARGIN: f64 = 1.3;
+/// A line is marked in pieces that are no longer than this many pixels.
+const LONGEST_PIECE: f64 = 1.0;
+/// A line jumps at a projection's seam, so its pieces are halved only this often.
+const MOST_HALVINGS: u32 = 60;
+
+/// A pixel of the zone.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct ZonePixel {
+    pub row: u32,
+    pub column: u32,
+    /// Whether it lies at the zone's side, where the light is broader and needs fewer spokes.
+    pub outer: bool,
+}
+
+/// The zone's pixels, in order.
+pub(super) struct Zone(Vec<ZonePixel>);
+
+impl Zone {
+    /// The zone of a scene's picture, whose pixels have the side `pixel` in the kernel's coordinates.
+    pub(super) fn new(scene: &Scene, source: &SourceTraits, quadrature: &Quadrature, pixel: f64) -> Self {
+        // A sub-ring is as much narrower than its distance from the critical curve as the source is narrow.
+        let margin = (RESOLVED_BY_REFINEMENT / source.narrowness()).clamp(MARGINS.start, MARGINS.end);
+        let mut marker = Marker { quadrature, size: scene.image.size, pixel, margin, pixels: Vec::new() };
+        for sector in &quadrature.sectors {
+            marker.mark_line(&|share| quadrature.place(sector.angle(share), 0.0));
+            marker.mark_thin_images(sector);
+        }
+        if let Some(flattening) = flattening(scene, source) {
+            marker.mark_sliver(scene, flattening * source.direct_narrowness());
+        }
+        let mut pixels = marker.pixels;
+        pixels.sort_unstable();
+        pixels.dedup_by_key(|pixel| [pixel.row, pixel.column]);
+        Self(pixels)
+    }
+
+    pub(super) fn pixels(&self, rows: &Range<usize>) -> &[ZonePixel] {
+        let first_in = |row: usize| self.0.partition_point(|pixel| (pixel.row as usize) < row);
+        &self.0[first_in(rows.start)..first_in(rows.end)]
+    }
+}
+
+/// Gathers the pixels near lines on the screen.
+struct Marker<'a> {
+    quadrature: &'a Quadrature,
+    size: Size,
+    pixel: f64,
+    margin: f64,
+    pixels: Vec<ZonePixel>,
+}
+
+impl Marker<'_> {
+    /// Marks the images in a sector that are too thin for the grid.
+    fn mark_thin_images(&mut self, sector: &Sector) {
+        let quadrature = self.quadrature;
+        let screen = &quadrature.screen;
+        for strip in &sector.strips {
+            // The place that is `share` of the way across the sector, and `depth` half-widths beyond the image's middle.
+            let place = |share: f64, depth: f64| {
+                let section = strip.at(share);
+                quadrature.place(sector.angle(share), section.offset + depth * section.half_width)
+            };
+            // A spoke may cross the image aslant, so its true width follows from its area and its length.
+            let middle = place(0.5, 0.0);
+            let length = screen.separation(place(0.0, 0.0), place(1.0, 0.0));
+            let breadth = screen.separation(Place { angle: sector.angles.start, ..middle }, middle) * 2.0;
+            let across = strip.at(0.5).half_width * breadth / length;
+            let around = strip.sigmas.map_or(f64::INFINITY, |sigmas| breadth / sigmas);
+            if across.min(around) > RESOLVED * screen.coarsest(self.pixel) {
+                continue;
+            }
+            self.mark_line(&|share| place(share, 0.0));
+            if strip.sigmas.is_some() {
+                // A spot that is thin in one direction may still be long along the spoke.
+                self.mark_line(&|share| place(0.5, SPOT_REACH * (2.0 * share - 1.0)));
+            }
+        }
+    }
+
+    /// Marks the line β = 0, as far as a tilted disk's light is too thin there. Its `slope` is the half-height of
+    /// that light over its distance from the centre.
+    fn mark_sliver(&mut self, scene: &Scene, slope: f64) {
+        let screen = &self.quadrature.screen;
+        let length = (RESOLVED * screen.coarsest(self.pixel) / slope).min(self.quadrature.length);
+        // A distant camera sees no direct light within the horizon's radius.
+        if scene.is_near() || length > scene.spacetime.horizon() {
+            for angle in [0.0, PI] {
+                self.mark_line(&|share| Place { angle, distance: share * length });
+            }
+        }
+    }
+
+    /// Marks the line that gives a place for each share from 0 to 1. It must not bend much.
+    fn mark_line(&mut self, line: &dyn Fn(f64) -> Place) {
+        self.mark_piece(line, 0.0..1.0, MOST_HALVINGS);
+    }
+
+    fn mark_piece(&mut self, line: &dyn Fn(f64) -> Place, shares: Range<f64>, halvings: u32) {
+        let screen = &self.quadrature.screen;
+        let halfway = 0.5 * (shares.start + shares.end);
+        let [start, middle, end] = [shares.start, halfway, shares.end].map(line);
+        let in_view = (self.half_size().length() + self.margin) * self.pixel;
+        if screen.clearance(middle, in_view) > screen.separation(start, middle) + screen.separation(middle, end) {
+            return;
+        }
+        match [start, middle, end].map(|place| screen.point(place)) {
+            [Some(start), Some(middle), Some(end)]
+                if start.distance(middle) + middle.distance(end) < LONGEST_PIECE * self.pixel =>
+            {
+                self.mark_disc(middle / self.pixel);
+                if screen.wraps() {
+                    self.mark_disc(middle / self.pixel - DVec2::X * (self.size.width as f64).copysign(middle.x));
+                }
+            }
+            _ if halvings > 0 && shares.start < halfway && halfway < shares.end => {
+                self.mark_piece(line, shares.start..halfway, halvings - 1);
+                self.mark_piece(line, halfway..shares.end, halvings - 1);
+            }
+            _ => {}
+        }
+    }
+
+    fn half_size(&self) -> DVec2 {
+        0.5 * DVec2::new(self.size.width as f64, self.size.height as f64)
+    }
+
+    /// Marks the pixels within the margin of a point, which is given in pixels from the picture's centre.
+    fn mark_disc(&mut self, point: DVec2) {
+        let from_corner = point + self.half_size();
+        let first = from_corner - self.margin;
+        let end = (from_corner + self.margin + 1.0).min(2.0 * self.half_size());
+        for row in first.y as u32..end.y as u32 {
+            for column in first.x as u32..end.x as u32 {
+                let distance2 = DVec2::from(centre(self.size, column as usize, row as usize)).distance_squared(point);
+                if distance2 < self.margin * self.margin {
+                    self.pixels.push(ZonePixel { row, column, outer: distance2 > INNER_MARGIN * INNER_MARGIN });
+                }
+            }
+        }
+    }
+}
