@@ -13,6 +13,7 @@ mod observe;
 mod scenes;
 mod shadow;
 mod slurm;
+mod stored;
 mod support;
 mod sweep;
 mod tables;

@@ -48,18 +48,6 @@ fn scenes_are_read_as_people_save_them() {
     }
 }
 
-/// A scene of format version 1, as users have stored it. It must open, whole, in every later release.
-#[test]
-fn a_stored_scene_of_version_1_opens_whole() {
-    let text = include_str!("../stored/scene-1.toml");
-    let (scene, stored) = (Scene::from_toml(text).unwrap(), text.parse::<toml::Table>().unwrap());
-    scene.validate().unwrap();
-    let read = scene.to_toml().parse::<toml::Table>().unwrap();
-    for (name, section) in stored.iter().filter_map(|(name, section)| Some((name, section.as_table()?))) {
-        section.iter().for_each(|(key, value)| assert_eq!(&read[name][key], value, "{name}.{key}"));
-    }
-}
-
 #[test]
 fn an_image_makes_itself_again() {
     let sandbox = Sandbox::new();
