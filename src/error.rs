@@ -45,6 +45,11 @@ impl Error {
         matches!(self, Self::Input(_))
     }
 
+    /// Whether this is a refusal of the scene key called `key`. Such a message starts with the key's name.
+    pub(crate) fn is_about(&self, key: &str) -> bool {
+        matches!(self, Self::Input(message) if message.strip_prefix(key).is_some_and(|rest| rest.starts_with([' ', ':'])))
+    }
+
     /// Puts the name of the file or flag that a refusal came from before its message.
     #[must_use]
     pub fn within(self, origin: impl std::fmt::Display) -> Self {

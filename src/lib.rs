@@ -24,6 +24,8 @@ mod constants;
 
 mod error;
 
+mod context;
+
 mod unit;
 
 pub mod file;
@@ -38,6 +40,8 @@ pub mod geodesic;
 pub mod picture;
 
 pub mod scene;
+
+pub mod shadow;
 
 mod program;
 
@@ -59,6 +63,7 @@ pub mod sweep;
 
 pub mod bench;
 
+pub use context::{Context, Remark};
 pub use error::{Error, Result};
 pub use picture::{Image, Picture};
 pub use render::{Backend, Renderer};

@@ -1,7 +1,43 @@
 //! Enums whose variants users choose by name.
 
+/// Other words that people use for a name, each with the name that it stands for.
+const SYNONYMS: &[(&str, &str)] = &[
+    ("mimic", "pglt"),
+    ("gray", "grey"),
+    ("grays", "grey"),
+    ("greys", "grey"),
+    ("grayscale", "grey"),
+    ("greyscale", "grey"),
+    ("rdbu", "red-blue"),
+    ("lin", "linear"),
+    ("logarithmic", "log"),
+    ("jy", "jansky"),
+    ("k", "kelvin"),
+    ("disc", "disk"),
+    ("ring", "rings"),
+    ("hot-spot", "hotspot"),
+    ("spot", "hotspot"),
+    ("m87*", "m87"),
+    ("sgra*", "sgra"),
+    ("sgr-a*", "sgra"),
+    ("sgr-a", "sgra"),
+    ("far", "distant"),
+    ("pinhole", "perspective"),
+    ("equirect", "equirectangular"),
+    ("photon", "null"),
+    ("lightlike", "null"),
+];
+
+/// The place among `names` of the one that `text` means. Letter case is free, a space or `_` may stand for `-`, and a
+/// synonym will do.
+pub(crate) fn place_among<'a>(text: &str, names: impl IntoIterator<Item = &'a str> + Clone) -> Option<usize> {
+    let word = text.trim().to_lowercase().replace([' ', '_'], "-");
+    let place = |wanted: &str| names.clone().into_iter().position(|name| name.replace([' ', '_'], "-") == wanted);
+    place(&word).or_else(|| SYNONYMS.iter().filter(|synonym| synonym.0 == word).find_map(|synonym| place(synonym.1)))
+}
+
 /// Declares an extensible enum whose variants have names, which `Display`, `FromStr` and serde all use.
-/// A name is read in any letter case, and a wrong one is refused with the choices.
+/// A name is read as [`place_among`] reads it, and a wrong one is refused with the choices.
 macro_rules! named_enum {
     ($(#[$meta:meta])* $visibility:vis enum $name:ident {
         $($(#[$variant_meta:meta])* $variant:ident = $text:literal,)*
@@ -35,7 +71,8 @@ macro_rules! named_enum {
             type Err = $crate::Error;
 
             fn from_str(text: &str) -> $crate::Result<Self> {
-                Self::ALL.iter().copied().find(|known| known.name().eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
+                let place = $crate::named::place_among(text, Self::NAMES.iter().copied());
+                place.map(|place| Self::ALL[place]).ok_or_else(|| {
                     let choices = $crate::error::choices(text, Self::NAMES.iter().copied());
                     $crate::Error::input(format!("`{text}` is unknown; {choices}"))
                 })

@@ -15,6 +15,7 @@
 //! ```
 
 mod align;
+mod inputs;
 mod measures;
 mod published;
 mod subject;

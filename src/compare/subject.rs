@@ -1,9 +1,9 @@
 //! What is compared: an image, and how a telescope would blur it.
 
 use super::measures::require_intensity;
-use crate::picture::{Beam, Image, PixelUnit, ValueUnit};
+use crate::picture::{Beam, Image, ValueUnit};
 use crate::render::Renderer;
-use crate::scene::{Brightness, CameraKind, Key, Length, Quantity, Scene, Telescope, short};
+use crate::scene::{Brightness, Key, Quantity, Retouched, Scene, Telescope, short};
 use crate::spacetime::SpacetimeKind;
 use crate::{Error, Result};
 
@@ -35,8 +35,10 @@ impl Subject {
         scene.validate()?;
         require_intensity(scene.image.quantity)?;
         let mut sharp = scene.clone();
-        (sharp.telescope, sharp.image.unit) = (Telescope::default(), Brightness::Jansky);
-        let (beam, scattering) = (scene.beam()?, scene.scattering()?);
+        sharp.telescope = Telescope::default();
+        sharp.image.unit = Brightness::Jansky;
+        let beam = scene.beam()?;
+        let scattering = scene.scattering()?;
         Ok(Self { label: label.into(), image: renderer.image(&sharp)?, scene: Some(sharp), beam, scattering })
     }
 
@@ -66,35 +68,18 @@ impl Subject {
     /// Sets the beam and the scattering from keys of a scene's `[telescope]`, such as `telescope.beam`. Any other key
     /// is refused, since it cannot change a finished image.
     pub fn set_telescope(&mut self, settings: &[(&str, &str)]) -> Result<()> {
-        let refuse = |cause: String| Err(Error::input(cause).within(&self.label));
-        if let Some((key, value)) = settings.iter().find(|(key, _)| !Self::is_telescope_key(key)) {
-            let key = Scene::key(key)?.name();
-            return refuse(format!("{key} is {value}, but a finished image takes only a beam and scattering"));
+        let mut named = Vec::new();
+        for &(key, value) in settings {
+            let name = Scene::key(key)?.name();
+            if !Self::is_telescope_key(name) {
+                let cause = format!("{name} is {value}, but a finished image takes only a beam and scattering");
+                return Err(Error::input(cause).within(&self.label));
+            }
+            named.push((name, value));
         }
-        // A scene in the image's units reads the widths.
-        let (image, theta_g) = (&self.image, self.scene.as_ref().and_then(Scene::theta_g));
-        let mut scene = Scene::default();
-        match image.pixel_unit {
-            PixelUnit::Microarcsecond => scene.units.theta_g = theta_g.or(Some(1.0)),
-            PixelUnit::Degree => scene.camera.kind = CameraKind::Rain,
-            PixelUnit::GravitationalRadius => {}
-        }
-        scene.set_all(settings.iter().copied())?;
-        let Telescope { beam, beam_minor, beam_angle, scattering } = scene.telescope;
-        let in_radii = [beam, beam_minor].iter().any(|width| matches!(width, Some(Length::GravitationalRadii(_))));
-        if in_radii && scene.theta_g() != theta_g {
-            return refuse("the beam is in GM/c², which needs a mass, and the image has none; give it in uas".into());
-        }
-        if !beam_angle.is_finite() {
-            return refuse(format!("telescope.beam_angle is {beam_angle}; it must be a finite number"));
-        }
-        match image.frequency {
-            Some(hertz) => scene.units.frequency = hertz / 1e9,
-            None if scattering => return refuse("scattering needs a frequency, the FITS card FREQ".into()),
-            None => {}
-        }
-        let blurs = scene.beam().and_then(|beam| Ok((beam, scene.scattering()?)));
-        (self.beam, self.scattering) = blurs.map_err(|error| error.within(&self.label))?;
+        let retouched = Retouched::new(self.image.clone(), &named, None).map_err(|error| error.within(&self.label))?;
+        self.beam = retouched.look.beam()?;
+        self.scattering = retouched.look.scattering()?;
         Ok(())
     }
 

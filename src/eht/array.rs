@@ -103,6 +103,16 @@ impl Array {
         Self::new(stations).map_err(|error| error.within(name))
     }
 
+    /// The array in the file `name` if there is such a file, or if that looks like a file's name. Otherwise it is the
+    /// [`named`](Self::named) one.
+    pub fn named_or_read(name: impl AsRef<Path>) -> Result<Self> {
+        let path = name.as_ref();
+        match path.to_str().filter(|name| !path.exists() && !name.contains(['.', '/', '\\'])) {
+            Some(name) => Self::named(name),
+            None => Self::read(path),
+        }
+    }
+
     /// The stations, from the most sensitive to the least.
     pub fn stations(&self) -> &[Station] {
         &self.stations

@@ -105,6 +105,11 @@ impl Dataset {
         (!self.bands.is_empty()).then(|| sum / self.bands.len() as f64)
     }
 
+    /// The frequency in Hz at which `row` was measured, if the file gives it.
+    pub(super) fn frequency_of(&self, row: &Row) -> Option<f64> {
+        self.bands.get(row.band).map(|band| band.frequency * row.relative_frequency)
+    }
+
     /// The stations, with zeros for what the file does not give. One that is in several subarrays comes once for each.
     pub fn stations(&self) -> &[Station] {
         &self.stations

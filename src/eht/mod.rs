@@ -35,7 +35,6 @@ pub use array::Array;
 pub use dataset::Dataset;
 pub use model::Model;
 pub use observation::{Counts, Observation};
-use range::within;
 pub use residuals::{ChiSquared, Residuals, Term};
 pub use station::Station;
 pub use synthetic::Schedule;

@@ -6,13 +6,16 @@ use nalgebra::DMatrix;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::{Dataset, within};
+use super::dataset::Dataset;
+use super::range::within;
 use crate::picture::{Beam, Image, MICROARCSECOND, PixelUnit, ValueUnit};
-use crate::scene::{Brightness, Quantity, SourceKind};
+use crate::scene::{Brightness, Product, Quantity, Recipe, Retouched, SourceKind};
 use crate::{Error, Renderer, Result, Scene};
 
 /// Baselines shorter than this, in wavelengths, see the extended flux. In the EHT they join stations on one mountain.
 const SHORT_BASELINE: f64 = 1e8;
+/// Frequencies that differ by less than this share count as one. A source looks nearly the same across it.
+const SAME_BAND: f64 = 0.05;
 
 /// A sky to set against data: an image whose pixels are points, any scattering, and flux too extended to image.
 #[derive(Clone, Debug)]
@@ -23,7 +26,8 @@ pub struct Model {
 }
 
 impl Model {
-    /// The image as it is. It must be in Jy or K, with pixels in µas. Blank pixels are dark.
+    /// The image as it is, with the extended flux of the scene that it carries, if any. It must be in Jy or K, with
+    /// pixels in µas. Blank pixels are dark.
     pub fn from_image(mut image: Image) -> Result<Self> {
         if image.pixel_unit != PixelUnit::Microarcsecond || !image.unit.is_brightness() {
             return Err(Error::input(
@@ -38,7 +42,9 @@ impl Model {
         if image.data().iter().all(|&value| value == 0.0) {
             return Err(Error::input("every pixel of the image is dark, so it has no closure quantities"));
         }
-        Ok(Self { image, scattering: None, extended_flux: 0.0 })
+        let scene = image.scene.as_deref().and_then(|text| Scene::from_toml(text).ok());
+        let extended_flux = scene.map_or(0.0, |scene| scene.units.extended_flux);
+        check_extended_flux(extended_flux).map(|()| Self { image, scattering: None, extended_flux })
     }
 
     /// The light within the scene's field, behind its scattering, and its extended flux.
@@ -48,11 +54,39 @@ impl Model {
         let mut sharp = scene.clone();
         sharp.telescope = Default::default();
         (sharp.image.quantity, sharp.image.unit) = (Quantity::Intensity, Brightness::Jansky);
-        Ok(Self {
-            scattering: scene.scattering()?,
-            extended_flux: scene.units.extended_flux,
-            ..Self::from_image(renderer.image(&sharp)?)?
-        })
+        Ok(Self { scattering: scene.scattering()?, ..Self::from_image(renderer.image(&sharp)?)? })
+    }
+
+    /// The model that a user has asked for, to set against `datasets`, or to make synthetic data of if there are none.
+    /// A recipe's image is used after its settings, and a scene is rendered. Remarks go to the renderer's context.
+    pub fn from_recipe(recipe: &Recipe, datasets: &[Dataset], renderer: &Renderer) -> Result<Self> {
+        let context = renderer.context();
+        let is_synthetic = datasets.is_empty();
+        let products: &[Product] =
+            if is_synthetic { &[Product::Visibilities, Product::Header] } else { &[Product::Visibilities] };
+        let model = match recipe.path().filter(|_| recipe.holds_image()) {
+            Some(path) => {
+                let Retouched { image, look } = recipe.retouched(context)?;
+                let bare = Self::from_image(image).map_err(|error| error.within(path.display()))?;
+                recipe.review([&look], products, context);
+                Self { scattering: look.scattering()?, extended_flux: look.units.extended_flux, ..bare }
+            }
+            None => {
+                let scene = recipe.scene()?;
+                check_scene(&scene)?;
+                recipe.review([&scene], products, context);
+                if scene.beam()?.is_some() && !recipe.sets("telescope.beam") {
+                    context.note("the scene's beam is left out, since visibilities are those of the sky itself");
+                }
+                Self::from_scene(&scene, renderer)?
+            }
+        };
+        let target = &model.image.target;
+        if is_synthetic && target.ra == 0.0 && target.dec == 0.0 && !recipe.sets("target.dec") {
+            context.warn("the source has no place on the sky, so it is put on the equator; give --ra and --dec");
+        }
+        model.warnings(datasets).iter().for_each(|warning| context.warn(warning));
+        Ok(model)
     }
 
     /// The model with `flux` Jy added on baselines shorter than 0.1 Gλ.
@@ -82,6 +116,13 @@ impl Model {
                 image.pixel
             ));
         }
+        let mut frequencies = datasets.iter().filter_map(Dataset::frequency);
+        if let Some(own) = image.frequency
+            && let Some(other) = frequencies.find(|other| (other / own - 1.0).abs() > SAME_BAND)
+        {
+            let [own, other] = [own, other].map(|hertz| hertz / 1e9);
+            warnings.push(format!("the model is at {own:.1} GHz and the data at {other:.1} GHz; set --frequency"));
+        }
         if let Some(scene) = image.scene.as_deref().and_then(|text| Scene::from_toml(text).ok()) {
             if scene.telescope.beam.is_some() {
                 warnings.push("the image was rendered with a beam, which the sky itself does not have".into());
@@ -98,18 +139,24 @@ impl Model {
     }
 
     /// The real and imaginary parts, in Jy, of Σ I exp(+2πi (ux + vy)) on each baseline (u, v) in wavelengths.
-    /// u and x run east, and v and y north.
+    /// u and x run east, and v and y north. Any scattering is that of the model's own frequency.
     pub fn visibilities(&self, baselines: &[[f64; 2]]) -> Vec<[f64; 2]> {
-        self.transform(baselines).into_iter().map(|value| [value.re, value.im]).collect()
+        self.transform(baselines, std::iter::repeat(None)).into_iter().map(|value| [value.re, value.im]).collect()
     }
 
-    pub(super) fn transform(&self, baselines: &[[f64; 2]]) -> Vec<Complex64> {
+    /// The visibility on each baseline, which was measured at its one of `frequencies` (in Hz) if that is known.
+    pub(super) fn transform(
+        &self,
+        baselines: &[[f64; 2]],
+        frequencies: impl IntoIterator<Item = Option<f64>>,
+    ) -> Vec<Complex64> {
         /// The baselines that share one pass over the image.
         const BATCH: usize = 128;
         let bare: Vec<_> = baselines.par_chunks(BATCH).flat_map_iter(|batch| fourier_sum(&self.image, batch)).collect();
         bare.into_iter()
             .zip(baselines)
-            .map(|(value, &uv)| as_seen(value, uv, self.scattering, self.extended_flux))
+            .zip(frequencies)
+            .map(|((value, &uv), hertz)| as_seen(value, uv, scattering_at(self.scattering, hertz), self.extended_flux))
             .collect()
     }
 }
@@ -131,6 +178,12 @@ pub(super) fn check_scene(scene: &Scene) -> Result<()> {
 
 pub(super) fn check_extended_flux(flux: f64) -> Result<()> {
     within("the extended flux", flux, 0.0..=1e12, "Jy")
+}
+
+/// A scene's `scattering` as it is at the frequency of a measurement. It grows as the square of the wavelength, so it
+/// differs by 15% between the EHT's bands. Where the frequency is not known, the scene's own stands in.
+pub(super) fn scattering_at(scattering: Option<Beam>, hertz: Option<f64>) -> Option<Beam> {
+    scattering.map(|own| hertz.map_or(own, Beam::sgra_scattering))
 }
 
 /// The compact source's visibility `bare` behind the scattering, with the extended flux.

@@ -143,6 +143,11 @@ impl Observation {
         self.visibilities.iter().map(|visibility| visibility.mean.uv).collect()
     }
 
+    /// Each visibility's frequency in Hz, if its file gives it.
+    pub(super) fn frequencies(&self) -> impl Iterator<Item = Option<f64>> {
+        self.visibilities.iter().map(|visibility| self.datasets[visibility.dataset].frequency_of(&visibility.mean))
+    }
+
     /// The residual of each closure phase and then of each log closure amplitude, given a model's visibilities.
     pub(super) fn closure_residuals(&self, model: &[Complex64]) -> Vec<f64> {
         let phases = self.triangles.iter().map(|triangle| triangle.residual(triangle.of(model)));

@@ -88,7 +88,7 @@ struct Comparison {
 impl Observation {
     /// Sets `model` against the data. It is evaluated at each leg's own averaged (u, v).
     pub fn residuals(&self, model: &Model) -> Residuals {
-        let predicted = model.transform(&self.baselines());
+        let predicted = model.transform(&self.baselines(), self.frequencies());
         let amplitudes = self.visibilities.iter().enumerate().map(|(place, visibility)| {
             let [a, b] = visibility.mean.stations;
             let value = visibility.debiased().unwrap_or(0.0);

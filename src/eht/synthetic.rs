@@ -164,7 +164,8 @@ impl Dataset {
             row.uv = row.uv.map(|wavelengths| wavelengths / row.relative_frequency);
             row.relative_frequency = 1.0;
         }
-        let values = model.transform(&self.rows.iter().map(|row| row.uv).collect::<Vec<_>>());
+        let baselines: Vec<_> = self.rows.iter().map(|row| row.uv).collect();
+        let values = model.transform(&baselines, self.rows.iter().map(|row| self.frequency_of(row)));
         let mut random = seed.map(ChaCha8Rng::seed_from_u64);
         let mut deviate = || random.as_mut().map_or(0.0, |random| random.sample(StandardNormal));
         for (row, value) in self.rows.iter_mut().zip(values) {

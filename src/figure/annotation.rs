@@ -21,7 +21,7 @@ const EDGE: Color = Color::new([64, 224, 255]);
 /// and the colour scale of a picture in true colour.
 pub fn annotate(picture: &mut Picture, scene: &Scene) -> Result<()> {
     let style = &scene.picture;
-    if !(style.edge || style.scale_bar || style.beam_circle || style.compass || style.colorbar) {
+    if !style.has_marks() {
         return Ok(());
     }
     let (field, beam, scale) = (scene.pixel()? * scene.image.size.width as f64, scene.beam()?, picture.scale);

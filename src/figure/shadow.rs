@@ -1,12 +1,10 @@
-//! The edge of the mimic's shadow over Kerr's, and one edge as a table.
+//! The edge of the mimic's shadow over Kerr's.
 
 use std::f64::consts::TAU;
-use std::io::Write;
-use std::path::Path;
 
 use super::canvas::{Axes, Corner, Figure, GREY, KERR, PGLT, Stroke, ellipse, span};
 use crate::spacetime::{Spacetime, SpacetimeKind};
-use crate::{Error, Result, Scene, file};
+use crate::{Result, Scene};
 
 /// Draws the exact shadow edges of the mimic and of Kerr at the scene's spin and inclination, with the spin axis up,
 /// and how far each lies from its own centre. Beyond Kerr's greatest spin, Kerr is drawn at that.
@@ -56,36 +54,4 @@ pub fn shadow_edges(scene: &Scene) -> Result<Figure> {
     let key = edges.iter().rev().map(|edge| (edge.0.as_str(), edge.1)).chain([("no spin", still)]);
     panel.legend(&key.collect::<Vec<_>>(), Corner::TopRight);
     Ok(figure)
-}
-
-impl Scene {
-    /// Writes `rows` points of the exact edge of the shadow as CSV: the angle `chi` in degrees, then `alpha` and `beta`
-    /// in GM/c². With physical units these follow in µas, and then turned by the position angle onto the sky.
-    pub fn write_shadow_csv(&self, path: impl AsRef<Path>, rows: usize) -> Result<()> {
-        const MOST: usize = 10_000_000;
-        if !(3..=MOST).contains(&rows) {
-            return Err(Error::input(format!("rows is {rows}; it must be from 3 to {MOST}")));
-        }
-        let shadow = self.spacetime.shadow(self.camera.inclination);
-        let (sin, cos) = self.camera.position_angle.to_radians().sin_cos();
-        file::write(path.as_ref(), |output| {
-            let more = if self.theta_g().is_some() { ",alpha_uas,beta_uas,east_uas,north_uas" } else { "" };
-            writeln!(output, "chi,alpha,beta{more}")?;
-            for chi in (0..rows).map(|row| 360.0 * row as f64 / rows as f64) {
-                let [alpha, beta] = shadow.point(chi.to_radians());
-                write!(output, "{chi:?},{alpha:?},{beta:?}")?;
-                if let Some(theta_g) = self.theta_g() {
-                    let [alpha, beta] = [alpha * theta_g, beta * theta_g];
-                    write!(
-                        output,
-                        ",{alpha:?},{beta:?},{:?},{:?}",
-                        beta * sin - alpha * cos,
-                        alpha * sin + beta * cos
-                    )?;
-                }
-                writeln!(output)?;
-            }
-            Ok(())
-        })
-    }
 }

@@ -1,11 +1,16 @@
 //! Files in and out: outputs that appear whole or not at all, and inputs as people save them.
 
+mod files;
 pub(crate) mod fits;
 mod input;
 mod output;
+mod paths;
 pub mod table;
 pub(crate) mod text;
 
+pub use files::Files;
 pub use input::MAX_INPUT_BYTES;
-pub(crate) use input::read;
-pub use output::{Output, abandon_outputs, check_output, write};
+pub(crate) use input::{read, read_within};
+pub use output::{Output, abandon_outputs, check_output, write, write_json};
+pub(crate) use output::{is_scratch, write_new};
+pub(crate) use paths::{folder_of, relative, resolved};

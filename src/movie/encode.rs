@@ -1,8 +1,8 @@
 //! Movie files, written a frame at a time.
 
-use std::borrow::Cow;
 use std::io;
 
+use super::container::Container;
 use super::ffmpeg::{self, Ffmpeg};
 use crate::file::Output;
 use crate::picture::Picture;
@@ -22,7 +22,7 @@ pub(super) struct Format {
 pub(super) enum Encoder<'a> {
     Apng(png::Writer<&'a mut Output>),
     Gif(gif::Encoder<&'a mut Output>),
-    Mp4(Box<Ffmpeg>),
+    Video(Box<Ffmpeg>),
 }
 
 impl<'a> Encoder<'a> {
@@ -33,7 +33,7 @@ impl<'a> Encoder<'a> {
         let Format { width, height, fps, .. } = format;
         let longest = match extension {
             "gif" => u16::MAX.into(),
-            "mp4" => ffmpeg::MAX_SIDE,
+            "mp4" | "webm" => ffmpeg::MAX_SIDE,
             _ => usize::MAX,
         };
         if width.max(height) > longest {
@@ -42,8 +42,10 @@ impl<'a> Encoder<'a> {
             ));
         }
         match (extension, output.scratch()) {
-            ("mp4", Some(scratch)) => {
-                Ok(Self::Mp4(Ffmpeg::new(scratch, format).map_err(|e| e.within(path.display()))?.into()))
+            ("mp4" | "webm", Some(scratch)) => {
+                let container = if extension == "mp4" { Container::Mp4 } else { Container::WebM };
+                let ffmpeg = Ffmpeg::new(scratch, container, [width, height], fps);
+                Ok(Self::Video(ffmpeg.map_err(|error| error.within(path.display()))?.into()))
             }
             ("gif", _) if fps > MAX_GIF_FPS => {
                 refuse(format!("fps is {fps}; a GIF shows at most {MAX_GIF_FPS} frames a second"))
@@ -70,13 +72,10 @@ impl<'a> Encoder<'a> {
 
     /// Adds frame number `index`, in 8 bits a colour.
     pub fn add(&mut self, picture: &Picture, index: usize, fps: f64) -> io::Result<()> {
-        let rgb: Cow<[u8]> = match picture.bit_depth() {
-            8 => picture.bytes().into(),
-            _ => picture.bytes().iter().step_by(2).copied().collect(),
-        };
+        let rgb = picture.eight_bit_bytes();
         match self {
             Self::Apng(writer) => Ok(writer.write_image_data(&rgb)?),
-            Self::Mp4(ffmpeg) => ffmpeg.add(&rgb),
+            Self::Video(ffmpeg) => ffmpeg.add(&rgb),
             Self::Gif(encoder) => {
                 // The palette is learnt from one pixel in so many, and a small frame has few to spare.
                 let stride = (rgb.len() / 150_000).clamp(1, 30) as i32;
@@ -94,7 +93,7 @@ impl<'a> Encoder<'a> {
         match self {
             Self::Apng(writer) => Ok(writer.finish()?),
             Self::Gif(encoder) => encoder.into_inner().map(drop).map_err(gif_error),
-            Self::Mp4(mut ffmpeg) => ffmpeg.finish(),
+            Self::Video(mut ffmpeg) => ffmpeg.finish(),
         }
     }
 }

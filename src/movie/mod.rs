@@ -10,11 +10,13 @@
 //! # Ok::<(), gullstrand::Error>(())
 //! ```
 
+mod container;
 mod curve;
 mod encode;
 mod exposure;
 mod ffmpeg;
 mod numbered;
+mod outputs;
 mod plan;
 mod save;
 
@@ -24,8 +26,11 @@ pub use plan::Variation;
 use plan::{Fall, Track};
 
 use crate::compare::rounded;
-use crate::scene::short;
+use crate::scene::{Recipe, SourceKind, short};
 use crate::{Error, Result, Scene};
+
+/// The frames shown in a second, unless the user chooses.
+const USUAL_FPS: f64 = 25.0;
 
 /// A scene, and how it changes.
 #[derive(Clone, Debug)]
@@ -53,7 +58,7 @@ impl Movie {
 
     /// 60 frames of `scene` at 25 a second, in which nothing changes yet.
     pub fn new(scene: Scene) -> Self {
-        Self { scene, variations: Vec::new(), fall_to: None, frames: 60, fps: 25.0, looped: false, caption: false }
+        Self { scene, variations: Vec::new(), fall_to: None, frames: 60, fps: USUAL_FPS, looped: false, caption: false }
     }
 
     /// One orbit of the scene's hot spot, as a loop.
@@ -64,6 +69,63 @@ impl Movie {
             looped: true,
             ..Self::new(scene)
         }
+    }
+
+    /// The movie that a user has asked for: the recipe's scene with `variations` and a fall to the radius `fall_to`.
+    /// With neither, a hot spot goes once round its orbit.
+    ///
+    /// It has as many frames as the variations ask for, if they say.
+    pub fn from_recipe(recipe: &Recipe, variations: Vec<Variation>, fall_to: Option<f64>) -> Result<Self> {
+        // The scene need only be valid as its first frame has it.
+        let tracks = variations.iter().map(Track::new).collect::<Result<Vec<_>>>()?;
+        let starts: Vec<String> = tracks.iter().map(|track| track.text(0.0)).collect();
+        let mut implied: Vec<_> =
+            tracks.iter().zip(&starts).map(|(track, start)| (track.key.name(), &**start)).collect();
+        if fall_to.is_some() && !recipe.sets("camera.kind") {
+            implied.push(("camera.kind", "rain"));
+        }
+        let scene = recipe.scene_with(&implied)?;
+        if variations.is_empty() && fall_to.is_none() {
+            return if scene.source.kind == SourceKind::Hotspot {
+                Ok(Self::orbit(scene))
+            } else {
+                Err(Error::input(
+                    "nothing changes in this movie; give --vary KEY=FROM:TO (as in spin=0:3), --fall, or --preset hotspot",
+                ))
+            };
+        }
+        let mut counts: Vec<usize> = variations.iter().filter_map(|variation| variation.frames).collect();
+        counts.dedup();
+        if let [first, second, ..] = counts[..] {
+            return Err(Error::input(format!(
+                "one key has {first} values and another {second}; in a movie they change together, so give each as many"
+            )));
+        }
+        let movie = Self::new(scene);
+        Ok(Self { frames: counts.first().copied().unwrap_or(movie.frames), variations, fall_to, ..movie })
+    }
+
+    /// Sets those of the number of `frames`, their rate `fps` and the length in `seconds` that are given. Any two fix the
+    /// third, so all three are refused. The length alone changes the number of frames, unless a variation has fixed that.
+    pub fn pace(&mut self, frames: Option<usize>, fps: Option<f64>, seconds: Option<f64>) -> Result<()> {
+        self.frames = frames.unwrap_or(self.frames);
+        self.fps = fps.unwrap_or(self.fps);
+        let Some(seconds) = seconds else { return Ok(()) };
+        if frames.is_some() && fps.is_some() {
+            return Err(Error::input(
+                "frames, fps and duration are all given; any two fix the third, so leave one out",
+            ));
+        }
+        if !(seconds > 0.0 && seconds.is_finite()) {
+            return Err(Error::input(format!("the duration is {seconds}; it must be above 0 seconds")));
+        }
+        let is_counted = frames.is_some() || self.variations.iter().any(|variation| variation.frames.is_some());
+        if is_counted && fps.is_none() {
+            self.fps = self.frames as f64 / seconds;
+        } else {
+            self.frames = (seconds * self.fps).round() as usize;
+        }
+        Plan::new(self).map(drop).map_err(|error| error.within(format_args!("the duration is {seconds} s")))
     }
 
     /// The valid scene of each frame, before its exposure is fixed.
@@ -89,8 +151,7 @@ impl<'a> Plan<'a> {
         if !(0.1..=240.0).contains(fps) {
             return Err(Error::input(format!("fps is {fps}; it must be from 0.1 to 240")));
         }
-        let tracks =
-            movie.variations.iter().map(|variation| Track::new(variation, scene)).collect::<Result<Vec<_>>>()?;
+        let tracks = movie.variations.iter().map(Track::new).collect::<Result<Vec<_>>>()?;
         let fall = movie.fall_to.map(|to| Fall::new(scene, to)).transpose()?;
         if tracks.is_empty() && fall.is_none() {
             return Err(Error::input("nothing changes in this movie; vary a key, or fall"));

@@ -22,6 +22,10 @@ impl Numbered {
         let name = path.file_name()?.to_str()?;
         name.match_indices('%').find_map(|(place, _)| {
             let (digits, after) = name[place + 1..].split_once('d')?;
+            // In `50%done` and `my%20disk` the d starts a word. A width such as `04` is a pattern whatever follows.
+            if after.starts_with(char::is_alphabetic) && !digits.starts_with('0') {
+                return None;
+            }
             let digits: u8 = if digits.is_empty() { 1 } else { digits.parse().ok()? };
             let (folder, before) = (path.parent()?.into(), name[..place].into());
             Some(Self { folder, before, digits: digits.into(), after: after.into() })

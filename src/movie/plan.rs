@@ -3,14 +3,17 @@
 use std::f64::consts::SQRT_2;
 use std::str::FromStr;
 
-use crate::scene::{CameraKind, Key, Length, Scene, short, split_unit};
+use crate::scene::{CameraKind, Key, Scene, Varied, read_alike};
+use crate::unit::short;
 use crate::{Error, Result};
 
-/// A numeric scene key that runs from one value to another. It reads from `KEY=FROM:TO` or `KEY=FROM:TO:log`.
-#[derive(Clone, Debug)]
+/// A numeric scene key that runs from one value to another.
+///
+/// It reads from `KEY=FROM:TO`, which may go on with `:COUNT` and `:log`, or from `KEY=A,B,C`, as a sweep's axis does.
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Variation {
-    /// The key, such as `spacetime.spin`, or its last word if no other key ends in that.
+    /// The key, such as `spacetime.spin`, or its short name.
     pub key: String,
     /// Its first value, as [`Scene::set`] takes it.
     pub from: String,
@@ -18,12 +21,16 @@ pub struct Variation {
     pub to: String,
     /// Whether the steps are equal ratios, not equal differences.
     pub log: bool,
+    /// Values that it passes through on the way, at even intervals.
+    pub via: Vec<String>,
+    /// The number of frames that its text asked for, by a count or by the length of a list.
+    pub frames: Option<usize>,
 }
 
 impl Variation {
     /// `key` in equal steps.
     pub fn new(key: &str, from: impl ToString, to: impl ToString) -> Self {
-        Self { key: key.into(), from: from.to_string(), to: to.to_string(), log: false }
+        Self { key: key.into(), from: from.to_string(), to: to.to_string(), log: false, via: Vec::new(), frames: None }
     }
 }
 
@@ -31,73 +38,61 @@ impl FromStr for Variation {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let (key, range) = text.split_once('=').unwrap_or((text, ""));
-        match range.split(':').map(str::trim).collect::<Vec<_>>()[..] {
-            [from, to] => Ok(Self::new(Scene::key(key)?.name(), from, to)),
-            [from, to, scale] if scale.eq_ignore_ascii_case("log") => {
-                Ok(Self { log: true, ..Self::new(Scene::key(key)?.name(), from, to) })
+        let (key, varied) = Varied::parse(text)?;
+        match varied {
+            Varied::Range { from, to, count, log } => {
+                Ok(Self { log, frames: count, ..Self::new(key.name(), from, to) })
             }
-            _ => Err(Error::input(format!("`{text}` must be KEY=FROM:TO or KEY=FROM:TO:log, as in spin=0:3"))),
+            Varied::List(values) => match &values[..] {
+                [from, via @ .., to] => {
+                    Ok(Self { via: via.to_vec(), frames: Some(values.len()), ..Self::new(key.name(), from, to) })
+                }
+                _ => {
+                    Err(Error::input(format!("`{text}` has one value; give KEY=FROM:TO or KEY=A,B,C, as in spin=0:3")))
+                }
+            },
         }
     }
 }
 
-/// A [`Variation`] that has been read for one scene.
+/// A [`Variation`] whose values have been read.
 #[derive(Clone, Debug)]
 pub(super) struct Track {
     pub key: &'static Key,
-    ends: [f64; 2],
-    /// The unit of the ends, if it is not the key's own.
+    /// The values that the key takes at even intervals, from the first frame to the last.
+    stops: Vec<f64>,
+    /// The unit of the stops, if it is not the key's own.
     pub suffix: &'static str,
     log: bool,
 }
 
 impl Track {
-    pub fn new(variation: &Variation, scene: &Scene) -> Result<Self> {
+    pub fn new(variation: &Variation) -> Result<Self> {
+        let Variation { from, via, to, log, .. } = variation;
         let key = Scene::key(&variation.key)?;
-        let name = key.name();
-        // The scene reads each end, so that units mean here what they do everywhere.
-        let read = |text: &str| {
-            let mut scene = scene.clone();
-            scene.set(name, text)?;
-            let stored = scene.get(name)?.unwrap_or_default();
-            match stored.parse::<Length>().ok().filter(|end| end.value().is_finite() && name != "target.name") {
-                Some(Length::Bare(value)) => Ok((value, "")),
-                Some(Length::GravitationalRadii(value)) => Ok((value, "M")),
-                Some(Length::Microarcseconds(value)) => Ok((value, "uas")),
-                Some(Length::Degrees(value)) => Ok((value, "deg")),
-                None => {
-                    Err(Error::input(format!("{name} cannot vary from or to `{text}`: that is not one finite number")))
-                }
-            }
-        };
-        // A unit on the end alone, as in 100:200uas, serves the start too.
-        let from = match [&variation.from, &variation.to].map(|end| split_unit(end).map(|(_, unit)| unit)) {
-            [Some(none), Some(unit)] if none.is_empty() => format!("{}{unit}", variation.from),
-            _ => variation.from.clone(),
-        };
-        let ((from, suffix), (to, other_suffix)) = (read(&from)?, read(&variation.to)?);
-        let refuse =
-            |need: &str| Err(Error::input(format!("{name} runs from {} to {}; {need}", variation.from, variation.to)));
-        if suffix != other_suffix {
-            return refuse("give both ends in the same kind of unit");
-        }
-        if from == to {
+        let texts: Vec<&str> = [from].into_iter().chain(via).chain([to]).map(String::as_str).collect();
+        let (stops, suffix) = read_alike(key, &texts)?;
+        let refuse = |need: &str| Err(Error::input(format!("{} runs from {from} to {to}; {need}", key.name())));
+        if stops.iter().all(|stop| *stop == stops[0]) {
             return refuse("the range is empty, and its ends must differ");
         }
-        if variation.log && from * to <= 0.0 {
+        if *log && stops.iter().any(|stop| stop * stops[0] <= 0.0) {
             return refuse("the ends of a log range must have the same sign and not be 0");
         }
-        Ok(Self { key, ends: [from, to], suffix, log: variation.log })
+        Ok(Self { key, stops, suffix, log: *log })
     }
 
     /// The value at `share` of the way.
     pub fn value(&self, share: f64) -> f64 {
-        let [from, to] = self.ends;
-        let value = match share {
-            1.0 => to,
-            _ if self.log => from * (to / from).powf(share),
-            _ => from + (to - from) * share,
+        /// A frame this close to a stop, in legs, is meant to lie on it, and is kept from missing it by round-off.
+        const ON_STOP: f64 = 1e-9;
+        let place = share * (self.stops.len() - 1) as f64;
+        let value = if (place - place.round()).abs() < ON_STOP {
+            self.stops[place.round() as usize]
+        } else {
+            let from = self.stops[place as usize];
+            let to = self.stops[place as usize + 1];
+            if self.log { from * (to / from).powf(place.fract()) } else { from + (to - from) * place.fract() }
         };
         if self.key.is_continuous() { value } else { value.round() }
     }

@@ -15,12 +15,14 @@ pub(crate) fn write_exr(
     output: &mut (impl Write + Seek),
     [width, height]: [usize; 2],
     channels: Vec<(&str, Vec<f32>)>,
-    scene: &str,
+    scene: Option<&str>,
 ) -> io::Result<()> {
     let channels = channels.into_iter().map(|(name, values)| AnyChannel::new(name, FlatSamples::F32(values)));
     let mut attributes = LayerAttributes::default();
-    let scene = Text::from_slice_unchecked(scene.as_bytes());
-    attributes.other.insert(SCENE_ATTRIBUTE.into(), AttributeValue::Text(scene));
+    if let Some(scene) = scene {
+        let text = Text::from_slice_unchecked(scene.as_bytes());
+        attributes.other.insert(SCENE_ATTRIBUTE.into(), AttributeValue::Text(text));
+    }
     let layer =
         Layer::new((width, height), attributes, Encoding::SMALL_LOSSLESS, AnyChannels::sort(channels.collect()));
     Image::from_layer(layer).write().to_buffered(output).map_err(|error| match error {

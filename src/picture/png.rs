@@ -1,5 +1,6 @@
 //! Finished pictures, and PNG files that carry their scene.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::{ColorScale, ValueUnit};
@@ -57,6 +58,24 @@ impl Picture {
     /// The same, to draw on.
     pub fn bytes_mut(&mut self) -> &mut [u8] {
         &mut self.bytes
+    }
+
+    /// The bytes in 8 bits a colour, for the formats that have no more.
+    pub(crate) fn eight_bit_bytes(&self) -> Cow<'_, [u8]> {
+        match self.bit_depth {
+            8 => self.bytes().into(),
+            // The high byte of each value comes first.
+            _ => self.bytes.iter().step_by(2).copied().collect(),
+        }
+    }
+
+    /// Writes the picture as a JPEG, which carries no scene.
+    pub(crate) fn write_jpeg(&self, output: &mut impl Write) -> io::Result<()> {
+        /// Out of 100. Below this, blocks show in the smooth glow of the gas.
+        const QUALITY: u8 = 95;
+        let mut encoder = image::codecs::jpeg::JpegEncoder::new_with_quality(output, QUALITY);
+        let [width, height] = [self.width, self.height].map(|side| side as u32);
+        encoder.encode(&self.eight_bit_bytes(), width, height, image::ExtendedColorType::Rgb8).map_err(io::Error::other)
     }
 
     /// Writes the picture as a PNG, with its scene.

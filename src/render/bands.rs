@@ -5,8 +5,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Renderer;
+use crate::Result;
 use crate::scene::{Samples, Scene, SourceKind};
-use crate::{Error, Result};
 
 /// The order in which bands are handed on.
 #[derive(Clone, Copy, PartialEq)]
@@ -53,12 +53,10 @@ impl Renderer {
 
         let (mut ready, done) = (Vec::new(), std::sync::atomic::AtomicUsize::new(0));
         let make = |band: &Range<usize>| {
-            if self.interrupt.as_ref().is_some_and(|interrupt| interrupt()) {
-                return Err(Error::Failed("the rendering was interrupted".into()));
-            }
+            self.context.check()?;
             let made = make(band);
             let done = done.fetch_add(1, std::sync::atomic::Ordering::Relaxed) + 1;
-            self.progress.iter().for_each(|progress| progress(done as f64 / bands.len() as f64));
+            self.context.report_progress(done as f64 / bands.len() as f64);
             made
         };
         for group in bands.chunks(group) {

@@ -16,7 +16,7 @@ mod zone;
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
 pub(crate) use brightness::intensities;
@@ -25,10 +25,11 @@ pub use job::Statistics;
 pub(crate) use paint::Painter;
 pub use trace::{Crossing, RayPath, TracedRay, ray_path};
 
+use crate::context::lock;
 pub use crate::kernel::Fate;
 use crate::program::{Output, Panorama, Program};
 use crate::scene::{CameraKind, Scene, SkyKind, SourceKind, short};
-use crate::{Error, Result, lanes};
+use crate::{Context, Error, Remark, Result, lanes};
 use gpu::Gpu;
 use job::{Job, Planes};
 
@@ -67,9 +68,6 @@ pub struct Report {
 /// Lavapipe ends a shader's loops after 65535 turns in all, and a pixel with a sky follows four rays.
 const SOFTWARE_STEPS: f64 = 8000.0;
 
-/// The most notes, and warnings, that a report keeps. A sweep could otherwise gather one for each point.
-const MAX_REMARKS: usize = 8;
-
 /// A device that is set up once and renders any number of scenes. Threads may share it.
 ///
 /// ```
@@ -83,31 +81,20 @@ const MAX_REMARKS: usize = 8;
 /// ```
 pub struct Renderer {
     backend: Backend,
-    gpu: Option<Gpu>,
+    gpu: Option<Arc<Gpu>>,
     /// Whether `auto` has given up on the GPU.
-    fell_back: AtomicBool,
-    report: Mutex<Report>,
-    progress: Option<Box<dyn Fn(f64) + Send + Sync>>,
-    interrupt: Option<Box<dyn Fn() -> bool + Send + Sync>>,
+    fell_back: Arc<AtomicBool>,
     /// The last panorama.
-    panorama: Mutex<Option<(FileState, Arc<Panorama>)>>,
+    panorama: Arc<Mutex<Option<HeldPanorama>>>,
     /// The last source whose whole light was summed, and that sum.
-    luminosity: Mutex<Option<(Scene, f64)>>,
+    luminosity: Arc<Mutex<Option<(Scene, f64)>>>,
+    /// The rays that have been traced. The remarks on them are kept by the context.
+    report: Mutex<Report>,
+    context: Context,
 }
 
-/// A file, and when it was last changed.
-type FileState = (PathBuf, Option<SystemTime>);
-
-/// None of the data behind these locks can be left half changed, so a panic elsewhere does not spoil it.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn remark(remarks: &mut Vec<String>, remark: String) {
-    if remarks.len() < MAX_REMARKS && !remarks.contains(&remark) {
-        remarks.push(remark);
-    }
-}
+/// A panorama, with its file and when that was last changed.
+type HeldPanorama = ((PathBuf, Option<SystemTime>), Arc<Panorama>);
 
 impl Renderer {
     /// Sets up a back end. `cpu` and `f64` never look for a GPU.
@@ -140,20 +127,50 @@ impl Renderer {
     }
 
     fn assemble(backend: Backend, gpu: Option<Gpu>) -> Self {
-        let (fell_back, report, progress, interrupt, panorama, luminosity) = Default::default();
-        Self { backend, gpu, fell_back, report, progress, interrupt, panorama, luminosity }
+        Self {
+            backend,
+            gpu: gpu.map(Arc::new),
+            fell_back: Arc::default(),
+            panorama: Arc::default(),
+            luminosity: Arc::default(),
+            report: Mutex::default(),
+            context: Context::new(),
+        }
+    }
+
+    /// A renderer on the same device whose calls report to `context`, and stop when that is cancelled.
+    ///
+    /// It is cheap to make, so each call or thread can have its own. Remarks on how the device was chosen are handed
+    /// on to it.
+    #[must_use]
+    pub fn in_context(&self, context: &Context) -> Self {
+        self.context.pass_remarks_to(context);
+        Self {
+            backend: self.backend,
+            gpu: self.gpu.clone(),
+            fell_back: self.fell_back.clone(),
+            panorama: self.panorama.clone(),
+            luminosity: self.luminosity.clone(),
+            report: Mutex::default(),
+            context: context.clone(),
+        }
+    }
+
+    /// The context that this renderer's calls report to.
+    pub fn context(&self) -> &Context {
+        &self.context
     }
 
     /// Has `progress` called with the share, from 0 to 1, that is done of each pass over a picture.
     #[must_use]
     pub fn with_progress(self, progress: impl Fn(f64) + Send + Sync + 'static) -> Self {
-        Self { progress: Some(Box::new(progress)), ..self }
+        Self { context: self.context.on_progress(progress), ..self }
     }
 
     /// Has `interrupt` asked before each band of a picture. If it says yes, the picture ends with an error.
     #[must_use]
     pub fn with_interrupt(self, interrupt: impl Fn() -> bool + Send + Sync + 'static) -> Self {
-        Self { interrupt: Some(Box::new(interrupt)), ..self }
+        Self { context: self.context.cancel_when(interrupt), ..self }
     }
 
     /// The adapter in use, if the rays run on one.
@@ -169,7 +186,7 @@ impl Renderer {
         }
         let threads = rayon::current_num_threads();
         let threads = format!("{threads} thread{}", if threads == 1 { "" } else { "s" });
-        report.device = match (report.backend, &self.gpu) {
+        report.device = match (report.backend, self.gpu.as_deref()) {
             (Backend::Gpu, Some(Gpu { adapter, .. })) if adapter.hardware => format!("GPU {}", adapter.name),
             (Backend::Gpu, Some(Gpu { adapter, .. })) => format!("software adapter {}", adapter.name),
             (Backend::F64, _) => format!("CPU (f64, {threads})"),
@@ -177,11 +194,17 @@ impl Renderer {
         };
         let software = report.backend == Backend::Gpu && self.adapter().is_some_and(|adapter| !adapter.hardware);
         if let unfinished @ 1.. = report.statistics.unfinished {
-            report.warnings.push(format!(
+            self.warn(format!(
                 "{unfinished} rays ran out of steps before they had a fate; they are not counted as shadow, and are magenta \
                  in true colour; raise image.max_steps{}",
  if software { format!(", which a software adapter holds to {SOFTWARE_STEPS}") } else { String::new() }
             ));
+        }
+        for remark in self.context.take_remarks() {
+            match remark {
+                Remark::Note(note) => report.notes.push(note),
+                Remark::Warning(warning) => report.warnings.push(warning),
+            }
         }
         report
     }
@@ -192,15 +215,15 @@ impl Renderer {
     }
 
     fn note(&self, note: String) {
-        remark(&mut lock(&self.report).notes, note);
+        self.context.note(note);
     }
 
     pub(crate) fn warn(&self, warning: String) {
-        remark(&mut lock(&self.report).warnings, warning);
+        self.context.warn(warning);
     }
 
     fn gpu(&self) -> Option<&Gpu> {
-        self.gpu.as_ref().filter(|_| !self.fell_back.load(Ordering::Relaxed))
+        self.gpu.as_deref().filter(|_| !self.fell_back.load(Ordering::Relaxed))
     }
 
     fn used(&self, double: bool) -> Backend {

@@ -1,10 +1,12 @@
 //! The list of scene keys, with the values that each takes.
 
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 
 use toml::Value;
 
+use super::needs::{Need, Verdict, geometry, header, place_matters};
+use super::{Product, Scene};
 use crate::error::choices;
 use crate::spacetime::SpacetimeKind;
 use crate::unit::{DEGREES, NO_UNIT, Unit, Units, short, split_unit, worth};
@@ -37,27 +39,55 @@ pub struct Key {
     name: &'static str,
     help: &'static str,
     pub(super) rule: Rule,
+    /// What the key needs in order to have an effect: first the needs of its section, and then its own.
+    needs: [&'static [Need]; 2],
 }
 
 /// The keys of the sections whose types belong to earlier modules.
 const SPACETIME: &[Key] = &[
-    Key::new("spacetime.kind", "The mimic, or Kerr's black hole.", Rule::Name(SpacetimeKind::NAMES)),
+    Key::new(
+        "spacetime.kind",
+        "The mimic, or Kerr's black hole.",
+        Rule::Name(SpacetimeKind::NAMES),
+        [&[geometry], &[]],
+    ),
     Key::new(
         "spacetime.spin",
         "J/m² in pglt, and a/m between −1 and 1 in kerr. A negative spin makes the gas retrograde.",
         Rule::Number(f64::MIN, f64::MAX, NO_UNIT),
+        [&[geometry], &[]],
     ),
 ];
 const TARGET: &[Key] = &[
-    Key::new("target.name", "The source's name in FITS headers.", Rule::Text),
-    Key::new("target.ra", "Its right ascension.", Rule::Number(0.0, 360.0, DEGREES)),
-    Key::new("target.dec", "Its declination.", Rule::Number(-90.0, 90.0, DEGREES)),
-    Key::new("target.mjd", "The modified Julian date of the observation.", Rule::Number(0.0, 1e6, NO_UNIT)),
+    Key::new("target.name", "The source's name in FITS headers.", Rule::Text, [&[], &[header]]),
+    Key::new(
+        "target.ra",
+        "Its right ascension, which may be written as 12h30m49s.",
+        Rule::Number(0.0, 360.0, DEGREES),
+        [&[], &[place_matters]],
+    ),
+    Key::new(
+        "target.dec",
+        "Its declination, which may be written as -29d00m28s.",
+        Rule::Number(-90.0, 90.0, DEGREES),
+        [&[], &[place_matters]],
+    ),
+    Key::new(
+        "target.mjd",
+        "The modified Julian date of the observation.",
+        Rule::Number(0.0, 1e6, NO_UNIT),
+        [&[], &[header]],
+    ),
 ];
 
 impl Key {
-    pub(super) const fn new(name: &'static str, help: &'static str, rule: Rule) -> Self {
-        Self { name, help, rule }
+    pub(super) const fn new(name: &'static str, help: &'static str, rule: Rule, needs: [&'static [Need]; 2]) -> Self {
+        Self { name, help, rule, needs }
+    }
+
+    /// Whether the key has an effect on `product` of `scene`, or else why not.
+    pub(super) fn acts(&self, scene: &Scene, product: Product) -> Verdict {
+        self.needs.into_iter().flatten().try_for_each(|need| need(scene, product))
     }
 
     pub(super) fn all() -> impl Iterator<Item = &'static Self> {
@@ -87,8 +117,21 @@ impl Key {
     }
 
     /// The key whose last word is one slip away from `word`, if it is long enough for that to be telling.
-    pub(crate) fn misspelt(word: &str) -> Option<&'static Self> {
+    fn misspelt(word: &str) -> Option<&'static Self> {
         Self::all().find(|key| key.parts().1.len() > 5 && strsim::damerau_levenshtein(word, key.parts().1) == 1)
+    }
+
+    /// Whether `name`, which is no key, was surely meant as one: it is misspelt, lacks its section, is in a section that
+    /// has no such key, or has a unit glued on, as `inclination_deg` has.
+    pub(crate) fn is_nearly_one(name: &str) -> bool {
+        const UNITS: [&str; 14] =
+            ["deg", "rad", "uas", "mas", "m", "msun", "pc", "kpc", "mpc", "ghz", "hz", "jy", "mjy", "k"];
+        let has_unit = name.rsplit_once(['_', ' ', '/']).is_some_and(|(start, end)| {
+            UNITS.contains(&end.trim()) && !start.contains('.') && Self::find(start).is_ok()
+        });
+        let section = name.split_once('.').map(|(section, _)| section);
+        let is_known = |key: &Self| key.parts().1 == name || Some(key.parts().0) == section;
+        has_unit || Self::misspelt(name).is_some() || (Self::all().any(is_known) && name != "camera.fov_uas")
     }
 
     pub(super) fn unknown_section(section: &str) -> Error {
@@ -160,12 +203,13 @@ impl Key {
             (Rule::Whole(min, max), _) => (number.or(text.and_then(|text| text.parse().ok())))
                 .filter(|number| number.fract() == 0.0 && (min as f64..=max as f64).contains(number))
                 .map(|number| Value::Integer(number as i64)),
-            (Rule::Flag, Some(text)) => text.to_lowercase().parse().ok().map(Value::Boolean),
+            (Rule::Flag, Some(text)) => match text.to_lowercase().as_str() {
+                "true" | "yes" | "on" | "1" => Some(Value::Boolean(true)),
+                "false" | "no" | "off" | "0" => Some(Value::Boolean(false)),
+                _ => None,
+            },
             (Rule::Flag, None) => value.as_bool().map(Value::Boolean),
-            (Rule::File, Some(text)) => {
-                let path = folder.join(text);
-                Some(std::path::absolute(&path).unwrap_or(path).to_string_lossy().into_owned().into())
-            }
+            (Rule::File, Some(text)) => Some(find_file(text, folder).to_string_lossy().into_owned().into()),
             (Rule::Name(_), None) => None,
             (Rule::Text, None) if number.is_some() => number.map(|number| number.to_string().into()),
             _ => Some(value.clone()),
@@ -205,4 +249,19 @@ impl Key {
             _ => Ok(()),
         }
     }
+}
+
+/// The absolute path of the file that a scene in `folder` calls `name`.
+///
+/// A scene that has been moved, perhaps to another machine, no longer finds the file where it was. Then a file of the
+/// same name beside the scene stands in for it.
+fn find_file(name: &str, folder: &Path) -> PathBuf {
+    let stated = folder.join(name);
+    let beside = folder.join(name.rsplit(['/', '\\']).next().unwrap_or(name));
+    let is_from_file = !folder.as_os_str().is_empty();
+    let path = if is_from_file && !stated.exists() && beside.is_file() { beside } else { stated };
+    if path.components().any(|part| part == Component::ParentDir) {
+        return crate::file::resolved(&path);
+    }
+    std::path::absolute(&path).unwrap_or(path)
 }

@@ -13,26 +13,35 @@
 mod check;
 mod edit;
 mod keys;
+mod needs;
 mod presets;
+mod product;
+mod recipe;
+mod retouch;
 mod sections;
 mod short_names;
 mod store;
 mod units;
 mod values;
+mod varied;
 mod warnings;
 
 use serde::{Deserialize, Serialize};
 
 pub use keys::Key;
+pub use product::Product;
+pub use recipe::Recipe;
+pub(crate) use retouch::Retouched;
 pub use sections::{
     Brightness, Camera, CameraKind, Disk, Flow, Frame, Gas, Hotspot, Motion, Projection, Quantity, Rings, Sky, SkyKind,
     Source, SourceKind, Style, Telescope, Units,
 };
 pub use values::{Length, Samples, Size};
+pub(crate) use varied::{Varied, read_alike};
 
 use crate::picture::{Colormap, Target};
 use crate::spacetime::Spacetime;
-pub(crate) use crate::unit::{short, split_unit};
+pub(crate) use crate::unit::short;
 
 /// Everything that decides a picture. Each field is a section of the scene's TOML. The default is the `disk` preset.
 ///
@@ -84,17 +93,15 @@ impl Scene {
         Key::find(name)
     }
 
-    /// Whether `key` has any effect, given the scene's kinds of source and camera.
+    /// Whether `key` has an effect on anything that could be made of the scene.
     pub fn uses(&self, key: &Key) -> bool {
-        let source = self.source.kind;
-        match key.parts() {
-            ("disk", _) => source == SourceKind::Disk,
-            ("rings" | "gas", _) => source == SourceKind::Rings,
-            ("flow", _) => source == SourceKind::Flow,
-            ("hotspot", _) => source == SourceKind::Hotspot,
-            ("camera", "radius" | "yaw" | "pitch" | "projection") => self.is_near(),
-            _ => true,
-        }
+        self.why_idle(key, Product::ALL).is_none()
+    }
+
+    /// Why `key` has no effect on any of the `products` of this scene, or `None` if it has one.
+    pub fn why_idle(&self, key: &Key, products: &[Product]) -> Option<String> {
+        let reasons: Option<Vec<String>> = products.iter().map(|product| key.acts(self, *product).err()).collect();
+        reasons?.into_iter().next()
     }
 
     /// Whether the picture shows colours that were traced, and no colour scale.

@@ -2,6 +2,7 @@
 
 use super::Scene;
 use crate::error::choices;
+use crate::named::place_among;
 use crate::{Error, Result};
 
 macro_rules! presets {
@@ -11,7 +12,8 @@ macro_rules! presets {
 }
 
 const PRESETS: &[(&str, &str)] = presets![
-    "disk", "shadow", "lensing", "rings", "m87", "sgra", "hotspot", "gold-1", "gold-2", "gold-3", "gold-4", "gold-5"
+    "disk", "shadow", "lensing", "rings", "m87", "sgra", "hotspot", "flow", "gold-1", "gold-2", "gold-3", "gold-4",
+    "gold-5"
 ];
 
 impl Scene {
@@ -22,10 +24,11 @@ impl Scene {
 
     /// The preset called `name`.
     pub fn preset(name: &str) -> Result<Self> {
-        let Some((_, text)) = PRESETS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim())) else {
-            let choices = choices(name, PRESETS.iter().map(|preset| preset.0));
+        let names = PRESETS.iter().map(|preset| preset.0);
+        let Some(place) = place_among(name, names.clone()) else {
+            let choices = choices(name, names);
             return Err(Error::input(format!("the preset `{name}` is unknown; {choices}")));
         };
-        Self::from_toml(text)
+        Self::from_toml(PRESETS[place].1)
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use toml::de::DeTable;
 use toml::{Table, Value};
 
 use super::edit::lookup;
@@ -11,7 +12,80 @@ use crate::picture::{self, Image};
 use crate::{Error, Result, file};
 
 /// The most text that a scene may have.
-const MAX_SCENE_BYTES: usize = 1 << 20;
+const MAX_SCENE_BYTES: u64 = 1 << 20;
+
+/// What a file holds that a scene or an image can be read from.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Content {
+    /// The TOML of its scene, if it has one.
+    pub toml: Option<String>,
+    /// Whether that is the file's own text, which a person may have written.
+    pub is_text: bool,
+    /// Its pixels, if it is an image that can be measured.
+    pub image: Option<Image>,
+}
+
+impl Content {
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        if let Some(name) = path.to_str().filter(|name| !path.exists() && Scene::preset(name).is_ok()) {
+            return Err(Error::input(format!("there is no file {name}; for the preset, give --preset {name}")));
+        }
+        let limit = |start: &[u8]| if is_binary(start) { file::MAX_INPUT_BYTES } else { MAX_SCENE_BYTES };
+        let bytes = file::read_within(path, limit)?;
+        // A broken image should be refused as an image, and not as a scene.
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if ["fits", "fit", "fts", "fz"].contains(&extension.as_str()) && !is_binary(&bytes) {
+            Image::parse(&bytes).map_err(|error| error.within(path.display()))?;
+        }
+        Self::parse(&bytes).map_err(|error| error.within(path.display()))
+    }
+
+    fn parse(bytes: &[u8]) -> Result<Self> {
+        let mut content = Self::default();
+        if bytes.starts_with(picture::PNG_SIGNATURE) {
+            content.toml = picture::png_scene(bytes)?;
+        } else if bytes.starts_with(picture::EXR_SIGNATURE) {
+            content.toml = picture::exr_scene(bytes)?;
+        } else if picture::is_image(bytes) {
+            let image = Image::parse(bytes)?;
+            // Another program may have a card of the same name for its own ends.
+            content.toml = image.scene.clone().filter(|text| text.starts_with("version"));
+            content.image = Some(image);
+        } else if !is_binary(bytes) {
+            if bytes.len() as u64 > MAX_SCENE_BYTES {
+                return Err(Error::input(format!("it is no image, and a scene has at most {MAX_SCENE_BYTES} bytes")));
+            }
+            content.toml = Some(file::text::decode(bytes)?);
+            content.is_text = true;
+        }
+        Ok(content)
+    }
+
+    /// The TOML of the scene. A file that has none is refused.
+    pub(super) fn scene_text(&self) -> Result<&str> {
+        let refusal =
+            || Error::input("the image carries no scene; PNG, EXR and FITS files from `gullstrand render` do");
+        self.toml.as_deref().ok_or_else(refusal)
+    }
+}
+
+/// Whether a file that starts with these bytes is an image or an array, and so may be large.
+fn is_binary(start: &[u8]) -> bool {
+    const NPY_SIGNATURE: &[u8] = b"\x93NUMPY";
+    const JPEG_SIGNATURE: &[u8] = b"\xff\xd8\xff";
+    let signatures = [picture::PNG_SIGNATURE, picture::EXR_SIGNATURE, NPY_SIGNATURE, JPEG_SIGNATURE];
+    picture::is_image(start) || signatures.iter().any(|signature| start.starts_with(signature))
+}
+
+/// A key that a scene's text sets.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Written {
+    pub key: &'static Key,
+    /// Its line, counted from 1.
+    pub line: usize,
+    /// Whether its value differs from the one that the scene would have had without it.
+    pub is_change: bool,
+}
 
 impl Scene {
     /// The version of the scene format that this library writes. It reads this one and every earlier one.
@@ -26,70 +100,93 @@ impl Scene {
     /// Lays the keys of a file, as [`load`](Self::load) reads it, over this scene.
     pub fn merge_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        if let Some(name) = path.to_str().filter(|name| !path.exists() && Self::preset(name).is_ok()) {
-            return Err(Error::input(format!("there is no file {name}; for the preset, give --preset {name}")));
-        }
-        let bytes = file::read(path, file::MAX_INPUT_BYTES)?;
-        let folder = path.parent().unwrap_or(Path::new(""));
-        toml_of(&bytes).and_then(|text| self.merge(&text, folder)).map_err(|error| error.within(path.display()))
+        let content = Content::read(path)?;
+        let merged = content.scene_text().and_then(|text| self.merge(text, file::folder_of(path)));
+        merged.map(drop).map_err(|error| error.within(path.display()))
     }
 
     /// The scene in the bytes of a file that [`load`](Self::load) would read.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::from_toml(&toml_of(bytes)?)
+        Self::from_toml(Content::parse(bytes)?.scene_text()?)
     }
 
     /// The scene that `text` describes. Keys that it leaves out come from its `preset`, or else are the defaults.
     pub fn from_toml(text: &str) -> Result<Self> {
-        let mut scene = Self::default();
-        scene.merge(text, Path::new("")).map(|()| scene)
+        Self::from_toml_in(text, Path::new(""))
     }
 
-    fn merge(&mut self, text: &str, folder: &Path) -> Result<()> {
+    /// The same for text that is stored in `folder`, from which its files are looked for.
+    pub(crate) fn from_toml_in(text: &str, folder: &Path) -> Result<Self> {
+        let mut scene = Self::default();
+        scene.merge(text, folder).map(|_| scene)
+    }
+
+    /// Lays the keys of `text` over this scene, and tells which they were. On an error the scene is as it was.
+    pub(super) fn merge(&mut self, text: &str, folder: &Path) -> Result<Vec<Written>> {
         let table: Table = text.parse().map_err(|error| not_toml(text, &error))?;
-        let top = |name: &str| table.iter().find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value);
-        let newest = Self::FORMAT_VERSION;
-        if let Some(version) = top("version").filter(|v| !v.as_integer().is_some_and(|v| (1..=newest).contains(&v))) {
-            return Err(Error::input(format!(
-                "the scene's format version is {version}, and this gullstrand reads up to {newest}; a newer one may read it"
-            )));
-        }
-        let mut scene = match top("preset") {
-            Some(name) => match Self::preset(name.as_str().unwrap_or(&name.to_string()))? {
-                preset if *self == preset || *self == Self::default() => preset,
-                _ => {
-                    return Err(Error::input(format!(
-                        "it starts from the preset {name}, so it cannot be laid over another"
-                    )));
-                }
-            },
-            None => self.clone(),
-        };
+        let at = |names: &[&str], error: Error| error.within(format_args!("line {}", line_of(text, names)));
+        let mut start = self.clone();
         let mut settings: Vec<(&Key, Value)> = Vec::new();
-        for (name, value) in table.iter().filter(|(name, _)| !["version", "preset"].contains(&&*name.to_lowercase())) {
-            let known = Key::all().any(|key| key.parts().0.eq_ignore_ascii_case(name));
-            let Value::Table(section) = value else {
-                let misplaced = Error::input(format!("`{name}` is a section: write [{name}], with its keys below"));
-                return Err(match Key::find(name) {
-                    _ if known => misplaced,
-                    Ok(key) => Error::input(format!("`{name}` needs its section, as in {}", key.name())),
-                    Err(unknown) => unknown,
-                });
-            };
-            if !known {
-                return Err(Key::unknown_section(name));
+        let mut places = Vec::new();
+        for (name, value) in &table {
+            match name.to_lowercase().as_str() {
+                "version" => check_version(value),
+                "preset" => self.beneath_preset(value).map(|preset| start = preset),
+                _ => Ok(()),
             }
-            for (field, value) in section {
-                let key = Key::find(&format!("{name}.{field}"))?;
+            .map_err(|error| at(&[name], error))?;
+        }
+        for (name, value) in table.iter().filter(|(name, _)| !["version", "preset"].contains(&&*name.to_lowercase())) {
+            for (field, value) in section(name, value).map_err(|error| at(&[name], error))? {
+                let key = Key::find(&format!("{name}.{field}")).map_err(|error| at(&[name, field], error))?;
                 if settings.iter().any(|(other, _)| other.name() == key.name()) {
-                    return Err(Error::input(format!("{} is given twice", key.name())));
+                    return Err(at(&[name, field], Error::input(format!("{} is given twice", key.name()))));
                 }
                 settings.push((key, value.clone()));
+                places.push([name.as_str(), field.as_str()]);
             }
         }
-        scene.apply(&settings, folder)?;
+
+        let mut scene = start.clone();
+        scene.apply(&settings, folder).map_err(|error| {
+            let is_named = |(key, _): &(&Key, Value)| error.is_about(key.name());
+            match settings.iter().position(is_named) {
+                Some(culprit) => at(&places[culprit], error),
+                None => error,
+            }
+        })?;
+        let [before, after] = [&start, &scene].map(Self::table);
+        let document = DeTable::parse(text).map_err(|error| not_toml(text, &error))?;
+        let written = settings.iter().zip(&places).map(|((key, _), names)| Written {
+            key,
+            line: line_in(document.get_ref(), text, names),
+            is_change: lookup(&before, key) != lookup(&after, key),
+        });
+        let written = written.collect();
         *self = scene;
-        Ok(())
+        Ok(written)
+    }
+
+    /// The preset that a scene's text names, if it can be laid over this scene without losing anything.
+    fn beneath_preset(&self, name: &Value) -> Result<Self> {
+        let preset = Self::preset(name.as_str().unwrap_or(&name.to_string()))?;
+        if *self != preset && *self != Self::default() {
+            return Err(Error::input(format!("it starts from the preset {name}, so it cannot be laid over another")));
+        }
+        Ok(preset)
+    }
+
+    /// The scene as it should be stored in the file `path`: its own files are named by the way to them from there, so
+    /// that it still finds them when all are moved together.
+    #[must_use]
+    pub fn for_storing_at(&self, path: impl AsRef<Path>) -> Self {
+        let mut stored = self.clone();
+        if let Some(panorama) = &mut stored.sky.file
+            && let Some(way) = file::relative(panorama, file::folder_of(path.as_ref()))
+        {
+            *panorama = way.into();
+        }
+        stored
     }
 
     /// The scene as TOML, with the format version and every key that is set.
@@ -141,23 +238,41 @@ fn not_toml(text: &str, error: &toml::de::Error) -> Error {
     Error::input(format!("{}{hint}", error.to_string().trim_end()))
 }
 
-/// The TOML in a scene file or an image.
-fn toml_of(bytes: &[u8]) -> Result<String> {
-    let carried = if bytes.starts_with(picture::PNG_SIGNATURE) {
-        picture::png_scene(bytes)?
-    } else if bytes.starts_with(picture::EXR_SIGNATURE) {
-        picture::exr_scene(bytes)?
-    } else if file::fits::is_fits(bytes) {
-        Image::from_fits(bytes)?.scene
-    } else if bytes.starts_with(b"\x93NUMPY") {
-        None
-    } else if bytes.len() > MAX_SCENE_BYTES {
-        return Err(Error::input(format!(
-            "it is no PNG, EXR or FITS image, and a scene has at most {MAX_SCENE_BYTES} bytes"
-        )));
-    } else {
-        Some(file::text::decode(bytes)?)
-    };
-    carried
-        .ok_or_else(|| Error::input("the image carries no scene; PNG, EXR and FITS files from `gullstrand render` do"))
+fn check_version(version: &Value) -> Result<()> {
+    let newest = Scene::FORMAT_VERSION;
+    let text = version.as_str().map_or_else(|| version.to_string(), str::to_owned);
+    match text.trim().parse::<f64>() {
+        Ok(number) if number.fract() == 0.0 && (1.0..=newest as f64).contains(&number) => Ok(()),
+        _ => Err(Error::input(format!(
+            "the scene's format version is {version}, and this gullstrand reads up to {newest}; a newer one may read it"
+        ))),
+    }
+}
+
+/// The keys of the section called `name`. Anything else at the top of a scene is refused.
+fn section<'a>(name: &str, value: &'a Value) -> Result<&'a Table> {
+    let is_known = Key::all().any(|key| key.parts().0.eq_ignore_ascii_case(name));
+    match value {
+        Value::Table(section) if is_known => Ok(section),
+        Value::Table(_) => Err(Key::unknown_section(name)),
+        _ if is_known => Err(Error::input(format!("`{name}` is a section: write [{name}], with its keys below"))),
+        _ => Err(Error::input(format!("`{name}` needs its section, as in {}", Key::find(name)?.name()))),
+    }
+}
+
+/// The line of valid TOML on which the section or key that `names` lead to stands.
+fn line_of(text: &str, names: &[&str]) -> usize {
+    DeTable::parse(text).map_or(1, |document| line_in(document.get_ref(), text, names))
+}
+
+fn line_in(document: &DeTable, text: &str, names: &[&str]) -> usize {
+    let mut table = Some(document);
+    let mut offset = 0;
+    for name in names {
+        if let Some((key, value)) = table.and_then(|table| table.iter().find(|(key, _)| key.get_ref() == name)) {
+            offset = key.span().start;
+            table = value.get_ref().as_table();
+        }
+    }
+    1 + text[..offset].matches('\n').count()
 }

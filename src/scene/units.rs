@@ -99,7 +99,8 @@ impl Scene {
         self.theta_g().map(|theta_g| (theta_g * MICROARCSECOND).powi(2))
     }
 
-    fn in_pixel_unit(&self, key: &str, length: Length) -> Result<f64> {
+    /// A length that was given for `key`, in [`pixel_unit`](Self::pixel_unit). A bare number is in that unit already.
+    pub(crate) fn in_pixel_unit(&self, key: &str, length: Length) -> Result<f64> {
         match (length, self.pixel_unit()) {
             (Length::Bare(width), _)
             | (Length::Degrees(width), PixelUnit::Degree)

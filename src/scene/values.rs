@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use crate::named::place_among;
 use crate::unit::{DEGREES, MICROARCSECONDS, RADII, split_factor, split_unit, worth};
 use crate::{Error, Result};
 
@@ -29,6 +30,16 @@ impl Length {
             self;
         value
     }
+
+    /// The unit as it is written after the number.
+    pub(crate) fn suffix(self) -> &'static str {
+        match self {
+            Self::Bare(_) => "",
+            Self::GravitationalRadii(_) => "M",
+            Self::Microarcseconds(_) => "uas",
+            Self::Degrees(_) => "deg",
+        }
+    }
 }
 
 impl FromStr for Length {
@@ -50,13 +61,7 @@ impl FromStr for Length {
 
 impl fmt::Display for Length {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let unit = match self {
-            Self::Bare(_) => "",
-            Self::GravitationalRadii(_) => "M",
-            Self::Microarcseconds(_) => "uas",
-            Self::Degrees(_) => "deg",
-        };
-        write!(formatter, "{}{unit}", super::short(self.value()))
+        write!(formatter, "{}{}", super::short(self.value()), self.suffix())
     }
 }
 
@@ -90,14 +95,33 @@ impl Size {
     }
 }
 
+/// The sizes of screens and videos that go by a name.
+const NAMED_SIZES: &[(&str, Size)] = &[
+    ("360p", Size { width: 640, height: 360 }),
+    ("480p", Size { width: 854, height: 480 }),
+    ("720p", Size { width: 1280, height: 720 }),
+    ("1080p", Size { width: 1920, height: 1080 }),
+    ("fhd", Size { width: 1920, height: 1080 }),
+    ("1440p", Size { width: 2560, height: 1440 }),
+    ("2160p", Size { width: 3840, height: 2160 }),
+    ("4k", Size { width: 3840, height: 2160 }),
+    ("uhd", Size { width: 3840, height: 2160 }),
+    ("5k", Size { width: 5120, height: 2880 }),
+    ("4320p", Size { width: 7680, height: 4320 }),
+    ("8k", Size { width: 7680, height: 4320 }),
+];
+
 impl FromStr for Size {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
+        if let Some(place) = place_among(text, NAMED_SIZES.iter().map(|named| named.0)) {
+            return Ok(NAMED_SIZES[place].1);
+        }
+        let (width, height) = text.split_once(['x', 'X', '×', '*']).unwrap_or((text, text));
         match (width.trim().parse(), height.trim().parse()) {
             (Ok(width), Ok(height)) => Ok(Self { width, height }),
-            _ => Err(Error::input(format!("`{text}` is not a size such as 512 or 1280x720"))),
+            _ => Err(Error::input(format!("`{text}` is not a size such as 512, 1280x720, 1080p or 4k"))),
         }
     }
 }

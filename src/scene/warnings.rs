@@ -1,27 +1,22 @@
 //! What may surprise the user in a valid scene.
 
-use super::{Quantity, Scene, SourceKind};
+use super::{Key, Product, Quantity, Scene, SourceKind};
 use crate::spacetime::{Metric, with_metric};
+
+/// The warning for a key that has no effect.
+pub(super) fn no_effect(key: &Key, reason: &str) -> String {
+    format!("{} has no effect: {reason}", key.name())
+}
 
 impl Scene {
     /// What may surprise the user in a valid scene: why its picture will be empty, or which settings have no effect.
     pub fn warnings(&self) -> Vec<String> {
-        let (style, units, near) = (&self.picture, &self.units, self.is_near());
-        let idle = [
-            (
-                units.angular_scale().is_none() && (units.mass.is_some() || units.distance.is_some()),
-                "the image is not in µas and Jy: that needs both units.mass and units.distance",
-            ),
-            (
-                near && (style.edge || style.compass),
-                "the shadow's edge and the compass are drawn only for a distant camera",
-            ),
-            (style.beam_circle && self.telescope.beam.is_none(), "there is no beam to draw; set telescope.beam"),
-            (
-                style.colorbar && self.is_true_color(),
-                "a picture in true colour has no colour bar; choose a picture.colormap",
-            ),
-        ];
+        let units = &self.units;
+        let half_given = units.angular_scale().is_none() && (units.mass.is_some() || units.distance.is_some());
+        let no_units = half_given
+            .then(|| "the image is not in µas and Jy: that needs both units.mass and units.distance".to_owned());
+        let marks = Key::all().filter(|key| self.is_mark_on(key));
+        let idle_marks = marks.filter_map(|key| Some(no_effect(key, &self.why_idle(key, &[Product::Picture])?)));
         let lit_flow = self.source.kind == SourceKind::Flow && self.image.quantity != Quantity::Captured;
         let spacelike = lit_flow.then(|| self.spacelike_flow()).flatten().map(|r| {
             format!(
@@ -29,8 +24,17 @@ impl Scene {
                  flow.angular_momentum"
             )
         });
-        let idle = idle.into_iter().filter(|setting| setting.0).map(|setting| setting.1.to_owned());
-        self.empty_by_design().into_iter().chain(spacelike).chain(idle).collect()
+        self.empty_by_design().into_iter().chain(spacelike).chain(no_units).chain(idle_marks).collect()
+    }
+
+    fn is_mark_on(&self, key: &Key) -> bool {
+        match key.name() {
+            "picture.edge" => self.picture.edge,
+            "picture.compass" => self.picture.compass,
+            "picture.beam_circle" => self.picture.beam_circle,
+            "picture.colorbar" => self.picture.colorbar,
+            _ => false,
+        }
     }
 
     /// Why the scene has no gas to show, if it has none where some is expected.

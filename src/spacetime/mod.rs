@@ -3,6 +3,7 @@
 pub(crate) mod kerr;
 mod metric;
 pub(crate) mod pglt;
+mod rivals;
 mod shadow;
 
 use serde::{Deserialize, Serialize};

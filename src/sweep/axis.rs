@@ -6,15 +6,19 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::MAX_POINTS;
-use crate::Scene;
-use crate::file::table::{MAX_TABLE_BYTES, Role, Table, heading};
-use crate::scene::Key;
-use crate::scene::short;
-use crate::{Error, Result, file};
+use crate::file::table::{Role, Row, Table, heading};
+use crate::scene::{Key, Varied, read_alike};
+use crate::unit::{short, split_factor, split_unit};
+use crate::{Error, Result, Scene, file};
+
+/// The values of a range that does not say how many it wants: its ends, and nine between.
+const USUAL_COUNT: usize = 11;
+/// The largest table: room for a dozen numbers at full precision in each of the most rows that a sweep may have.
+const MAX_TABLE_BYTES: u64 = 256 * MAX_POINTS as u64;
 
 /// One direction of a sweep's grid: the values of one scene key, or the rows of a table of several.
 ///
-/// A key is named as in a scene file, or by its last word where only one key ends in that.
+/// A key is named as in a scene file, or by its short name.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Axis {
     pub(super) keys: Vec<String>,
@@ -39,6 +43,8 @@ impl Axis {
     }
 
     /// The rows of a table whose header names scene keys. Its other columns are left out, and their names returned.
+    ///
+    /// A name may be followed by a unit in brackets, as in `mass (1e9 Msun)`, which the column's bare numbers then have.
     pub fn table(path: impl AsRef<Path>) -> Result<(Self, Vec<String>)> {
         let path = path.as_ref();
         let wanted = "a header of scene keys, such as `spin,inclination`";
@@ -46,29 +52,23 @@ impl Axis {
             let header = line.cells.iter().any(|cell| Scene::key(heading(cell).0).is_ok());
             if header { Role::Header(line.cells.to_vec()) } else { Role::Other }
         })?;
-        let (mut used, mut ignored) = (Vec::new(), Vec::new());
-        for (column, name) in table.columns().iter().enumerate() {
-            let (word, unit) = heading(name);
-            match Scene::key(word) {
-                Ok(key) => used.push((column, key, unit)),
-                Err(error) if Key::misspelt(word).is_some() => return Err(error.within(path.display())),
-                Err(_) if name.is_empty() => {}
-                Err(_) => ignored.push(name.clone()),
+        let mut columns = Vec::new();
+        let mut ignored = Vec::new();
+        for (place, title) in table.typed_columns().iter().enumerate() {
+            match Column::new(place, title).map_err(|error| error.within(path.display()))? {
+                Some(column) => columns.push(column),
+                None if title.is_empty() => {}
+                None => ignored.push(title.clone()),
             }
         }
         let mut values = Vec::new();
         table.map_rows(|row| {
-            if values.len() >= MAX_POINTS * used.len() {
+            if values.len() >= MAX_POINTS * columns.len() {
                 return Err(row.refuse(format_args!("a sweep has at most {MAX_POINTS} points")));
             }
-            for &(column, _, unit) in &used {
-                // Bare numbers go through the table, which knows its decimal mark.
-                let bare = row.cell(column).chars().all(|letter| "0123456789+-−.,eE".contains(letter));
-                values.push(if bare { short(row.number(column)?) + unit } else { tidy(&row.text(column)?) });
-            }
-            Ok(())
+            columns.iter().try_for_each(|column| column.value(row).map(|value| values.push(value)))
         })?;
-        Ok((Self { keys: used.iter().map(|(_, key, _)| key.name().into()).collect(), values }, ignored))
+        Ok((Self { keys: columns.iter().map(|column| column.key.name().into()).collect(), values }, ignored))
     }
 
     /// Each key with its first value.
@@ -89,12 +89,13 @@ impl Axis {
             return Err(refuse("equal ratios need ends of one sign"));
         }
         let value = |step: usize| {
-            let (done, left, whole) = (step as f64, (count - 1 - step) as f64, (count - 1) as f64);
+            let whole = (count - 1) as f64;
+            let done = step as f64;
+            let left = whole - done;
             let value = if log { from * (to / from).powf(done / whole) } else { (from * left + to * done) / whole };
-            // Rounding keeps 0.30000000000000004 out of the table, and the values the same on every machine.
-            let noise = !log && value.abs() < 1e-14 * (to - from).abs();
-            let value = if noise { 0.0 } else { format!("{value:.12e}").parse().unwrap_or(value) };
-            short(value) + unit
+            // A range through zero should land on it, and not a rounding error away.
+            let is_zero = !log && value.abs() < 1e-14 * (to - from).abs();
+            without_noise(if is_zero { 0.0 } else { value }) + unit
         };
         Self::list(key, (0..count).map(value))
     }
@@ -109,31 +110,83 @@ impl Axis {
     }
 }
 
-/// `KEY=A,B,C`, `KEY=FROM:TO:COUNT`, or `KEY=FROM:TO:COUNT:log` for equal ratios. The ends may have a unit.
+/// `KEY=A,B,C`, or `KEY=FROM:TO` for 11 values, which may go on with `:COUNT` and with `:log` for equal ratios. The
+/// values may have units.
 impl FromStr for Axis {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let malformed = || {
-            Error::input(format!(
-                "`{text}` must be KEY=A,B,C or KEY=FROM:TO:COUNT[:log], as in spin=0:2:21, in one unit"
-            ))
+        let (key, varied) = Varied::parse(text)?;
+        let (from, to, count, log) = match varied {
+            Varied::List(values) => return Self::list(key.name(), values),
+            Varied::Range { from, to, count, log } => (from, to, count.unwrap_or(USUAL_COUNT), log),
         };
-        let (key, values) = text.split_once('=').ok_or_else(malformed)?;
-        let parts: Vec<&str> = values.split(':').map(str::trim).collect();
-        let (from, to, count, log) = match parts[..] {
-            [from, to, count] => (from, to, count, false),
-            [from, to, count, "log"] => (from, to, count, true),
-            [first, _, ..] if split_number(first).is_some() => return Err(malformed()),
-            _ => return Self::list(key, values.split(',')),
-        };
-        match (split_number(from), split_number(to), count.parse()) {
-            (Some((from, first)), Some((to, unit)), Ok(count)) if first.is_empty() || first == unit => {
-                Self::spaced(key, [from, to], count, unit, log)
+        match (split_number(&from), split_number(&to)) {
+            // Ends in one unit keep it, so that captions show the values as the user thinks of them.
+            (Some((from, first)), Some((to, unit)))
+                if (first.is_empty() || first == unit) && !unit.contains(|letter: char| letter.is_ascii_digit()) =>
+            {
+                Self::spaced(key.name(), [from, to], count, unit, log)
             }
-            _ => Err(malformed()),
+            _ => {
+                let (ends, unit) = read_alike(key, &[&from, &to])?;
+                Self::spaced(key.name(), [ends[0], ends[1]], count, unit, log)
+            }
         }
     }
+}
+
+/// A column of a table that names a scene key.
+struct Column<'a> {
+    place: usize,
+    title: &'a str,
+    key: &'static Key,
+    /// The factor and the unit in its title, as 10⁹ and `Msun`.
+    factor: f64,
+    unit: &'a str,
+}
+
+impl<'a> Column<'a> {
+    /// The column with this title, or `None` if that has nothing to do with a key. A title that is nearly a key's, or
+    /// whose unit the key does not take, is refused, since leaving the column out would change what the table means.
+    fn new(place: usize, title: &'a str) -> Result<Option<Self>> {
+        let (name, bracketed) = heading(title);
+        let key = match Scene::key(name) {
+            Ok(key) => key,
+            Err(error) if Key::is_nearly_one(&name.to_lowercase()) => return Err(error),
+            Err(_) => return Ok(None),
+        };
+        let within_title = |error: Error| error.within(format_args!("the column `{title}`"));
+        let not_a_factor = || within_title(Error::input("its factor must be a number above 0"));
+        let (factor, unit) = split_factor(bracketed).ok_or_else(not_a_factor)?;
+        // A size has no unit of its own, but people call it pixels.
+        let unit = if key.name() == "image.size" && ["px", "pixels"].contains(&unit) { "" } else { unit };
+        if !unit.is_empty() {
+            Scene::default().set(key.name(), &format!("1{unit}")).map_err(within_title)?;
+        }
+        Ok(Some(Self { place, title, key, factor, unit }))
+    }
+
+    /// The column's cell in `row`, as text that a scene reads.
+    fn value(&self, row: &Row) -> Result<String> {
+        // Bare numbers go through the table, which knows its decimal mark.
+        if row.cell(self.place).chars().all(|letter| "0123456789+-−.,eE".contains(letter)) {
+            let number = row.number(self.place)?;
+            return Ok(if self.factor == 1.0 { short(number) } else { without_noise(number * self.factor) } + self.unit);
+        }
+        let text = row.text(self.place)?;
+        if self.factor != 1.0 && split_unit(&text).is_some() {
+            let title = self.title;
+            return Err(row.refuse(format_args!("`{text}` has a unit of its own, below `{title}`; leave one out")));
+        }
+        Ok(tidy(&text))
+    }
+}
+
+/// A computed number as text. Rounding keeps 0.30000000000000004 out of the table, and the values the same on every
+/// machine.
+pub(super) fn without_noise(value: f64) -> String {
+    short(format!("{value:.12e}").parse().unwrap_or(value))
 }
 
 /// The number that `text` starts with, and the unit after it.

@@ -1,34 +1,22 @@
 //! A sweep's folder.
 //!
 //! Every file in it appears whole or not at all, and a point's record is written after its images. So the folder is
-//! valid at every moment, and any number of processes may fill it without a lock.
+//! valid at every moment, and any number of processes may fill it at once.
 
-use std::io::Write;
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
-use super::measures::Measures;
-use super::{Axis, Data, Sweep};
+use super::manifest::{self, MANIFEST};
+use super::measures::{EXTENDED_FLUX, Measures};
+use super::{Data, Sweep};
 use crate::eht::{Dataset, Observation};
-use crate::file::{self, MAX_INPUT_BYTES};
-use crate::{Error, Result, Scene};
+use crate::file::{self, Files, MAX_INPUT_BYTES};
+use crate::{Error, Result};
 
-const MANIFEST: &str = "sweep.json";
-/// The version of the folder's layout, its manifest and its records.
-const VERSION: u64 = 1;
+/// The files that [`Folder::gather`] writes: the table, the contact sheet and the map.
+pub(super) const GATHERED: [&str; 3] = ["sweep.csv", "sheet.png", "map.png"];
 /// Cluster file systems are slow with more files than this in one folder.
 const SHELF: usize = 1000;
-
-/// What `sweep.json` holds. Its data files are the folder's own copies.
-#[derive(PartialEq, Serialize, Deserialize)]
-struct Manifest {
-    version: u64,
-    scene: String,
-    axes: Vec<Axis>,
-    formats: Vec<String>,
-    data: Option<Data>,
-}
 
 /// A folder that holds one [`Sweep`], finished or not.
 #[derive(Debug)]
@@ -40,45 +28,28 @@ pub struct Folder {
 impl Folder {
     /// Starts `sweep` in a new or empty folder, or takes it up in one that already holds it. A folder that holds
     /// anything else is refused, and so is a sweep with an invalid point, before any file is made.
+    ///
+    /// Of several processes that start on one new folder, the first claims it. The others join it if their sweep is the
+    /// same, and are refused if not.
     pub fn create(path: impl AsRef<Path>, mut sweep: Sweep) -> Result<Self> {
         let path = path.as_ref();
         sweep.check_shape()?;
-        let mut formats = std::collections::HashSet::new();
-        sweep.formats.retain(|format| formats.insert(format.clone()));
-        let sources = sweep.data.as_ref().map_or(&[][..], |data| &data.files).to_vec();
-        let contents = sources.iter().map(|source| file::read(source, MAX_INPUT_BYTES)).collect::<Result<Vec<_>>>()?;
-        if let Some(data) = &mut sweep.data {
-            let datasets = sources
-                .iter()
-                .zip(&contents)
-                .map(|(name, bytes)| Dataset::parse(&name.display().to_string(), bytes.clone()));
-            Observation::new(datasets.collect::<Result<Vec<_>>>()?, data.noise)?;
-            data.files = (0..sources.len()).map(|index| format!("data/{index}").into()).collect();
-        }
+        let mut seen = std::collections::HashSet::new();
+        sweep.formats.retain(|format| seen.insert(format.clone()));
+        sweep.scene = sweep.shared_scene();
+        let originals = sweep.data.as_mut().map_or(Ok(Vec::new()), take_originals)?;
 
-        if path.join(MANIFEST).exists() {
-            if let Some(difference) = difference(&Self::open(path)?.sweep, &sweep)? {
-                return Err(different(path, &difference));
-            }
-        } else {
-            check_empty(path)?;
-            sweep.check_points()?;
-            std::fs::create_dir_all(path)
-                .map_err(|error| Error::input(format!("cannot make {}: {error}", path.display())))?;
-            let Sweep { scene, axes, formats, data } = sweep.clone();
-            let manifest = Manifest { version: VERSION, scene: scene.to_toml(), axes, formats, data };
-            file::write(&path.join(MANIFEST), |output| Ok(serde_json::to_writer_pretty(output, &manifest)?))?;
-        }
-
-        let folder = Self { path: path.into(), sweep };
-        for ((copy, source), bytes) in
-            folder.sweep.data.iter().flat_map(|data| &data.files).zip(&sources).zip(&contents)
+        if !(is_unclaimed(path)? && claim(path, &sweep)?)
+            && let Some(difference) = manifest::difference(&manifest::read(path)?, &sweep)?
         {
-            let copy = folder.prepare(copy)?;
-            if !copy.exists() {
-                file::write(&copy, |output| output.write_all(bytes))?;
-            } else if file::read(&copy, MAX_INPUT_BYTES)? != *bytes {
-                return Err(different(path, &format!("its data is not {}", source.display())));
+            return Err(different(path, &difference));
+        }
+        let folder = Self { path: path.into(), sweep };
+        let _writing = folder.announce_writing();
+        for (name, original) in folder.sweep.data.iter().flat_map(|data| &data.files).zip(&originals) {
+            let copy = folder.prepare(name)?;
+            if !file::write_new(&copy, &original.bytes)? && file::read(&copy, MAX_INPUT_BYTES)? != original.bytes {
+                return Err(different(path, &format!("its data is not {}", original.path.display())));
             }
         }
         Ok(folder)
@@ -86,25 +57,12 @@ impl Folder {
 
     /// Opens the sweep that a folder holds.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            version: u64,
-        }
-        let (path, name) = (path.as_ref(), path.as_ref().join(MANIFEST));
-        let bytes = file::read(&name, MAX_INPUT_BYTES)?;
-        let read = || {
-            let broken = |error: serde_json::Error| Error::input(format!("it does not describe a sweep: {error}"));
-            let Versioned { version } = serde_json::from_slice(&bytes).map_err(broken)?;
-            if version != VERSION {
-                return Err(Error::input(format!(
-                    "its format version is {version}, and this gullstrand reads {VERSION}"
-                )));
-            }
-            let Manifest { scene, axes, formats, data, .. } = serde_json::from_slice(&bytes).map_err(broken)?;
-            let sweep = Sweep { scene: Scene::from_toml(&scene)?, axes, formats, data };
-            sweep.check_shape().map(|()| sweep)
-        };
-        Ok(Self { path: path.into(), sweep: read().map_err(|error| error.within(name.display()))? })
+        Ok(Self { path: path.as_ref().into(), sweep: manifest::read(path.as_ref())? })
+    }
+
+    /// Adds to a job's `files` those that a sweep in the folder `path` would replace. It replaces no others.
+    pub fn add_outputs(path: impl AsRef<Path>, files: &mut Files) -> Result<()> {
+        GATHERED.iter().try_for_each(|name| files.reserve("the sweep", &path.as_ref().join(name)))
     }
 
     /// Where the folder is.
@@ -125,7 +83,14 @@ impl Folder {
     /// The measures of a point that is done. A record that a power cut has spoilt counts as missing, and so does one
     /// whose image is gone.
     pub(super) fn measures(&self, point: usize) -> Option<Measures> {
-        let measures = serde_json::from_slice(&std::fs::read(self.path.join(record_name(point))).ok()?).ok()?;
+        let record = std::fs::read(self.path.join(record_name(point))).ok()?;
+        let measures: Measures = serde_json::from_slice(&record).ok()?;
+        // Records that do not state the extended flux were made with one value of it at every point, even where it
+        // varies. Their χ² is wrong there, so they are made again.
+        let varies_flux = self.sweep.data.is_some() && self.sweep.keys().any(|key| key == "units.extended_flux");
+        if varies_flux && !measures.contains_key(EXTENDED_FLUX) {
+            return None;
+        }
         let present = |name: String| self.path.join(name).metadata().is_ok_and(|file| file.len() > 0);
         self.image_names(point).all(present).then_some(measures)
     }
@@ -147,14 +112,25 @@ impl Folder {
         Ok(path)
     }
 
-    /// Removes the scratch files that kills have left. It is for a finished sweep, in which nothing is being written.
+    /// Tells other processes, until the result is dropped, that the scratch files in the folder may be in use.
+    ///
+    /// It is a shared lock on the manifest. Where the file system has no locks, [`tidy`](Self::tidy) gets none either.
+    pub(super) fn announce_writing(&self) -> Option<File> {
+        let manifest = File::open(self.path.join(MANIFEST)).ok()?;
+        manifest.lock_shared().ok().map(|()| manifest)
+    }
+
+    /// Removes the scratch files that killed processes have left, unless another process is still writing.
     pub(super) fn tidy(&self) {
+        // NFS gives an exclusive lock only on a file that is open for writing.
+        let manifest = File::options().write(true).open(self.path.join(MANIFEST));
+        let Some(_alone) = manifest.ok().filter(|manifest| manifest.try_lock().is_ok()) else { return };
         let shelves = (0..self.sweep.points())
             .step_by(SHELF)
             .flat_map(|point| [record_name(point), shelved("images", point, "")]);
         let folders = shelves.filter_map(|name| Some(self.path.join(Path::new(&name).parent()?)));
         let entries = folders.chain([self.path.join("data"), self.path.clone()]).flat_map(std::fs::read_dir).flatten();
-        for entry in entries.flatten().filter(is_scratch) {
+        for entry in entries.flatten().filter(|entry| file::is_scratch(&entry.file_name())) {
             // One that stays does no harm.
             let _ = std::fs::remove_file(entry.path());
         }
@@ -169,51 +145,46 @@ fn record_name(point: usize) -> String {
     shelved("points", point, "json")
 }
 
-/// Whether this is an unfinished [`file::Output`].
-fn is_scratch(entry: &std::fs::DirEntry) -> bool {
-    entry.file_name().to_str().is_some_and(|name| name.starts_with(".gullstrand-") && name.ends_with(".part"))
+/// One of the user's data files.
+struct Original {
+    path: PathBuf,
+    bytes: Vec<u8>,
 }
 
-fn check_empty(path: &Path) -> Result<()> {
-    let cause = match std::fs::read_dir(path).map(|entries| entries.flatten().find(|entry| !is_scratch(entry))) {
-        Ok(Some(entry)) => format!("it holds {} and no {MANIFEST}", entry.file_name().display()),
+/// Reads and checks the files of `data`, and puts the names of the folder's own copies in their place.
+fn take_originals(data: &mut Data) -> Result<Vec<Original>> {
+    let read = |path: &PathBuf| Ok(Original { path: path.clone(), bytes: file::read(path, MAX_INPUT_BYTES)? });
+    let originals = data.files.iter().map(read).collect::<Result<Vec<_>>>()?;
+    let parse = |original: &Original| Dataset::parse(&original.path.display().to_string(), original.bytes.clone());
+    Observation::new(originals.iter().map(parse).collect::<Result<Vec<_>>>()?, data.noise)?;
+    data.files = (0..originals.len()).map(|index| format!("data/{index}").into()).collect();
+    data.extended_flux = 0.0;
+    Ok(originals)
+}
+
+/// Whether the folder is new or empty, and not yet a sweep's. One that is neither is refused.
+fn is_unclaimed(path: &Path) -> Result<bool> {
+    let first_entry = std::fs::read_dir(path)
+        .map(|entries| entries.flatten().map(|entry| entry.file_name()).find(|name| !file::is_scratch(name)));
+    // A sweep's first file is its manifest. So looking for that after the listing cannot miss one that is just starting.
+    if path.join(MANIFEST).exists() {
+        return Ok(false);
+    }
+    let cause = match first_entry {
+        Ok(Some(name)) => format!("it holds {} and no {MANIFEST}", name.display()),
         Err(error) if error.kind() != std::io::ErrorKind::NotFound => error.to_string(),
-        _ => return Ok(()),
+        _ => return Ok(true),
     };
     Err(Error::input(format!("cannot start a sweep in {}: {cause}; choose a new or empty folder", path.display())))
 }
 
-fn different(path: &Path, difference: &str) -> Error {
-    Error::input(format!("{} holds a different sweep: {difference}; choose another folder", path.display()))
+/// Makes the folder this sweep's, and tells whether that was done before another process made it its own.
+fn claim(path: &Path, sweep: &Sweep) -> Result<bool> {
+    sweep.check_points()?;
+    std::fs::create_dir_all(path).map_err(|error| Error::input(format!("cannot make {}: {error}", path.display())))?;
+    manifest::write_new(path, sweep)
 }
 
-/// The first way in which the sweep that is `held` differs from the one that is `asked` for.
-fn difference(held: &Sweep, asked: &Sweep) -> Result<Option<String>> {
-    let keys = |sweep: &Sweep| sweep.keys().collect::<Vec<_>>().join(", ");
-    let formats = |sweep: &Sweep| {
-        let mut formats = sweep.formats.clone();
-        formats.sort();
-        format!("[{}]", formats.join(", "))
-    };
-    let data = |sweep: &Sweep| match &sweep.data {
-        Some(Data { files, noise, extended_flux }) => {
-            format!("{} file(s) with noise {noise} and extended flux {extended_flux}", files.len())
-        }
-        None => "none".into(),
-    };
-    let mut aspects = vec![
-        ("what varies", [held, asked].map(keys)),
-        ("the number of points", [held, asked].map(|sweep| sweep.points().to_string())),
-        ("the list of formats", [held, asked].map(formats)),
-        ("the data", [held, asked].map(data)),
-    ];
-    for key in Scene::keys() {
-        let values = [held.scene.get(key.name())?, asked.scene.get(key.name())?];
-        aspects.push((key.name(), values.map(|value| value.unwrap_or_else(|| "unset".into()))));
-    }
-    if let Some((aspect, [there, here])) = aspects.into_iter().find(|(_, [there, here])| there != here) {
-        return Ok(Some(format!("{aspect} is {there} there and {here} here")));
-    }
-    let point = (0..held.points()).find(|&point| !held.values(point).eq(asked.values(point)));
-    Ok(point.map(|point| format!("it has {}, not {}", held.describe(point), asked.describe(point))))
+fn different(path: &Path, difference: &str) -> Error {
+    Error::input(format!("{} holds a different sweep: {difference}; choose another folder", path.display()))
 }

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use super::axis::split_number;
+use super::folder::GATHERED;
 use super::{Axis, Folder, measures};
 use crate::figure::{Figure, Series, Tile, contact_sheet, survey_map};
-use crate::file::Output;
-use crate::file::table::text_cell;
 use crate::scene::{Size, short};
 use crate::{Error, Renderer, Result, Scene};
 
@@ -16,43 +15,29 @@ impl Folder {
     /// or else the ring's diameter, or else the shadow's. It fails while any point is missing.
     pub fn gather(&self, renderer: &Renderer, measure: Option<&str>) -> Result<Vec<PathBuf>> {
         measure.map_or(Ok(()), |name| self.sweep().check_measure(name))?;
-        let [table, sheet, map] = ["sweep.csv", "sheet.png", "map.png"].map(|name| self.path().join(name));
+        let [table, sheet, map] = GATHERED.map(|name| self.path().join(name));
         let first = self.finished(0)?;
         let usual =
             ["chi2_closure", "ring_diameter", "shadow_diameter"].into_iter().find(|name| first.contains_key(*name));
-        self.write_table(Output::create(&table)?)?;
-        self.tidy();
+        let writing = self.announce_writing();
+        self.write_table(&table)?;
         if !sheet.exists() {
             self.sheet(renderer)?.save(&sheet)?;
         }
         self.map(measure.or(usual).unwrap_or("isco"))?.save(&map)?;
+        drop(writing);
+        self.tidy();
         Ok(vec![table, sheet, map])
     }
 
-    fn finished(&self, point: usize) -> Result<measures::Measures> {
+    /// The measures of a point that must be done.
+    pub(super) fn finished(&self, point: usize) -> Result<measures::Measures> {
         self.measures(point).ok_or_else(|| {
             let (missing, all, path) = (self.missing().count(), self.sweep().points(), self.path().display());
             Error::Failed(format!(
                 "{path} lacks {missing} of its {all} points, the first being {point}; start it again to do them"
             ))
         })
-    }
-
-    fn write_table(&self, mut output: Output) -> Result<()> {
-        let (sweep, path) = (self.sweep(), output.path().to_owned());
-        let failed = |error: csv::Error| Error::write(&path, error.into());
-        let mut table = csv::Writer::from_writer(&mut output);
-        let names = ["point"].into_iter().chain(sweep.keys()).chain(sweep.measures().map(|name| -> &str { name }));
-        table.write_record(names.chain(sweep.formats.iter().map(String::as_str))).map_err(failed)?;
-        for point in 0..sweep.points() {
-            let measures = self.finished(point)?;
-            let numbers = sweep.measures().map(|name| measures.get(name).copied().map(short).unwrap_or_default());
-            let cells = [point.to_string()].into_iter().chain(sweep.values(point).map(text_cell)).chain(numbers);
-            table.write_record(cells.chain(self.image_names(point))).map_err(failed)?;
-        }
-        table.flush().map_err(|error| Error::write(&path, error))?;
-        drop(table);
-        output.commit()
     }
 
     /// Evenly spread points: the last axis across and the others down, or else one axis in reading order.

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::Sweep;
 use crate::eht::{Model, Observation};
 use crate::error::choices;
-use crate::picture::ValueUnit;
+use crate::picture::{Ring, ValueUnit};
 use crate::scene::Quantity;
-use crate::{Error, Image, Result, Scene};
+use crate::{Context, Error, Image, Result, Scene};
 
 /// The finite measures of one point, by column. Those that do not apply are left out.
 pub(super) type Measures = BTreeMap<String, f64>;
@@ -17,6 +17,8 @@ const GEOMETRY: [&str; 7] =
 const LIGHT: [&str; 6] =
     ["flux", "ring_diameter", "ring_width", "ring_position_angle", "ring_asymmetry", "ring_central_depression"];
 const FIT: [&str; 4] = ["chi2_amplitude", "chi2_closure_phase", "chi2_log_closure_amplitude", "chi2_closure"];
+/// The entry of a point's record that says which extended flux its χ² was taken with. It is no column of the table.
+pub(super) const EXTENDED_FLUX: &str = "extended_flux";
 
 impl Sweep {
     /// The names of the measures in the sweep's table.
@@ -56,8 +58,8 @@ pub(super) fn check_observable(scene: &Scene) -> Result<()> {
     ))
 }
 
-/// The measures of a scene and its image.
-pub(super) fn of_image(scene: &Scene, image: &Image) -> Measures {
+/// The measures of a scene and its image. `context` is warned of those that cannot be trusted.
+pub(super) fn of_image(scene: &Scene, image: &Image, context: &Context) -> Measures {
     let shadow = (!scene.is_near()).then(|| scene.spacetime.shadow(scene.camera.inclination).measures());
     let geometry = [
         Some(scene.spacetime.horizon()),
@@ -68,7 +70,7 @@ pub(super) fn of_image(scene: &Scene, image: &Image) -> Measures {
         shadow.map(|shadow| shadow.circularity),
         scene.theta_g(),
     ];
-    let ring = (scene.image.quantity == Quantity::Intensity).then(|| image.ring().ok()).flatten();
+    let ring = (scene.image.quantity == Quantity::Intensity).then(|| ring_of(image, context)).flatten();
     let light = [
         image.to_unit(ValueUnit::JyPerPixel).ok().map(|image| image.sum()),
         ring.map(|ring| ring.diameter),
@@ -80,10 +82,20 @@ pub(super) fn of_image(scene: &Scene, image: &Image) -> Measures {
     named(GEOMETRY, geometry).chain(named(LIGHT, light)).collect()
 }
 
+fn ring_of(image: &Image, context: &Context) -> Option<Ring> {
+    let Ok(measured) = image.measured_ring() else {
+        context.warn("at least one image has no ring, so its ring's cells are empty");
+        return None;
+    };
+    measured.doubts.iter().for_each(|doubt| context.warn(format_args!("in at least one image, {}", doubt.warning)));
+    Some(measured.ring)
+}
+
 /// The χ² of a model.
 pub(super) fn of_fit(model: &Model, observation: &Observation) -> Measures {
     let chi2 = observation.residuals(model).chi_squared();
-    named(FIT, [chi2.amplitude, chi2.closure_phase, chi2.log_closure_amplitude, chi2.closure]).collect()
+    let values = [chi2.amplitude, chi2.closure_phase, chi2.log_closure_amplitude, chi2.closure];
+    named(FIT, values).chain([(EXTENDED_FLUX.into(), model.extended_flux())]).collect()
 }
 
 fn named<const N: usize>(names: [&str; N], values: [Option<f64>; N]) -> impl Iterator<Item = (String, f64)> {

@@ -15,10 +15,12 @@
 mod axis;
 mod folder;
 mod gather;
+mod manifest;
 mod measures;
 mod plan;
 mod run;
 mod slurm;
+mod table;
 
 pub use axis::Axis;
 pub use folder::Folder;

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use super::{Axis, MAX_POINTS, measures};
 use crate::eht::Observation;
 use crate::error::choices;
-use crate::{Error, Renderer, Result, Scene};
+use crate::scene::{Product, Recipe};
+use crate::{Context, Error, Renderer, Result, Scene};
 
 /// A scene at every combination of the values of some axes. Points are numbered from 0, the last axis fastest.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,7 +32,7 @@ pub struct Data {
     pub files: Vec<PathBuf>,
     /// The systematic noise, as a share of each amplitude.
     pub noise: f64,
-    /// The Jy that are added to the model on the shortest baselines.
+    /// Jy that take the place of the scene's `units.extended_flux`, unless they are 0.
     pub extended_flux: f64,
 }
 
@@ -46,6 +47,46 @@ impl Sweep {
     /// A sweep that keeps a PNG of each point and has no data.
     pub fn new(scene: Scene, axes: Vec<Axis>) -> Self {
         Self { scene, axes, formats: vec!["png".into()], data: None }
+    }
+
+    /// The sweep that a user has asked for: the recipe's scene at every combination of the axes' values.
+    pub fn from_recipe(recipe: &Recipe, axes: Vec<Axis>) -> Result<Self> {
+        // The scene need only be valid with a point's values in it.
+        let first_point: Vec<_> = axes.iter().flat_map(Axis::first).collect();
+        let scene = recipe.scene().or_else(|_| recipe.scene_with(&first_point))?;
+        Ok(Self::new(scene, axes))
+    }
+
+    /// Warns `context` of each setting of the recipe, and each key that varies, that has no effect at any point.
+    pub fn review(&self, recipe: &Recipe, context: &Context) -> Result<()> {
+        /// Whether a key acts hangs on a few choices, such as the source, so this many points meet every case.
+        const SAMPLES: usize = 256;
+        /// A prime above `MAX_POINTS`. Steps of this many points, counted round and round, visit all of them and keep in
+        /// time with no axis.
+        const STEP: u64 = 1_618_033;
+        self.check_shape()?;
+        let points = (0..self.points().min(SAMPLES) as u64).map(|sample| sample * STEP % self.points() as u64);
+        // A point that is not valid is refused when the sweep is started.
+        let scenes: Vec<Scene> = points.filter_map(|point| self.scene_at(point as usize).ok()).collect();
+        let mut products = vec![Product::Survey];
+        products.extend(self.formats.iter().flat_map(|format| Product::in_image_file(format)));
+        products.extend(self.data.as_ref().map(|_| Product::Visibilities));
+        // The contact sheet shows every sweep in colour.
+        products.push(Product::LinearLight);
+        recipe.review(&scenes, &products, context);
+        for (key, value) in self.keys().zip(self.values(self.points() - 1)) {
+            recipe.review_varied(Scene::key(key)?, value, &scenes, &products, context);
+        }
+        Ok(())
+    }
+
+    /// The scene with the data's extended flux in it, where that belongs.
+    pub(super) fn shared_scene(&self) -> Scene {
+        let mut scene = self.scene.clone();
+        if let Some(data) = self.data.as_ref().filter(|data| data.extended_flux != 0.0) {
+            scene.units.extended_flux = data.extended_flux;
+        }
+        scene
     }
 
     /// The number of points.
@@ -63,7 +104,7 @@ impl Sweep {
         if point >= self.points() {
             return Err(Error::input(format!("there is no point {point} in a sweep of {}", self.points())));
         }
-        let mut scene = self.scene.clone();
+        let mut scene = self.shared_scene();
         let checked = scene.set_all(self.keys().zip(self.values(point))).and_then(|()| scene.validate());
         let checked = checked.and_then(|()| self.data.as_ref().map_or(Ok(()), |_| measures::check_observable(&scene)));
         checked.map(|()| scene).map_err(|error| error.within(self.describe(point)))

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use super::{Folder, measures};
+use super::{Data, Folder, measures};
 use crate::eht::{Dataset, Model, Observation};
 use crate::{Error, Renderer, Result};
 
@@ -38,6 +38,12 @@ impl FromStr for Part {
     }
 }
 
+/// A sweep's data, as they were read and after averaging.
+struct Evidence {
+    datasets: Vec<Dataset>,
+    observation: Observation,
+}
+
 impl Folder {
     /// Renders and measures the missing points of one `part`, and returns how many those were. `progress` is called
     /// with the share of them that is done.
@@ -47,17 +53,14 @@ impl Folder {
         let sweep = self.sweep();
         let points = || (part.index..sweep.points()).step_by(part.count);
         let missing = points().filter(|point| self.measures(*point).is_none()).count();
-        let observation = sweep.data.as_ref().filter(|_| missing > 0).map(|data| {
-            let datasets = data.files.iter().map(|name| Dataset::read(self.path().join(name)));
-            Observation::new(datasets.collect::<Result<Vec<_>>>()?, data.noise)
-        });
-        let observation = observation.transpose()?;
+        let evidence = sweep.data.as_ref().filter(|_| missing > 0).map(|data| self.read_data(data)).transpose()?;
+        let _writing = self.announce_writing();
 
         let (next, done, failed) = (AtomicUsize::new(0), AtomicUsize::new(0), AtomicBool::new(false));
         let work = || {
             while let Some(point) = points().nth(next.fetch_add(1, Relaxed)).filter(|_| !failed.load(Relaxed)) {
                 if self.measures(point).is_none() {
-                    self.render(renderer, point, observation.as_ref()).inspect_err(|_| failed.store(true, Relaxed))?;
+                    self.render(renderer, point, evidence.as_ref()).inspect_err(|_| failed.store(true, Relaxed))?;
                     progress((done.fetch_add(1, Relaxed) + 1) as f64 / missing as f64);
                 }
             }
@@ -76,27 +79,34 @@ impl Folder {
         Ok(done.into_inner())
     }
 
-    fn render(&self, renderer: &Renderer, point: usize, observation: Option<&Observation>) -> Result<()> {
+    fn read_data(&self, data: &Data) -> Result<Evidence> {
+        let datasets =
+            data.files.iter().map(|name| Dataset::read(self.path().join(name))).collect::<Result<Vec<_>>>()?;
+        Ok(Evidence { observation: Observation::new(datasets.clone(), data.noise)?, datasets })
+    }
+
+    fn render(&self, renderer: &Renderer, point: usize, evidence: Option<&Evidence>) -> Result<()> {
         let scene = self.sweep().scene_at(point)?;
         let at_point = |error: Error| match error {
             Error::Failed(cause) => Error::Failed(format!("{}: {cause}", self.sweep().describe(point))),
             other => other.within(self.sweep().describe(point)),
         };
         let image = renderer.image(&scene).map_err(at_point)?;
-        let mut measures = measures::of_image(&scene, &image);
-        if let (Some(observation), Some(data)) = (observation, &self.sweep().data) {
+        let mut measures = measures::of_image(&scene, &image, renderer.context());
+        if let Some(Evidence { datasets, observation }) = evidence {
             // A blurred image is not the sky that the array sees.
             let model = if scene.blur()?.is_some() {
                 Model::from_scene(&scene, renderer)
             } else {
                 Model::from_image(image.clone())
             };
-            let model = model.and_then(|model| model.with_extended_flux(data.extended_flux)).map_err(at_point)?;
+            let model = model.map_err(at_point)?;
+            model.warnings(datasets).into_iter().for_each(|warning| renderer.warn(warning));
             measures.extend(measures::of_fit(&model, observation));
         }
         let paths = self.image_names(point).map(|name| self.prepare(name)).collect::<Result<Vec<_>>>()?;
         let formats = self.sweep().formats.iter().map(String::as_str);
-        renderer.save_with(&scene, Some(&image), paths.iter().map(AsRef::as_ref).zip(formats))?;
+        renderer.save_with(&scene, Some(image), paths.iter().map(AsRef::as_ref).zip(formats))?;
         self.record(point, &measures)
     }
 }

@@ -104,7 +104,6 @@ fn compare_refuses_before_it_writes() {
     let sandbox = Sandbox::new();
     save(&sandbox, "a.fits", &gaussian(16, 4.0, [10.0, 10.0], 0.0));
     save(&sandbox, "dark.fits", &painted(16, 4.0, |_, _| 0.0));
-    sandbox.refused("compare --spin 3 -o a.png", &["Kerr", "--against"]);
     sandbox.refused("compare --threshold -1 -o a.png", &["--threshold", "-1"]);
     sandbox.refused("compare --against mu -o a.png", &["--against", "mu"]);
     sandbox.refused("compare -o a.jpg", &["a.jpg", "svg"]);

@@ -205,7 +205,7 @@ fn bad_input_is_refused() {
         ("image.fits --data joined.csv", &["joined.csv", "DATE(MJD)"]),
         ("image.fits --data data.csv --spin 1", &["image.fits", "spacetime.spin"]),
         ("image.fits --data data.csv --noise -1", &["--noise", "-1"]),
-        ("image.fits --data data.csv --extended-flux nan", &["--extended-flux", "NaN"]),
+        ("image.fits --data data.csv --extended-flux nan", &["units.extended_flux", "NaN"]),
         ("image.fits --data data.csv -o data.csv", &["data.csv", "--data"]),
         ("image.fits --data data.csv --cadence 100", &["--cadence", "--data"]),
         ("image.fits --data data.csv data.csv -o out.uvfits", &["one --data file"]),

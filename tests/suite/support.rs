@@ -44,6 +44,15 @@ impl Sandbox {
         command
     }
 
+    /// A shell that runs `script` with the binary on its PATH, not yet started.
+    pub fn shell(&self, script: &str) -> Command {
+        let folder = Path::new(env!("CARGO_BIN_EXE_gullstrand")).parent().unwrap();
+        let mut command = Command::new("sh");
+        command.args(["-c", script]).current_dir(self.0.path());
+        command.env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()));
+        command
+    }
+
     /// Runs a command that must succeed, and returns its standard output and standard error.
     pub fn run(&self, line: &str) -> (String, String) {
         streams(line, self.command(line).output().unwrap(), 0)

@@ -116,7 +116,7 @@ fn bad_sweeps_are_refused_before_any_work() {
         ("--vary spin=1:1:5", &["--vary", "empty"][..]),
         ("--vary spin=0:1:0", &["empty"]),
         ("--vary spin=", &["empty"]),
-        ("--vary spin=0:1", &["FROM:TO:COUNT"]),
+        ("--vary spin=0:1:many", &["FROM:TO", ":COUNT"]),
         ("--vary spin=-1:1:3:log", &["one sign"]),
         ("--vary spacetime.spn=0,1", &["spin"]),
         ("--vary spin=0,1 --vary spin=2,3", &["twice"]),

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use gullstrand::movie::{Movie, Variation};
-use gullstrand::scene::SourceKind;
-use gullstrand::{Backend, Error, Result};
+use gullstrand::scene::Recipe;
+use gullstrand::{Backend, Error, Result, Unit};
 
-use crate::backend::{BackendFlags, remarks, summary};
+use crate::backend::{BackendFlags, summary};
 use crate::console::{self, Progress};
-use crate::flags::SceneFlags;
+use crate::flags::{SceneFlags, number_in};
 
 /// Make a movie: vary time or any numeric key, or fall through the horizon
 ///
@@ -22,8 +22,8 @@ use crate::flags::SceneFlags;
 pub struct Args {
     #[command(flatten)]
     scene: SceneFlags,
-    /// Run a numeric scene key (rings.mu, or just spin) from one value to another; end with :log for equal ratios. May be repeated
-    #[arg(long, value_name = "KEY=FROM:TO", help_heading = "Movie")]
+    /// Run a numeric scene key (rings.mu, or just spin) through KEY=A,B,C or KEY=FROM:TO[:COUNT][:log]. May be repeated
+    #[arg(long, value_name = "KEY=VALUES", help_heading = "Movie")]
     vary: Vec<String>,
     /// Fall with the rain observer from --radius, in equal steps of proper time
     #[arg(long, help_heading = "Movie")]
@@ -31,12 +31,15 @@ pub struct Args {
     /// Fall, and end at this radius in GM/c²; the horizon is at 2 [default: 0.5]
     #[arg(long, value_name = "R", allow_negative_numbers = true, help_heading = "Movie")]
     fall_to: Option<f64>,
-    /// The number of frames [default: 60]
+    /// The number of frames [default: the number of values in --vary, or else 60]
     #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Movie")]
     frames: Option<usize>,
     /// The frames shown in a second [default: 25]
     #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = "Movie")]
     fps: Option<f64>,
+    /// The length of the movie, in seconds. It sets the number of frames, or their rate if --frames is given
+    #[arg(long, value_name = "SECONDS", value_parser = number_in(Unit::Seconds), allow_hyphen_values = true, help_heading = "Movie")]
+    duration: Option<f64>,
     /// Stop one step short of the end, so that a whole turn repeats smoothly
     #[arg(long = "loop", help_heading = "Movie")]
     looped: bool,
@@ -45,8 +48,8 @@ pub struct Args {
     caption: bool,
     #[command(flatten)]
     device: BackendFlags,
-    /// An animated .gif, .png or .apng; an .mp4 (needs ffmpeg); a folder/ or name-%04d.png for numbered frames; or
-    /// a .csv of the light curve and centroid. May be repeated [default: gullstrand.gif]
+    /// An animated .gif, .png or .apng; an .mp4 or .webm (needs ffmpeg); a folder/ or name-%04d.png for numbered
+    /// frames; or a .csv of the light curve and centroid. May be repeated [default: gullstrand.gif]
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Vec<PathBuf>,
     /// Draw the light curve and the centroid's track in a .png or .svg. May be repeated
@@ -69,51 +72,47 @@ struct Answer {
     report: gullstrand::render::Report,
 }
 
+/// The radius at which a fall ends unless the user says: well inside the horizon, where the sky has shrunk to a band.
+const USUAL_FALL_END: f64 = 0.5;
+
 impl Args {
-    fn movie(&self) -> Result<Movie> {
-        let fall_to = self.fall_to.or(self.fall.then_some(0.5));
-        let variations = self.vary.iter().map(|text| text.parse().map_err(|error: Error| error.within("--vary")));
-        let variations: Vec<Variation> = variations.collect::<Result<_>>()?;
-
-        // The scene is checked as its first frame has it. A fall's camera comes first, so that --camera overrides it.
-        let SceneFlags { file, base, .. } = &self.scene;
-        let camera = fall_to.map(|_| ("camera.kind", "rain")).into_iter().collect();
-        let starts = variations.iter().map(|variation| (variation.key.as_str(), variation.from.as_str())).collect();
-        let scene = base.scene(file.as_deref(), "disk", &[camera, self.scene.settings(), starts].concat())?;
-
-        let mut movie = match (variations.is_empty() && fall_to.is_none(), scene.source.kind) {
-            (false, _) => Movie::new(scene),
-            (true, SourceKind::Hotspot) => Movie::orbit(scene),
-            (true, _) => {
-                return Err(Error::input(
-                    "nothing changes in this movie; give --vary KEY=FROM:TO (as in spin=0:3), --fall, or \
-                     --preset hotspot",
-                ));
-            }
-        };
-        movie.variations.extend(variations);
-        (movie.fall_to, movie.looped, movie.caption) = (fall_to, movie.looped || self.looped, self.caption);
-        (movie.frames, movie.fps) = (self.frames.unwrap_or(movie.frames), self.fps.unwrap_or(movie.fps));
-        Ok(movie)
+    fn movie(&self, recipe: &Recipe) -> Result<Movie> {
+        let variation = |text: &String| text.parse().map_err(|error: Error| error.within("--vary"));
+        let variations: Vec<Variation> = self.vary.iter().map(variation).collect::<Result<_>>()?;
+        let mut movie = Movie::from_recipe(recipe, variations, self.fall_to.or(self.fall.then_some(USUAL_FALL_END)))?;
+        movie.looped |= self.looped;
+        movie.caption = self.caption;
+        movie.pace(self.frames, self.fps, self.duration).map(|()| movie)
     }
 }
 
 pub fn run(mut args: Args) -> Result<()> {
-    let (start, movie) = (Instant::now(), args.movie()?);
+    let start = Instant::now();
+    let recipe = args.scene.recipe("disk")?;
+    let movie = args.movie(&recipe)?;
     if args.output.is_empty() && args.plot.is_empty() {
         args.output.push("gullstrand.gif".into());
     }
-    let (renderer, progress) = (args.device.renderer(Backend::Auto)?, Progress::new("frames"));
+    movie.review(&recipe, &args.output, &args.plot, console::context())?;
+    let renderer = args.device.renderer(Backend::Auto)?;
+    let progress = Progress::new("frames");
     movie.save(&renderer, &args.output, &args.plot, |share| progress.set(share))?;
     drop(progress);
 
-    let (written, report) = ([args.output, args.plot].concat(), remarks(&renderer));
-    let (seconds, size) = (start.elapsed().as_secs_f64(), movie.scene.image.size);
+    let written = [args.output, args.plot].concat();
+    let report = renderer.take_report();
+    let seconds = start.elapsed().as_secs_f64();
     console::say(summary(&written, &report, seconds));
-    if args.json {
-        let files = written.iter().map(|path| path.display().to_string()).collect();
-        let (frames, fps) = (movie.frames, movie.fps);
-        console::print_json(&Answer { files, frames, fps, width: size.width, height: size.height, seconds, report })?;
+    if !args.json {
+        return Ok(());
     }
-    Ok(())
+    console::print_json(&Answer {
+        files: written.iter().map(|path| path.display().to_string()).collect(),
+        frames: movie.frames,
+        fps: movie.fps,
+        width: movie.scene.image.size.width,
+        height: movie.scene.image.size.height,
+        seconds,
+        report,
+    })
 }

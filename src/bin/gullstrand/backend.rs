@@ -1,5 +1,6 @@
 //! The flags that choose what traces the rays, and what commands say about the work.
 
+use clap::ArgMatches;
 use gullstrand::render::Report;
 use gullstrand::{Backend, Error, Renderer, Result};
 
@@ -14,6 +15,17 @@ pub struct BackendFlags {
     /// The adapter that gpu uses: its number in `gullstrand devices`, or part of its name
     #[arg(long, value_name = "N|NAME", help_heading = "Device")]
     pub adapter: Option<String>,
+    /// The threads to work with [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096), help_heading = "Device")]
+    pub threads: Option<u16>,
+}
+
+/// Starts as many threads as `--threads` asks for, if it is given. That must come before any work.
+pub fn start_threads(matches: &ArgMatches) -> Result<()> {
+    let asked = matches.subcommand().and_then(|(_, flags)| flags.try_get_one::<u16>("threads").ok().flatten());
+    let Some(&threads) = asked else { return Ok(()) };
+    let started = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+    started.map_err(|error| Error::Failed(format!("cannot start {threads} threads: {error}")))
 }
 
 impl BackendFlags {
@@ -33,16 +45,21 @@ impl BackendFlags {
     /// Sets up the device, which is `fallback` unless the flags name one.
     pub fn renderer(&self, fallback: Backend) -> Result<Renderer> {
         let backend = self.backend(fallback)?;
-        self.adapter.as_deref().map_or_else(|| Renderer::new(backend), Renderer::with_adapter)
+        let renderer = self.adapter.as_deref().map_or_else(|| Renderer::new(backend), Renderer::with_adapter)?;
+        Ok(renderer.in_context(console::context()))
     }
-}
 
-/// Prints the notes and warnings of what a renderer has done, and gives its report.
-pub fn remarks(renderer: &Renderer) -> Report {
-    let report = renderer.take_report();
-    report.notes.iter().for_each(|note| console::say(format_args!("note: {note}")));
-    report.warnings.iter().for_each(console::warn);
-    report
+    /// The same if the command `traces_rays`. If it does not, no GPU is opened, and the flags have no effect.
+    pub fn renderer_if(&self, traces_rays: bool, fallback: Backend) -> Result<Renderer> {
+        if traces_rays {
+            return self.renderer(fallback);
+        }
+        self.backend(fallback)?;
+        let reason = "a finished image needs no rays";
+        console::warn_idle(self.backend.is_some(), "--backend", reason);
+        console::warn_idle(self.adapter.is_some(), "--adapter", reason);
+        Self::default().renderer(Backend::Cpu)
+    }
 }
 
 /// The line that a command ends with: what it wrote, the device, the rays and the time.

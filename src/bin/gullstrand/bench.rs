@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use gullstrand::bench::{self, Options, Results};
-use gullstrand::{Backend, Error, Result, file};
+use gullstrand::file::Files;
+use gullstrand::{Backend, Error, Result, Unit};
 
 use crate::backend::BackendFlags;
 use crate::console::{self, Progress};
+use crate::flags::number_in;
 
 /// Time fixed workloads on the processor and every adapter, and check each result
 #[derive(clap::Args)]
@@ -15,10 +17,11 @@ use crate::console::{self, Progress};
   gullstrand bench laptop.json desktop.json -o both.png")]
 pub struct Args {
     /// Saved results to set side by side, instead of measuring
-    #[arg(value_name = "RESULTS.json", conflicts_with_all = ["seconds", "quick", "backend", "adapter"])]
+    #[arg(value_name = "RESULTS.json", conflicts_with_all = ["seconds", "quick", "backend", "adapter", "threads"])]
     saved: Vec<PathBuf>,
     /// The time to aim at, for all devices together
     #[arg(long, value_name = "S", default_value_t = Options::default().seconds, allow_hyphen_values = true, help_heading = "Benchmark")]
+    #[arg(value_parser = number_in(Unit::Seconds))]
     seconds: f64,
     /// Use tiny pictures, to check that each device works
     #[arg(long, help_heading = "Benchmark")]
@@ -34,7 +37,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    args.output.iter().try_for_each(|path| file::check_output(path, Results::EXTENSIONS).map(drop))?;
+    let mut files = Files::new();
+    args.saved.iter().try_for_each(|path| files.read("saved results", path))?;
+    files.write_all("-o", &args.output, Results::EXTENSIONS)?;
     let results = if let [first, rest @ ..] = &args.saved[..] {
         let mut results = Results::load(first)?;
         for path in rest {
@@ -42,9 +47,12 @@ pub fn run(args: Args) -> Result<()> {
         }
         results
     } else {
-        let (mut options, progress) = (Options::default(), Progress::new("measuring"));
-        (options.seconds, options.quick) = (args.seconds, args.quick);
-        (options.backend, options.adapter) = (args.device.backend(Backend::Auto)?, args.device.adapter);
+        let mut options = Options::default();
+        options.seconds = args.seconds;
+        options.quick = args.quick;
+        options.backend = args.device.backend(Backend::Auto)?;
+        options.adapter = args.device.adapter;
+        let progress = Progress::new("measuring");
         bench::run(&options, |share| progress.set(share))?
     };
     args.output.iter().try_for_each(|path| results.save(path))?;

@@ -1,23 +1,22 @@
 //! The `fit` command.
 
 use std::fmt::Write as _;
-use std::io::Write as _;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use gullstrand::eht::fit::{Constraint, Estimate, Fit, Options, Parameter, Posterior, Stage};
-use gullstrand::eht::{ChiSquared, Counts};
+use gullstrand::eht::fit::{Choices, Constraint, Estimate, Fit, Options, Posterior, Stage};
+use gullstrand::eht::{ChiSquared, Counts, Observation};
 use gullstrand::figure::Figure;
-use gullstrand::scene::Motion;
+use gullstrand::file::{self, Files};
+use gullstrand::scene::Recipe;
 use gullstrand::spacetime::SpacetimeKind;
-use gullstrand::{Backend, Error, Result, Scene, file};
+use gullstrand::{Backend, Error, Renderer, Result, Scene};
 
-use crate::backend::{BackendFlags, remarks};
+use crate::backend::BackendFlags;
 use crate::console::{self, Progress};
-use crate::flags::spare;
-use crate::observe::{DataFlags, SkyFlags, table};
+use crate::data::{DataFlags, SkyFlags, table};
 
-const EXTENSIONS: &[&str] = &["toml", "csv", "png", "svg"];
+const EXTENSIONS: &[&str] = &["toml", "csv", "png", "svg", "json"];
 
 /// Find the scene that best fits the closure phases and closure amplitudes of interferometric data
 ///
@@ -63,8 +62,8 @@ pub struct Args {
     sky: SkyFlags,
     #[command(flatten)]
     device: BackendFlags,
-    /// The best scene (.toml), the posterior sample (.csv), or a figure of the fit with its data (.png, .svg). May be
-    /// repeated
+    /// The best scene (.toml), the result (.json), the posterior sample (.csv), or a figure of the fit with its data
+    /// (.png, .svg). May be repeated
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Vec<PathBuf>,
     /// The posterior's corner plot (.png, .svg). May be repeated
@@ -108,42 +107,35 @@ impl<'a> Answer<'a> {
     }
 }
 
+/// One file to write.
+struct Target {
+    path: PathBuf,
+    /// Its extension, or `corner` for a corner plot.
+    content: &'static str,
+    /// The spacetime whose fit it holds, or `None` for the better fit.
+    spacetime: Option<SpacetimeKind>,
+}
+
 pub fn run(args: Args) -> Result<()> {
-    let (scene, options) = args.setup()?;
-    let kinds = if args.both { vec![SpacetimeKind::Pglt, SpacetimeKind::Kerr] } else { vec![scene.spacetime.kind] };
-    // The plain names, and then those of each spacetime.
-    let suffixes: Vec<_> = [None].into_iter().chain(kinds.iter().filter(|_| args.both).copied().map(Some)).collect();
-    suffixes.iter().try_for_each(|&suffix| args.outputs(suffix).map(drop))?;
+    let recipe = args.sky.recipe(args.file.as_deref(), &args.data)?;
+    let (scenes, options) = args.setup(&recipe)?;
+    let targets = args.targets(&recipe)?;
     let observation = args.data.observation(args.data.datasets()?)?;
+    scenes.iter().try_for_each(|scene| Fit::check(scene, &observation, &options))?;
     let renderer = args.device.renderer(Backend::Cpu)?;
-    let in_spacetime = |kind| {
-        let mut scene = scene.clone();
-        scene.spacetime.kind = kind;
-        Fit::check(&scene, &observation, &options).map(|()| scene)
-    };
-    let mut fits = Vec::new();
-    for scene in kinds.into_iter().map(in_spacetime).collect::<Result<Vec<_>>>()? {
-        let bar = Mutex::new(None::<(Stage, Progress)>);
-        let progress = |stage, share| {
-            let Ok(mut bar) = bar.lock() else { return };
-            bar.take_if(|(shown, _)| *shown != stage);
-            let (_, bar) = bar.get_or_insert_with(|| {
-                console::say(format_args!("{}: {stage}", scene.spacetime.kind));
-                (stage, Progress::new(stage.name()))
-            });
-            bar.set(share);
-        };
-        fits.push(Fit::new(&scene, &observation, &options, &renderer, progress)?);
-    }
-    remarks(&renderer);
+    let fits = scenes.iter().map(|scene| fit(scene, &observation, &options, &renderer)).collect::<Result<Vec<_>>>()?;
+    renderer.take_report();
 
     let best = fits.iter().fold(&fits[0], |best, fit| if fit.chi_squared() < best.chi_squared() { fit } else { best });
-    for (fit, suffix) in [best].into_iter().chain(&fits).zip(suffixes) {
-        args.outputs(suffix)?.iter().try_for_each(|(path, content)| save(fit, path, content))?;
+    let answer = Answer { fits: fits.iter().filter(|_| args.both).map(Answer::new).collect(), ..Answer::new(best) };
+    for Target { path, content, spacetime } in &targets {
+        match fits.iter().find(|fit| Some(fit.scene.spacetime.kind) == *spacetime) {
+            Some(fit) => save(fit, &Answer::new(fit), path, content),
+            None => save(best, &answer, path, content),
+        }?;
     }
     if args.json {
-        let each = fits.iter().filter(|_| args.both).map(Answer::new).collect();
-        console::print_json(&Answer { fits: each, ..Answer::new(best) })?;
+        console::print_json(&answer)?;
     }
     for fit in &fits {
         if !args.json {
@@ -157,89 +149,85 @@ pub fn run(args: Args) -> Result<()> {
     }
 }
 
-impl Args {
-    fn setup(&self) -> Result<(Scene, Options)> {
-        let mut options = Options::default();
-        (options.seed, options.starts, options.steps) = (self.seed, self.starts, self.steps);
-        let (mut settings, mut extended_flux) = (self.sky.settings(), self.data.extended_flux);
-        let mut fixed = Vec::new();
-        for text in &self.fix {
-            let (name, value) = text.split_once('=').map_or((&text[..], None), |(name, value)| (name, Some(value)));
-            let parameter = Parameter::new(name).map_err(|error| error.within("--fix"))?;
-            match (parameter.key(), value) {
-                (Some(key), Some(value)) => settings.push((key, value)),
-                (None, Some(value)) => {
-                    let refusal = |_| Error::input(format!("--fix is `{text}`; the value must be a number of Jy"));
-                    extended_flux = Some(value.parse().map_err(refusal)?);
-                }
-                _ => {}
-            }
-            fixed.push(parameter.name());
-        }
-        let mut scene = self.sky.base.scene(self.file.as_deref(), "m87", &settings)?;
-        options.extended_flux = extended_flux.unwrap_or(scene.units.extended_flux);
+/// Makes one fit, with a progress bar for each of its stages.
+fn fit(scene: &Scene, observation: &Observation, options: &Options, renderer: &Renderer) -> Result<Fit> {
+    let current = Mutex::new(None::<(Stage, Progress)>);
+    Fit::new(scene, observation, options, renderer, |stage, share| {
+        let Ok(mut current) = current.lock() else { return };
+        current.take_if(|(shown, _)| *shown != stage);
+        let (_, bar) = current.get_or_insert_with(|| {
+            console::say(format_args!("{}: {stage}", scene.spacetime.kind));
+            (stage, Progress::new(stage.name()))
+        });
+        bar.set(share);
+    })
+}
 
-        let given = [self.sky.base.settings()?, settings].concat();
-        let given: Vec<&str> = given.iter().map(|(key, _)| Ok(Scene::key(key)?.name())).collect::<Result<_>>()?;
-        let orbiting = given.contains(&"gas.motion") && scene.gas.motion == Motion::Orbit;
-        if !given.contains(&"gas.motion") && given.iter().any(|key| key.starts_with("gas.")) {
-            scene.gas.motion = Motion::Fixed;
-        }
-        let is_held = |parameter: &Parameter| match parameter.key() {
-            _ if fixed.contains(&parameter.name()) => true,
-            Some("units.theta_g") if given.contains(&"units.mass") => true,
-            Some(key) => given.contains(&key) || orbiting && key.starts_with("gas."),
-            None => extended_flux.is_some() || given.contains(&"units.extended_flux"),
-        };
-        if !self.only.is_empty() {
-            options.free.clear();
-        }
-        for mode in 1..=self.modes {
-            options.free.extend([
-                Parameter::new(&format!("mode{mode}_amplitude"))?,
-                Parameter::new(&format!("mode{mode}_phase"))?,
-            ]);
-        }
-        options.free.retain(|parameter| !is_held(parameter));
-        for (flag, text) in [("--only", &self.only), ("--free", &self.free)]
-            .iter()
-            .flat_map(|(flag, texts)| texts.iter().map(move |text| (flag, text)))
-        {
-            let parameter: Parameter = text.parse().map_err(|error: Error| error.within(flag))?;
-            if fixed.contains(&parameter.name()) {
-                return Err(Error::input(format!(
-                    "{} is named by both {flag} and --fix; choose one",
-                    parameter.name()
-                )));
-            }
-            options.free.retain(|other| other.name() != parameter.name());
-            options.free.push(parameter);
-        }
-        Ok((scene, options))
+impl Args {
+    /// The scene that each fit starts from, and the options that they share.
+    fn setup(&self, recipe: &Recipe) -> Result<(Vec<Scene>, Options)> {
+        let mut choices = Choices::default();
+        choices.free.clone_from(&self.free);
+        choices.only.clone_from(&self.only);
+        choices.fix.clone_from(&self.fix);
+        choices.modes = self.modes;
+        choices.both = self.both;
+        let (scenes, free) = choices.resolve(recipe, console::context())?;
+        let mut options = Options::default();
+        options.free = free;
+        options.seed = self.seed;
+        options.starts = self.starts;
+        options.steps = self.steps;
+        Ok((scenes, options))
     }
 
-    /// The files to write, checked, with what each holds: its format, or `corner`.
-    fn outputs(&self, suffix: Option<SpacetimeKind>) -> Result<Vec<(PathBuf, &'static str)>> {
-        let plain = self.output.iter().map(|path| (path, false));
-        let check = |(path, corner): (&PathBuf, bool)| {
-            let mut path = path.clone();
-            if let (Some(kind), Some(stem), Some(extension)) = (suffix, path.file_stem(), path.extension()) {
-                path.set_file_name([stem, format!("-{kind}.").as_ref(), extension].join("".as_ref()));
+    /// Every file that will be written, once none is found to clash.
+    fn targets(&self, recipe: &Recipe) -> Result<Vec<Target>> {
+        // The best scene may bring the scene that it started from up to date, but no other output may replace that.
+        let mut files = recipe.files_for_update()?;
+        self.data.add_inputs(&mut files)?;
+        let mut inputs = recipe.files()?;
+        let spacetimes = SpacetimeKind::RIVALS.into_iter().filter(|_| self.both).map(Some);
+        let mut targets = Vec::new();
+        for spacetime in [None].into_iter().chain(spacetimes) {
+            for (flag, paths, extensions) in
+                [("-o", &self.output, EXTENSIONS), ("--corner", &self.corner, Figure::EXTENSIONS)]
+            {
+                for path in paths {
+                    let path = spacetime.map_or_else(|| path.clone(), |kind| with_suffix(path, kind.name()));
+                    let content = self.check(flag, &path, extensions, &mut files)?;
+                    if content != "toml" {
+                        inputs.write(flag, &path, extensions)?;
+                    }
+                    targets.push(Target { path, content, spacetime });
+                }
             }
-            spare("--data", &self.data.data, &path)?;
-            let format = file::check_output(&path, if corner { Figure::EXTENSIONS } else { EXTENSIONS })?;
-            if self.steps == 0 && (corner || format == "csv") {
-                return Err(Error::input(format!("{} needs the posterior, but --steps is 0", path.display())));
-            }
-            Ok((path, if corner { "corner" } else { format }))
-        };
-        plain.chain(self.corner.iter().map(|path| (path, true))).map(check).collect()
+        }
+        Ok(targets)
+    }
+
+    /// Adds an output to `files`, and gives its [`content`](Target::content).
+    fn check(&self, flag: &str, path: &Path, extensions: &[&'static str], files: &mut Files) -> Result<&'static str> {
+        let extension = files.write(flag, path, extensions)?;
+        let content = if flag == "--corner" { "corner" } else { extension };
+        if self.steps == 0 && ["corner", "csv"].contains(&content) {
+            return Err(Error::input(format!("{} needs the posterior, but --steps is 0", path.display())));
+        }
+        Ok(content)
     }
 }
 
-fn save(fit: &Fit, path: &Path, content: &str) -> Result<()> {
+/// `best.toml` as `best-kerr.toml`.
+fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("-{suffix}"));
+    path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default())
+}
+
+fn save(fit: &Fit, answer: &Answer, path: &Path, content: &str) -> Result<()> {
     match (content, &fit.posterior) {
-        ("toml", _) => file::write(path, |out| out.write_all(fit.to_toml().as_bytes())),
+        ("toml", _) => fit.save_scene(path),
+        ("json", _) => file::write_json(path, answer),
         ("csv", Some(posterior)) => posterior.save_csv(path),
         ("corner", Some(posterior)) => Figure::corner(posterior).save(path),
         _ => Figure::observation(&fit.model, &fit.residuals).save(path),

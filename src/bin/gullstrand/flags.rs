@@ -2,26 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use gullstrand::{Error, Result, Scene};
+use gullstrand::scene::Recipe;
+use gullstrand::{Error, Result, Unit};
 
-use crate::console;
-
-/// Reads a flag's number as scene keys are read: with either minus sign, and with or without its `unit`.
-pub fn number_in(unit: &'static str) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        let plain = text.trim().replace('−', "-").replace('°', "deg").to_lowercase();
-        let number = plain.strip_suffix(&unit.to_lowercase()).unwrap_or(&plain).trim().parse();
-        number.map_err(|_| format!("it must be a number{}{unit}", if unit.is_empty() { "" } else { ", in " }))
-    }
+/// Reads a flag's number, with or without a unit, as a number of `unit`.
+pub fn number_in(unit: Unit) -> impl Fn(&str) -> Result<f64> + Clone {
+    move |text| unit.read(text)
 }
 
-/// Refuses an output that would replace one of the inputs that `flag` names.
-pub fn spare<'a>(flag: &str, inputs: impl IntoIterator<Item = &'a PathBuf>, output: &Path) -> Result<()> {
-    let target = output.canonicalize().ok();
-    if target.is_some() && inputs.into_iter().any(|input| input.canonicalize().ok() == target) {
-        return Err(Error::input(format!("{} is given as {flag}; write to another name", output.display())));
-    }
-    Ok(())
+/// The key and the value of `text`, which `flag` was given as `KEY=VALUE`.
+pub fn key_and_value<'a>(flag: &str, text: &'a str) -> Result<(&'a str, &'a str)> {
+    let refusal = || Error::input(format!("{flag} is `{text}`; it must be section.key=value, as in rings.mu=4"));
+    let (key, value) = text.split_once('=').ok_or_else(refusal)?;
+    // A value that was copied from a scene file may still be in its quotes.
+    Ok((key, value.strip_prefix('"').and_then(|value| value.strip_suffix('"')).unwrap_or(value)))
 }
 
 /// Declares flags that each set one scene key.
@@ -51,7 +45,7 @@ key_flags! {
     /// The flags for what the black hole is and where it is seen from.
     ViewFlags {
         "Black hole" {
-            /// pglt (the mimic, and the default) or kerr
+            /// pglt (or mimic, the default) or kerr
             spacetime "NAME" => "spacetime.kind",
             /// J/m² in pglt, any size; a/m in kerr, between -1 and 1. Negative makes the gas retrograde
             spin "X" => "spacetime.spin",
@@ -83,6 +77,8 @@ key_flags! {
             radius "R" => "camera.radius",
             /// perspective, fisheye or equirectangular, for a near camera
             projection "NAME" => "camera.projection",
+            /// The camera's φ, round the spin axis
+            azimuth "DEG" => "camera.azimuth",
             /// How far a near camera turns right from the black hole
             yaw "DEG" => "camera.yaw",
             /// How far a near camera turns up
@@ -105,7 +101,7 @@ key_flags! {
             frequency "GHZ" => "units.frequency",
         }
         "Image" {
-            /// The pixels across and down: 512 or 1280x720
+            /// The pixels across and down: 512, 1280x720, 1080p or 4k
             size "N|WxH" => "image.size",
             /// N × N rays a pixel, or auto to add rays at edges and in the photon ring
             samples "N|auto" => "image.samples",
@@ -117,6 +113,36 @@ key_flags! {
             unit "NAME" => "image.unit",
             /// Blur with a Gaussian of this FWHM: 20uas
             beam "FWHM" => "telescope.beam",
+        }
+    }
+}
+
+key_flags! {
+    /// The flags for a source's place on the sky.
+    TargetFlags {
+        "Source" {
+            /// The right ascension: 187.7deg or 12h30m49s [default: the scene's or the image's]
+            ra "ANGLE" => "target.ra",
+            /// The declination: 12.39deg or 12d23m28s
+            dec "ANGLE" => "target.dec",
+        }
+    }
+}
+
+/// The flag for the size of a finished image.
+#[derive(clap::Args, Clone, Default)]
+#[command(about = None, long_about = None)]
+pub struct MagnifyFlag {
+    /// Make a finished image this many times as large on the sky, at the same flux
+    #[arg(long, value_name = "X", value_parser = number_in(Unit::Share), allow_hyphen_values = true, help_heading = "Image")]
+    magnify: Option<f64>,
+}
+
+impl MagnifyFlag {
+    pub fn apply(&self, recipe: Recipe) -> Result<Recipe> {
+        match self.magnify {
+            Some(factor) => recipe.magnified(factor),
+            None => Ok(recipe),
         }
     }
 }
@@ -184,7 +210,7 @@ impl PictureFlags {
 #[derive(clap::Args, Clone, Default)]
 #[command(about = None, long_about = None)]
 pub struct BaseFlags {
-    /// Start from disk, shadow, lensing, rings, m87, sgra, hotspot or gold-1 … gold-5
+    /// Start from disk, shadow, lensing, rings, m87, sgra, hotspot, flow or gold-1 … gold-5
     #[arg(long, value_name = "NAME", help_heading = "Scene")]
     pub preset: Option<String>,
     /// Set any scene key, as in rings.mu=4; `gullstrand scene` lists them. May be repeated
@@ -195,46 +221,12 @@ pub struct BaseFlags {
 }
 
 impl BaseFlags {
-    /// The valid scene of the preset (`fallback` if neither it nor a file is given), then `file`, then these flags
-    /// and the settings of `more`.
-    pub fn scene(&self, file: Option<&Path>, fallback: &str, more: &[(&str, &str)]) -> Result<Scene> {
-        let mut scene = match (&self.preset, file) {
-            (Some(preset), _) => Scene::preset(preset)?,
-            (None, Some(_)) => Scene::default(),
-            (None, None) => Scene::preset(fallback)?,
-        };
-        file.map_or(Ok(()), |file| scene.merge_file(file))?;
-        let from_file = scene.validate().err();
-        scene.set_all(self.settings()?.iter().chain(more).copied())?;
-        scene.validate().map_err(|error| match file {
-            Some(file) if from_file.is_some_and(|first| first.to_string() == error.to_string()) => {
-                error.within(file.display())
-            }
-            _ => error,
-        })?;
-        for (name, _) in self.settings()?.iter().chain(more) {
-            if let Some(key) = Scene::key(name).ok().filter(|key| !scene.uses(key)) {
-                let (source, camera) = (scene.source.kind, scene.camera.kind);
-                console::warn(format_args!(
-                    "{} has no effect with the source {source} and a {camera} camera",
-                    key.name()
-                ));
-            }
-        }
-        Ok(scene)
-    }
-
-    /// The keys that the given flags set, with their values.
-    pub fn settings(&self) -> Result<Vec<(&str, &str)>> {
-        let mut settings = Vec::new();
-        for setting in &self.set {
-            let refusal =
-                || Error::input(format!("--set is `{setting}`; it must be section.key=value, as in rings.mu=4"));
-            let (key, value) = setting.split_once('=').ok_or_else(refusal)?;
-            settings.push((key, value.strip_prefix('"').and_then(|value| value.strip_suffix('"')).unwrap_or(value)));
-        }
+    /// The recipe of the preset (`fallback` if neither it nor a file is given), then `file`, then these flags and the
+    /// settings of `more`.
+    pub fn recipe(&self, file: Option<&Path>, fallback: &str, more: &[(&str, &str)]) -> Result<Recipe> {
+        let by_name = self.set.iter().map(|text| key_and_value("--set", text)).collect::<Result<Vec<_>>>()?;
         // Of two settings of a key the later wins, so named flags win over --set.
-        Ok([settings, self.view.settings()].concat())
+        Recipe::new(self.preset.as_deref(), file, fallback)?.with([&by_name, &self.view.settings(), more].concat())
     }
 }
 
@@ -256,13 +248,14 @@ pub struct SceneFlags {
 }
 
 impl SceneFlags {
-    /// The valid scene that the file and the flags describe, starting from the preset `fallback` if they name none.
-    pub fn scene(&self, fallback: &str) -> Result<Scene> {
-        self.base.scene(self.file.as_deref(), fallback, &self.settings())
+    /// The recipe of the file and the flags, which starts from the preset `fallback` if they name none.
+    pub fn recipe(&self, fallback: &str) -> Result<Recipe> {
+        self.recipe_with(fallback, &[])
     }
 
-    /// The keys that the flags other than the base's set, with their values.
-    pub fn settings(&self) -> Vec<(&str, &str)> {
-        [self.camera.settings(), self.image.settings(), self.picture.settings()].concat()
+    /// The same with `more` settings, from flags of the command's own.
+    pub fn recipe_with(&self, fallback: &str, more: &[(&str, &str)]) -> Result<Recipe> {
+        let settings = [&self.camera.settings(), &self.image.settings(), &self.picture.settings(), more].concat();
+        self.base.recipe(self.file.as_deref(), fallback, &settings)
     }
 }

@@ -5,6 +5,7 @@ mod backend;
 mod bench;
 mod compare;
 mod console;
+mod data;
 mod devices;
 mod fit;
 mod flags;
@@ -14,13 +15,15 @@ mod observe;
 mod render;
 mod scene;
 mod shadow;
+mod signals;
 mod sweep;
 mod trace;
+mod usage;
 mod view;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use gullstrand::Result;
 
 /// Photographs a black-hole mimic: the Painlevé–Gullstrand form of the Lense–Thirring spacetime
@@ -102,16 +105,11 @@ fn quiet_mesa() {
 }
 
 fn main() -> ExitCode {
-    /// What shells report for a process that Ctrl-C ended.
-    const INTERRUPTED: i32 = 130;
     quiet_mesa();
-    let command = Cli::parse().command;
-    // Without the handler an interrupt still harms no output, and only leaves a hidden scratch file.
-    let _ = ctrlc::try_set_handler(|| {
-        gullstrand::file::abandon_outputs();
-        std::process::exit(INTERRUPTED);
-    });
-    match run(command) {
+    signals::handle();
+    let matches = usage::parse(Cli::command());
+    let Cli { command } = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    match backend::start_threads(&matches).and_then(|()| run(command)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::say(format_args!("error: {error}"));

@@ -1,24 +1,24 @@
 //! The `measure` command.
 
-use std::io::Read;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use gullstrand::compare::{Measures, Subject};
-use gullstrand::{Backend, Error, Image, Result};
+use gullstrand::compare::Measures;
+use gullstrand::{Backend, Result, file};
 
-use crate::backend::{BackendFlags, remarks};
+use crate::backend::BackendFlags;
 use crate::console;
-use crate::flags::{BaseFlags, CameraFlags, ImageFlags};
+use crate::flags::{BaseFlags, CameraFlags, ImageFlags, MagnifyFlag};
 
 /// Measure a ring as the EHT does: diameter, width, position angle, asymmetry and central depression
 ///
-/// A FITS image is measured as it is, after any --beam. A scene is rendered first, with its beam and scattering.
+/// An image is measured as it is, after any --beam. A scene is rendered first, with its beam and scattering.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   gullstrand measure --preset m87 --beam 20uas
   gullstrand measure image.fits --beam 15uas --json")]
 pub struct Args {
-    /// A FITS image, or a scene: a TOML file, or a PNG or EXR that carries one [default: the preset m87]
+    /// An image (FITS, or eht-imaging's text), or a scene: a TOML file, or a PNG or EXR that carries one [default: the preset m87]
     #[arg(value_name = "IMAGE|SCENE")]
     file: Option<PathBuf>,
     #[command(flatten)]
@@ -28,45 +28,48 @@ pub struct Args {
     #[command(flatten)]
     image: ImageFlags,
     #[command(flatten)]
+    magnify: MagnifyFlag,
+    #[command(flatten)]
     device: BackendFlags,
+    /// The measures as .json or .txt, or as one row of .csv. May be repeated
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Vec<PathBuf>,
     /// Print the measures as JSON
     #[arg(long, help_heading = "Output")]
     json: bool,
 }
 
-/// Whether a file is meant as a FITS image. Only a regular file is looked into, since a pipe can be read but once.
-pub fn is_fits(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let mut start = [0; 9];
-    let read = path.is_file() && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
-    ["fits", "fit", "fts", "gz", "fz"].contains(&extension.as_str()) || (read && &start == b"SIMPLE  =")
-}
-
-/// Refuses a preset where there is only `image` for it to act on.
-pub fn refuse_preset(base: &BaseFlags, image: &Path) -> Result<()> {
-    let Some(preset) = &base.preset else { return Ok(()) };
-    Err(Error::input(format!("--preset is {preset}, but {} is a finished image; leave one out", image.display())))
-}
-
 pub fn run(args: Args) -> Result<()> {
     let settings = [args.camera.settings(), args.image.settings()].concat();
-    let measures = match args.file.as_deref() {
-        Some(path) if is_fits(path) => {
-            refuse_preset(&args.base, path)?;
-            let mut subject = Subject::new(path.display().to_string(), Image::read_fits(path)?);
-            subject.set_telescope(&[args.base.settings()?, settings].concat())?;
-            if subject.beam.is_some() && subject.scene.as_ref().is_some_and(|scene| scene.telescope.beam.is_some()) {
-                console::warn(format_args!("{} was rendered with a beam, and is now blurred again", path.display()));
-            }
-            Measures::of(&subject.blurred()).map_err(|error| error.within(path.display()))?
-        }
-        file => {
-            let scene = args.base.scene(file, "m87", &settings)?;
-            let renderer = args.device.renderer(Backend::Auto)?;
-            let subject = Subject::render("the scene", &scene, &renderer);
-            remarks(&renderer);
-            Measures::of(&subject?.blurred())?
-        }
-    };
+    let recipe = args.magnify.apply(args.base.recipe(args.file.as_deref(), "m87", &settings)?)?;
+    let formats = recipe.files()?.write_all("-o", &args.output, &["json", "txt", "csv"])?;
+    let renderer = args.device.renderer_if(!recipe.holds_image(), Backend::Auto)?;
+    let measures = Measures::of_recipe(&recipe, &renderer);
+    renderer.take_report();
+    let measures = measures?;
+
+    for (path, format) in args.output.iter().zip(formats) {
+        match format {
+            "json" => file::write_json(path, &measures),
+            "txt" => file::write(path, |output| writeln!(output, "{measures}")),
+            _ => write_csv(path, &measures),
+        }?;
+    }
     if args.json { console::print_json(&measures) } else { console::print(measures) }
+}
+
+/// Writes the JSON's single values as a header and one row.
+fn write_csv(path: &Path, measures: &Measures) -> Result<()> {
+    file::write(path, |output| {
+        let json = serde_json::to_value(measures)?;
+        let fields = json.as_object().into_iter().flatten();
+        let (names, cells): (Vec<_>, Vec<_>) = fields
+            .filter(|(name, value)| *name != "published" && !value.is_array())
+            .map(|(name, value)| match value {
+                serde_json::Value::Null => (name.as_str(), String::new()),
+                other => (name.as_str(), other.as_str().map_or_else(|| other.to_string(), str::to_owned)),
+            })
+            .unzip();
+        writeln!(output, "{}\n{}", names.join(","), cells.join(","))
+    })
 }

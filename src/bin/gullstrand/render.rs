@@ -3,25 +3,31 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use gullstrand::{Backend, Renderer, Result, file};
+use gullstrand::{Backend, Result};
 
-use crate::backend::{BackendFlags, remarks, summary};
+use crate::backend::{BackendFlags, summary};
 use crate::console::{self, Progress};
-use crate::flags::{SceneFlags, spare};
+use crate::flags::{MagnifyFlag, SceneFlags};
 
-/// Render a picture or an array of a black hole
+/// Render a picture or an array of a black hole, or draw another program's image
+///
+/// An image that carries no scene (FITS, or eht-imaging's text) is not traced. It can be blurred with --beam, turned
+/// with --position-angle, scaled with --flux and --magnify, and put on another grid with --fov and --size.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   gullstrand render -o disk.png
   gullstrand render --spin 3 --sky stars --size 1920x1080 -o fast.png
   gullstrand render --preset m87 --beam 20uas -o m87.png -o m87.fits
-  gullstrand render disk.png --size 2048 -o again.png")]
+  gullstrand render disk.png --size 2048 -o again.png
+  gullstrand render m87.fits --beam 25uas --colormap gray -o blurred.jpg")]
 pub struct Args {
     #[command(flatten)]
     scene: SceneFlags,
     #[command(flatten)]
+    magnify: MagnifyFlag,
+    #[command(flatten)]
     device: BackendFlags,
-    /// A .png, .npy, .fits or .exr file to write. May be repeated
+    /// A .png, .jpg, .npy, .fits or .exr file to write. May be repeated
     #[arg(short, long, value_name = "FILE", default_value = "gullstrand.png", help_heading = "Output")]
     output: Vec<PathBuf>,
     /// Print what was done as JSON
@@ -40,17 +46,18 @@ struct Answer {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (start, scene) = (Instant::now(), args.scene.scene("disk")?);
-    args.output.iter().try_for_each(|path| file::check_output(path, Renderer::EXTENSIONS).map(drop))?;
-    args.output.iter().try_for_each(|path| spare("the sky", &scene.sky.file, path))?;
+    let start = Instant::now();
+    let recipe = args.magnify.apply(args.scene.recipe("disk")?)?;
     let progress = Progress::new("rendering");
     let bar = progress.clone();
-    let renderer = args.device.renderer(Backend::Auto)?.with_progress(move |share| bar.set(share));
-    let saved = renderer.save(&scene, &args.output);
+    let renderer = args.device.renderer_if(recipe.holds_scene(), Backend::Auto)?;
+    let renderer = renderer.with_progress(move |share| bar.set(share));
+    let saved = renderer.save_recipe(&recipe, &args.output);
     progress.clear();
-    saved?;
+    let size = saved?;
 
-    let (report, seconds, size) = (remarks(&renderer), start.elapsed().as_secs_f64(), scene.image.size);
+    let report = renderer.take_report();
+    let seconds = start.elapsed().as_secs_f64();
     console::say(summary(&args.output, &report, seconds));
     if args.json {
         let files = args.output.iter().map(|path| path.display().to_string()).collect();

@@ -1,8 +1,10 @@
 //! The `scene` command.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
 
+use gullstrand::scene::Product;
 use gullstrand::{Result, Scene, file};
 
 use crate::console;
@@ -28,18 +30,27 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    if args.list && args.json {
-        return console::print_json(&Scene::presets().collect::<std::collections::BTreeMap<_, _>>());
-    } else if args.list {
-        return Scene::presets().try_for_each(|(name, about)| console::print(format_args!("{name:9}{about}")));
+    let recipe = args.scene.recipe("disk")?;
+    if args.list {
+        console::warn_idle(!recipe.is_blank(), "a setting", "--list only names the presets");
+        return if args.json {
+            console::print_json(&Scene::presets().collect::<BTreeMap<_, _>>())
+        } else {
+            Scene::presets().try_for_each(|(name, about)| console::print(format_args!("{name:9}{about}")))
+        };
     }
-    let scene = args.scene.scene("disk")?;
-    let text = scene.to_commented_toml();
-    args.output.iter().try_for_each(|path| file::check_output(path, &["toml"]).map(drop))?;
-    args.output.iter().try_for_each(|path| file::write(path, |output| output.write_all(text.as_bytes())))?;
-    match (args.json, args.output.is_empty()) {
-        (true, _) => console::print_json(&scene),
-        (false, true) => console::print(text.trim_end()),
-        (false, false) => Ok(()),
+    let scene = recipe.scene()?;
+    recipe.files_for_update()?.write_all("-o", &args.output, &["toml"])?;
+    // A stored scene may be put to any use.
+    recipe.review([&scene], Product::ALL, console::context());
+    for path in &args.output {
+        file::write(path, |output| output.write_all(scene.for_storing_at(path).to_commented_toml().as_bytes()))?;
+    }
+    if args.json {
+        console::print_json(&scene)
+    } else if args.output.is_empty() {
+        console::print(scene.to_commented_toml().trim_end())
+    } else {
+        Ok(())
     }
 }

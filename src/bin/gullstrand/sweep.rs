@@ -6,14 +6,15 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::ArgGroup;
+use gullstrand::scene::Recipe;
 use gullstrand::sweep::{Axis, Data, Folder, Part, Slurm, Sweep};
 use gullstrand::{Backend, Error, Result};
 use serde_json::json;
 
 use crate::backend::{self, BackendFlags};
 use crate::console::{self, Progress};
+use crate::data::DataFlags;
 use crate::flags::SceneFlags;
-use crate::observe::DataFlags;
 
 /// The preset of a sweep that names no scene.
 const PRESET: &str = "m87";
@@ -31,7 +32,7 @@ const PRESET: &str = "m87";
   gullstrand sweep --preset m87 --table points.csv --data m87.uvfits --format fits -o library --slurm -- --time=30
   gullstrand sweep --resume library --slurm")]
 pub struct Args {
-    /// One axis of the grid: KEY=A,B,C, KEY=FROM:TO:COUNT or KEY=FROM:TO:COUNT:log. May be repeated
+    /// One axis of the grid: KEY=A,B,C or KEY=FROM:TO[:COUNT][:log]; COUNT is 11 unless given. May be repeated
     #[arg(long, value_name = "KEY=VALUES", help_heading = "Sweep")]
     vary: Vec<String>,
     /// A table with one point a row, whose header names scene keys. Each row meets every --vary
@@ -43,7 +44,7 @@ pub struct Args {
     /// Go on with the sweep in this folder, without describing it again
     #[arg(long, value_name = "FOLDER", conflicts_with_all = ["values", "format", "fit", "data"], help_heading = "Sweep")]
     resume: Option<PathBuf>,
-    /// What to keep of each point: any of png, fits, npy and exr, or none
+    /// What to keep of each point: any of png, jpg, fits, npy and exr, or none
     #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "png", help_heading = "Sweep")]
     format: Vec<String>,
     /// The column of sweep.csv that map.png shows [default: chi2_closure, or ring_diameter]
@@ -83,21 +84,26 @@ pub struct Args {
 
 impl Args {
     fn folder(&self) -> Result<Folder> {
+        let recipe = self.scene.recipe_with(PRESET, &self.data.settings())?;
         let check_map = |sweep: &Sweep| self.map.as_deref().map_or(Ok(()), |name| sweep.check_measure(name));
         if let Some(path) = &self.output {
-            let sweep = self.sweep()?;
-            return check_map(&sweep).and_then(|()| Folder::create(path, sweep));
+            let mut files = recipe.files()?;
+            self.table.iter().try_for_each(|table| files.read("--table", table))?;
+            self.data.add_inputs(&mut files)?;
+            Folder::add_outputs(path, &mut files)?;
+            let sweep = self.sweep(&recipe)?;
+            check_map(&sweep)?;
+            sweep.review(&recipe, console::context())?;
+            return Folder::create(path, sweep);
         }
-        let SceneFlags { file, base, .. } = &self.scene;
-        let settings = [base.settings()?, self.scene.settings()].concat();
-        if file.is_some() || base.preset.is_some() || !settings.is_empty() {
+        if !recipe.is_blank() {
             return Err(Error::input("--resume takes the scene from the folder; leave out the scene's file and flags"));
         }
         let folder = Folder::open(self.resume.as_ref().expect("clap requires --output or --resume"))?;
         check_map(folder.sweep()).map(|()| folder)
     }
 
-    fn sweep(&self) -> Result<Sweep> {
+    fn sweep(&self, recipe: &Recipe) -> Result<Sweep> {
         let mut axes = Vec::new();
         if let Some(path) = &self.table {
             let (axis, ignored) = Axis::table(path)?;
@@ -113,21 +119,13 @@ impl Args {
         for text in &self.vary {
             axes.push(text.parse().map_err(|error: Error| error.within("--vary"))?);
         }
-        let SceneFlags { file, base, .. } = &self.scene;
-        let scene = self.scene.scene(PRESET).or_else(|_| {
-            // The scene need only be valid with a point's values in it.
-            let first = axes.iter().flat_map(Axis::first).collect();
-            base.scene(file.as_deref(), PRESET, &[self.scene.settings(), first].concat())
-        })?;
-        let mut sweep = Sweep::new(scene, axes);
+        let mut sweep = Sweep::from_recipe(recipe, axes)?;
         sweep.formats =
             self.format.iter().map(|format| format.to_lowercase()).filter(|format| format != "none").collect();
         if !self.data.data.is_empty() {
-            // For what it has to say about the data.
+            // The files are read here only for what there is to say about them. The folder keeps its own copies.
             self.data.observation(self.data.datasets()?)?;
-            let extended_flux = self.data.extended_flux.unwrap_or(sweep.scene.units.extended_flux);
-            let data = sweep.data.insert(Data::new(self.data.data.clone()));
-            (data.noise, data.extended_flux) = (self.data.noise, extended_flux);
+            sweep.data.insert(Data::new(self.data.data.clone())).noise = self.data.noise;
         }
         Ok(sweep)
     }
@@ -140,11 +138,13 @@ pub fn run(args: Args) -> Result<()> {
     let start = Instant::now();
     let renderer = args.device.renderer(if args.gather { Backend::Cpu } else { Backend::Auto })?;
     let folder = args.folder()?;
-    let (progress, points) = (Progress::new("sweeping"), folder.sweep().points());
+    console::warn_idle(args.map.is_some() && args.part.is_some(), "--map", "a part gathers nothing");
+    let points = folder.sweep().points();
+    let progress = Progress::new("sweeping");
     let part = args.part.unwrap_or(Part::WHOLE);
     let rendered = if args.gather { 0 } else { folder.run(&renderer, part, |share| progress.set(share))? };
     drop(progress);
-    let report = backend::remarks(&renderer);
+    let report = renderer.take_report();
     let files = if args.part.is_some() { Vec::new() } else { folder.gather(&renderer, args.map.as_deref())? };
     let seconds = start.elapsed().as_secs_f64();
     console::say(format_args!(
@@ -163,11 +163,17 @@ fn submit(args: &Args) -> Result<()> {
     let program =
         std::env::current_exe().map_err(|error| Error::Failed(format!("cannot find this program: {error}")))?;
     let mut slurm = Slurm::connect(program, args.sbatch.clone())?;
-    (slurm.tasks, slurm.max_running) = (args.tasks.map(usize::from), args.max_running.map(usize::from));
-    (slurm.backend, slurm.adapter, slurm.map) = (backend, args.device.adapter.clone(), args.map.clone());
+    slurm.tasks = args.tasks.map(usize::from);
+    slurm.max_running = args.max_running.map(usize::from);
+    slurm.backend = backend;
+    slurm.adapter = args.device.adapter.clone();
+    slurm.map = args.map.clone();
+    let reason = "each task uses the cores that it is given; ask for them with -- --cpus-per-task=N";
+    console::warn_idle(args.device.threads.is_some(), "--threads", reason);
     let folder = args.folder()?;
     let submission = slurm.submit(&folder)?;
-    let (path, points) = (folder.path().display(), folder.sweep().points());
+    let path = folder.path().display();
+    let points = folder.sweep().points();
     if let Some(array) = submission.array {
         console::say(format_args!(
             "job {array}: {} of {points} points in {} tasks",

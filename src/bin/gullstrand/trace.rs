@@ -5,11 +5,12 @@ use std::time::Instant;
 
 use gullstrand::file::table::Table;
 use gullstrand::render::TracedRay;
-use gullstrand::{Backend, Error, Result, file};
+use gullstrand::scene::Product;
+use gullstrand::{Backend, Error, Result, Unit, file};
 
-use crate::backend::{BackendFlags, remarks, summary};
+use crate::backend::{BackendFlags, summary};
 use crate::console;
-use crate::flags::{BaseFlags, CameraFlags, spare};
+use crate::flags::{BaseFlags, CameraFlags};
 
 /// Follow single rays: their fate, their crossings of the equator, and their direction on the sky
 #[derive(clap::Args)]
@@ -32,7 +33,7 @@ pub struct Args {
     camera: CameraFlags,
     #[command(flatten)]
     device: BackendFlags,
-    /// A .csv file to write, instead of standard output. May be repeated
+    /// A .csv or .json file to write, instead of standard output. May be repeated
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Vec<PathBuf>,
     /// Print the rays as JSON
@@ -41,16 +42,20 @@ pub struct Args {
 }
 
 fn parse_point(text: &str) -> Result<[f64; 2]> {
-    let numbers =
-        text.split_once(',').and_then(|(alpha, beta)| Some([alpha.trim().parse().ok()?, beta.trim().parse().ok()?]));
+    let number = |text: &str| Unit::None.read(text).ok();
+    let numbers = text.split_once(',').and_then(|(alpha, beta)| Some([number(alpha)?, number(beta)?]));
     numbers.ok_or_else(|| Error::input(format!("--point is `{text}`; it must be two numbers, as in 0,5.5")))
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (start, scene) = (Instant::now(), args.base.scene(args.file.as_deref(), "disk", &args.camera.settings())?);
-    args.output
-        .iter()
-        .try_for_each(|path| spare("--points", &args.points, path).and(file::check_output(path, &["csv"])).map(drop))?;
+    let start = Instant::now();
+    let recipe = args.base.recipe(args.file.as_deref(), "disk", &args.camera.settings())?;
+    let scene = recipe.scene()?;
+    let mut files = recipe.files()?;
+    args.points.iter().try_for_each(|path| files.read("--points", path))?;
+    let formats = files.write_all("-o", &args.output, &["csv", "json"])?;
+    recipe.review([&scene], &[Product::Rays], console::context());
+
     let mut points = Vec::new();
     if let Some(path) = &args.points {
         let table = Table::read(path, &["alpha", "beta"])?;
@@ -60,12 +65,17 @@ pub fn run(args: Args) -> Result<()> {
 
     let renderer = args.device.renderer(Backend::Auto)?;
     let rays = renderer.trace(&scene, &points)?;
-    args.output.iter().try_for_each(|path| file::write(path, |output| TracedRay::write_csv(&rays, output)))?;
+    for (path, format) in args.output.iter().zip(formats) {
+        match format {
+            "json" => file::write_json(path, &rays),
+            _ => file::write(path, |output| TracedRay::write_csv(&rays, output)),
+        }?;
+    }
     if args.json {
         console::print_json(&rays)?;
     } else if args.output.is_empty() {
         console::print_with(|output| TracedRay::write_csv(&rays, output))?;
     }
-    console::say(summary(&args.output, &remarks(&renderer), start.elapsed().as_secs_f64()));
+    console::say(summary(&args.output, &renderer.take_report(), start.elapsed().as_secs_f64()));
     Ok(())
 }

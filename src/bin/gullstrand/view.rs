@@ -36,7 +36,11 @@ pub struct Args {
 
 #[cfg(feature = "viewer")]
 pub fn run(args: Args) -> Result<()> {
-    let session = model::Session::new(args.scene.scene("disk")?, args.split);
+    let recipe = args.scene.recipe("disk")?;
+    let scene = recipe.scene()?;
+    // The window can save the scene, which may then be put to any use.
+    recipe.review([&scene], gullstrand::scene::Product::ALL, crate::console::context());
+    let session = model::Session::new(scene, args.split);
     gullstrand::file::check_output(&args.output, gullstrand::Renderer::EXTENSIONS)?;
     ui::open(session, &args.device, args.output)
 }

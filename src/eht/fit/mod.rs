@@ -1,5 +1,6 @@
 //! The scene that best fits an observation's closure quantities, with its uncertainties.
 
+mod choices;
 mod parameter;
 mod posterior;
 mod problem;
@@ -7,17 +8,21 @@ mod sampler;
 mod search;
 mod spokes;
 
+use std::io::Write;
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::Serialize;
 
+pub use self::choices::Choices;
 pub use self::parameter::Parameter;
 pub use self::posterior::{Constraint, Marginal, Posterior};
 use self::problem::{Problem, Surface};
 use self::search::Minimum;
-use super::{Model, Observation, Residuals, within};
+use super::range::within;
+use super::{Model, Observation, Residuals};
 use crate::scene::{Samples, Size};
 use crate::{Error, Renderer, Result, Scene};
 
@@ -28,7 +33,7 @@ pub struct Options {
     /// The parameters to vary. The rest keep the scene's values. A free `speed` or `direction` makes the gas's
     /// motion `fixed`.
     pub free: Vec<Parameter>,
-    /// The extended flux in Jy, if that is not free.
+    /// Jy that take the place of the scene's `units.extended_flux`, unless they are 0.
     pub extended_flux: f64,
     /// The seed of the search and of the posterior.
     pub seed: u64,
@@ -162,9 +167,8 @@ impl Fit {
             return Err(Error::input("no scene within the bounds has any light; widen them"));
         };
 
-        let mut trial = problem.trial(&best.point);
-        trial.scene.units.extended_flux = trial.extended_flux;
-        let model = Model::from_scene(&finely(&trial.scene), renderer)?;
+        let best_scene = problem.trial(&best.point);
+        let model = Model::from_scene(&finely(&best_scene), renderer)?;
         let estimates = problem.axes.iter().zip(&best.point).map(|(axis, &place)| Estimate {
             name: axis.parameter.name(),
             best: axis.value(place),
@@ -179,7 +183,7 @@ impl Fit {
         };
         let mut fit = Self {
             residuals: observation.residuals(&model),
-            scene: trial.scene,
+            scene: best_scene,
             model,
             search_chi_squared: best.misfit / problem.terms() as f64,
             estimates: estimates.collect(),
@@ -203,7 +207,17 @@ impl Fit {
 
     /// The best scene's TOML, under a comment with what a scene does not hold.
     pub fn to_toml(&self) -> String {
-        format!("# Fitted: closure χ² = {:.3}\n{}", self.chi_squared(), self.scene.to_toml())
+        self.commented(&self.scene)
+    }
+
+    /// Writes [that TOML](Self::to_toml) to a file.
+    pub fn save_scene(&self, path: impl AsRef<Path>) -> Result<()> {
+        let text = self.commented(&self.scene.for_storing_at(&path));
+        crate::file::write(path.as_ref(), |output| output.write_all(text.as_bytes()))
+    }
+
+    fn commented(&self, scene: &Scene) -> String {
+        format!("# Fitted: closure χ² = {:.3}\n{}", self.chi_squared(), scene.to_toml())
     }
 
     /// A sentence on whether the data prefer this fit's spacetime or that of `other`, a fit to the same data.

@@ -5,13 +5,6 @@ use std::str::FromStr;
 use crate::error::choices;
 use crate::{Error, Result, Scene};
 
-/// A scene with the flux that is too extended for it: one point of a fit.
-#[derive(Clone, Debug)]
-pub(super) struct Trial {
-    pub scene: Scene,
-    pub extended_flux: f64,
-}
-
 /// A number that a fit can vary.
 #[derive(Debug)]
 pub(super) struct Kind {
@@ -21,7 +14,7 @@ pub(super) struct Kind {
     /// After how much an angle comes round.
     pub period: Option<f64>,
     pub bounds: fn(&Scene) -> [f64; 2],
-    pub value: fn(&mut Trial) -> &mut f64,
+    pub value: fn(&mut Scene) -> &mut f64,
 }
 
 macro_rules! kind {
@@ -34,12 +27,10 @@ macro_rules! kind {
             label: $label,
             period: None,
             bounds: $bounds,
-            value: |trial| &mut trial.scene.$section.$field,
+            value: |scene| &mut scene.$section.$field,
         }
     };
 }
-
-const EXTENDED_FLUX: &str = "extended_flux";
 
 /// How far the inclination may move from the scene's, in degrees, unless it is given bounds.
 const TILT: f64 = 30.0;
@@ -50,7 +41,7 @@ static KINDS: &[Kind] = &[
         label: "θg (µas)",
         period: None,
         bounds: |scene| [0.5, 2.0].map(|factor| factor * scene.theta_g().unwrap_or(1.0)),
-        value: |trial| trial.scene.units.theta_g.get_or_insert_default(),
+        value: |scene| scene.units.theta_g.get_or_insert_default(),
     },
     kind!(spacetime.spin, "spin", |_| [-0.99, 0.99]),
     // A jet or orbiting flares give the axis roughly. The far side of the equator is left out because it holds the
@@ -77,13 +68,7 @@ static KINDS: &[Kind] = &[
     kind!(rings.mode3_phase, "φ₃ (°)", period 120.0),
     kind!(rings.mode4_amplitude, "a₄", |_| [0.0, 2.0]),
     kind!(rings.mode4_phase, "φ₄ (°)", period 90.0),
-    Kind {
-        key: EXTENDED_FLUX,
-        label: "extended (Jy)",
-        period: None,
-        bounds: |scene| [0.0, 3.0 * scene.units.flux.unwrap_or(1.0)],
-        value: |trial| &mut trial.extended_flux,
-    },
+    kind!(units.extended_flux, "extended (Jy)", |scene| [0.0, 3.0 * scene.units.flux.unwrap_or(1.0)]),
 ];
 
 impl Kind {
@@ -130,9 +115,9 @@ impl Parameter {
         self.kind().name()
     }
 
-    /// Its scene key. The extended flux has none.
+    /// Its scene key, if it changes the scene's image. The extended flux does not, and gives `None`.
     pub fn key(&self) -> Option<&'static str> {
-        Some(self.kind().key).filter(|&key| key != EXTENDED_FLUX)
+        Some(self.kind().key).filter(|&key| key != "units.extended_flux")
     }
 
     /// Its bounds in a fit that starts from `scene`.
@@ -152,12 +137,10 @@ impl FromStr for Parameter {
         let Some((name, bounds)) = text.split_once('=') else { return Self::new(text) };
         let parameter = Self::new(name)?;
         // A scene reads the units that its key may have.
-        let number = |text: &str| match parameter.key() {
-            None => text.trim().parse().ok(),
-            Some(key) => {
-                let mut scene = Scene::default();
-                scene.set(key, text).and_then(|()| scene.number(key)).ok()
-            }
+        let key = parameter.kind().key;
+        let number = |text: &str| {
+            let mut scene = Scene::default();
+            scene.set(key, text).and_then(|()| scene.number(key)).ok()
         };
         match bounds.split_once(':').map(|(min, max)| (number(min), number(max))) {
             Some((Some(min), Some(max))) => parameter.between(min, max),

@@ -2,11 +2,12 @@
 
 use num_complex::Complex64;
 
-use super::parameter::{Kind, Trial};
+use super::parameter::Kind;
 use super::spokes::{Light, Spokes};
 use super::{Options, Parameter};
-use crate::eht::model::{as_seen, check_extended_flux, check_scene};
-use crate::eht::{Observation, within};
+use crate::eht::Observation;
+use crate::eht::model::{as_seen, check_extended_flux, check_scene, scattering_at};
+use crate::eht::range::within;
 use crate::picture::Beam;
 use crate::scene::{Brightness, Length, Motion, Quantity, SourceKind};
 use crate::{Error, Result, Scene};
@@ -46,9 +47,10 @@ impl Axis {
 pub(super) struct Problem<'a> {
     pub observation: &'a Observation,
     pub axes: Vec<Axis>,
-    start: Trial,
+    start: Scene,
     baselines: Vec<[f64; 2]>,
-    scattering: Option<Beam>,
+    /// The scattering on each baseline.
+    scattering: Vec<Option<Beam>>,
     /// Half the field's width and height, in µas.
     half_field: [f64; 2],
     /// The least and greatest θg.
@@ -63,22 +65,26 @@ impl<'a> Problem<'a> {
             return Err(Error::input(format!("{} is free twice; name it once", twice[0].name())));
         }
         check_extended_flux(options.extended_flux)?;
-        let scene = prepared(scene, observation, &free)?;
+        let mut scene = prepared(scene, observation, &free)?;
+        if options.extended_flux != 0.0 {
+            scene.units.extended_flux = options.extended_flux;
+        }
         let axes: Vec<Axis> = free.into_iter().map(|parameter| Axis::new(parameter, &scene)).collect();
 
         let (theta_g, size) = (scene.theta_g().unwrap_or(1.0), scene.image.size);
         let width = scene.field()? * theta_g;
+        let scattering = scene.scattering()?;
         let problem = Self {
             observation,
             baselines: observation.baselines(),
-            scattering: scene.scattering()?,
+            scattering: observation.frequencies().map(|hertz| scattering_at(scattering, hertz)).collect(),
             half_field: [width / 2.0, width / 2.0 * size.height as f64 / size.width as f64],
             theta_g: axes
                 .iter()
                 .find(|axis| axis.parameter.name() == "theta_g")
                 .map_or([theta_g; 2], |axis| axis.bounds),
             axes,
-            start: Trial { scene, extended_flux: options.extended_flux },
+            start: scene,
         };
         problem.check().map(|()| problem)
     }
@@ -98,9 +104,7 @@ impl<'a> Problem<'a> {
             for bound in axis.bounds {
                 let mut trial = self.start.clone();
                 *(axis.kind().value)(&mut trial) = bound;
-                let valid =
-                    if axis.parameter.key().is_none() { check_extended_flux(bound) } else { trial.scene.validate() };
-                valid.map_err(|error| error.within(format_args!("a bound of {}", axis.parameter.name())))?;
+                trial.validate().map_err(|error| error.within(format_args!("a bound of {}", axis.parameter.name())))?;
             }
         }
         let [narrower, wider] = [f64::min, f64::max].map(|pick| 2.0 * pick(self.half_field[0], self.half_field[1]));
@@ -117,7 +121,7 @@ impl<'a> Problem<'a> {
         self.observation.triangles.len() + self.observation.quadrangles.len()
     }
 
-    pub fn trial(&self, point: &[f64]) -> Trial {
+    pub fn trial(&self, point: &[f64]) -> Scene {
         let mut trial = self.start.clone();
         for (axis, &place) in self.axes.iter().zip(point) {
             *(axis.kind().value)(&mut trial) = axis.value(place);
@@ -179,7 +183,7 @@ pub(super) struct Surface<'a> {
 
 impl Surface<'_> {
     pub fn light(&self, point: &[f64]) -> Result<Light> {
-        self.spokes.light(&self.problem.trial(point).scene)
+        self.spokes.light(&self.problem.trial(point))
     }
 
     /// Makes this surface agree with a `finer` one at `point`, and so nearly agree around it.
@@ -191,10 +195,10 @@ impl Surface<'_> {
     /// The closure residuals, or `None` where the scene has no light.
     pub fn residuals(&self, point: &[f64]) -> Option<Vec<f64>> {
         let (problem, trial) = (self.problem, self.problem.trial(point));
-        let (mut model, flux) =
-            (self.spokes.light(&trial.scene).ok()?.visibilities, trial.scene.units.flux.unwrap_or(1.0));
-        for ((value, correction), &uv) in model.iter_mut().zip(&self.correction).zip(&problem.baselines) {
-            *value = as_seen((*value + correction) * flux, uv, problem.scattering, trial.extended_flux);
+        let (mut model, flux) = (self.spokes.light(&trial).ok()?.visibilities, trial.units.flux.unwrap_or(1.0));
+        for (place, value) in model.iter_mut().enumerate() {
+            let bare = (*value + self.correction[place]) * flux;
+            *value = as_seen(bare, problem.baselines[place], problem.scattering[place], trial.units.extended_flux);
         }
         Some(problem.observation.closure_residuals(&model)).filter(|residuals| residuals.iter().all(|r| r.is_finite()))
     }

@@ -30,7 +30,7 @@ pub fn save(renderer: &Renderer, panes: &[Scene], name: &Path) -> Result<Vec<Pat
     let files = (1..u32::MAX).map(names).find(|files| !files.iter().any(|file| file.exists())).unwrap_or_default();
     for (scene, [picture, text]) in valid.iter().zip(files.as_chunks::<2>().0) {
         renderer.save(scene, &[picture])?;
-        file::write(text, |output| output.write_all(scene.to_toml().as_bytes()))?;
+        file::write(text, |output| output.write_all(scene.for_storing_at(text).to_toml().as_bytes()))?;
     }
     Ok(files)
 }

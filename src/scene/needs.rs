@@ -1,0 +1,276 @@
+//! What each key needs in order to have an effect.
+//!
+//! A key is declared with a list of needs, which are the functions here. It acts on a product only if all of them are
+//! met, and the first that is not gives the reason that the user is told. `tests/suite/settings.rs` holds every key's
+//! list to what the commands really do.
+
+use super::product::Product;
+use super::{Brightness, Length, Motion, Projection, Quantity, Scene, SkyKind, SourceKind};
+
+/// Whether a need is met, or else why the key has no effect.
+pub(crate) type Verdict = Result<(), String>;
+
+/// One condition for a key to act on a product of a scene.
+pub(crate) type Need = fn(&Scene, Product) -> Verdict;
+
+pub(crate) fn met_if(is_met: bool, reason: impl std::fmt::Display) -> Verdict {
+    if is_met { Ok(()) } else { Err(reason.to_string()) }
+}
+
+/// The verdict on a need that depends on the product alone.
+fn enters(product: Product, is_met: bool) -> Verdict {
+    met_if(is_met, format_args!("it does not change {}", product.words()))
+}
+
+// What is made.
+
+pub(crate) fn geometry(_: &Scene, product: Product) -> Verdict {
+    enters(product, product.has_pixels() || matches!(product, Product::Rays | Product::Shadow | Product::Outline))
+}
+
+pub(crate) fn rays(_: &Scene, product: Product) -> Verdict {
+    enters(product, product.has_pixels() || product == Product::Rays)
+}
+
+pub(crate) fn pixels(_: &Scene, product: Product) -> Verdict {
+    enters(product, product.has_pixels())
+}
+
+pub(crate) fn colors(_: &Scene, product: Product) -> Verdict {
+    met_if(product.has_colors(), "it acts only on pictures")
+}
+
+pub(crate) fn colors_or_figure(scene: &Scene, product: Product) -> Verdict {
+    if product == Product::Figure { Ok(()) } else { colors(scene, product) }
+}
+
+pub(crate) fn marks(_: &Scene, product: Product) -> Verdict {
+    met_if(product == Product::Picture, "marks are drawn only on finished pictures, such as a PNG")
+}
+
+pub(crate) fn still_png(_: &Scene, product: Product) -> Verdict {
+    met_if(product == Product::BitDepth, "only a still PNG has a choice of depth")
+}
+
+pub(crate) fn header(_: &Scene, product: Product) -> Verdict {
+    met_if(product == Product::Header, "it goes only into FITS headers and synthetic data")
+}
+
+/// The place on the sky also decides which of the EHT's values stand beside the measures, and is held against data.
+pub(crate) fn place_matters(scene: &Scene, product: Product) -> Verdict {
+    if product == Product::Measures || product.is_interferometric() {
+        physical_units(scene, product)
+    } else {
+        header(scene, product)
+    }
+}
+
+pub(crate) fn interferometer(_: &Scene, product: Product) -> Verdict {
+    met_if(product.is_interferometric(), "it is too extended to image, and is added only to visibilities")
+}
+
+pub(crate) fn no_interferometer(_: &Scene, product: Product) -> Verdict {
+    met_if(!product.is_interferometric(), "visibilities are those of the sky's own intensity")
+}
+
+pub(crate) fn no_fit(_: &Scene, product: Product) -> Verdict {
+    met_if(product != Product::Fit, "a fit chooses its own rays, and takes the frequency of its data")
+}
+
+// The camera.
+
+pub(crate) fn near_camera(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.is_near(), "the camera is distant; set camera.kind to hover or rain")
+}
+
+pub(crate) fn distant_camera(scene: &Scene, _: Product) -> Verdict {
+    met_if(!scene.is_near(), "it needs a distant camera")
+}
+
+pub(crate) fn limited_field(scene: &Scene, _: Product) -> Verdict {
+    let is_whole_sphere = scene.is_near() && scene.camera.projection == Projection::Equirectangular;
+    met_if(!is_whole_sphere, "an equirectangular picture is always the whole sphere")
+}
+
+pub(crate) fn orientation(scene: &Scene, product: Product) -> Verdict {
+    enters(product, product.has_pixels() || (product == Product::Outline && scene.theta_g().is_some()))
+}
+
+pub(crate) fn something_depends_on_azimuth(scene: &Scene, product: Product) -> Verdict {
+    let rings = &scene.rings;
+    let amplitudes = [rings.mode1_amplitude, rings.mode2_amplitude, rings.mode3_amplitude, rings.mode4_amplitude];
+    let has_modes = scene.source.kind == SourceKind::Rings && amplitudes != [0.0; 4];
+    let has_landmarks = !matches!(scene.sky.kind, SkyKind::None | SkyKind::Uniform);
+    let is_intensity = intensity(scene, product).is_ok();
+    met_if(
+        something_moves(scene, product).is_ok() || is_intensity && (has_modes || has_landmarks && product.has_colors()),
+        "all that is shown looks the same from every azimuth",
+    )
+}
+
+pub(crate) fn something_moves(scene: &Scene, product: Product) -> Verdict {
+    let has_moving_gas = scene.source.kind == SourceKind::Hotspot && gas(scene, product).is_ok();
+    met_if(product == Product::Rays || has_moving_gas, "nothing that is shown changes with time")
+}
+
+// The gas.
+
+fn quantity(scene: &Scene, product: Product) -> Quantity {
+    if product.is_interferometric() { Quantity::Intensity } else { scene.image.quantity }
+}
+
+pub(crate) fn gas(scene: &Scene, product: Product) -> Verdict {
+    pixels(scene, product)?;
+    met_if(quantity(scene, product) != Quantity::Captured, "image.quantity is captured, which shows no gas")
+}
+
+pub(crate) fn intensity(scene: &Scene, product: Product) -> Verdict {
+    pixels(scene, product)?;
+    let quantity = quantity(scene, product);
+    met_if(quantity == Quantity::Intensity, format_args!("image.quantity is {quantity}, and not intensity"))
+}
+
+pub(crate) fn intensity_or_redshift(scene: &Scene, product: Product) -> Verdict {
+    if scene.image.quantity == Quantity::Redshift { pixels(scene, product) } else { intensity(scene, product) }
+}
+
+pub(crate) fn source_is(scene: &Scene, kind: SourceKind) -> Verdict {
+    met_if(
+        scene.source.kind == kind,
+        format_args!("it belongs to the source {kind}, and source.kind is {}", scene.source.kind),
+    )
+}
+
+pub(crate) fn some_source(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.source.kind != SourceKind::None, "source.kind is none")
+}
+
+pub(crate) fn limited_orders(scene: &Scene, product: Product) -> Verdict {
+    let kind = scene.source.kind;
+    // A map shows the first crossing that emits, and gas that fills the equator does so at the very first.
+    if kind == SourceKind::Rings && scene.image.order.is_none() {
+        intensity(scene, product)?;
+    }
+    met_if(
+        matches!(kind, SourceKind::Rings | SourceKind::Hotspot),
+        format_args!("the source {kind} has no limit on its orders; image.order keeps a single one"),
+    )
+}
+
+pub(crate) fn higher_orders(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.source.max_order > 0, "source.max_order is 0, so there are no sub-rings")
+}
+
+pub(crate) fn fixed_motion(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.gas.motion == Motion::Fixed, "gas.motion is orbit; set it to fixed")
+}
+
+pub(crate) fn moving_gas(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.gas.speed != 0.0, "gas.speed is 0")
+}
+
+pub(crate) fn mode_is_on(amplitude: f64) -> Verdict {
+    met_if(amplitude != 0.0, "the mode's amplitude is 0")
+}
+
+/// A flow's emissivity and size only scale its light, unless it absorbs.
+pub(crate) fn flow_strength(scene: &Scene, product: Product) -> Verdict {
+    source_is(scene, SourceKind::Flow)?;
+    gas(scene, product)?;
+    if scene.flow.absorption > 0.0 {
+        return Ok(());
+    }
+    met_if(scene.units.flux.is_none() || scene.theta_g().is_none(), "units.flux sets the brightness")?;
+    level(scene, product)
+}
+
+// Units.
+
+/// The values of the intensity matter, and not only their ratios.
+pub(crate) fn level(scene: &Scene, product: Product) -> Verdict {
+    intensity(scene, product)?;
+    let style = &scene.picture;
+    let has_bar = product == Product::Picture && style.colorbar && !scene.is_true_color();
+    met_if(
+        !product.has_colors() || has_bar || style.min.is_some() || style.max.is_some(),
+        "the picture's exposure is automatic, and it has no colour bar",
+    )
+}
+
+pub(crate) fn physical_units(scene: &Scene, product: Product) -> Verdict {
+    distant_camera(scene, product)?;
+    met_if(scene.theta_g().is_some(), "the scene has no size on the sky; give θg, or both a mass and a distance")
+}
+
+/// The unit is the user's to choose only where pixels are handed over as they are.
+pub(crate) fn plain_values(_: &Scene, product: Product) -> Verdict {
+    enters(product, product.has_colors() || product == Product::Array)
+}
+
+/// θg, the mass and the distance give the size on the sky, and the size in cm.
+pub(crate) fn size(scene: &Scene, product: Product) -> Verdict {
+    let uses_centimetres = product == Product::LightCurve || flow_strength(scene, product).is_ok();
+    if uses_centimetres && scene.units.length_scale().is_some() {
+        return Ok(());
+    }
+    enters(product, !matches!(product, Product::Rays | Product::BitDepth | Product::Figure))?;
+    physical_units(scene, product)?;
+    let in_angle = |length: Length| !matches!(length, Length::GravitationalRadii(_));
+    let has_angles = matches!(scene.camera.fov, Length::Microarcseconds(_))
+        || scene.telescope.beam.is_some_and(in_angle)
+        || scene.telescope.scattering
+        || (product == Product::Picture && scene.picture.scale_bar);
+    let has_janskys = level(scene, product).is_ok() && some_source(scene, product).is_ok();
+    let is_bare_image = product.has_colors() || product == Product::Array;
+    met_if(!is_bare_image || has_angles || has_janskys, "nothing in this image is measured in µas or Jy")
+}
+
+/// A figure shows brightness temperatures, and a model's frequency is held against that of its data.
+pub(crate) fn something_depends_on_frequency(scene: &Scene, product: Product) -> Verdict {
+    let is_physical = physical_units(scene, product).is_ok();
+    let in_kelvins = scene.image.unit == Brightness::Kelvin
+        && [plain_values, level, some_source].iter().all(|need| need(scene, product).is_ok());
+    let has_spectrum = scene.flow.spectral_index != 0.0 || scene.flow.absorption > 0.0;
+    met_if(
+        (is_physical && matches!(product, Product::Header | Product::Figure | Product::Visibilities))
+            || (scene.telescope.scattering && product.has_pixels())
+            || in_kelvins
+            || (has_spectrum && flow_strength(scene, product).is_ok()),
+        "nothing that is made of this scene depends on the frequency",
+    )
+}
+
+// The telescope, the sky and the colours.
+
+pub(crate) fn beam(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.telescope.beam.is_some(), "there is no beam; set telescope.beam")
+}
+
+pub(crate) fn elliptical_beam(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.telescope.beam_minor.is_some(), "the beam is not elliptical; set telescope.beam_minor")
+}
+
+pub(crate) fn some_sky(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.sky.kind != SkyKind::None, "sky.kind is none")
+}
+
+pub(crate) fn sky_is(scene: &Scene, kind: SkyKind) -> Verdict {
+    met_if(scene.sky.kind == kind, format_args!("sky.kind is {}, and not {kind}", scene.sky.kind))
+}
+
+pub(crate) fn true_color(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.is_true_color(), "it sets only the true colour, and this picture has a colour scale")
+}
+
+pub(crate) fn color_scale(scene: &Scene, product: Product) -> Verdict {
+    more_than_sky(scene, product)?;
+    met_if(
+        product == Product::Figure || !scene.is_true_color(),
+        "the picture is in true colour, with no colour scale; choose a picture.colormap",
+    )
+}
+
+pub(crate) fn more_than_sky(scene: &Scene, product: Product) -> Verdict {
+    let is_only_sky = scene.source.kind == SourceKind::None && scene.is_true_color();
+    met_if(product == Product::Figure || !is_only_sky, "with no gas, the picture shows the sky in true colour")
+}

@@ -1,0 +1,294 @@
+//! A scene or an image as a user asks for it: a preset, then a file, then settings.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::retouch::Retouched;
+use super::store::{Content, Written};
+use super::warnings::no_effect;
+use super::{Key, Product, Scene};
+use crate::file::{self, Files};
+use crate::unit::{short, split_unit};
+use crate::{Context, Error, Result};
+
+/// A preset, a file that is laid over it, and settings that are laid over both.
+///
+/// Unlike a finished [`Scene`], it knows which keys the user has set. So it can [tell them](Self::review) of a setting
+/// that has no effect. Its file may also be another program's image, which the settings then turn, scale and blur.
+///
+/// ```
+/// use gullstrand::Context;
+/// use gullstrand::scene::{Product, Recipe};
+///
+/// let recipe = Recipe::new(Some("rings"), None, "disk")?.with([("spin", "2"), ("sky", "stars")])?;
+/// let context = Context::new();
+/// recipe.review([&recipe.scene()?], &[Product::Array], &context);
+/// assert_eq!(context.take_remarks()[0].to_string(), "warning: sky.kind has no effect: it acts only on pictures");
+/// # Ok::<(), gullstrand::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Recipe {
+    /// The preset, if the user named one.
+    preset: Option<String>,
+    /// The scene before the file and the settings.
+    base: Scene,
+    file: Option<(PathBuf, Arc<Content>)>,
+    /// In the order given. Of two settings of one key, the later wins.
+    settings: Vec<(&'static Key, String)>,
+    /// The factor on the size of a finished image on the sky.
+    magnification: Option<f64>,
+}
+
+impl Recipe {
+    /// Starts from `preset` and reads `file`. With neither, it starts from the preset `fallback`.
+    pub fn new(preset: Option<&str>, file: Option<&Path>, fallback: &str) -> Result<Self> {
+        let base = match (preset, file) {
+            (Some(preset), _) => Scene::preset(preset)?,
+            (None, Some(_)) => Scene::default(),
+            (None, None) => Scene::preset(fallback)?,
+        };
+        let read = |path: &Path| Content::read(path).map_err(|error| hint_at_data(path, error));
+        let file = file.map(|path| read(path).map(|content| (path.to_owned(), Arc::new(content)))).transpose()?;
+        Ok(Self { preset: preset.map(str::to_owned), base, file, settings: Vec::new(), magnification: None })
+    }
+
+    /// The recipe with more of the user's settings, each a key and a value as [`Scene::set`] takes them.
+    pub fn with<K: AsRef<str>, V: AsRef<str>>(mut self, settings: impl IntoIterator<Item = (K, V)>) -> Result<Self> {
+        for (name, value) in settings {
+            self.settings.push((Key::find(name.as_ref())?, value.as_ref().to_owned()));
+        }
+        Ok(self)
+    }
+
+    /// The recipe with its finished image made `factor` times as large on the sky, at the same flux.
+    pub fn magnified(self, factor: f64) -> Result<Self> {
+        if !(1e-6..=1e6).contains(&factor) {
+            return Err(Error::input(format!("the magnification is {factor}; it must be from 1e-6 to 1e6")));
+        }
+        Ok(Self { magnification: Some(factor), ..self })
+    }
+
+    /// Whether the file is an image of numbers, in FITS or eht-imaging's text, that can be used as it is.
+    pub fn holds_image(&self) -> bool {
+        self.file.as_ref().is_some_and(|(_, content)| content.image.is_some())
+    }
+
+    /// Whether the recipe describes a scene. It does unless its file is an image that carries none.
+    pub fn holds_scene(&self) -> bool {
+        self.file.as_ref().is_none_or(|(_, content)| content.toml.is_some())
+    }
+
+    /// Whether the user has named no preset, no file and no setting.
+    pub fn is_blank(&self) -> bool {
+        self.preset.is_none() && self.file.is_none() && self.settings.is_empty() && self.magnification.is_none()
+    }
+
+    /// The valid scene.
+    pub fn scene(&self) -> Result<Scene> {
+        self.scene_with(&[])
+    }
+
+    /// The valid scene with some `implied` settings laid over the user's. They follow from what the user asked for, as
+    /// the first values of a sweep do, and [`review`](Self::review) says nothing of them.
+    pub(crate) fn scene_with(&self, implied: &[(&str, &str)]) -> Result<Scene> {
+        if let Some(factor) = self.magnification {
+            return Err(Error::input(format!(
+                "the magnification is {factor}, but only a finished image has one; in a scene, set units.theta_g"
+            )));
+        }
+        let (mut scene, written) = self.start()?;
+        let fault_in_file = scene.validate().err().map(|error| error.to_string());
+        scene.set_all(self.settings().chain(implied.iter().copied()))?;
+        match (scene.validate(), self.path()) {
+            (Err(error), Some(path)) if fault_in_file == Some(error.to_string()) => {
+                let error = match written.iter().find(|written| error.is_about(written.key.name())) {
+                    Some(written) => error.within(format_args!("line {}", written.line)),
+                    None => error,
+                };
+                Err(error.within(path.display()))
+            }
+            // A number in the wrong unit often puts another key out of range, so the refusal says how it was read.
+            (Err(error), _) => {
+                let readings = self.settings.iter().filter_map(|(key, value)| surprising_reading(key, value, &scene));
+                Err(readings.fold(error, |error, reading| Error::input(format!("{error}. {reading}"))))
+            }
+            (Ok(()), _) => Ok(scene),
+        }
+    }
+
+    /// The scene before the settings, and the keys that a person may have written in its file.
+    fn start(&self) -> Result<(Scene, Vec<Written>)> {
+        let mut scene = self.base.clone();
+        let Some((path, content)) = &self.file else { return Ok((scene, Vec::new())) };
+        let merged = content.scene_text().and_then(|text| scene.merge(text, file::folder_of(path)));
+        let written = merged.map_err(|error| hint_at_data(path, error.within(path.display())))?;
+        Ok((scene, if content.is_text { written } else { Vec::new() }))
+    }
+
+    /// The file's image with the settings applied to it, and what its reader had to say passed on to `context`.
+    pub(crate) fn retouched(&self, context: &Context) -> Result<Retouched> {
+        let Some((path, Some(image))) = self.file.as_ref().map(|(path, content)| (path, &content.image)) else {
+            return Err(Error::input("there is no finished image to use"));
+        };
+        let name = path.display();
+        if let Some(preset) = &self.preset {
+            return Err(Error::input(format!("--preset is {preset}, but {name} is a finished image; leave one out")));
+        }
+        let settings: Vec<_> = self.settings().collect();
+        let retouched =
+            Retouched::new(image.clone(), &settings, self.magnification).map_err(|error| error.within(&name))?;
+        retouched.image.warnings.iter().for_each(|warning| context.warn(format_args!("{name}: {warning}")));
+        Ok(retouched)
+    }
+
+    /// The recipe's inputs, to which a job adds its outputs: the file, and those that the scene names.
+    pub fn files(&self) -> Result<Files> {
+        let mut files = Files::new();
+        self.add_inputs(&mut files)?;
+        Ok(files)
+    }
+
+    /// The same for a job whose outputs hold the whole scene again. One of those may replace the file that the scene
+    /// came from, since that only brings it up to date.
+    pub fn files_for_update(&self) -> Result<Files> {
+        let mut files = Files::new();
+        if self.holds_scene() { self.add_named_inputs(&mut files) } else { self.add_inputs(&mut files) }?;
+        Ok(files)
+    }
+
+    /// Adds the recipe's inputs to those of a job that has others.
+    pub fn add_inputs(&self, files: &mut Files) -> Result<()> {
+        let role = if self.holds_image() { "the image" } else { "the scene" };
+        self.path().map_or(Ok(()), |path| files.read(role, path))?;
+        self.add_named_inputs(files)
+    }
+
+    fn add_named_inputs(&self, files: &mut Files) -> Result<()> {
+        // A fault in the scene is reported when the scene is made, and an image is of use without one.
+        let Ok((mut scene, _)) = self.start() else { return Ok(()) };
+        scene.set_all(self.settings())?;
+        scene.add_inputs(files)
+    }
+
+    /// Warns of each setting that has no effect on the `products` of any of the `scenes` that were made from this
+    /// recipe, and says how a bare number was read where that may surprise.
+    ///
+    /// A file holds a scene for every use, so a key in it gets a warning only if nothing at all could use it.
+    pub fn review<'a>(&self, scenes: impl IntoIterator<Item = &'a Scene>, products: &[Product], context: &Context) {
+        let scenes: Vec<&Scene> = scenes.into_iter().collect();
+        for (place, (key, value)) in self.settings.iter().enumerate() {
+            let name = key.name();
+            match self.settings[place + 1..].iter().rfind(|(other, _)| other.name() == name) {
+                Some((_, last)) if last == value => {}
+                Some((_, last)) => context.warn(format_args!("{name} is set twice: {last} is used, and not {value}")),
+                None => review_setting(key, value, &scenes, products, context),
+            }
+        }
+        let (Some(path), Ok((own, written))) = (self.path(), self.start()) else { return };
+        for Written { key, line, .. } in written.iter().filter(|written| written.is_change) {
+            if !self.sets(key.name())
+                && !own.uses(key)
+                && let Some(reason) = why_idle_in_all(key, &scenes, Product::ALL)
+            {
+                context.warn(format_args!("{}, line {line}: {}", path.display(), no_effect(key, &reason)));
+            }
+        }
+    }
+
+    /// Reviews a key that a job varies over `scenes`, as [`review`](Self::review) does a setting. `value` is one of its
+    /// values.
+    pub(crate) fn review_varied(
+        &self,
+        key: &Key,
+        value: &str,
+        scenes: &[Scene],
+        products: &[Product],
+        context: &Context,
+    ) {
+        if let Some((name, fixed)) = self.settings().filter(|(name, _)| *name == key.name()).last() {
+            context.warn(format_args!("{name} is varied, so setting it to {fixed} has no effect"));
+        }
+        review_setting(key, value, &scenes.iter().collect::<Vec<_>>(), products, context);
+    }
+
+    /// The user's settings, each with its key's full name.
+    pub(crate) fn settings(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.settings.iter().map(|(key, value)| (key.name(), value.as_str()))
+    }
+
+    /// Whether one of the user's settings is for the key with this full name.
+    pub(crate) fn sets(&self, name: &str) -> bool {
+        self.settings().any(|(key, _)| key == name)
+    }
+
+    /// The preset that the user named.
+    pub(crate) fn preset(&self) -> Option<&str> {
+        self.preset.as_deref()
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.file.as_ref().map(|(path, _)| path.as_path())
+    }
+
+    /// The recipe as it applies to its image, where the preset and most settings are meant for a scene beside it.
+    pub(crate) fn for_image_beside_scene(&self) -> Self {
+        let mut recipe = Self { preset: None, ..self.clone() };
+        recipe.settings.retain(|(key, _)| ["telescope", "picture"].contains(&key.parts().0));
+        recipe
+    }
+
+    /// The recipe as it applies to a scene beside an image. If its own file is that image, the preset is left.
+    pub(crate) fn for_scene_beside_image(&self) -> Self {
+        let file = self.file.clone().filter(|_| !self.holds_image());
+        Self { file, magnification: None, ..self.clone() }
+    }
+}
+
+impl Scene {
+    /// Adds the files that the scene names to a job's inputs.
+    pub(crate) fn add_inputs(&self, files: &mut Files) -> Result<()> {
+        self.sky.file.iter().try_for_each(|panorama| files.read("the sky", panorama))
+    }
+}
+
+/// Visibilities are often given where a scene or an image belongs, and the refusal should say where they go.
+fn hint_at_data(path: &Path, error: Error) -> Error {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let message = error.to_string();
+    if message.contains("visibilities") || (["uvfits", "uvf", "csv"].contains(&extension.as_str()) && path.exists()) {
+        return Error::input(format!("{message}; a file of visibilities goes after --data, in observe, fit and sweep"));
+    }
+    error
+}
+
+fn why_idle_in_all(key: &Key, scenes: &[&Scene], products: &[Product]) -> Option<String> {
+    let reasons: Option<Vec<String>> = scenes.iter().map(|scene| scene.why_idle(key, products)).collect();
+    reasons?.into_iter().next()
+}
+
+fn review_setting(key: &Key, value: &str, scenes: &[&Scene], products: &[Product], context: &Context) {
+    if let Some(reason) = why_idle_in_all(key, scenes, products) {
+        context.warn(no_effect(key, &reason));
+    } else if let Some(reading) = scenes.first().and_then(|scene| surprising_reading(key, value, scene)) {
+        context.note(reading);
+    }
+}
+
+/// A sentence on how `value` is read, if it is a bare number and the user may well have meant another unit.
+fn surprising_reading(key: &Key, value: &str, scene: &Scene) -> Option<String> {
+    /// No known black hole is nearer than some 400 pc, so a much smaller number was probably meant in kpc or Mpc.
+    const NEAREST_PARSECS: f64 = 100.0;
+    const HOURS_IN_DAY: f64 = 24.0;
+    let (number, _) = split_unit(value).filter(|(number, unit)| number.is_finite() && unit.is_empty())?;
+    let text = short(number);
+    let reading = match (key.name(), scene.theta_g()) {
+        ("camera.fov", Some(theta_g)) => format!("GM/c² ({} µas); for µas write {text}uas", (number * theta_g) as f32),
+        ("telescope.beam" | "telescope.beam_minor", None) if !scene.is_near() && number != 0.0 => {
+            "GM/c², since the scene has no size on the sky".into()
+        }
+        ("units.distance", _) if number < NEAREST_PARSECS => format!("parsecs; for more, write {text}kpc or {text}Mpc"),
+        ("target.ra", _) if 0.0 < number && number < HOURS_IN_DAY => format!("degrees; for hours write {text}h"),
+        _ => return None,
+    };
+    Some(format!("{} is {text}, which is taken as {reading}", key.name()))
+}
