@@ -15,7 +15,22 @@ use crate::picture::{Image, MICROARCSECOND, PixelUnit};
 const DIRECTIONS: usize = 36;
 /// The bins of a projection in the shortest fringe. Its amplitudes are then right to 3e-4 of the flux at worst.
 const BINS_IN_FRINGE: usize = 64;
+/// The longest baseline on the ground, in metres.
 const EARTH_DIAMETER: f64 = 12_742e3;
+/// The wavelengths in a Gλ.
+const GIGA: f64 = 1e9;
+/// The longest baseline of interest in Gλ, four times the Earth's diameter at 230 GHz, where photon rings take over.
+const LONGEST: f64 = 40.0;
+/// About the same baseline for M87*, in fringes for each GM/c².
+const LONGEST_IN_RADII: f64 = 0.75;
+/// An amplitude swings at most once while one more fringe comes to fit in the field. A swing gets this many samples.
+const STEPS_IN_SWING: f64 = 4.0;
+/// The fewest steps out to the longest baseline, which draw a smooth curve.
+const MIN_STEPS: usize = 800;
+/// The most steps, which bounds the work.
+const MAX_STEPS: usize = 8192;
+/// The steps come in multiples of this, which gives the transform a length with small factors.
+const STEP_MULTIPLE: usize = 32;
 
 /// The visibility amplitudes of two images, with their scattering but without a beam.
 #[derive(Clone, Debug, Serialize)]
@@ -34,9 +49,12 @@ pub struct Visibilities {
     /// The position angle of the spin axis, if a scene gives it.
     #[serde(skip)]
     pub(crate) axis: Option<f64>,
-    /// Each image's amplitudes along that axis, or else north, and then across it.
+    /// Each image's amplitudes along that axis, or else north.
     #[serde(skip)]
-    pub(crate) cuts: [[Vec<f64>; 2]; 2],
+    pub(crate) along: [Vec<f64>; 2],
+    /// Each image's amplitudes at right angles to that.
+    #[serde(skip)]
+    pub(crate) across: [Vec<f64>; 2],
     /// The largest difference in any direction, as a share of the mean total flux.
     #[serde(skip)]
     pub(crate) differences: Vec<f64>,
@@ -52,55 +70,94 @@ pub struct Baseline {
     pub position_angle: f64,
 }
 
-impl Visibilities {
-    /// Both sides are on one grid.
-    pub(super) fn new(sides: &[Side; 2], axis: Option<f64>, threshold: f64) -> Self {
-        let grid = &sides[0].sharp;
-        let on_sky = grid.pixel_unit == PixelUnit::Microarcsecond;
-        // The unit, its worth in fringes a unit of length, and the longest baseline wanted.
-        let (baseline_unit, fringes, wanted) = match grid.pixel_unit {
-            PixelUnit::Microarcsecond => ("Gλ", 1e9 * MICROARCSECOND, 40.0),
-            // About the same for M87*.
-            PixelUnit::GravitationalRadius => ("c²/GM", 1.0, 0.75),
+/// The lengths of baseline that are looked at: 0, `step`, … `steps` × `step`.
+struct Lengths {
+    unit: &'static str,
+    /// The fringes that a baseline of length 1 lays across one of the image's units of length.
+    fringes: f64,
+    longest: f64,
+    steps: usize,
+}
+
+impl Lengths {
+    fn new(image: &Image) -> Self {
+        let (unit, fringes, wanted) = match image.pixel_unit {
+            PixelUnit::Microarcsecond => ("Gλ", GIGA * MICROARCSECOND, LONGEST),
+            PixelUnit::GravitationalRadius => ("c²/GM", 1.0, LONGEST_IN_RADII),
             PixelUnit::Degree => ("1/deg", 1.0, f64::INFINITY),
         };
-        let longest = f64::min(wanted, 0.5 / grid.pixel / fringes);
-        let field = grid.pixel * grid.width().max(grid.height()) as f64;
-        let steps = ((4.0 * longest * fringes * field) as usize).clamp(800, 8192).next_multiple_of(32);
-        let step = longest / steps as f64;
+        // Pixels hold no fringe that is less than two of them long.
+        let longest = f64::min(wanted, 0.5 / image.pixel / fringes);
+        let field = image.pixel * image.width().max(image.height()) as f64;
+        let steps = (STEPS_IN_SWING * longest * fringes * field) as usize;
+        Self { unit, fringes, longest, steps: steps.clamp(MIN_STEPS, MAX_STEPS).next_multiple_of(STEP_MULTIPLE) }
+    }
 
-        let direction = |index: usize| axis.unwrap_or(0.0).rem_euclid(180.0) + 180.0 * index as f64 / DIRECTIONS as f64;
-        let cut = |side: &Side, angle: f64| {
-            let (sin, cos) = angle.to_radians().sin_cos();
-            let mut amplitudes = amplitudes(&side.sharp, [-sin, cos], step * fringes, steps);
-            if let Some(scattering) = side.scattering {
-                for (index, amplitude) in amplitudes.iter_mut().enumerate() {
-                    let wavelengths = index as f64 * step * 1e9;
-                    *amplitude *= scattering.taper(wavelengths * sin, wavelengths * cos);
-                }
+    fn step(&self) -> f64 {
+        self.longest / self.steps as f64
+    }
+
+    /// The amplitudes of `side` behind its scattering, on baselines that point `angle` degrees east of north.
+    fn cut(&self, side: &Side, angle: f64) -> Vec<f64> {
+        let (sin, cos) = angle.to_radians().sin_cos();
+        let mut amplitudes = amplitudes(&side.sharp, [-sin, cos], self.step() * self.fringes, self.steps);
+        if let Some(scattering) = side.scattering {
+            for (index, amplitude) in amplitudes.iter_mut().enumerate() {
+                let wavelengths = index as f64 * self.step() * GIGA;
+                *amplitude *= scattering.taper(wavelengths * sin, wavelengths * cos);
             }
-            amplitudes
-        };
+        }
+        amplitudes
+    }
+}
+
+/// The largest difference between the amplitudes at one length of baseline.
+struct Gap {
+    /// Its size over the mean total flux.
+    share: f64,
+    /// The direction that has it, in degrees east of north.
+    angle: f64,
+}
+
+impl Visibilities {
+    /// Compares two sides that are on one grid. The directions are counted from the spin's `axis`, or else from north.
+    pub(super) fn new(sides: &[Side; 2], axis: Option<f64>, threshold: f64) -> Self {
+        let lengths = Lengths::new(&sides[0].sharp);
+        let direction = |index: usize| axis.unwrap_or(0.0).rem_euclid(180.0) + 180.0 * index as f64 / DIRECTIONS as f64;
         let cuts: Vec<[Vec<f64>; 2]> = (0..DIRECTIONS)
             .into_par_iter()
-            .map(|index| sides.each_ref().map(|side| cut(side, direction(index))))
+            .map(|index| sides.each_ref().map(|side| lengths.cut(side, direction(index))))
             .collect();
 
         let flux = (sides[0].flux + sides[1].flux) / 2.0;
-        let worst = |place: usize| {
-            let gaps = cuts.iter().map(|[a, b]| (a[place] - b[place]).abs() / flux).zip(0..);
-            gaps.fold((0.0, 0), |worst, gap| if gap.0 > worst.0 { gap } else { worst })
+        let widest_gap = |place: usize| {
+            let gaps = cuts.iter().enumerate().map(|(index, [first, second])| Gap {
+                share: (first[place] - second[place]).abs() / flux,
+                angle: direction(index),
+            });
+            let none = Gap { share: 0.0, angle: direction(0) };
+            gaps.fold(none, |widest, gap| if gap.share > widest.share { gap } else { widest })
         };
-        let differences: Vec<f64> = (0..=steps).map(|place| worst(place).0).collect();
-        let first_difference = differences.iter().position(|&gap| gap >= threshold).map(|place| {
+        let differences: Vec<f64> = (0..=lengths.steps).map(|place| widest_gap(place).share).collect();
+        let first_difference = differences.iter().position(|&share| share >= threshold).map(|place| {
+            // The threshold was crossed between this sample and the one before, on the straight line through them.
             let back = |before: usize| (differences[place] - threshold) / (differences[place] - differences[before]);
-            let length = (place as f64 - place.checked_sub(1).map_or(0.0, back)) * step;
-            Baseline { length, position_angle: direction(worst(place).1) % 180.0 }
+            let length = (place as f64 - place.checked_sub(1).map_or(0.0, back)) * lengths.step();
+            Baseline { length, position_angle: widest_gap(place).angle % 180.0 }
         });
+        let on_sky = sides[0].sharp.pixel_unit == PixelUnit::Microarcsecond;
         let frequency = sides.iter().find_map(|side| side.sharp.frequency).filter(|_| on_sky);
-        let earth = frequency.map(|frequency| EARTH_DIAMETER * frequency / SPEED_OF_LIGHT / 1e9);
-        let cuts = [0, DIRECTIONS / 2].map(|index| cuts[index].clone());
-        Self { baseline_unit, longest, earth, threshold, first_difference, axis, cuts, differences }
+        Self {
+            baseline_unit: lengths.unit,
+            longest: lengths.longest,
+            earth: frequency.map(|frequency| EARTH_DIAMETER * frequency / SPEED_OF_LIGHT / GIGA),
+            threshold,
+            first_difference,
+            axis,
+            along: cuts[0].clone(),
+            across: cuts[DIRECTIONS / 2].clone(),
+            differences,
+        }
     }
 
     /// The length of each baseline in the cuts.
@@ -115,7 +172,7 @@ impl Visibilities {
         writeln!(out, "baseline,first_along,second_along,first_across,second_across,largest_difference")?;
         for (place, baseline) in self.baselines().enumerate() {
             write!(out, "{}", baseline as f32)?;
-            for column in self.cuts.iter().flatten().chain([&self.differences]) {
+            for column in self.along.iter().chain(&self.across).chain([&self.differences]) {
                 write!(out, ",{:e}", column[place] as f32)?;
             }
             writeln!(out)?;
@@ -137,7 +194,9 @@ fn amplitudes(image: &Image, [right, up]: [f64; 2], step: f64, steps: usize) -> 
     for (row, values) in image.data().chunks(image.width()).enumerate() {
         for (column, &value) in values.iter().enumerate().filter(|(_, value)| **value != 0.0) {
             let place = (origin + column as f64 * right + row as f64 * up) * bins_in_pixel;
-            let (bin, share) = (place as usize % count, place - (place as usize) as f64);
+            // The transform is periodic, so a projection that is longer than the bins may wrap round them.
+            let bin = place as usize % count;
+            let share = place - (place as usize) as f64;
             bins[bin].re += f64::from(value) * (1.0 - share);
             bins[if bin + 1 == count { 0 } else { bin + 1 }].re += f64::from(value) * share;
         }

@@ -7,53 +7,78 @@ use super::canvas::{Area, Axes, Corner, Figure, GREY, INK, KERR, PGLT, Panel, St
 use crate::compare::{Comparison, Side, Visibilities, rounded};
 use crate::picture::{Beam, ColorScale, Colormap, Image, PixelUnit, Stretch, ValueUnit};
 
+// The layout, in px. The images stand in two rows of three panels, with two plots below them.
+
 const WIDTH: f64 = 1136.0;
 /// The side of an image's panel.
 const PANEL: f64 = 270.0;
+/// The room for the numbers and the name of the leftmost axis.
 const LEFT: f64 = 72.0;
+/// The room for the titles.
 const TOP: f64 = 36.0;
 /// The room between two columns, which keeps their numbers apart.
 const GAP: f64 = 28.0;
 const ROW_GAP: f64 = 14.0;
 /// The room for a colour bar and its labels.
 const BAR: f64 = 108.0;
+/// The room between the images and the plots, for the axis of the one and the note above the other.
+const PLOT_GAP: f64 = 80.0;
+const PLOT_HEIGHT: f64 = 230.0;
+/// The room below the plots, for their axis.
+const BOTTOM: f64 = 52.0;
+
+/// The most letters that fit over a panel.
 const MAX_LABEL: usize = 30;
+/// The panels are cropped to the light above this share of the peak.
+const LIT: f64 = 0.02;
+/// A logarithmic colour scale starts at this share of the peak.
+const LOG_FLOOR: f64 = 1e-3;
+/// A smaller difference than this share of the peak is round-off, and is not stretched to fill its colour scale.
+const ROUND_OFF: f64 = 1e-6;
+/// The amplitudes' axis starts at this share of the flux, a little above their own error.
+const FAINTEST_AMPLITUDE: f64 = 5e-4;
+
+/// One of the two rows of images.
+#[derive(Clone, Copy, PartialEq)]
+enum Row {
+    Sharp,
+    Blurred,
+}
 
 impl Figure {
     /// Both images sharp and blurred, their differences, and their visibility amplitudes against baseline.
     ///
     /// The images share a colour scale, and are cropped to where there is light.
     pub fn comparison(comparison: &Comparison, colormap: Colormap, stretch: Stretch) -> Self {
-        let plots = TOP + 2.0 * PANEL + ROW_GAP + 80.0;
-        let mut figure = Self::new(WIDTH, plots + 282.0);
+        let plots_top = TOP + 2.0 * PANEL + ROW_GAP + PLOT_GAP;
+        let mut figure = Self::new(WIDTH, plots_top + PLOT_HEIGHT + BOTTOM);
         let sides = comparison.sides.each_ref();
         let rows = Rows { sides, reach: lit_reach(sides), colormap, stretch };
-        rows.draw(&mut figure, false);
-        rows.draw(&mut figure, true);
+        rows.draw(&mut figure, Row::Sharp);
+        rows.draw(&mut figure, Row::Blurred);
 
-        let wide = Area { left: LEFT, top: plots, width: 2.0 * PANEL + GAP, height: 230.0 };
+        let wide = Area { left: LEFT, top: plots_top, width: 2.0 * PANEL + GAP, height: PLOT_HEIGHT };
         amplitudes(&mut figure, wide, comparison);
         differences(&mut figure, Area { left: wide.right() + BAR, width: PANEL + 60.0, ..wide }, comparison);
         figure
     }
 }
 
-/// A label that fits over a panel.
+/// A label that fits over a panel. A long one loses its middle, since a scene's starts with its spacetime and a path
+/// ends with its file's name.
 fn label(side: &Side) -> String {
-    match side.label.char_indices().nth_back(MAX_LABEL - 2).filter(|_| side.label.chars().count() > MAX_LABEL) {
-        Some((start, _)) => format!("…{}", &side.label[start..]),
-        None => side.label.clone(),
+    let letters: Vec<char> = side.label.chars().collect();
+    if letters.len() <= MAX_LABEL {
+        return side.label.clone();
     }
+    let kept = (MAX_LABEL - 1) / 2;
+    letters[..kept].iter().chain(&['…']).chain(&letters[letters.len() - kept..]).collect()
 }
 
-fn peak(image: &Image) -> f64 {
-    image.data().iter().copied().fold(0.0, f32::max).into()
-}
-
-/// Half the side of the square about the centre that holds all the blurred light above a fiftieth of the peak.
+/// Half the side of the square about the centre that holds all the blurred light above [`LIT`] of the peak.
 fn lit_reach(sides: [&Side; 2]) -> f64 {
     let reach = |image: &Image| {
-        let floor = peak(image) / 50.0;
+        let floor = LIT * f64::from(image.peak());
         let lit = image.data().iter().enumerate().filter(|(_, value)| f64::from(**value) > floor);
         let places = lit.flat_map(|(index, _)| image.position(index % image.width(), index / image.width()));
         places.map(f64::abs).fold(0.0, f64::max) + image.pixel / 2.0
@@ -64,45 +89,45 @@ fn lit_reach(sides: [&Side; 2]) -> f64 {
 /// The two rows of images.
 struct Rows<'a> {
     sides: [&'a Side; 2],
+    /// Half the side of the square that each panel shows, in the images' unit of length.
     reach: f64,
     colormap: Colormap,
     stretch: Stretch,
 }
 
 impl Rows<'_> {
-    fn draw(&self, figure: &mut Figure, blurred: bool) {
+    fn draw(&self, figure: &mut Figure, row: Row) {
+        let blurred = row == Row::Blurred;
         let images @ [first, second] = self.sides.map(|side| if blurred { &side.blurred } else { &side.sharp });
         let top = if blurred { TOP + PANEL + ROW_GAP } else { TOP };
         let cell = |left: f64| Area { left, top, width: PANEL, height: PANEL };
         let cells = [LEFT, LEFT + PANEL + GAP, LEFT + 2.0 * PANEL + GAP + BAR].map(cell);
         let bar = |cell: Area| Area { left: cell.right() + 8.0, width: 12.0, ..cell };
-        let brightest = peak(first).max(peak(second));
-        let (factor, name) = brightness(first, brightest);
+        let brightest = f64::from(first.peak().max(second.peak()));
+        let unit = BarUnit::new(first, brightest);
 
-        let min = if self.stretch == Stretch::Log { 1e-3 * brightest } else { 0.0 };
+        let min = if self.stretch == Stretch::Log { LOG_FLOOR * brightest } else { 0.0 };
         let scale = ColorScale::new(self.colormap, self.stretch, min, brightest);
         for (column, (side, image)) in self.sides.into_iter().zip(images).enumerate() {
-            let mut panel = self.panel(figure, cells[column], &label(side), blurred, column == 0);
+            let mut panel = self.panel(figure, cells[column], &label(side), row, column == 0);
             self.paint(&mut panel, |index| scale.color(image.data()[index].into()));
-            let caption = if blurred { side.blur_text() } else { "sharp".into() };
-            let style = Text::new(WHITE).align(0.0, 0.0);
-            let size = 13.0 * ((PANEL - 20.0) / style.width(&caption)).min(1.0);
-            panel.text(&caption, [0.93 * self.reach, 0.93 * self.reach], style.size(size));
+            self.caption(&mut panel, &if blurred { side.blur_text() } else { "sharp".into() });
             if blurred {
                 self.beam(&mut panel, &side.beam);
             }
         }
         // The bar is even in value, so its colours carry the stretch.
         let color = |place: f64| eight_bit(scale.color(place * brightest));
-        figure.color_bar(bar(cells[1]), &name("brightness"), 0.0..brightest * factor, color);
+        figure.color_bar(bar(cells[1]), &unit.title("brightness"), 0.0..brightest * unit.factor, color);
 
         let difference = |index: usize| f64::from(first.data()[index] - second.data()[index]);
-        let largest = (0..first.data().len()).map(|index| difference(index).abs()).fold(1e-6 * brightest, f64::max);
+        let largest =
+            (0..first.data().len()).map(|index| difference(index).abs()).fold(ROUND_OFF * brightest, f64::max);
         let diverging = |place: f64| Colormap::RedBlue.color(1.0 - place);
-        let mut panel = self.panel(figure, cells[2], &self.difference_title(), blurred, false);
+        let mut panel = self.panel(figure, cells[2], &self.difference_title(), row, false);
         self.paint(&mut panel, |index| diverging(0.5 + 0.5 * difference(index) / largest));
-        let range = -largest * factor..largest * factor;
-        figure.color_bar(bar(cells[2]), &name("difference"), range, |place| eight_bit(diverging(place)));
+        let range = -largest * unit.factor..largest * unit.factor;
+        figure.color_bar(bar(cells[2]), &unit.title("difference"), range, |place| eight_bit(diverging(place)));
     }
 
     /// As `mimic − Kerr`, where the labels' first words are short and tell them apart.
@@ -113,13 +138,13 @@ impl Rows<'_> {
         if clear { title } else { "left − middle".into() }
     }
 
-    /// A panel whose x is to the left, as east is.
-    fn panel<'f>(&self, figure: &'f mut Figure, cell: Area, title: &str, lower: bool, leftmost: bool) -> Panel<'f> {
+    /// A panel whose x grows to the left, as east does. Only the panels on the outside have titles and numbers.
+    fn panel<'f>(&self, figure: &'f mut Figure, cell: Area, title: &str, row: Row, leftmost: bool) -> Panel<'f> {
         let unit = self.sides[0].sharp.pixel_unit;
         let names = if unit == PixelUnit::Degree { ["left", "up"] } else { ["east", "north"] };
         let [x, y] = names.map(|name| format!("{name} ({})", unit.name()));
         let axes = Axes::new(&x, self.reach..-self.reach, &y, -self.reach..self.reach).margins(0.0, 0.0, 0.0, 0.0);
-        let axes = if lower { axes } else { axes.title(title).hide_x_labels() };
+        let axes = if row == Row::Blurred { axes } else { axes.title(title).hide_x_labels() };
         figure.panel(cell, &if leftmost { axes } else { axes.hide_y_labels() })
     }
 
@@ -133,13 +158,24 @@ impl Rows<'_> {
         let indices = rows.clone().rev().flat_map(|row| columns.clone().map(move |column| row * grid.width() + column));
         let rgb: Vec<u8> = indices.flat_map(|index| eight_bit(color(index))).collect();
         let [x, y] = [columns.len(), rows.len()].map(|count| count as f64 * grid.pixel / 2.0);
-        // What a field that is not square leaves bare.
+        // Grey shows wherever a field that is not square leaves the panel bare.
         let corners =
             [[1.0, 1.0], [1.0, -1.0], [-1.0, -1.0], [-1.0, 1.0]].map(|corner| corner.map(|end| end * self.reach));
         panel.polygon(corners, GREY);
         panel.raster(columns.len(), rows.len(), rgb, x..-x, -y..y);
     }
 
+    /// Writes in the top left corner, in smaller letters if the text would not fit.
+    fn caption(&self, panel: &mut Panel, caption: &str) {
+        const SIZE: f64 = 13.0;
+        const MARGIN: f64 = 10.0;
+        let style = Text::new(WHITE).size(SIZE).align(0.0, 0.0);
+        let shrink = ((PANEL - 2.0 * MARGIN) / style.width(caption)).min(1.0);
+        let corner = self.reach * (1.0 - 2.0 * MARGIN / PANEL);
+        panel.text(caption, [corner, corner], style.size(SIZE * shrink));
+    }
+
+    /// Outlines the beam at half its peak, in the bottom right corner.
     fn beam(&self, panel: &mut Panel, beam: &Beam) {
         let inset = 0.95 * self.reach - beam.major / 2.0;
         let outline = ellipse([-inset; 2], [beam.major / 2.0, beam.minor / 2.0], (90.0 - beam.angle).to_radians());
@@ -147,21 +183,33 @@ impl Rows<'_> {
     }
 }
 
-/// The factor from an image's values to those on its colour bars, and the name of such a bar.
-fn brightness(image: &Image, peak: f64) -> (f64, impl Fn(&str) -> String) {
-    let (factor, unit) = match (image.unit, image.kelvins_per_jansky()) {
-        (ValueUnit::JyPerPixel, Some(kelvins)) => (kelvins, " K"),
-        (ValueUnit::JyPerPixel, None) => (1.0, " Jy/pixel"),
-        _ => (1.0, ""),
-    };
-    let power = 3 * ((peak * factor).log10() / 3.0).floor() as i32;
-    let raise = |digit: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit.to_digit(10).map_or(10, |digit| digit as usize));
-    let exponent: String = power.to_string().chars().map(|digit| raise(digit).unwrap_or('⁻')).collect();
-    let unit = if power == 0 { unit.trim().to_owned() } else { format!("10{exponent}{unit}") };
-    (
-        factor / 10f64.powi(power),
-        move |name: &str| if unit.is_empty() { name.into() } else { format!("{name} ({unit})") },
-    )
+/// The unit of the numbers on a colour bar.
+struct BarUnit {
+    /// What an image's values are multiplied by.
+    factor: f64,
+    /// The unit as it is written, which is empty if there is none.
+    name: String,
+}
+
+impl BarUnit {
+    /// K if that is possible, times the power of a thousand that puts `peak` between 1 and 1000.
+    fn new(image: &Image, peak: f64) -> Self {
+        let (factor, unit) = match (image.unit, image.kelvins_per_jansky()) {
+            (ValueUnit::JyPerPixel, Some(kelvins)) => (kelvins, "K"),
+            (ValueUnit::JyPerPixel, None) => (1.0, "Jy/pixel"),
+            _ => (1.0, ""),
+        };
+        // An image so faint that its blur is all zeros has no power of its own.
+        let power = if peak > 0.0 { 3 * ((peak * factor).log10() / 3.0).floor() as i32 } else { 0 };
+        let raise = |letter: char| letter.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize));
+        let exponent: String = power.to_string().chars().map(|letter| raise(letter).unwrap_or('⁻')).collect();
+        let name = if power == 0 { unit.to_owned() } else { format!("10{exponent} {unit}").trim_end().to_owned() };
+        Self { factor: factor / 10f64.powi(power), name }
+    }
+
+    fn title(&self, quantity: &str) -> String {
+        if self.name.is_empty() { quantity.into() } else { format!("{quantity} ({})", self.name) }
+    }
 }
 
 /// A panel against baseline, in which those that fit on the Earth are shaded.
@@ -190,45 +238,49 @@ fn baseline_panel<'f>(
     figure.panel(inside, &axes.margins(0.0, 0.0, 0.0, 0.0))
 }
 
+/// Plots both images' amplitudes along the spin axis and across it.
 fn amplitudes(figure: &mut Figure, area: Area, comparison: &Comparison) {
-    let (visibilities, sides) = (&comparison.visibilities, &comparison.sides);
+    let Comparison { visibilities, sides, .. } = comparison;
     let most = sides[0].flux.max(sides[1].flux);
-    let (low, high) = (5e-4 * most, 2.0 * most);
+    let low = FAINTEST_AMPLITUDE * most;
+    let high = 2.0 * most;
     let name = sides[0].sharp.flux_unit().map_or("amplitude".into(), |unit| format!("amplitude ({unit})"));
     let mut panel = baseline_panel(figure, area, comparison, &format!("visibility {name}"), low..high);
 
-    let strokes = |color| [Stroke::new(color).width(1.6), Stroke::new(color).width(1.2).dashed()];
-    for (direction, cuts) in visibilities.cuts.iter().enumerate().rev() {
-        for (cut, color) in cuts.iter().zip([PGLT, KERR]).rev() {
-            panel.line(
-                visibilities.baselines().zip(cut).map(|(x, &y)| [x, y.max(low / 2.0)]),
-                strokes(color)[direction],
-            );
-        }
-    }
-    let directions = match visibilities.axis {
+    let along = |color| Stroke::new(color).width(1.6);
+    let across = |color| Stroke::new(color).width(1.2).dashed();
+    let mut draw = |cut: &[f64], stroke: Stroke| {
+        // A null is drawn as a dip to just below the axis, since the logarithm of 0 has no place.
+        panel.line(visibilities.baselines().zip(cut).map(|(x, &y)| [x, y.max(low / 2.0)]), stroke);
+    };
+    // The first image's solid line comes last, so that it lies on top.
+    draw(&visibilities.across[1], across(KERR));
+    draw(&visibilities.across[0], across(PGLT));
+    draw(&visibilities.along[1], along(KERR));
+    draw(&visibilities.along[0], along(PGLT));
+
+    let [along_name, across_name] = match visibilities.axis {
         Some(_) => ["along the spin axis", "across it"],
         None => ["north–south", "east–west"],
     };
-    let labels = sides.each_ref().map(label);
-    let [along, across] = strokes(INK);
-    let entries = [
-        (&*labels[0], strokes(PGLT)[0]),
-        (&labels[1], strokes(KERR)[0]),
-        (directions[0], along),
-        (directions[1], across),
-    ];
+    let [first, second] = sides.each_ref().map(label);
+    let entries =
+        [(&*first, along(PGLT)), (&second, along(KERR)), (along_name, along(INK)), (across_name, across(INK))];
     panel.legend(&entries, Corner::TopRight);
 }
 
+/// Plots the amplitudes' largest difference in any direction, and where it first reaches the threshold.
 fn differences(figure: &mut Figure, area: Area, comparison: &Comparison) {
     let visibilities = &comparison.visibilities;
     let threshold = 100.0 * visibilities.threshold;
     let largest = 100.0 * visibilities.differences.iter().copied().fold(0.0, f64::max);
-    let (low, high) = (threshold.min(largest).max(1e-3) / 30.0, 4.0 * threshold.max(largest));
+    // The axis holds both the curve's top and the threshold, with room below for the curve's rise and for the key.
+    let low = threshold.min(largest).max(1e-3) / 30.0;
+    let high = 4.0 * threshold.max(largest);
     let mut panel = baseline_panel(figure, area, comparison, "largest difference (% of flux)", low..high);
 
-    let (limit, curve) = (Stroke::new(GREY).width(1.2).dashed(), Stroke::new(INK).width(1.4));
+    let limit = Stroke::new(GREY).width(1.2).dashed();
+    let curve = Stroke::new(INK).width(1.4);
     panel.line([[0.0, threshold], [visibilities.longest, threshold]], limit);
     let points = visibilities.baselines().zip(&visibilities.differences);
     panel.line(points.map(|(x, share)| [x, (100.0 * share).max(low / 2.0)]), curve);

@@ -14,8 +14,11 @@ pub(crate) use header::Header;
 
 use crate::{Error, Result};
 
+/// Each header, and the data after it, fills a whole number of blocks of this many bytes.
 const BLOCK: usize = 2880;
+/// The bytes of one card, which is a line of a header.
 const CARD: usize = 80;
+/// The standard's limit, since a keyword has room for three digits after NAXIS.
 const MAX_AXES: usize = 999;
 
 /// The type of a stored number.
@@ -81,7 +84,8 @@ pub(crate) enum Kind {
     Other,
 }
 
-/// A header and its data.
+/// A header and its data, which the standard calls a header–data unit. A file is a row of them: the primary unit, and
+/// then its extensions.
 #[derive(Debug)]
 pub(crate) struct Hdu<'a> {
     pub(crate) header: Header<'a>,
@@ -119,7 +123,8 @@ impl<'a> Hdu<'a> {
             Kind::Groups | Kind::Other => (header.count("PCOUNT")?, header.count("GCOUNT")?),
         };
 
-        // Saturating, so that an absurd size is simply more than the file holds.
+        // Random groups mark themselves with a first axis of length 0, which is no part of their array. The products
+        // saturate, so that an absurd size is simply more than the file holds.
         let array = &axes[usize::from(kind == Kind::Groups)..];
         let elements = array.iter().copied().reduce(usize::saturating_mul).unwrap_or(0);
         let length = elements.saturating_add(parameters).saturating_mul(groups).saturating_mul(bitpix.size());
@@ -147,11 +152,12 @@ pub(crate) fn is_fits(bytes: &[u8]) -> bool {
 
 /// The units of a file, in order. The first item always exists, and an error is the last.
 pub(crate) fn hdus(bytes: &[u8]) -> impl Iterator<Item = Result<Hdu<'_>>> {
+    const GZIP_SIGNATURE: &[u8] = &[0x1f, 0x8b];
     let mut next = Some(bytes);
     (0..).map_while(move |index| {
         let bytes = next.take()?;
         if index == 0 && !is_fits(bytes) {
-            let hint = if bytes.starts_with(&[0x1f, 0x8b]) { "; it is compressed, so gunzip it first" } else { "" };
+            let hint = if bytes.starts_with(GZIP_SIGNATURE) { "; it is compressed, so gunzip it first" } else { "" };
             return Some(Err(Error::input(format!("not a FITS file, which starts with `SIMPLE  =`{hint}"))));
         }
         Some(match Hdu::parse(bytes, index == 0) {

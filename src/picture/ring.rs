@@ -83,7 +83,7 @@ impl Image {
             asymmetry: bright_side.asymmetry,
             central_depression: central / rim,
         };
-        Ok(MeasuredRing { ring, doubts: judge::doubts(self, &wheel, bright_side.asymmetry) })
+        Ok(MeasuredRing { ring, doubts: judge::doubts(self, &wheel, bright_side) })
     }
 
     /// The length of a spoke in pixels: the EHT's, or more if the source is too large for that.

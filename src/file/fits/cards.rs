@@ -4,13 +4,14 @@ use std::io::{self, Write};
 
 use super::{BLOCK, CARD};
 
-/// The characters between the quotes of one card.
+/// The characters between the quotes of one card: all but the keyword's eight, `= ` and the two quotes.
 const STRING: usize = CARD - 12;
 
 /// A header being built. Keywords are at most eight capitals, digits, `-` or `_`.
 #[derive(Debug)]
 pub(crate) struct Cards {
     text: String,
+    /// Whether a string has run over into a CONTINUE card.
     continued: bool,
 }
 
@@ -42,10 +43,12 @@ impl Cards {
         self
     }
 
+    /// A truth value. Like a number, it ends in column 30, where the standard fixes those of the required cards.
     pub(crate) fn logical(&mut self, key: &str, value: bool) -> &mut Self {
         self.card(format!("{key:8}= {:>20}", if value { "T" } else { "F" }))
     }
 
+    /// A whole number.
     pub(crate) fn integer(&mut self, key: &str, value: i64) -> &mut Self {
         self.card(format!("{key:8}= {value:>20}"))
     }
@@ -55,6 +58,7 @@ impl Cards {
         if !value.is_finite() {
             return self;
         }
+        // FITS wants a capital E, and tells a real number from a whole one by its point.
         let digits = format!("{value:?}").replace('e', "E");
         let digits = if digits.contains('.') { digits } else { digits.replace('E', ".0E") };
         self.card(format!("{key:8}= {digits:>20}"))
@@ -81,6 +85,7 @@ impl Cards {
             }
             piece += &escaped;
         }
+        // Old readers expect at least eight characters between the quotes.
         pieces.push(format!("{piece:8}"));
         self.continued |= pieces.len() > 1;
         for (place, piece) in pieces.iter().enumerate() {

@@ -9,7 +9,7 @@ use rustfft::FftPlanner;
 pub(super) const REACH: f64 = 6.0;
 /// Below this variance, in pixels², samples of a Gaussian no longer have its mean and variance.
 const NARROW: f64 = 2.0 / 3.0;
-/// A longer kernel is quicker by FFT.
+/// A kernel of up to this many weights is applied directly. A longer one is quicker by FFT.
 const MAX_DIRECT: usize = 128;
 
 /// The shares of a pixel's light that move by `first`, `first` + 1, … pixels.
@@ -24,26 +24,35 @@ impl Kernel {
         if variance < NARROW {
             return Self::narrow(mean, variance);
         }
-        let (reach, longest) = (REACH * variance.sqrt(), length as f64 - 1.0);
-        let (first, last) =
-            ((mean - reach).ceil().max(-longest) as isize, (mean + reach).min(longest).floor() as isize);
-        // The sum over all integers, by Poisson's formula, since the kernel may be cut short.
+        let reach = REACH * variance.sqrt();
+        let longest = length as f64 - 1.0;
+        let first = (mean - reach).ceil().max(-longest) as isize;
+        let last = (mean + reach).min(longest).floor() as isize;
+        // Light that leaves the line must be lost, so the weights cannot be scaled to their own sum. They are scaled
+        // to the sum over all whole moves, which the first two terms of Poisson's summation formula give.
         let sum = (TAU * variance).sqrt() * (1.0 + 2.0 * (-2.0 * PI * PI * variance).exp() * (TAU * mean).cos());
         let weight = |step: isize| (-0.5 * (step as f64 - mean).powi(2) / variance).exp() / sum;
         Self { first, weights: (first..=last).map(weight).collect() }
     }
 
-    /// Linear interpolation gives the mean, and two steps of diffusion the rest of the variance.
+    /// A kernel with this mean and variance, for a Gaussian too narrow to sample.
+    ///
+    /// Sharing the light between the two nearest pixels gives the mean, and some variance. Two steps of diffusion, in
+    /// each of which a pixel spills a share to both its neighbours, add the rest.
     fn narrow(mean: f64, variance: f64) -> Self {
+        const STEPS: usize = 2;
         let fraction = mean - mean.floor();
-        let spill = (variance - fraction * (1.0 - fraction)).max(0.0) / 4.0;
-        let mut weights = [0.0, 0.0, 1.0 - fraction, fraction, 0.0, 0.0];
-        for _ in 0..2 {
-            let at = |index: usize| weights.get(index).copied().unwrap_or(0.0);
-            weights =
-                std::array::from_fn(|i| (1.0 - 2.0 * spill) * at(i) + spill * (at(i.wrapping_sub(1)) + at(i + 1)));
+        let missing_variance = (variance - fraction * (1.0 - fraction)).max(0.0);
+        let spill = missing_variance / (2 * STEPS) as f64;
+        let mut weights = [0.0; 2 * STEPS + 2];
+        weights[STEPS] = 1.0 - fraction;
+        weights[STEPS + 1] = fraction;
+        for _ in 0..STEPS {
+            let at = |index: Option<usize>| index.and_then(|index| weights.get(index)).copied().unwrap_or(0.0);
+            let neighbours = |index: usize| at(index.checked_sub(1)) + at(Some(index + 1));
+            weights = std::array::from_fn(|index| (1.0 - 2.0 * spill) * weights[index] + spill * neighbours(index));
         }
-        Self { first: mean.floor() as isize - 2, weights: weights.to_vec() }
+        Self { first: mean.floor() as isize - STEPS as isize, weights: weights.to_vec() }
     }
 
     /// Each move and its share.
@@ -67,6 +76,8 @@ impl Kernel {
         if self.weights.len() <= MAX_DIRECT {
             return self.add(input, 1.0, output);
         }
+        // The transform is padded to the length of the whole result, so that no light wraps round. A power of two, or
+        // three quarters of one, is a length that transforms quickly.
         let full = input.len() + self.weights.len() - 1;
         let length = full.next_multiple_of(full.next_power_of_two() / 4);
         let forward = planner.plan_fft_forward(length);

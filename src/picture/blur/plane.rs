@@ -11,8 +11,18 @@ use crate::picture::beam::{Beam, FWHM_SQUARED};
 
 /// From this variance up, in pixels², a Gaussian interpolates between pixels with no error that matters.
 const SMOOTH: f64 = 1.2;
-/// Slanted lines are copied out this many at a time.
+/// Slanted lines are copied out this many at a time, which keeps all cores busy without a second copy of the image.
 const BATCH: usize = 256;
+/// A beam this wide, in pixels², leaves nothing that f32 can hold. A wider one would overflow the determinant.
+const MAX_VARIANCE: f64 = 1e30;
+/// A beam whose sin × cos is below this is upright, and the rest is the round-off of its angle.
+const NO_TILT: f64 = 1e-12;
+/// A beam is thin if its variance across its length is below about this many pixels².
+const THIN: f64 = 4.0;
+/// A thin, tilted beam with less variance upwards than this, in pixels², covers so few rows that it is summed directly.
+const SHORT: f64 = 16.0;
+/// The pixels added to each margin of a sheared row, for the reach of a narrow kernel and for rounding.
+const SPARE_MARGIN: usize = 4;
 
 /// A covariance in pixels², with x to the right and y up.
 #[derive(Clone, Copy)]
@@ -20,17 +30,18 @@ pub(super) struct Gaussian {
     xx: f64,
     xy: f64,
     yy: f64,
-    /// Kept apart, since xx·yy − xy² cancels for a thin beam.
+    /// xx·yy − xy². It is stored, since for a thin beam that difference would be lost in round-off.
     determinant: f64,
 }
 
 impl Gaussian {
+    /// The covariance of `beam` on pixels of side `pixel`.
     pub(super) fn new(beam: &Beam, pixel: f64) -> Self {
-        // Far beyond any field a wider beam changes nothing that f32 can hold, and its square would overflow.
-        let variance = |fwhm: f64| ((fwhm / pixel).powi(2) / FWHM_SQUARED).min(1e30);
-        let (major, minor) = (variance(beam.major), variance(beam.minor));
+        let variance = |fwhm: f64| ((fwhm / pixel).powi(2) / FWHM_SQUARED).min(MAX_VARIANCE);
+        let major = variance(beam.major);
+        let minor = variance(beam.minor);
         let (sin, cos) = beam.angle.to_radians().sin_cos();
-        let tilt = if (sin * cos).abs() > 1e-12 { sin * cos } else { 0.0 };
+        let tilt = if (sin * cos).abs() > NO_TILT { sin * cos } else { 0.0 };
         Self {
             xx: major * sin * sin + minor * cos * cos,
             xy: (minor - major) * tilt,
@@ -43,16 +54,18 @@ impl Gaussian {
         Self { xx: self.yy, yy: self.xx, ..self }
     }
 
+    /// The columns by which the slanted line moves from one row to the next.
     fn slope(&self) -> f64 {
         if self.xy == 0.0 { 0.0 } else { self.xy / self.yy }
     }
 
-    /// The variance along a row.
+    /// The variance of the blur along the rows, which is what the slanted blur leaves to be done.
     fn across(&self) -> f64 {
         if self.xy == 0.0 { self.xx } else { self.determinant / self.yy }
     }
 
-    /// How far beside the field the light goes that the slanted blur brings back.
+    /// The margin that a row needs. The blur along it takes light out of the field, and the slanted blur brings back
+    /// whatever went no further than this.
     fn spill(&self, height: usize) -> f64 {
         (REACH * self.across().sqrt()).min(self.slope().abs() * (REACH * self.yy.sqrt()).min(height as f64))
     }
@@ -62,8 +75,9 @@ impl Gaussian {
 pub(super) fn blur(data: &mut [f32], width: usize, gaussian: &Gaussian) {
     let height = data.len() / width;
     let turned = gaussian.transposed();
-    // A thin beam must be followed along its length. A thick one can go whichever way needs less room.
-    let thin = gaussian.determinant < 4.0 * (gaussian.xx + gaussian.yy);
+    // The slanted line visits one pixel a row, so a thin beam that lies nearly along the rows would come out as dots.
+    // Then rows and columns are swapped. A thick beam can go whichever way needs the smaller margins.
+    let thin = gaussian.determinant < THIN * (gaussian.xx + gaussian.yy);
     let turn = if thin {
         gaussian.xy != 0.0 && gaussian.xx > gaussian.yy
     } else {
@@ -79,15 +93,18 @@ pub(super) fn blur(data: &mut [f32], width: usize, gaussian: &Gaussian) {
     }
 }
 
+/// Copies the columns of `from`, whose rows are `width` long, into the rows of `to`.
 fn transpose(from: &[f32], width: usize, to: &mut [f32]) {
     to.par_chunks_mut(from.len() / width).enumerate().for_each(|(column, line)| {
         line.iter_mut().zip(from[column..].iter().step_by(width)).for_each(|(to, from)| *to = *from);
     });
 }
 
+/// Blurs along the rows, and then along the slanted lines.
 fn blur_upright(data: &mut [f32], width: usize, gaussian: &Gaussian) {
     let height = data.len() / width;
-    let (slope, across) = (gaussian.slope(), gaussian.across());
+    let slope = gaussian.slope();
+    let across = gaussian.across();
     let upward = Kernel::new(0.0, gaussian.yy, height);
     if slope == 0.0 {
         let sideways = Kernel::new(0.0, across, width);
@@ -97,14 +114,15 @@ fn blur_upright(data: &mut [f32], width: usize, gaussian: &Gaussian) {
         });
         return blur_lines(data, width, &vec![0; height], &upward);
     }
-    if across < 2.0 * SMOOTH && gaussian.yy < 16.0 {
+    if across < 2.0 * SMOOTH && gaussian.yy < SHORT {
         return blur_directly(data, width, gaussian, &upward);
     }
 
-    // Each row is shifted by under a pixel, so that the slanted lines pass through pixel centres. The blur along the
-    // rows is split in two: one part makes that shift and the other undoes it.
+    // A slanted line passes between the pixels' centres, and interpolating there would add blur. So each row is first
+    // shifted by under a pixel to meet the lines. That costs nothing, since the blur along the rows is split in two:
+    // the first part makes the shift, and the last undoes it.
     let last = SMOOTH.min(across / 2.0);
-    let margin = (gaussian.spill(height) + REACH * last.sqrt()) as usize + 4;
+    let margin = (gaussian.spill(height) + REACH * last.sqrt()) as usize + SPARE_MARGIN;
     let wide = width + 2 * margin;
     let offsets: Vec<isize> = (0..height).map(|row| (slope * row as f64).floor() as isize).collect();
     let shift = |row: usize| margin as f64 + offsets[row] as f64 - slope * row as f64;
@@ -129,7 +147,9 @@ fn blur_upright(data: &mut [f32], width: usize, gaussian: &Gaussian) {
 fn blur_lines(data: &mut [f32], width: usize, offsets: &[isize], kernel: &Kernel) {
     let end = offsets[offsets.len() - 1];
     let pixels = |line: isize| {
-        let (low, high) = (-line, width as isize - line);
+        // The line is inside the field in those rows whose offset is at least `low` and less than `high`.
+        let low = -line;
+        let high = width as isize - line;
         let rows = if end >= 0 {
             offsets.partition_point(|&offset| offset < low)..offsets.partition_point(|&offset| offset < high)
         } else {
@@ -153,7 +173,7 @@ fn blur_lines(data: &mut [f32], width: usize, offsets: &[isize], kernel: &Kernel
     }
 }
 
-/// The whole sum, for a tilted beam so small that two shifts of the rows would widen it.
+/// Adds up each row's share of every other, for a tilted beam so small that two shifts of the rows would widen it.
 fn blur_directly(data: &mut [f32], width: usize, gaussian: &Gaussian, upward: &Kernel) {
     let before = data.to_vec();
     let sideways = |step: isize| Kernel::new(gaussian.slope() * step as f64, gaussian.across(), width);

@@ -2,8 +2,8 @@
 
 use glam::DVec2;
 
-use super::spoke::Spoke;
-use super::wheel::Wheel;
+use super::spoke::{Peak, Spoke};
+use super::wheel::{BrightSide, Wheel};
 use crate::picture::Image;
 use crate::{Error, Result};
 
@@ -13,9 +13,12 @@ const MIN_RADIUS: f64 = 2.0;
 const MAX_SCATTER: f64 = 0.5;
 /// Above this scatter they trace no circle. It is that of an ellipse whose axes are in the ratio of 1.8 to 1.
 const MAX_ROUND_SCATTER: f64 = 0.2;
-/// A spoke is dark if its peak is below this share of the brightest spoke's. Beaming by gas at half the speed of light
-/// dims a ring's far side only to 1/27.
-const DARK: f64 = 0.02;
+/// A peak below this share of the brightest is faint. It may be a speck, or the side of a ring that beaming has dimmed.
+const FAINT: f64 = 0.02;
+/// A peak below this share is dark in any case. Beaming by gas at 0.8 of the speed of light dims a side to 1/729.
+const DARK: f64 = 1e-3;
+/// The peaks of neighbouring spokes lie on one ridge if their radii differ by less than this share.
+const RIDGE_STEP: f64 = 0.05;
 /// A ring with more than this share of dark spokes is only an arc.
 const MAX_GAP: f64 = 0.25;
 /// Half the peaks must stand this many standard deviations above the sky around. The highest of a thousand samples of
@@ -27,8 +30,12 @@ const MAX_SKY_PIXELS: usize = 1 << 14;
 const MIN_SKY_PIXELS: usize = 32;
 /// A peak is resolved if this many pixels lie across it, which is the usual rule for sampling a telescope's beam.
 const RESOLVED: f64 = 3.0;
-/// The radius of an unresolved peak is known to about half a pixel. That matters above this share of the ring's radius.
-const RADIUS_TOLERANCE: f64 = 0.05;
+/// Softening widens a Gaussian of [`RESOLVED`] pixels by 14%. A width that changes by more hides finer structure.
+const WIDTH_TOLERANCE: f64 = 0.15;
+/// The share by which softening may move the radius, which is under a third of the EHT's error for M87*.
+const RADIUS_TOLERANCE: f64 = 0.02;
+/// The degrees by which softening may move the bright side, which is also under a third of that error.
+const ANGLE_TOLERANCE: f64 = 2.0;
 /// Below this asymmetry, the grid of pixels can decide which side is the brighter.
 const MIN_ASYMMETRY: f64 = 0.005;
 
@@ -105,12 +112,12 @@ pub(super) fn require_ring(image: &Image, wheel: &Wheel) -> Result<()> {
 }
 
 /// The doubts about a ring that [`require_ring`] has let pass.
-pub(super) fn doubts(image: &Image, wheel: &Wheel, asymmetry: f64) -> Vec<Doubt> {
+pub(super) fn doubts(image: &Image, wheel: &Wheel, bright_side: BrightSide) -> Vec<Doubt> {
     // Each of these doubts covers the measures of the next, so the first that applies says enough.
     let doubt = not_a_whole_ring(wheel)
-        .or_else(|| unresolved(image, wheel))
+        .or_else(|| (!is_resolved(wheel, bright_side)).then(|| unresolved(image)))
         .or_else(|| off_its_circle(wheel))
-        .or_else(|| no_bright_side(asymmetry));
+        .or_else(|| no_bright_side(bright_side.asymmetry));
     Vec::from_iter(doubt)
 }
 
@@ -131,30 +138,38 @@ fn not_a_whole_ring(wheel: &Wheel) -> Option<Doubt> {
     })
 }
 
-/// An unresolved peak grows taller and thinner as the pixels shrink. That changes the width, and with it the circles
-/// on which the bright side and the rim's brightness are taken.
-fn unresolved(image: &Image, wheel: &Wheel) -> Option<Doubt> {
-    let tip = median(wheel.spokes.iter().map(Spoke::tip_width).collect());
-    if tip >= RESOLVED {
-        return None;
-    }
-    let (measures, diameter) = match &RingMeasure::ALL {
-        all if 0.5 > RADIUS_TOLERANCE * wheel.radius => (&all[..], "diameter, "),
-        [_diameter, others @ ..] => (&others[..], ""),
-    };
+/// Whether the ring's measures would stay as they are on other pixels.
+///
+/// A thin peak grows taller as the pixels shrink, until it outshines a broader one beside it. Then the radius and the
+/// width jump, and with them the circles on which the bright side and the rim's brightness are taken. So the peaks must
+/// be several pixels wide, and the measures must hold when the spokes are softened as larger pixels would soften them.
+fn is_resolved(wheel: &Wheel, bright_side: BrightSide) -> bool {
+    let soft = wheel.softened();
+    let holds = |before: f64, after: f64, tolerance: f64| (after - before).abs() <= tolerance * before;
+    let side_holds = soft.bright_side().is_some_and(|soft_side| {
+        let turn = (soft_side.position_angle - bright_side.position_angle + 180.0).rem_euclid(360.0) - 180.0;
+        turn.abs() <= ANGLE_TOLERANCE || bright_side.asymmetry < MIN_ASYMMETRY
+    });
+    median(wheel.spokes.iter().map(Spoke::tip_width).collect()) >= RESOLVED
+        && holds(wheel.radius, soft.radius, RADIUS_TOLERANCE)
+        && holds(wheel.width, soft.width, WIDTH_TOLERANCE)
+        && side_holds
+}
+
+fn unresolved(image: &Image) -> Doubt {
     // The beam that is advised has a pixel to spare, and is rounded up to two digits.
     let beam = (RESOLVED + 1.0) * image.pixel;
     let digit = 10f64.powf(beam.log10().floor() - 1.0);
     let beam = ((beam / digit).ceil() * digit) as f32;
-    Some(Doubt {
-        measures,
+    Doubt {
+        measures: &RingMeasure::ALL,
         remark: "depends on the pixels",
         warning: format!(
-            "the ring's crest is less than {RESOLVED} pixels wide, so its {diameter}width, position angle, asymmetry and \
+            "the ring has detail that its pixels do not resolve, so its diameter, width, position angle, asymmetry and \
              central depression depend on the pixels; blur it with a beam of {beam} {} or more (--beam)",
             image.pixel_unit.name()
         ),
-    })
+    }
 }
 
 /// The bright side and the rim's brightness are taken on circles, which miss a thin ring wherever it is out of round.
@@ -176,11 +191,23 @@ fn no_bright_side(asymmetry: f64) -> Option<Doubt> {
     })
 }
 
-/// The share of the spokes that are dark.
+/// The share of the spokes that meet no ring. A faint peak counts as part of one only if a ridge joins it to a bright
+/// peak, which a speck's does not.
 fn dark_share(wheel: &Wheel) -> f64 {
-    let heights: Vec<f64> = wheel.spokes.iter().map(|spoke| spoke.peak().height).collect();
-    let brightest = heights.iter().copied().fold(0.0, f64::max);
-    heights.iter().filter(|&&height| height <= DARK * brightest).count() as f64 / heights.len() as f64
+    let peaks: Vec<Peak> = wheel.spokes.iter().map(Spoke::peak).collect();
+    let count = peaks.len();
+    let brightest = peaks.iter().map(|peak| peak.height).fold(0.0, f64::max);
+    let mut lit: Vec<bool> = peaks.iter().map(|peak| peak.height > FAINT * brightest).collect();
+    // Ridges are followed both ways, and twice round, since one may run past the first spoke.
+    for stride in [1, count - 1] {
+        for step in 0..2 * count {
+            let from = step * stride % count;
+            let to = (from + stride) % count;
+            let is_joined = (peaks[to].radius - peaks[from].radius).abs() < RIDGE_STEP * peaks[from].radius;
+            lit[to] |= lit[from] && is_joined && peaks[to].height > DARK * brightest;
+        }
+    }
+    lit.iter().filter(|lit| !**lit).count() as f64 / count as f64
 }
 
 /// The brightness that noise like that of the sky around the ring seldom reaches, if the image shows enough sky.

@@ -89,13 +89,24 @@ impl Spoke {
     /// Unlike [`width`](Self::width), it is small for a thin ring that stands on a broad one.
     pub(super) fn tip_width(&self) -> f64 {
         let Peak { radius, height } = self.peak();
-        let beside = (self.at((radius - 1.0).abs()) + self.at(radius + 1.0)) / 2.0;
+        let beside = self.beside(radius);
         if beside <= 0.0 {
             return 0.0;
         }
         // One pixel from its top, a Gaussian of variance σ² has fallen by the factor exp(1/2σ²).
         let variance = 0.5 / (height / beside).max(1.0).ln();
         (FWHM_SQUARED * variance).sqrt()
+    }
+
+    /// The spoke blurred along its length by a variance of half a pixel², as pixels 2.6 times as large would blur it.
+    pub(super) fn softened(&self) -> Self {
+        let soften = |(index, value): (usize, &f64)| (value + self.beside(index as f64 * self.step)) / 2.0;
+        Self { values: self.values.iter().enumerate().map(soften).collect(), ..*self }
+    }
+
+    /// The mean of the brightness a pixel inside `radius` and a pixel outside it.
+    fn beside(&self, radius: f64) -> f64 {
+        (self.at((radius - 1.0).abs()) + self.at(radius + 1.0)) / 2.0
     }
 
     /// The brightness at `radius`, which is 0 beyond the spoke's end.

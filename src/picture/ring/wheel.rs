@@ -33,7 +33,15 @@ pub(super) struct BrightSide {
 impl Wheel {
     /// Spokes of length `reach` about `centre`.
     pub(super) fn new(image: &Image, centre: DVec2, reach: f64) -> Self {
-        let spokes: Vec<Spoke> = Spoke::fan(image, centre, SPOKES, reach, fine_step(reach)).collect();
+        Self::of(centre, Spoke::fan(image, centre, SPOKES, reach, fine_step(reach)).collect())
+    }
+
+    /// The wheel with each spoke [softened](Spoke::softened).
+    pub(super) fn softened(&self) -> Self {
+        Self::of(self.centre, self.spokes.iter().map(Spoke::softened).collect())
+    }
+
+    fn of(centre: DVec2, spokes: Vec<Spoke>) -> Self {
         let radii = peak_radii(spokes.iter().map(Spoke::peak));
         let width = spokes.iter().map(Spoke::width).sum::<f64>() / SPOKES as f64;
         Self { centre, spokes, radius: radii.mean, spread: radii.spread, width }

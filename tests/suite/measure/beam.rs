@@ -87,3 +87,13 @@ fn a_map_is_averaged_where_it_is_defined() {
     map.unit = ValueUnit::JyPerPixel;
     assert!(map.blurred(&Beam::round(12.0)).at(28, 20) < 0.5, "a blank pixel of an image in Jy is dark");
 }
+
+#[test]
+fn an_image_remembers_all_its_blur() {
+    let sharp = point(9, 9, 4, 4);
+    assert_eq!(sharp.blurred(&Beam::round(0.0)).beam, None);
+    let beam = sharp.blurred(&Beam::elliptical(12.0, 0.0, 40.0)).smoothed(&Beam::round(5.0)).beam.unwrap();
+    assert_near(beam.major, 13.0, 1e-12, "major");
+    assert_near(beam.minor, 5.0, 1e-12, "minor");
+    assert_near(beam.angle, 40.0, 1e-12, "angle");
+}

@@ -28,7 +28,8 @@ fn a_ring_of_any_size_and_place_is_measured() {
     ] {
         for (centre, width, bright) in [([0.0, 0.0], 12.0, 170.0), ([31.3, -17.7], 5.0, 300.0)] {
             let mut image = painted(160, 1.0, ring(centre, 42.0, width, bright, 0.0));
-            (image.pixel, image.pixel_unit) = (scale, unit);
+            image.pixel = scale;
+            image.pixel_unit = unit;
             let found = image.ring().unwrap();
             assert_near(found.centre[0] / scale, centre[0], 0.1, "right");
             assert_near(found.centre[1] / scale, centre[1], 0.1, "up");
