@@ -69,7 +69,8 @@ fn each_doubt_names_its_measures() {
     assert_eq!(doubtful(&painted(128, 1.0, shaped(4.0))), [""; 0]);
     assert_eq!(doubtful(&painted(128, 1.0, |x, y| shaped(4.0)(1.25 * x, y / 1.1))), all[2..]);
     assert_eq!(doubtful(&painted(64, 2.0, |x, y| shaped(12.0)(x.hypot(y), 0.0))), ["position_angle"]);
-    assert_eq!(doubtful(&painted(64, 2.0, |x, y| if y < 10.0 { shaped(12.0)(x, y) } else { 0.0 })), all);
+    let arc = painted(64, 2.0, |x, y| if y < 0.5 * x.hypot(y) { shaped(12.0)(x, y) } else { 0.0 });
+    assert_eq!(doubtful(&arc), all, "a third of the ring is missing");
 }
 
 #[test]
