@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use gullstrand::Backend;
 
-use super::{hamilton, image, renderer, scene, worst_pixel};
+use super::{hamilton, image, metric, renderer, scene, worst_pixel};
 use crate::support::assert_near;
 
 on_every_backend!(
@@ -133,20 +133,33 @@ fn ring_options_act_as_their_formulas_say(backend: Backend) {
     assert_near(f64::from(renderer(backend).sample(&fixed, &[[-7.0, 1.0]]).unwrap()[0]), g, 1e-5, "circular");
 }
 
+/// The spot's phase is its φ at t = 0 in the static chart, which differs from the mimic's own.
 fn the_spot_is_seen_where_it_was(backend: Backend) {
-    let mut scene =
-        scene("hotspot metric=kerr camera=hover radius=30 projection=fisheye time=55 hotspot.sigma=3 hotspot.phase=20");
-    for time in [55.0, 1e7] {
-        scene.camera.time = time;
-        let (points, omega) = ([[-12.0, 3.0], [9.0, 8.0], [2.0, -7.0], [11.5, -3.0]], 1.0 / (8f64.powf(1.5) + 0.9));
-        for (point, got) in points.iter().zip(renderer(backend).sample(&scene, &points).unwrap()) {
-            let light = |&[r, phi, t, g]: &[f64; 4]| {
-                let distance2 = r * r + 64.0 - 16.0 * r * (phi - 20f64.to_radians() - omega * t).cos();
-                g.powi(3) * (-distance2 / 18.0).exp()
-            };
+    let renderer = renderer(backend);
+    let points = [[-12.0, 3.0], [9.0, 8.0], [2.0, -7.0], [11.5, -3.0], [-6.0, -1.5], [7.0, 1.0]];
+    for view in [
+        "metric=kerr camera=hover radius=30 time=55",
+        "metric=kerr camera=hover radius=30 time=1e7",
+        "metric=kerr i=50 time=20",
+        "spin=2 camera=rain radius=20 time=55 camera.azimuth=70",
+        "spin=2 i=50 time=20",
+        "spin=-0.4 i=115 time=1e7 camera.azimuth=70",
+    ] {
+        let scene = scene(&format!("hotspot {view} projection=fisheye hotspot.sigma=3 hotspot.phase=20"));
+        let omega = metric::angular_velocity(scene.spacetime, 8.0);
+        let light = |&[r, phi, t, g]: &[f64; 4]| {
+            let shift = metric::chart_shift(scene.spacetime, r);
+            let angle = phi - shift.phi - 20f64.to_radians() - omega * (t - shift.t);
+            let distance2 = r * r + 64.0 - 16.0 * r * angle.cos();
+            g.powi(3) * (-distance2 / 18.0).exp()
+        };
+        let mut brightest = 0.0f64;
+        for (point, got) in points.iter().zip(renderer.sample(&scene, &points).unwrap()) {
             let want: f64 = hamilton::trace(&scene, *point).crossings.iter().map(light).sum();
-            assert_near(f64::from(got), want, 1e-3 * want + 1e-7, format_args!("{point:?} at {time}"));
+            assert_near(f64::from(got), want, 1e-3 * want + 1e-7, format_args!("{point:?} of {view}"));
+            brightest = brightest.max(want);
         }
+        assert!(brightest > 1e-3, "no ray of {view} meets the spot");
     }
 }
 

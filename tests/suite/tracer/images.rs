@@ -218,8 +218,20 @@ fn every_set_of_vector_instructions_gives_the_same_picture() {
         assert!(sandbox.command(line).env("GULLSTRAND_SIMD", cap).output().unwrap().status.success());
         bytemuck::pod_collect_to_vec(&sandbox.read("out.npy")[128..])
     };
-    let widest = values("");
-    assert!(worst_pixel(&values("avx2"), &widest) < 1e-6 && worst_pixel(&values("baseline"), &widest) < 1e-3);
+    let [widest, avx2, baseline] = ["", "avx2", "baseline"].map(values);
+    assert!(worst_pixel(&avx2, &widest) < 1e-6 && worst_pixel(&baseline, &widest) < 1e-3);
+
+    // The comparison says nothing unless each cap took effect.
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+        for (cap, name) in [("avx2", "AVX2"), ("baseline", "no vector instructions")] {
+            let devices = sandbox.command("devices --json").env("GULLSTRAND_SIMD", cap).output().unwrap();
+            let devices: serde_json::Value = serde_json::from_slice(&devices.stdout).unwrap();
+            assert_eq!(devices["cpu"]["instructions"], name);
+        }
+        // Without vectors the rays are followed in f64, which rounds differently.
+        assert_ne!(baseline, widest);
+    }
 }
 
 #[test]

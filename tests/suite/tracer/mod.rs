@@ -17,8 +17,11 @@ macro_rules! on_every_backend {
 
 mod cameras;
 mod emission;
+mod flows;
 mod hamilton;
 mod images;
+mod inlining;
+mod metric;
 mod properties;
 mod rays;
 mod sampling;

@@ -1,5 +1,7 @@
 //! Seeded random scenes, out to the stated limits.
 
+use std::collections::HashMap;
+
 use gullstrand::{Backend, Scene};
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
@@ -59,16 +61,21 @@ fn random_scene(random: &mut ChaCha8Rng, single: bool) -> Scene {
 }
 
 fn random_scenes_are_finite_finished_and_agree_with_f64(backend: Backend) {
-    let (renderer, exact, mut random) = (renderer(backend), renderer(Backend::F64), ChaCha8Rng::seed_from_u64(8));
+    let [renderer, exact] = [backend, Backend::F64].map(renderer);
+    let mut random = ChaCha8Rng::seed_from_u64(8);
     let cases: usize = std::env::var("GULLSTRAND_CASES")
         .map_or(if backend == Backend::Gpu { 40 } else { 300 }, |cases| cases.parse().unwrap());
     let mut failures = Vec::new();
+    // For each source, whether each of its scenes showed any light.
+    let mut lit = HashMap::<_, Vec<bool>>::new();
     for case in 0..cases {
         let mut scene = random_scene(&mut random, backend != Backend::F64);
         let (image, report) = (renderer.image(&scene).unwrap(), renderer.take_report());
         let may_be_nan = scene.get("image.quantity").unwrap().unwrap() == "redshift";
         let sound =
             image.data().iter().all(|value| (value.is_finite() && *value >= 0.0) || (may_be_nan && value.is_nan()));
+
+        lit.entry(scene.source.kind).or_default().push(image.data().iter().any(|value| *value > 1e-25));
 
         // A ray that grazes a rim or the critical curve may fall on the other side, so two pixels may differ.
         scene.image.step_scale = 0.8;
@@ -86,6 +93,12 @@ fn random_scenes_are_finite_finished_and_agree_with_f64(backend: Backend) {
         }
     }
     assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures.join("\n"));
+
+    // Dark pictures agree whatever the kernel does. A random camera misses a small spot about half of the time.
+    for (source, scenes) in lit {
+        let count = scenes.iter().filter(|lit| **lit).count();
+        assert!(3 * count >= scenes.len(), "only {count} of {} scenes of {source} have any light", scenes.len());
+    }
 }
 
 /// The keys of a scene that are not the default's, as flags.

@@ -6,7 +6,7 @@ use gullstrand::render::{Fate, TracedRay, ray_path};
 use gullstrand::{Backend, Scene};
 use rand::{Rng, SeedableRng};
 
-use super::{hamilton, renderer, scene};
+use super::{hamilton, metric, renderer, scene};
 use crate::support::assert_near;
 
 on_every_backend!(
@@ -18,52 +18,47 @@ on_every_backend!(
     face_on_gas_has_the_transverse_redshift,
 );
 
-/// Holds rays against the independent tracer. Each error may grow with the ray's own sensitivity to where it starts.
-fn compare(backend: Backend, scene: &Scene, points: &[[f64; 2]], timed: bool) {
-    let (horizon, rays) = (scene.spacetime.horizon(), renderer(backend).trace(scene, points).unwrap());
+/// Holds rays against the independent tracer. Each error may grow with the ray's own sensitivity to where it starts,
+/// but only up to a ceiling, since that sensitivity comes from the library.
+fn compare(backend: Backend, scene: &Scene, points: &[[f64; 2]]) {
+    let horizon = scene.spacetime.horizon();
+    let rays = renderer(backend).trace(scene, points).unwrap();
     let nudged: Vec<_> = points.iter().map(|point| point.map(|place| place * (1.0 + 1e-7))).collect();
     let [exact, beside] = [points, &nudged].map(|points| renderer(Backend::F64).trace(scene, points).unwrap());
     for (index, got) in rays.iter().enumerate() {
-        let (want, name) = (
-            hamilton::trace(scene, points[index]),
-            format!("{:?} {:?} at {:?}", scene.spacetime, scene.camera, points[index]),
-        );
+        let want = hamilton::trace(scene, points[index]);
+        let name = format!("{:?} {:?} at {:?}", scene.spacetime, scene.camera, points[index]);
         let tolerance = |of: &dyn Fn(&TracedRay) -> f64| {
             let sensitivity = (of(&exact[index]) - of(&beside[index])).abs();
-            if backend == Backend::F64 { 3e-7 + sensitivity } else { 5e-5 + 100.0 * sensitivity }
+            if backend == Backend::F64 {
+                (3e-7 + sensitivity).min(3e-6)
+            } else {
+                (5e-5 + 100.0 * sensitivity).min(1e-3)
+            }
         };
         assert_eq!(got.fate, if want.sky.is_some() { Fate::Escaped } else { Fate::Captured }, "{name}");
-        for (axis, (got, want)) in
-            got.sky.iter().flatten().zip(want.sky.iter().flat_map(|sky| sky.to_array())).enumerate()
-        {
-            assert_near(*got, want, tolerance(&|ray| ray.sky.unwrap()[axis]), format_args!("sky of {name}"));
+        if let (Some(got), Some(want)) = (got.sky, want.sky) {
+            for axis in 0..3 {
+                let allowed = tolerance(&|ray| ray.sky.unwrap()[axis]);
+                assert_near(got[axis], want[axis], allowed, format_args!("sky of {name}"));
+            }
         }
         assert!(got.crossing_count >= want.crossings.len(), "{name}");
         assert!(got.crossings.iter().skip(want.crossings.len()).all(|extra| extra.r < 1.01 * horizon), "{name}");
         for (n, (got, &[r, phi, t, g])) in got.crossings.iter().zip(&want.crossings).enumerate() {
-            assert_near(
-                1.0 / got.r,
-                1.0 / r,
-                tolerance(&|ray| 1.0 / ray.crossings[n].r),
-                format_args!("1/r{n} of {name}"),
-            );
-            if (r / horizon - 1.0).abs() > 0.05 {
-                let turn = (got.phi - phi + PI).rem_euclid(TAU) - PI;
-                assert_near(turn, 0.0, 3.0 * tolerance(&|ray| ray.crossings[n].phi), format_args!("φ{n} of {name}"));
-                assert_near(
-                    got.g,
-                    g,
-                    3.0 * g.max(1.0) * tolerance(&|ray| ray.crossings[n].g),
-                    format_args!("g{n} of {name}"),
-                );
-                if timed && r < 50.0 {
-                    assert_near(
-                        got.t,
-                        t,
-                        30.0 * tolerance(&|ray| ray.crossings[n].t / 30.0),
-                        format_args!("t{n} of {name}"),
-                    );
-                }
+            let allowed = tolerance(&|ray| 1.0 / ray.crossings[n].r);
+            assert_near(1.0 / got.r, 1.0 / r, allowed, format_args!("1/r{n} of {name}"));
+            // The rest diverge on the horizon in one chart or another.
+            if (r / horizon - 1.0).abs() <= 0.05 {
+                continue;
+            }
+            let turn = (got.phi - phi + PI).rem_euclid(TAU) - PI;
+            assert_near(turn, 0.0, 3.0 * tolerance(&|ray| ray.crossings[n].phi), format_args!("φ{n} of {name}"));
+            let allowed = 3.0 * g.max(1.0) * tolerance(&|ray| ray.crossings[n].g);
+            assert_near(got.g, g, allowed, format_args!("g{n} of {name}"));
+            if r < 50.0 {
+                let allowed = 30.0 * tolerance(&|ray| ray.crossings[n].t / 30.0);
+                assert_near(got.t, t, allowed, format_args!("t{n} of {name}"));
             }
         }
     }
@@ -73,13 +68,13 @@ fn distant_rays_follow_hamiltons_equations(backend: Backend) {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
     let spins = ["spin=0", "spin=0.9", "spin=-3", "spin=10", "spin=-10", "spin=20"].into_iter();
     for spin in spins.chain(["metric=kerr spin=0.5", "metric=kerr spin=-0.95", "metric=kerr spin=0.999"]) {
-        let scene = scene(&format!("disk {spin} i={}", random.gen_range(5.0..175.0)));
+        let scene = scene(&format!("disk {spin} time=-12 i={}", random.gen_range(5.0..175.0)));
         let shadow = scene.spacetime.shadow(scene.camera.inclination);
         let points = [0.1, 0.5, 0.9, 0.99, 1.003, 1.02, 1.2, 2.0, 5.0, 40.0].repeat(2).into_iter().map(|share| {
             let [alpha, beta] = shadow.point(random.gen_range(0.0..TAU));
             [shadow.origin() + share * (alpha - shadow.origin()), share * beta]
         });
-        compare(backend, &scene, &points.collect::<Vec<_>>(), false);
+        compare(backend, &scene, &points.collect::<Vec<_>>());
     }
 }
 
@@ -101,7 +96,7 @@ fn near_rays_follow_hamiltons_equations(backend: Backend) {
         ));
         let points = (0..24)
             .map(|_| (glam::DVec2::from_angle(random.gen_range(0.0..TAU)) * random.gen_range(1.0..179.0)).to_array());
-        compare(backend, &scene, &points.collect::<Vec<_>>(), true);
+        compare(backend, &scene, &points.collect::<Vec<_>>());
     }
 }
 
@@ -188,4 +183,16 @@ fn a_distant_cameras_time_is_the_retarded_time() {
     let crossing = ray.crossings[0];
     assert!(crossing.r > 1e5);
     assert_near(crossing.t - crossing.r - 2.0 * (crossing.r / 2.0 - 1.0).ln(), 100.0, 1e-4, "retarded time");
+}
+
+#[test]
+fn the_innermost_stable_orbit_has_the_least_energy() {
+    let mimics = [-20.0, -3.0, 0.0, 0.9, 3.0, 20.0].map(|spin| format!("metric=pglt spin={spin}"));
+    let kerrs = [-0.95, 0.0, 0.5, 0.999].map(|spin| format!("metric=kerr spin={spin}"));
+    for words in mimics.iter().chain(&kerrs) {
+        let spacetime = scene(&format!("disk {words}")).spacetime;
+        let isco = metric::isco(spacetime);
+        assert_near(spacetime.isco(), isco, 2e-6 * isco, words);
+        assert_near(spacetime.orbital_frequency(isco), metric::angular_velocity(spacetime, isco), 1e-12, words);
+    }
 }

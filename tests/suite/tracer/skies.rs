@@ -1,15 +1,18 @@
 //! The backgrounds of pictures.
 
+use std::f64::consts::{PI, TAU};
+
 use gullstrand::{Backend, Picture};
 
-use super::{image, renderer, scene};
+use super::{hamilton, image, renderer, scene};
 use crate::support::{Sandbox, assert_near};
 
 on_every_backend!(
     a_panorama_is_the_right_way_round,
     a_fine_panorama_does_not_alias_where_it_is_squeezed,
     stars_do_not_shimmer,
-    skies_match_f64s,
+    a_lensed_panorama_is_seen_along_hamiltons_rays,
+    skies_match_f64s_with_shorter_steps,
     the_disk_hides_the_sky_and_arrays_ignore_it,
 );
 
@@ -71,7 +74,26 @@ fn stars_do_not_shimmer(backend: Backend) {
     }
 }
 
-fn skies_match_f64s(backend: Backend) {
+/// The panorama's red and green codes are its column and row, so a pixel's colour says where its ray came from.
+fn a_lensed_panorama_is_seen_along_hamiltons_rays(backend: Backend) {
+    let sandbox = Sandbox::new();
+    image::RgbImage::from_fn(200, 200, |x, y| image::Rgb([x as u8, y as u8, 60]))
+        .save(sandbox.path("sky.png"))
+        .unwrap();
+    for view in ["spin=2 i=70", "metric=kerr i=120 camera.azimuth=30"] {
+        let words = format!("lensing {view} fov=32 size=128 samples=1 sky.file={}", sandbox.path("sky.png").display());
+        let seen = picture(backend, &words);
+        for (column, row) in [(8, 20), (30, 70), (60, 100), (100, 50), (110, 115), (70, 25)] {
+            let point = [(column as f64 - 63.5) / 4.0, (63.5 - row as f64) / 4.0];
+            let sky = hamilton::trace(&scene(&words), point).sky.unwrap();
+            let [red, green, _] = pixel(&seen, column, row).map(f64::from);
+            assert_near(red, 200.0 * (0.5 + sky.y.atan2(-sky.x) / TAU) - 0.5, 1.5, format_args!("{view} at {point:?}"));
+            assert_near(green, 200.0 * sky.z.acos() / PI - 0.5, 1.5, format_args!("{view} at {point:?}"));
+        }
+    }
+}
+
+fn skies_match_f64s_with_shorter_steps(backend: Backend) {
     for words in [
         "lensing",
         "lensing sky.kind=grid metric=kerr",
@@ -79,7 +101,8 @@ fn skies_match_f64s(backend: Backend) {
         "rings sky.kind=uniform",
     ] {
         let words = format!("{words} size=120x80 samples=1");
-        let (got, want) = (picture(backend, &words), picture(Backend::F64, &words));
+        let got = picture(backend, &words);
+        let want = picture(Backend::F64, &format!("{words} image.step_scale=0.6"));
         let worst = got.bytes().iter().zip(want.bytes()).map(|(got, want)| got.abs_diff(*want)).max().unwrap();
         assert!(worst <= 3 && want.bytes().iter().any(|code| *code > 100), "{words}: {worst}");
     }
