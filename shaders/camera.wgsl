@@ -8,12 +8,12 @@ fn view(point: vec2f) -> vec3f {
         return vec3f(point, 1.0) / sqrt(1.0 + dot(point, point));
     } else if PROJECTION_FISHEYE {
         let angle = max(length(point), TINY);
-        let turned = sin_cos(angle);
-        return vec3f(point * turned.x / angle, turned.y);
+        let turn = sin_cos(angle);
+        return vec3f(point * turn.sin / angle, turn.cos);
     }
     let longitude = sin_cos(point.x);
     let latitude = sin_cos(point.y * scene.latitude_scale);
-    return vec3f(latitude.y * longitude.x, latitude.x, latitude.y * longitude.y);
+    return vec3f(latitude.cos * longitude.sin, latitude.sin, latitude.cos * longitude.cos);
 }
 
 // 1 where the point sees anything, and 0 in a fisheye's corners that lie beyond the backward direction.
@@ -24,37 +24,47 @@ fn aperture(point: vec2f) -> f32 {
 // The ray, about to be followed backwards, of the photon of unit observed energy that arrives at the point.
 fn launch(point: vec2f) -> Ray {
     let seen = vec4f(view(point), 1.0);
-    let energy = select(1.0, dot(scene.to_photon[0], seen), NEAR);
-    let alpha = dot(scene.to_photon[1], seen);
-    let beta = dot(scene.to_photon[2], seen);
+    let to_energy = scene.to_photon[0];
+    let to_alpha = scene.to_photon[1];
+    let to_beta = scene.to_photon[2];
+    let to_du = scene.to_photon[3];
+    let alpha = dot(to_alpha, seen);
+    let beta = dot(to_beta, seen);
+    let energy = select(1.0, dot(to_energy, seen), NEAR);
     let sin_i = scene.sin_inclination;
     let cos_i = scene.cos_inclination;
-    let a = oblateness();
+    let a = kerr_a();
     let b2 = fma(alpha, alpha, beta * beta);
 
+    // The fields that are not set start at 0.
     var ray: Ray;
     ray.energy = energy;
     ray.ell = -alpha * sin_i;
     ray.carter = select(fma(beta, beta, square(alpha + energy * a * sin_i)), b2, SPHERICAL);
-    ray.spin2 = square(energy * a);
-    ray.orbit2 = b2 - ray.spin2 * cos_i * cos_i;
-    ray.pace = b2 + 4.0 * energy * energy;
-    ray.radial = radial_coefficients(energy, ray.ell, ray.carter);
+    ray.ae2 = square(energy * a);
+    ray.orbit_rate2 = b2 - ray.ae2 * cos_i * cos_i;
+    // A ray with a small impact parameter b hardly turns, so its steps are limited by how fast it falls.
+    ray.weak_rate2 = b2 + (1.0 / (STRONG_U * STRONG_U)) * energy * energy;
+    ray.coefficients = radial_coefficients(energy, ray.ell, ray.carter);
     ray.u = scene.start_u;
-    ray.du = select(1.0, dot(scene.to_photon[3], seen), NEAR);
+    ray.du = select(1.0, dot(to_du, seen), NEAR);
     ray.n = vec3f(sin_i, 0.0, cos_i);
     ray.dn = vec3f(-beta * cos_i, alpha, beta * sin_i);
-    ray.side = select(1.0, -1.0, NEAR);
-    ray.turn = scene.start_turn;
-    if NEAR && INTERIOR && scene.start_u >= scene.horizon_u {
-        // Only light with W > 0 on the horizon came in from our side of it.
-        ray.foreign = local_energy(scene.horizon_u, energy, ray.ell) <= 0.0;
+    // A near camera's φ and t are given in the ingoing chart, which is the regular one for s = −1.
+    ray.heading = select(1.0, -1.0, NEAR);
+    ray.regular_turn = scene.start_turn;
+    if !NEAR {
+        return ray;
+    }
+    if INTERIOR && scene.start_u >= scene.inner_u {
+        // All light inside the horizon falls, and only that with W > 0 on the horizon came in from our side of it.
+        ray.from_far_side = local_energy(scene.inner_u, energy, ray.ell) <= 0.0;
         ray.du = min(ray.du, -TINY);
     }
-    if NEAR && ray.du * ray.du + ray.pace < 1e-12 * scene.residual_floor {
-        // The ray that lies along the horizon never moves, and no light comes from it.
-        ray.u = 2.0 * scene.horizon_u;
-        ray.du = 1.0;
+    // The one ray that lies along the horizon has no rates beyond round-off. It would never move, and brings no light.
+    const ROUND_OFF_SQUARED = 1e-12;
+    if ray.du * ray.du + ray.weak_rate2 < ROUND_OFF_SQUARED * scene.residual_floor {
+        capture(&ray);
     }
     return ray;
 }

@@ -28,10 +28,12 @@ struct Dispatch {
 @group(0) @binding(5) var<storage, read_write> sums: array<vec4f>;
 @group(0) @binding(6) var pyramid: texture_2d<f32>;
 
+// Two reports as one: their counts add, and the worse residual is kept.
 fn combined(a: vec4f, b: vec4f) -> vec4f {
     return vec4f(a.xyz + b.xyz, max(a.w, b.w));
 }
 
+// Adds one sample to a channel of the pixel `index`.
 fn deposit(channel: u32, index: u32, value: f32) {
     if channel < CHANNELS {
         let at = channel * dispatch.count + index;
@@ -43,6 +45,7 @@ fn deposit(channel: u32, index: u32, value: f32) {
     }
 }
 
+// Traces one sample of one pixel.
 @compute @workgroup_size(8, 8)
 fn trace_rays(@builtin(global_invocation_id) id: vec3u) {
     let index = id.y * dispatch.columns + id.x;
@@ -54,7 +57,7 @@ fn trace_rays(@builtin(global_invocation_id) id: vec3u) {
         point = points[index] + dispatch.offset * scene.pixel;
     }
     if OUTPUT_RECORD {
-        var row = record(point);
+        var row = to_columns(record(point));
         for (var channel = 0u; channel < RECORD_LENGTH; channel++) {
             deposit(channel, index, row[channel]);
         }

@@ -7,6 +7,11 @@ fn square(x: f32) -> f32 {
     return x * x;
 }
 
+// The z part of the cross product.
+fn perp_dot(a: vec2f, b: vec2f) -> f32 {
+    return a.x * b.y - a.y * b.x;
+}
+
 // The root of a number that round-off may have made slightly negative.
 fn safe_sqrt(x: f32) -> f32 {
     return sqrt(max(x, 0.0));
@@ -25,6 +30,7 @@ fn bounded_exp(x: f32) -> f32 {
 // n ln 2 + ln m with m between √½ and √2, and the series of ln m = 2 atanh((m − 1)/(m + 1)).
 fn ln(x: f32) -> f32 {
     let bits = bitcast<i32>(x);
+    // The constant is the bits of √½.
     let n = (bits - 0x3f3504f3) >> 23u;
     let m = bitcast<f32>(bits - (n << 23u));
     let s = (m - 1.0) / (m + 1.0);
@@ -32,8 +38,19 @@ fn ln(x: f32) -> f32 {
     return fma(f32(n), 0.693147180559945, s * fma(fma(fma(2.0 / 7.0, s2, 2.0 / 5.0), s2, 2.0 / 3.0), s2, 2.0));
 }
 
+// ln|x|, which stays finite at 0.
+fn safe_ln(x: f32) -> f32 {
+    return ln(max(abs(x), TINY));
+}
+
+struct SinCos {
+    sin: f32,
+    cos: f32,
+}
+
 // The sine and cosine, by Taylor's series about the nearest multiple of π.
-fn sin_cos(x: f32) -> vec2f {
+fn sin_cos(x: f32) -> SinCos {
+    // The first bits of π. A whole number times this is exact, so r keeps its precision.
     const PI_HEAD = 201.0 / 64.0;
     let n = round(x * (1.0 / PI));
     let r = fma(n, PI_HEAD - PI, fma(n, -PI_HEAD, x));
@@ -45,13 +62,16 @@ fn sin_cos(x: f32) -> vec2f {
     sum = fma(sum, r2, vec2f(1.0 / 120.0, 1.0 / 24.0));
     sum = fma(sum, r2, vec2f(-1.0 / 6.0, -0.5));
     sum = fma(sum, r2, vec2f(1.0));
-    return (1.0 - 2.0 * n + 4.0 * floor(0.5 * n)) * vec2f(r, 1.0) * sum;
+    // This is (−1)ⁿ.
+    let parity = 1.0 - 2.0 * n + 4.0 * floor(0.5 * n);
+    return SinCos(parity * r * sum.x, parity * sum.y);
 }
 
 // The angle of (x, y), by Taylor's series about the nearest multiple of π/4.
 fn angle_of(y: f32, x: f32) -> f32 {
     let small = min(abs(y), abs(x));
     let large = max(max(abs(y), abs(x)), TINY);
+    // Above tan(π/8), the angle is measured from the diagonal.
     let diagonal = small > large * 0.414213562373095;
     let t = select(small, small - large, diagonal) / select(large, small + large, diagonal);
     let t2 = t * t;

@@ -1,57 +1,103 @@
-// The motion in latitude, and when it crosses the equator.
+// The motion of a ray's direction, and when it crosses the equator. src/kernel/polar.rs has the equations.
 
-// One of Gauss's transformations of (x, s, p, q), which keeps the time to the crossing.
-fn gauss_transform(old: vec4f) -> vec4f {
-    let x2 = old.x * old.x;
-    let ps2 = square(old.z * old.y);
-    let qs2 = square(old.w * old.y);
-    let below = max(old.z * old.w * old.y * old.y + sqrt((x2 + ps2) * (x2 + qs2)), TINY);
-    return vec4f(old.x * sqrt(0.5 + 0.5 * (x2 + ps2 + qs2) / below), old.y, 0.5 * (old.z + old.w), sqrt(old.z * old.w));
+// The Mino time from the camera to the first crossing, and from each crossing to the next.
+struct CrossingTimes {
+    first: f32,
+    period: f32,
 }
 
-// The Mino time to a new ray's first crossing, and between later ones. A ray that starts in the equator has not
-// crossed it yet, and one that stays there is taken as the limit of its neighbours.
-fn crossing_times(ray: ptr<function, Ray>) -> vec2f {
+// An angle ψ that turns as ψ′² = p² cos²ψ + q² sin²ψ, and has x/s = p cot ψ left to turn until the next crossing.
+struct Swing {
+    x: f32,
+    s: f32,
+    p: f32,
+    q: f32,
+}
+
+// Gauss's transformation, which replaces p and q by their arithmetic and geometric means and keeps the time to the
+// crossing. The means converge quadratically, so a few of these leave a uniform rotation.
+fn gauss_transform(old: Swing) -> Swing {
+    let x2 = old.x * old.x;
+    let ps2 = square(old.p * old.s);
+    let qs2 = square(old.q * old.s);
+    let below = max(old.p * old.q * old.s * old.s + sqrt((x2 + ps2) * (x2 + qs2)), TINY);
+    return Swing(old.x * sqrt(0.5 + 0.5 * (x2 + ps2 + qs2) / below), old.s, 0.5 * (old.p + old.q), sqrt(old.p * old.q));
+}
+
+// The crossings of a new ray. A ray that starts in the equator has not crossed it yet, and one that stays there is
+// taken as the limit of its neighbours.
+fn crossing_times(ray: ptr<function, Ray>) -> CrossingTimes {
     let z = (*ray).n.z;
     let dz = (*ray).dn.z;
     let height = abs(z);
     let descent = select(-1.0, select(-dz, dz, z < 0.0), height > 0.0);
     if SPHERICAL {
-        let b = max(sqrt((*ray).orbit2), 1.0 / FOREVER);
-        return vec2f(angle_of(height * b, descent), PI) * (1.0 / b);
+        let rate = max(sqrt((*ray).orbit_rate2), 1.0 / FOREVER);
+        let over_rate = 1.0 / rate;
+        return CrossingTimes(angle_of(height * rate, descent) * over_rate, PI * over_rate);
     }
 
-    // With z = z₊ sin φ, φ′² = p² cos²φ + q² sin²φ. x/s is p cot φ, with φ to the crossing.
-    let spin2 = (*ray).spin2;
-    let quadratic = (*ray).orbit2 - spin2;
-    let eta = dz * dz + z * z * (quadratic + spin2 * z * z);
-    let q2 = max(safe_sqrt(quadratic * quadratic + 4.0 * spin2 * eta), TINY);
-    let p2 = max(select(2.0 * spin2 * eta / max(q2 - quadratic, TINY), 0.5 * (q2 + quadratic), quadratic > 0.0), TINY);
-    let x = descent * sqrt(p2 / (p2 + spin2 * z * z));
-    let start = vec4f(vec2f(x, height) / max(abs(x) + height, TINY), sqrt(p2), sqrt(q2));
-    let end = gauss_transform(gauss_transform(gauss_transform(gauss_transform(start))));
-    let rate = 0.5 * (end.z + end.w);
-    let times = vec2f(angle_of(rate * end.y, end.x), PI) * (1.0 / rate);
-    return vec2f(select(times.x, FOREVER, (eta < 0.0) | (p2 <= TINY)), times.y);
+    // Writing z as its greatest value times sin ψ gives the equation of a `Swing`. Of the two forms of p², the one
+    // without cancellation is taken.
+    let ae2 = (*ray).ae2;
+    let quadratic = (*ray).orbit_rate2 - ae2;
+    let eta = dz * dz + z * z * (quadratic + ae2 * z * z);
+    let q2 = max(safe_sqrt(quadratic * quadratic + 4.0 * ae2 * eta), TINY);
+    let p2 = max(select(2.0 * ae2 * eta / max(q2 - quadratic, TINY), 0.5 * (q2 + quadratic), quadratic > 0.0), TINY);
+    let x = descent * sqrt(p2 / (p2 + ae2 * z * z));
+    let size = max(abs(x) + height, TINY);
+    let start = Swing(x / size, height / size, sqrt(p2), sqrt(q2));
+    let swing = gauss_transform(gauss_transform(gauss_transform(gauss_transform(start))));
+    let rate = 0.5 * (swing.p + swing.q);
+    let over_rate = 1.0 / rate;
+    // A ray with η < 0 stays in one hemisphere.
+    let never = (eta < 0.0) | (p2 <= TINY);
+    return CrossingTimes(select(angle_of(rate * swing.s, swing.x) * over_rate, FOREVER, never), PI * over_rate);
+}
+
+// z″.
+fn polar_acceleration(ray: ptr<function, Ray>, z: f32) -> f32 {
+    if SPHERICAL {
+        return -(*ray).orbit_rate2 * z;
+    }
+    return z * (-(*ray).orbit_rate2 - 2.0 * (*ray).ae2 * z * z + (*ray).ae2);
 }
 
 // n″ = −|n′|² n + a²E² z (ẑ − z n), with |n′|² = η + L² + a²E²z².
 fn direction_acceleration(ray: ptr<function, Ray>, n: vec3f) -> vec3f {
-    if SPHERICAL {
-        return -(*ray).orbit2 * n;
-    }
-    let pull = -(*ray).orbit2 - 2.0 * (*ray).spin2 * n.z * n.z;
-    return n * vec3f(pull, pull, pull + (*ray).spin2);
+    let pull = -(*ray).orbit_rate2 - 2.0 * (*ray).ae2 * n.z * n.z;
+    return vec3f(pull * n.xy, polar_acceleration(ray, n.z));
+}
+
+// Steps z alone, and gives the curve that it followed. The rest of n is then out of date.
+fn polar_curve(ray: ptr<function, Ray>, h: f32) -> Quintic {
+    let start = Phase((*ray).n.z, (*ray).dn.z);
+    let moved = nystrom(ray, h);
+    (*ray).n.z += moved.y.z;
+    (*ray).dn.z += moved.v.z;
+    let before = polar_acceleration(ray, start.y);
+    return quintic(start, Phase(moved.y.z, moved.v.z), before, polar_acceleration(ray, (*ray).n.z), h);
+}
+
+// Steps all of n, and gives the curve that z followed.
+fn direction_curve(ray: ptr<function, Ray>, h: f32) -> Quintic {
+    let start = Phase((*ray).n.z, (*ray).dn.z);
+    let moved = nystrom(ray, h);
+    (*ray).n += moved.y.xyz;
+    (*ray).dn += moved.v.xyz;
+    let before = polar_acceleration(ray, start.y);
+    return quintic(start, Phase(moved.y.z, moved.v.z), before, polar_acceleration(ray, (*ray).n.z), h);
 }
 
 // The direction n of a tracked ray, turned about z by −`angle`.
 fn direction(ray: ptr<function, Ray>, angle: f32) -> vec3f {
     var n = (*ray).n;
     if SPHERICAL {
-        let b = max(sqrt((*ray).orbit2), TINY);
-        let phase = sin_cos(b * (*ray).tau);
-        n = n * phase.y + (*ray).dn * (phase.x / b);
+        // The ray has kept its first n and n′, and moves uniformly on their great circle.
+        let rate = max(sqrt((*ray).orbit_rate2), TINY);
+        let phase = sin_cos(rate * (*ray).tau);
+        n = n * phase.cos + (*ray).dn * (phase.sin / rate);
     }
-    let turned = sin_cos(angle);
-    return vec3f(n.x * turned.y + n.y * turned.x, n.y * turned.y - n.x * turned.x, n.z);
+    let turn = sin_cos(angle);
+    return vec3f(n.x * turn.cos + n.y * turn.sin, n.y * turn.cos - n.x * turn.sin, n.z);
 }

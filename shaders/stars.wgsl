@@ -4,18 +4,24 @@ const CELLS = array(2.0f, 4.0, 7.0, 13.0, 23.0, 41.0, 73.0, 131.0, 239.0, 431.0,
 const GLOW = 7e-4;
 const BLUR = 0.36;
 const GIRTH = 1.6e-5;
+const CELL_MARGIN = 0.2;
+const FADING_WIDTH = 0.05;
+const STAR_COLOR = vec3f(1.0, 0.95, 1.1);
+const STAR_TINT = vec3f(-0.4, -0.02, 0.65);
 const GALACTIC_POLE = vec3f(0.05, 0.45, 0.8916277);
+const BAND_VARIANCE = 0.02;
+const FIELD_STARS = 0.6;
+const BAND_STARS = 2.0;
+const HAZE = vec3f(0.009, 0.0096, 0.0156);
 
 // `vector` with the axis of the cube's face last.
 fn facing(vector: vec3f, on_x: bool, on_y: bool) -> vec3f {
     return select(select(vector, vector.zxy, on_y), vector.yzx, on_x);
 }
 
-fn perp_dot(a: vec2f, b: vec2f) -> f32 {
-    return a.x * b.y - a.y * b.x;
-}
-
+// The linear colour of the star field over a patch.
 fn stars(seen: Patch) -> vec3f {
+    // The patch is projected onto the face that it points at, where `place` runs from −1 to 1.
     let size = abs(seen.direction);
     let on_x = size.x > max(size.y, size.z);
     let on_y = !on_x & (size.y > size.z);
@@ -27,6 +33,7 @@ fn stars(seen: Patch) -> vec3f {
     let up3 = facing(seen.up, on_x, on_y);
     let across = (across3.xy - place * across3.z) * over;
     let up = (up3.xy - place * up3.z) * over;
+    // These are the trace of the covariance of a star's image on the face, and the root of its determinant.
     let spread = (dot(across, across) + dot(up, up)) * BLUR;
     let area = perp_dot(across, up) * BLUR;
 
@@ -36,19 +43,21 @@ fn stars(seen: Patch) -> vec3f {
         let cells = CELLS[level];
         let cells2 = cells * cells;
         let trace = spread * cells2;
-        let resolved = saturate(2.0 - 20.0 * sqrt(trace));
+        let resolved = saturate(2.0 - (1.0 / FADING_WIDTH) * sqrt(trace));
         light += 1.0 - resolved;
         if resolved > 0.0 {
             let at = place * cells + cells;
-            let salt = u32(scene.sky_seed) * 0x9e3779b9u + level * 0x01000000u;
+            let salt = u32(scene.sky_seed) * 0x9e3779b9u + (level << 24u);
             let cell = hash(floor(at.y) * 4096.0 + floor(at.x), salt);
             let key = floor(cell * 1048576.0) * 8.0 + face;
-            let apart = at - floor(at) - (0.2 + 0.6 * vec2f(hash(key, 1u << 24u), hash(key, 2u << 24u)));
+            let random = vec2f(hash(key, 1u << 24u), hash(key, 2u << 24u));
+            let apart = at - floor(at) - (CELL_MARGIN + (1.0 - 2.0 * CELL_MARGIN) * random);
 
-            // A Gaussian of covariance BLUR J Jᵀ + GIRTH, with J the cells that a pixel spans.
+            // The star is a Gaussian of covariance BLUR J Jᵀ + GIRTH, with J the cells that a pixel spans.
             let volume = square(area * cells2) + trace * GIRTH + GIRTH * GIRTH;
             let stretched = square(perp_dot(apart, across)) + square(perp_dot(apart, up));
             let distance2 = (stretched * BLUR * cells2 + dot(apart, apart) * GIRTH) / volume;
+            // A fourth power makes most stars faint. Its mean is 1/5, so the grid's mean light is 1.
             let flux = square(square(hash(key, 3u << 24u))) * (5.0 / TAU);
             let star = flux * resolved * bounded_exp(-0.5 * distance2) * inverseSqrt(volume);
             light += star;
@@ -56,9 +65,10 @@ fn stars(seen: Patch) -> vec3f {
         }
     }
 
-    // The band is 8° wide, and fades to its mean where a pixel is wider than that.
-    let width2 = min(spread, 0.5) + 0.02;
-    let band = bounded_exp(-0.5 * square(dot(seen.direction, GALACTIC_POLE)) / width2) * sqrt(0.02 / width2);
-    let starlight = light * vec3f(1.0, 0.95, 1.1) + blue * vec3f(-0.4, -0.02, 0.65);
-    return starlight * (0.6 + 2.0 * band) * GLOW + band * band * 0.012 * vec3f(0.75, 0.8, 1.3);
+    // The band is blurred by the pixel too, up to a variance of ½, which spreads it over the whole sky.
+    let latitude = dot(seen.direction, GALACTIC_POLE);
+    let variance = min(spread, 0.5) + BAND_VARIANCE;
+    let band = bounded_exp(-0.5 * square(latitude) / variance) * sqrt(BAND_VARIANCE / variance);
+    let crowding = (FIELD_STARS + BAND_STARS * band) * GLOW;
+    return (light * STAR_COLOR + blue * STAR_TINT) * crowding + band * band * HAZE;
 }

@@ -4,17 +4,25 @@
 const GAUSS_NODES = vec3f(0.1127016653792583, 0.5, 0.8872983346207417);
 const GAUSS_WEIGHTS = vec3f(5.0, 8.0, 5.0) / 18.0;
 
+// A coordinate y and its rate y′, or how far each of them moves in a step.
+struct Phase {
+    y: f32,
+    v: f32,
+}
+
 // How far (n, u) and their rates move in a step.
 struct Moved {
     y: vec4f,
     v: vec4f,
 }
 
+// (n, u)″. WGSL has no closures, so one stepper serves all four coordinates, and the compiler drops those that a
+// caller does not use.
 fn acceleration(ray: ptr<function, Ray>, y: vec4f) -> vec4f {
-    return vec4f(direction_acceleration(ray, y.xyz), radial_acceleration((*ray).radial, y.w));
+    return vec4f(direction_acceleration(ray, y.xyz), radial_acceleration((*ray).coefficients, y.w));
 }
 
-// Albrecht's sixth-order Runge–Kutta–Nyström method (1955). The compiler drops the parts that a caller does not use.
+// A step of length h, by Albrecht's sixth-order Runge–Kutta–Nyström method (1955).
 fn nystrom(ray: ptr<function, Ray>, h: f32) -> Moved {
     let y = vec4f((*ray).n, (*ray).u);
     let hv = h * vec4f((*ray).dn, (*ray).du);
@@ -30,46 +38,42 @@ fn nystrom(ray: ptr<function, Ray>, h: f32) -> Moved {
     );
 }
 
-// The quintics in x, from 0 to 1 over a step, that match (z, u) and their first two rates at both ends.
-struct Curve {
-    c0: vec2f,
-    c1: vec2f,
-    c2: vec2f,
-    c3: vec2f,
-    c4: vec2f,
-    c5: vec2f,
+// A coordinate within one step of length h, as a polynomial in x, which runs from 0 to 1 over the step.
+struct Quintic {
+    c0: f32,
+    c1: f32,
+    c2: f32,
+    c3: f32,
+    c4: f32,
+    c5: f32,
+    h: f32,
 }
 
-// Steps u, and n too if `turning`, and gives the curve that z and u followed.
-fn curve_step(ray: ptr<function, Ray>, h: f32, turning: bool) -> Curve {
-    let y = vec4f((*ray).n, (*ray).u);
-    let moved = nystrom(ray, h);
-    let a0 = acceleration(ray, y).zw;
-    let a1 = acceleration(ray, y + moved.y).zw;
+// The quintic that matches y, y′ and y″ at both ends of a step. `before` and `after` are y″ there.
+fn quintic(start: Phase, moved: Phase, before: f32, after: f32, h: f32) -> Quintic {
     let half_h2 = 0.5 * h * h;
-    let c1 = h * vec2f((*ray).dn.z, (*ray).du);
-    let c2 = half_h2 * a0;
-    let r0 = moved.y.zw - c1 - c2;
-    let r1 = h * moved.v.zw - 2.0 * c2;
-    let r2 = half_h2 * (a1 - a0);
+    let c1 = h * start.v;
+    let c2 = half_h2 * before;
+    // The start fixes the first three terms. These are what they leave of the end's value, slope and curvature.
+    let r0 = moved.y - c1 - c2;
+    let r1 = h * moved.v - 2.0 * c2;
+    let r2 = half_h2 * (after - before);
     let c3 = 10.0 * r0 - 4.0 * r1 + r2;
     let c5 = 6.0 * r0 - 3.0 * r1 + r2;
-    (*ray).u += moved.y.w;
-    (*ray).du += moved.v.w;
-    (*ray).tau += h;
-    if turning {
-        (*ray).n += moved.y.xyz;
-        (*ray).dn += moved.v.xyz;
-    }
-    return Curve(y.zw, c1, c2, c3, r0 - c3 - c5, c5);
+    return Quintic(start.y, c1, c2, c3, r0 - c3 - c5, c5, h);
 }
 
-fn curve_value(c: Curve, at: f32) -> vec2f {
-    let x = vec2f(at);
+// y.
+fn value_at(c: Quintic, x: f32) -> f32 {
     return fma(fma(fma(fma(fma(c.c5, x, c.c4), x, c.c3), x, c.c2), x, c.c1), x, c.c0);
 }
 
-// du/dx.
-fn curve_slope(c: Curve, x: f32) -> f32 {
-    return fma(fma(fma(fma(5.0 * c.c5.y, x, 4.0 * c.c4.y), x, 3.0 * c.c3.y), x, 2.0 * c.c2.y), x, c.c1.y);
+// dy/dx.
+fn slope_at(c: Quintic, x: f32) -> f32 {
+    return fma(fma(fma(fma(5.0 * c.c5, x, 4.0 * c.c4), x, 3.0 * c.c3), x, 2.0 * c.c2), x, c.c1);
+}
+
+// y′. In a step of no length it is finite but means nothing.
+fn rate_at(c: Quintic, x: f32) -> f32 {
+    return slope_at(c, x) * (1.0 / select(1.0, c.h, abs(c.h) > TINY));
 }

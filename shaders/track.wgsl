@@ -1,44 +1,66 @@
 // Following a ray's direction and time as well as its radius. src/kernel/track.rs derives the regular rates.
 
-// The rates of `turn` and `lag` at x along a step of length 1/over_h.
-fn tracked_rates(ray: ptr<function, Ray>, curve: Curve, x: f32, over_h: f32) -> vec2f {
-    let a = oblateness();
-    let z_u = curve_value(curve, x);
-    let u = z_u.y;
-    let along = (*ray).side * curve_slope(curve, x) * over_h;
+// (W − su′)/(fu²) at x along a step whose u followed `radial`.
+fn regular_rate(ray: ptr<function, Ray>, radial: Quintic, x: f32) -> f32 {
+    let u = value_at(radial, x);
+    let speed = (*ray).heading * rate_at(radial, x);
     let w = local_energy(u, (*ray).energy, (*ray).ell);
-    // W is negative only inside the horizon, where the other form has no cancellation.
-    let forward = !NEAR | (w > 0.0);
-    let barrier = min(redshift_factor(u) * u * u, -TINY);
-    let slow = select(w - along, (*ray).carter, forward) / select(barrier, max(w + along, TINY), forward);
-    var rates = vec2f(drag(u) * u * u, energy_weight(u)) * slow;
-    if !SPHERICAL {
-        rates += a * vec2f(-(*ray).energy, (*ray).ell - a * (*ray).energy * (1.0 - z_u.x * z_u.x));
+    let sum = max(w + speed, TINY);
+    if !NEAR {
+        return (*ray).carter / sum;
     }
-    return rates;
+    // Where W is negative, W + su′ would cancel, and the first form does not. That happens only inside the horizon.
+    let positive = w > 0.0;
+    let barrier = min(metric_f(u) * u * u, -TINY);
+    return select(w - speed, (*ray).carter, positive) / select(barrier, sum, positive);
 }
 
 // One step, forwards or back, of all that a ray carries.
 fn tracked_step(ray: ptr<function, Ray>, h: f32) {
-    let curve = curve_step(ray, h, !SPHERICAL);
+    let a = kerr_a();
+    let radial = radial_curve(ray, h);
+    // A great circle needs no stepping, and with a = 0 nothing reads its curve.
+    var polar = radial;
+    if !SPHERICAL {
+        polar = direction_curve(ray, h);
+    }
+    (*ray).tau += h;
+
+    // Each vector holds one value for each of Gauss's nodes.
+    const X = GAUSS_NODES;
+    let u = vec3f(value_at(radial, X.x), value_at(radial, X.y), value_at(radial, X.z));
+    let regular = GAUSS_WEIGHTS
+        * vec3f(regular_rate(ray, radial, X.x), regular_rate(ray, radial, X.y), regular_rate(ray, radial, X.z));
+    let turn_rate = dot(vec3f(drag(u.x), drag(u.y), drag(u.z)) * u * u, regular) - a * (*ray).energy;
+    var lag_rate = 0.0;
+    if NEEDS_TIME {
+        lag_rate = dot(vec3f(energy_weight(u.x), energy_weight(u.y), energy_weight(u.z)), regular);
+    }
+    if NEEDS_TIME && !SPHERICAL {
+        let z = vec3f(value_at(polar, X.x), value_at(polar, X.y), value_at(polar, X.z));
+        lag_rate += a * ((*ray).ell - a * (*ray).energy * dot(1.0 - z * z, GAUSS_WEIGHTS));
+    }
+    // The rates of a step of no length mean nothing, and may be huge.
     let moved = abs(h) > TINY;
-    let over_h = 1.0 / select(1.0, h, moved);
-    let rates = GAUSS_WEIGHTS.x * tracked_rates(ray, curve, GAUSS_NODES.x, over_h)
-        + GAUSS_WEIGHTS.y * tracked_rates(ray, curve, GAUSS_NODES.y, over_h)
-        + GAUSS_WEIGHTS.z * tracked_rates(ray, curve, GAUSS_NODES.z, over_h);
-    (*ray).turn += select(0.0, h * rates.x, moved);
-    (*ray).lag += select(0.0, h * rates.y, moved & TIMED);
+    (*ray).regular_turn += select(0.0, h * turn_rate, moved);
+    (*ray).regular_lag += select(0.0, h * lag_rate, moved);
+}
+
+// Gives s the sign of u′. Φ and t stay as they are, so their regular parts take up the change.
+fn update_heading(ray: ptr<function, Ray>) {
+    if (*ray).heading * (*ray).du < 0.0 {
+        let twice = 2.0 * (*ray).heading;
+        (*ray).regular_turn += twice * drag_integral((*ray).u);
+        (*ray).regular_lag -= twice * tortoise_radius(max((*ray).u, TINY));
+        (*ray).heading = -(*ray).heading;
+    }
 }
 
 // Follows everything for the Mino time `interval`, or to the ray's end, and gives the time that is left over.
 fn track(ray: ptr<function, Ray>, interval: f32) -> f32 {
     var left = interval;
     while flying(ray) & (left > 0.0) {
-        if (*ray).side * (*ray).du < 0.0 {
-            (*ray).turn += 2.0 * (*ray).side * twist((*ray).u);
-            (*ray).lag -= 2.0 * (*ray).side * tortoise(max((*ray).u, TINY));
-            (*ray).side = -(*ray).side;
-        }
+        update_heading(ray);
         let h = min(stride(ray), left);
         tracked_step(ray, h);
         end_step(ray);
@@ -49,12 +71,12 @@ fn track(ray: ptr<function, Ray>, interval: f32) -> f32 {
 
 // Φ of a tracked ray, in the static chart.
 fn dragged(ray: ptr<function, Ray>) -> f32 {
-    return (*ray).turn + (*ray).side * twist((*ray).u);
+    return (*ray).regular_turn + (*ray).heading * drag_integral((*ray).u);
 }
 
-// t of a tracked ray in the static chart, less the camera's epoch.
+// t of a tracked ray in the static chart, less the program's epoch. The source must state that it needs time.
 fn time(ray: ptr<function, Ray>) -> f32 {
-    return (*ray).side * tortoise(max((*ray).u, TINY)) - (*ray).lag;
+    return (*ray).heading * tortoise_radius(max((*ray).u, TINY)) - (*ray).regular_lag;
 }
 
 // Tracks a ray to its end, and gives its direction at infinity if it escapes.
@@ -63,11 +85,13 @@ fn final_direction(ray: ptr<function, Ray>) -> vec3f {
     if !escaped(ray) {
         return vec3f(0.0, 0.0, 1.0);
     }
-    // The last step passed u = 0. There u is nearly a sine, so step back by an arctangent, twice.
+    // The last step overshot u = 0. There u is nearly a sine, so the way back is an arctangent, of which two terms are
+    // taken. A second step removes what the first leaves.
     var landed = *ray;
     for (var count = 0; count < 2; count++) {
         let back = -landed.u / min(landed.du, -TINY);
-        tracked_step(&landed, back * (1.0 + back * back * landed.radial.x * (1.0 / 3.0)));
+        tracked_step(&landed, back * (1.0 + back * back * landed.coefficients.x * (1.0 / 3.0)));
     }
-    return direction(&landed, landed.turn);
+    // G is 0 at infinity, so there the regular part is all of Φ.
+    return direction(&landed, landed.regular_turn);
 }

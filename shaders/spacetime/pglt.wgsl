@@ -1,10 +1,11 @@
 // The mimic: a = 0, f = 1 − 2u, A = 1 and B = 2Ju. `scene.metric.x` is J.
+// `Metric` in src/spacetime/metric.rs describes each function.
 
-fn oblateness() -> f32 {
+fn kerr_a() -> f32 {
     return 0.0;
 }
 
-fn redshift_factor(u: f32) -> f32 {
+fn metric_f(u: f32) -> f32 {
     return 1.0 - 2.0 * u;
 }
 
@@ -16,22 +17,23 @@ fn drag(u: f32) -> f32 {
     return 2.0 * scene.metric.x * u;
 }
 
-fn tortoise(u: f32) -> f32 {
+fn tortoise_radius(u: f32) -> f32 {
     let r = 1.0 / u;
-    return r + 2.0 * ln(max(abs(0.5 * r - 1.0), TINY));
+    return r + 2.0 * safe_ln(0.5 * r - 1.0);
 }
 
-fn twist(u: f32) -> f32 {
-    return -scene.metric.x * (u + 0.5 * ln(max(abs(redshift_factor(u)), TINY)));
+fn drag_integral(u: f32) -> f32 {
+    return -scene.metric.x * (u + 0.5 * safe_ln(metric_f(u)));
 }
 
-// Ω = −Ju³ + √(u³ + 9J²u⁶), and r (AΩ − u²B).
-fn orbit(u: f32) -> vec2f {
-    let dragged = u * u * scene.metric.x;
-    let root = sqrt(u + 9.0 * dragged * dragged);
-    return vec2f(u * (root - dragged), root - 3.0 * dragged);
+// Ω = −Ju³ + √(u³ + 9J²u⁶).
+fn orbit(u: f32) -> Orbit {
+    let dragging = u * u * scene.metric.x;
+    let root = sqrt(u + 9.0 * dragging * dragging);
+    return Orbit(u * (root - dragging), root - 3.0 * dragging);
 }
 
+// They multiply u, u² and u⁵.
 fn radial_coefficients(energy: f32, ell: f32, carter: f32) -> vec3f {
     let jl = ell * scene.metric.x;
     return vec3f(-carter, 3.0 * carter - 6.0 * jl * energy, 12.0 * jl * jl);

@@ -1,14 +1,16 @@
 //! From a point of the picture to the photon that arrives there.
 
-use super::Kernel;
-use super::ray::Ray;
+use std::f64::consts::PI;
+
+use super::context::Kernel;
+use super::ray::{Ray, STRONG_U};
 use crate::lanes::{Real, TINY};
 use crate::scene::Projection;
 use crate::spacetime::Metric;
 
 /// The point (x, y) itself for a distant camera, and the direction (right, up, forward) seen there for a near one.
 #[inline(always)]
-fn view<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> [F; 3] {
+pub(super) fn view<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> [F; 3] {
     if !kernel.variant.near {
         return [x, y, x.splat(0.0)];
     }
@@ -23,8 +25,9 @@ fn view<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> [F; 3] {
             [x * sin / angle, y * sin / angle, cos]
         }
         Projection::Equirectangular => {
-            let (longitude, latitude) = (x.sin_cos(), (y * kernel.scene.latitude_scale).sin_cos());
-            [latitude.1 * longitude.0, latitude.0, latitude.1 * longitude.1]
+            let (sin_longitude, cos_longitude) = x.sin_cos();
+            let (sin_latitude, cos_latitude) = (y * kernel.scene.latitude_scale).sin_cos();
+            [cos_latitude * sin_longitude, sin_latitude, cos_latitude * cos_longitude]
         }
     }
 }
@@ -33,9 +36,10 @@ fn view<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> [F; 3] {
 #[inline(always)]
 pub(super) fn aperture<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> F {
     let round = kernel.variant.near && kernel.variant.projection == Projection::Fisheye;
-    if round { x.flag(x.fma(x, y * y).less(std::f64::consts::PI.powi(2))) } else { x.splat(1.0) }
+    if round { x.flag(x.fma(x, y * y).less(PI * PI)) } else { x.splat(1.0) }
 }
 
+/// The product of a row with (`view`, 1).
 #[inline(always)]
 fn affine<F: Real>(row: [f64; 4], view: [F; 3]) -> F {
     view[0].fma(row[0], view[1].fma(row[1], view[2].fma(row[2], row[3])))
@@ -44,47 +48,53 @@ fn affine<F: Real>(row: [f64; 4], view: [F; 3]) -> F {
 /// The ray, about to be followed backwards, of the photon of unit observed energy that arrives at (x, y).
 #[inline(always)]
 pub(super) fn launch<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> Ray<F> {
-    let Kernel { metric, scene, .. } = *kernel;
-    let view = view(kernel, x, y);
-    let (alpha, beta) = (affine(scene.to_photon[1], view), affine(scene.to_photon[2], view));
-    let (energy, du) = match kernel.variant.near {
-        true => (affine(scene.to_photon[0], view), affine(scene.to_photon[3], view)),
-        false => (x.splat(1.0), x.splat(1.0)),
-    };
-    let (sin_i, cos_i, a) = (scene.sin_inclination, scene.cos_inclination, metric.oblateness());
-    let (ell, b2) = (alpha * -sin_i, alpha.fma(alpha, beta * beta));
-    let carter = if M::SPHERICAL { b2 } else { beta.fma(beta, energy.fma(a * sin_i, alpha).square()) };
-    let spin2 = if M::SPHERICAL { x.splat(0.0) } else { (energy * a).square() };
+    let Kernel { metric, scene, variant, .. } = *kernel;
     let zero = x.splat(0.0);
+    let seen = view(kernel, x, y);
+    let [to_energy, to_alpha, to_beta, to_du] = scene.to_photon;
+    let alpha = affine(to_alpha, seen);
+    let beta = affine(to_beta, seen);
+    let energy = if variant.near { affine(to_energy, seen) } else { x.splat(1.0) };
+    let sin_i = scene.sin_inclination;
+    let cos_i = scene.cos_inclination;
+    let a = metric.kerr_a();
+    let ell = alpha * -sin_i;
+    let b2 = alpha.fma(alpha, beta * beta);
+    let carter = if M::TRAITS.spherical { b2 } else { beta.fma(beta, energy.fma(a * sin_i, alpha).square()) };
+    let ae2 = if M::TRAITS.spherical { zero } else { (energy * a).square() };
     let mut ray = Ray {
         energy,
         ell,
         carter,
-        spin2,
-        orbit2: spin2.fma(-cos_i * cos_i, b2),
-        pace: energy.square().fma(4.0, b2),
-        radial: metric.radial_coefficients(energy, ell, carter),
+        ae2,
+        orbit_rate2: ae2.fma(-cos_i * cos_i, b2),
+        // A ray with a small impact parameter b hardly turns, so its steps are limited by how fast it falls.
+        weak_rate2: energy.square().fma(1.0 / (STRONG_U * STRONG_U), b2),
+        coefficients: metric.radial_coefficients(energy, ell, carter),
+        from_far_side: x.everywhere(false),
         u: x.splat(scene.start_u),
-        du,
+        du: if variant.near { affine(to_du, seen) } else { x.splat(1.0) },
         steps: zero,
-        drift: zero,
-        foreign: zero.less(0.0),
+        projected: zero,
         n: [x.splat(sin_i), zero, x.splat(cos_i)],
         dn: [beta * -cos_i, alpha, beta * sin_i],
         tau: zero,
-        side: x.splat(if kernel.variant.near { -1.0 } else { 1.0 }),
-        turn: x.splat(scene.start_turn),
-        lag: zero,
+        // A near camera's φ and t are given in the ingoing chart, which is the regular one for s = −1.
+        heading: x.splat(if variant.near { -1.0 } else { 1.0 }),
+        regular_turn: x.splat(scene.start_turn),
+        regular_lag: zero,
     };
-    if M::INTERIOR && scene.start_u >= scene.horizon_u {
-        // Only light with W > 0 on the horizon came in from our side of it.
-        ray.foreign = !metric.local_energy(x.splat(scene.horizon_u), energy, ell).greater(0.0);
+    if !variant.near {
+        return ray;
+    }
+    if M::TRAITS.interior && scene.start_u >= scene.inner_u {
+        // All light inside the horizon falls, and only that with W > 0 on the horizon came in from our side of it.
+        ray.from_far_side = !metric.local_energy(x.splat(scene.inner_u), energy, ell).greater(0.0);
         ray.du = ray.du.min(-TINY);
     }
-    if kernel.variant.near {
-        // The ray that lies along the horizon never moves, and no light comes from it.
-        let still = du.fma(du, ray.pace).less(scene.residual_floor * if F::DOUBLE { 1e-28 } else { 1e-12 });
-        (ray.u, ray.du) = (ray.u.when(!still, 2.0 * scene.horizon_u), ray.du.when(!still, 1.0));
-    }
+    // The one ray that lies along the horizon has no rates beyond round-off. It would never move, and brings no light.
+    let round_off_squared = if F::DOUBLE { 1e-28 } else { 1e-12 };
+    let still = ray.du.fma(ray.du, ray.weak_rate2).less(scene.residual_floor * round_off_squared);
+    ray.capture(kernel, still);
     ray
 }

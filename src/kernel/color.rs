@@ -7,12 +7,14 @@ use crate::lanes::Real;
 #[inline(always)]
 pub(super) fn blackbody<F: Real>(temperature: F) -> [F; 3] {
     let t = (temperature * 1e-3).max(1.0).min(1e6);
+    // The fit gives CIE 1960's chromaticities u and v as ratios of quadratics in the temperature over 1000 K.
     let u =
         t.polynomial([0.860_117_757, 0.154_118_254, 0.128_641_212]) / t.polynomial([1.0, 0.842_420_235, 0.708_145_163]);
     let over_v = t.polynomial([1.0, -0.028_974_181_6, 0.161_456_053])
         / t.polynomial([0.317_398_726, 0.042_280_624_5, 0.042_048_169_1]);
-    // CIE X and Z at Y = 1.
-    let (x, z) = (u * over_v * 1.5, u.fma(-0.5, 2.0).fma(over_v, -5.0));
+    // These are CIE's X and Z at Y = 1, which sRGB's matrix then turns into red, green and blue.
+    let x = u * over_v * 1.5;
+    let z = u.fma(-0.5, 2.0).fma(over_v, -5.0);
     [
         x.fma(3.2406, z.fma(-0.4986, -1.5372)).max(0.0),
         x.fma(-0.9689, z.fma(0.0415, 1.8758)).max(0.0),

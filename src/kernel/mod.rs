@@ -1,39 +1,51 @@
 //! One ray, from the screen to its light, generic over `f32` lanes and `f64`.
 //!
-//! Each file has a twin of the same name in `shaders/`, with the same functions and variables. Where the shader
-//! branches, lanes are masked instead.
+//! Each file has a twin of the same name in `shaders/`, with the same functions in the same order. Where the shader
+//! branches, lanes are masked instead. The tests in `twins` hold each function against its twin.
 
+// The groups are in the order of the work, and a file imports only from its own group and those above it.
+
+mod context;
+
+// Following a ray.
 mod camera;
-mod color;
-mod flow;
-mod gas;
-mod panorama;
 mod polar;
 mod ray;
-mod shade;
-mod sky;
-mod stars;
 mod stepper;
-mod surface;
 mod track;
 
-pub use shade::Fate;
-pub(crate) use shade::{Tally, path, record, shade};
+// Gathering the light of gas.
+mod color;
+mod empty;
+mod gas;
+mod gathered;
+mod march;
+mod medium;
+mod source;
+mod surface;
+mod tally;
+mod transfer;
 
-use crate::program::{Program, Uniforms, Variant};
-use crate::spacetime::Metric;
+// The sky.
+mod grid;
+mod panorama;
+mod patch;
+mod sky;
+mod stars;
 
-/// What every function of the kernel reads. In the shader these are global.
-#[derive(Clone, Copy)]
-pub(crate) struct Kernel<'a, M> {
-    metric: M,
-    scene: &'a Uniforms,
-    variant: Variant,
-    program: &'a Program,
-}
+// The entry points.
+mod path;
+mod record;
+mod shade;
 
-impl<'a, M: Metric> Kernel<'a, M> {
-    pub(crate) fn new(metric: M, program: &'a Program) -> Self {
-        Self { metric, scene: &program.uniforms, variant: program.variant, program }
-    }
-}
+#[cfg(test)]
+mod tests;
+#[cfg(all(test, any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod twins;
+
+pub(crate) use context::Kernel;
+pub(crate) use path::path;
+pub use record::Fate;
+pub(crate) use record::{Record, record};
+pub(crate) use shade::shade;
+pub(crate) use tally::Tally;

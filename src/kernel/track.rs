@@ -1,59 +1,79 @@
 //! Following a ray's direction and time as well as its radius.
 //!
-//! In the static chart Φ′ = BW/f − aE and −t′ = AW/(fu²) + a(L − aE sin²θ), which diverge on the horizon and at
-//! infinity. With s the sign of u′, the parts sBu′/f and sAu′/(fu²) are the derivatives of sG and −s r*. What is
-//! left holds (W − su′)/(fu²) = K/(W + su′), which is regular in both places, so steps need not shorten there.
+//! The spin drags the ray about the axis by an angle Φ. In the static chart Φ′ = BW/f − aE and
+//! −t′ = AW/(fu²) + a(L − aE sin²θ), which diverge on the horizon and at infinity. With s the sign of u′, the parts
+//! sBu′/f and sAu′/(fu²) are the derivatives of sG and −s r*, which are known in closed form. What is left holds
+//! (W − su′)/(fu²) = K/(W + su′), which is regular in both places, so steps need not shorten there.
 
-use super::Kernel;
-use super::polar::{direction, direction_acceleration, polar_acceleration};
+use super::context::Kernel;
+use super::polar::{direction, direction_curve};
 use super::ray::{FOREVER, Ray};
-use super::stepper::{Curve, GAUSS, nystrom};
+use super::stepper::{GAUSS, Quintic};
 use crate::lanes::{Mask, Real, TINY};
 use crate::spacetime::Metric;
 
+/// (W − su′)/(fu²) at x along a step whose u followed `radial`.
+#[inline(always)]
+pub(super) fn regular_rate<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>, radial: &Quintic<F>, x: F) -> F {
+    let u = radial.value_at(x);
+    let speed = ray.heading * radial.rate_at(x);
+    let w = kernel.metric.local_energy(u, ray.energy, ray.ell);
+    let sum = (w + speed).max(TINY);
+    if !kernel.variant.near {
+        return ray.carter / sum;
+    }
+    // Where W is negative, W + su′ would cancel, and the first form does not. That happens only inside the horizon.
+    let positive = w.greater(0.0);
+    let barrier = (kernel.metric.metric_f(u) * u.square()).min(-TINY);
+    ray.carter.when(positive, w - speed) / sum.when(positive, barrier)
+}
+
 /// One step, forwards or back, of all that a ray carries.
 #[inline(never)]
-fn tracked_step<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, h: F) {
+pub(super) fn tracked_step<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, h: F) {
     vectorized!(h, {
-        let (metric, a, timed) = (kernel.metric, kernel.metric.oblateness(), kernel.variant.timed);
+        let metric = kernel.metric;
+        let a = metric.kerr_a();
+        let needs_time = kernel.variant.traits.needs_time;
         let radial = ray.radial_curve::<M>(h);
+        // A great circle needs no stepping, and with a = 0 nothing reads its curve.
+        let polar = if M::TRAITS.spherical { radial } else { direction_curve::<M, F>(ray, h) };
         ray.tau = ray.tau + h;
-        let mut polar = radial;
-        if !M::SPHERICAL {
-            let start = [ray.n[2], ray.dn[2]];
-            let (n, dn) = nystrom(
-                ray.n,
-                ray.dn,
-                h,
-                #[inline(always)]
-                |n| direction_acceleration::<M, F>(ray, n),
-            );
-            for axis in 0..3 {
-                (ray.n[axis], ray.dn[axis]) = (ray.n[axis] + n[axis], ray.dn[axis] + dn[axis]);
+
+        let mut turn_rate = ray.energy * -a;
+        let mut lag_rate = h.splat(0.0);
+        for (node, weight) in GAUSS {
+            let x = h.splat(node);
+            let u = radial.value_at(x);
+            let regular = regular_rate(kernel, ray, &radial, x) * weight;
+            turn_rate = (metric.drag(u) * u.square()).fma(regular, turn_rate);
+            if needs_time {
+                lag_rate = metric.energy_weight(u).fma(regular, lag_rate);
             }
-            let ends = [polar_acceleration::<M, F>(ray, start[0]), polar_acceleration::<M, F>(ray, ray.n[2])];
-            polar = Curve::new(start, [n[2], dn[2]], ends, h);
-        }
-        let (mut turn, mut lag) = (ray.energy * -a, h.splat(0.0));
-        for (x, weight) in GAUSS {
-            let x = h.splat(x);
-            let (u, along) = (radial.value(x), ray.side * radial.rate(x));
-            let w = metric.local_energy(u, ray.energy, ray.ell);
-            // W is negative only inside the horizon, where the other form has no cancellation.
-            let (forward, barrier) = (w.greater(0.0), (metric.redshift_factor(u) * u.square()).min(-TINY));
-            let slow = ray.carter.when(forward, w - along) / (w + along).max(TINY).when(forward, barrier) * weight;
-            turn = (metric.drag(u) * u.square()).fma(slow, turn);
-            if timed {
-                lag = metric.energy_weight(u).fma(slow, lag);
-            }
-            if timed && !M::SPHERICAL {
-                lag = (ray.energy * polar.value(x).square().complement()).fma(-a, ray.ell).fma(a * weight, lag);
+            if needs_time && !M::TRAITS.spherical {
+                let sin2 = polar.value_at(x).square().complement();
+                lag_rate = (ray.energy * sin2).fma(-a, ray.ell).fma(a * weight, lag_rate);
             }
         }
+        // The rates of a step of no length mean nothing, and may be huge.
         let moved = h.abs().greater(TINY);
-        ray.turn = h.fma(turn, ray.turn).when(moved, ray.turn);
-        ray.lag = h.fma(lag, ray.lag).when(moved, ray.lag);
+        ray.regular_turn = h.fma(turn_rate, ray.regular_turn).when(moved, ray.regular_turn);
+        ray.regular_lag = h.fma(lag_rate, ray.regular_lag).when(moved, ray.regular_lag);
     })
+}
+
+/// Gives s the sign of u′ in the lanes `moving`. Φ and t stay as they are, so their regular parts take up the change.
+#[inline(always)]
+pub(super) fn update_heading<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, moving: F::Mask) {
+    let turned = moving & (ray.heading * ray.du).less(0.0);
+    if turned.any() {
+        let twice = ray.heading * 2.0;
+        let turn = twice.fma(kernel.metric.drag_integral(ray.u), ray.regular_turn);
+        let lag = (-twice).fma(kernel.metric.tortoise_radius(ray.u.max(TINY)), ray.regular_lag);
+        ray.regular_turn = turn.when(turned, ray.regular_turn);
+        ray.regular_lag = lag.when(turned, ray.regular_lag);
+        ray.heading = (-ray.heading).when(turned, ray.heading);
+    }
 }
 
 /// Follows everything for the Mino time `interval`, or to the ray's end, and gives the time that is left over.
@@ -66,13 +86,7 @@ pub(super) fn track<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, in
             if !moving.any() {
                 return left;
             }
-            let turned = moving & (ray.side * ray.du).less(0.0);
-            if turned.any() {
-                let twice = ray.side * 2.0;
-                ray.turn = twice.fma(kernel.metric.twist(ray.u), ray.turn).when(turned, ray.turn);
-                ray.lag = (-twice).fma(kernel.metric.tortoise(ray.u), ray.lag).when(turned, ray.lag);
-                ray.side = (-ray.side).when(turned, ray.side);
-            }
+            update_heading(kernel, ray, moving);
             let h = ray.stride(kernel).min(left).when(moving, 0.0);
             tracked_step(kernel, ray, h);
             ray.end_step(kernel, moving);
@@ -84,13 +98,13 @@ pub(super) fn track<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, in
 /// Φ of a tracked ray, in the static chart.
 #[inline(always)]
 pub(super) fn dragged<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>) -> F {
-    ray.side.fma(kernel.metric.twist(ray.u), ray.turn)
+    ray.heading.fma(kernel.metric.drag_integral(ray.u), ray.regular_turn)
 }
 
-/// t of a tracked ray in the static chart, less the camera's epoch.
+/// t of a tracked ray in the static chart, less the program's epoch. The source must state that it needs time.
 #[inline(always)]
 pub(super) fn time<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>) -> F {
-    ray.side.fma(kernel.metric.tortoise(ray.u.max(TINY)), -ray.lag)
+    ray.heading.fma(kernel.metric.tortoise_radius(ray.u.max(TINY)), -ray.regular_lag)
 }
 
 /// Tracks the lanes in `wanted` to their ends, and gives the direction at infinity of those that escape.
@@ -98,13 +112,16 @@ pub(super) fn time<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>) -> F {
 pub(super) fn final_direction<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, wanted: F::Mask) -> [F; 3] {
     vectorized!(ray.u, {
         track(kernel, ray, ray.u.splat(FOREVER).when(wanted, 0.0));
-        // The last step passed u = 0. There u is nearly a sine, so step back by an arctangent, twice.
-        let (mut landed, escaped) = (*ray, ray.escaped());
+        // The last step overshot u = 0. There u is nearly a sine, so the way back is an arctangent, of which two terms
+        // are taken. A second step removes what the first leaves.
+        let escaped = ray.escaped();
+        let mut landed = *ray;
         for _ in 0..2 {
             let back = -landed.u / landed.du.min(-TINY);
-            let h = back * (back.square() * landed.radial[0]).fma(1.0 / 3.0, 1.0);
+            let h = back * (back.square() * landed.coefficients[0]).fma(1.0 / 3.0, 1.0);
             tracked_step(kernel, &mut landed, h.when(escaped, 0.0));
         }
-        direction::<M, F>(&landed, landed.turn)
+        // G is 0 at infinity, so there the regular part is all of Φ.
+        direction::<M, F>(&landed, landed.regular_turn)
     })
 }

@@ -7,6 +7,7 @@ use fearless_simd::Level;
 /// The environment variable that caps the instructions: `avx2`, or `baseline`.
 const CAP: &str = "GULLSTRAND_SIMD";
 
+/// The instructions in use, which are found once.
 pub(crate) static LEVEL: LazyLock<Level> = LazyLock::new(|| {
     let best = Level::new();
     match std::env::var(CAP).as_deref() {

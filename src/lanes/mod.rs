@@ -1,7 +1,8 @@
 //! The number type that the kernel is generic over: one `f64`, or many `f32` in vector registers.
 //!
 //! Vector code only gets its instruction set by being inlined into [`Real::vectorized`], so every function that is
-//! generic over [`Real`] is `#[inline(always)]` or starts with that call.
+//! generic over [`Real`] is `#[inline(always)]` or starts with that call. So is every closure in such a function.
+//! A test reads the source to hold this.
 
 /// Runs a function's body with the lanes' instructions enabled. With `#[inline(never)]`, it is compiled only once.
 macro_rules! vectorized {
@@ -9,8 +10,8 @@ macro_rules! vectorized {
         $lanes.vectorized(
             #[inline(always)]
             || {
-                // Without a value that asks for it, the stack is not aligned, and each spilled vector straddles two
-                // cache lines.
+                // Vectors that do not fit in registers are kept on the stack. If that is not aligned, each straddles
+                // two cache lines and is slow to load. A value that needs alignment makes the compiler align it.
                 let anchor = std::mem::MaybeUninit::<$crate::lanes::CacheLine>::uninit();
                 std::hint::black_box(&anchor);
                 $body
@@ -36,6 +37,7 @@ pub(crate) const TINY: f64 = 1e-18;
 /// The most lanes of any type in use.
 pub(crate) const MAX_LANES: usize = 64;
 
+/// A value whose only use is to be aligned as the widest vector is.
 #[repr(align(64))]
 pub(crate) struct CacheLine {
     _first: u8,
@@ -43,11 +45,13 @@ pub(crate) struct CacheLine {
 
 /// One truth value a lane.
 pub(crate) trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
+    /// Whether it holds in at least one lane.
     fn any(self) -> bool;
 }
 
 /// An argument that is either lanes or one `f64` for all of them.
 pub(crate) trait Operand<F>: Copy {
+    /// The argument as lanes of the same type as `lanes`.
     fn like(self, lanes: F) -> F;
 }
 
@@ -80,6 +84,7 @@ pub(crate) trait Real:
     /// Runs `work` with this type's instructions enabled.
     fn vectorized<R>(self, work: impl FnOnce() -> R) -> R;
 
+    /// `value` in every lane. What `self` holds plays no part.
     fn splat(self, value: f64) -> Self;
     /// Lanes from the start of `values`.
     fn load(self, values: &[f64]) -> Self;
@@ -106,6 +111,7 @@ pub(crate) trait Real:
     /// The logarithm of a positive number.
     fn ln(self) -> Self;
     fn sin_cos(self) -> (Self, Self);
+    /// The angle of the point (x, `self`), from −π to π.
     fn atan2(self, x: Self) -> Self;
     /// A number in [0, 1) that looks random, from a whole number below 2²⁴. It is the same on every back end.
     fn hash(self, salt: u32) -> Self;
@@ -132,16 +138,29 @@ pub(crate) trait Real:
         self.max(0.0).sqrt()
     }
 
+    /// ln|x|, which stays finite at 0.
+    #[inline(always)]
+    fn safe_ln(self) -> Self {
+        self.abs().max(TINY).ln()
+    }
+
     /// 1 where `mask` holds and 0 elsewhere.
     #[inline(always)]
     fn flag(self, mask: Self::Mask) -> Self {
         self.splat(1.0).when(mask, 0.0)
     }
 
+    /// A mask that is `value` in every lane.
+    #[inline(always)]
+    fn everywhere(self, value: bool) -> Self::Mask {
+        self.splat(f64::from(value)).greater(0.0)
+    }
+
     /// The polynomial with these coefficients, the constant first.
     #[inline(always)]
     fn polynomial<const N: usize>(self, coefficients: [f64; N]) -> Self {
-        let (mut sum, mut power) = (self.splat(coefficients[N - 1]), N - 1);
+        let mut power = N - 1;
+        let mut sum = self.splat(coefficients[power]);
         while power > 0 {
             power -= 1;
             sum = sum.fma(self, coefficients[power]);

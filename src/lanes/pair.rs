@@ -11,6 +11,7 @@ use super::{Mask, Operand, Real, operators};
 pub(crate) struct Pair<V>(V, V);
 
 impl<V: Copy> Pair<V> {
+    /// A pair whose halves are the same.
     #[inline(always)]
     pub(crate) fn of(half: V) -> Self {
         Self(half, half)
@@ -108,8 +109,9 @@ impl<V: Real> Real for Pair<V> {
 
     #[inline(always)]
     fn sin_cos(self) -> (Self, Self) {
-        let (first, second) = (self.0.sin_cos(), self.1.sin_cos());
-        (Self(first.0, second.0), Self(first.1, second.1))
+        let (first_sin, first_cos) = self.0.sin_cos();
+        let (second_sin, second_cos) = self.1.sin_cos();
+        (Self(first_sin, second_sin), Self(first_cos, second_cos))
     }
 
     #[inline(always)]

@@ -9,6 +9,7 @@ impl Mask for bool {
     }
 }
 
+/// Methods that `f64` already has under the same names.
 macro_rules! standard {
     ($($name:ident),*) => {$(
         #[inline(always)]
@@ -65,7 +66,7 @@ impl Real for f64 {
         if mask { self } else { other.like(self) }
     }
 
-    /// Unfused, since `f64::mul_add` is a library call on a baseline x86 build.
+    /// This rounds twice, since `f64::mul_add` is a library call on a baseline x86 build.
     #[inline(always)]
     fn fma(self, factor: impl Operand<Self>, term: impl Operand<Self>) -> Self {
         self * factor.like(self) + term.like(self)

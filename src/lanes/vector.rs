@@ -144,7 +144,9 @@ impl<S: Simd> Real for Vector<S> {
     /// 2ⁿ eʳ with |r| ≤ ½ ln 2, and Taylor's series for eʳ.
     #[inline(always)]
     fn exp(self) -> Self {
+        /// e to this power, and to its negative, are well within the range of `f32`.
         const LIMIT: f64 = 80.0;
+        /// The first bits of ln 2. A whole number times this is exact, so r keeps its precision.
         const LN_2_HEAD: f64 = 355.0 / 512.0;
         let x = self.min(LIMIT);
         let n = Self((x * LOG2_E).0.round_ties_even());
@@ -164,22 +166,26 @@ impl<S: Simd> Real for Vector<S> {
         Self(n.to_float()).fma(LN_2, s * s.square().polynomial([2.0, 2.0 / 3.0, 2.0 / 5.0, 2.0 / 7.0]))
     }
 
-    /// Taylor's series about the nearest multiple of π.
+    /// These are Taylor's series about the nearest multiple of π.
     #[inline(always)]
     fn sin_cos(self) -> (Self, Self) {
+        /// The first bits of π. A whole number times this is exact, so r keeps its precision.
         const PI_HEAD: f64 = 201.0 / 64.0;
         let n = Self((self * (1.0 / PI)).0.round_ties_even());
         let r = n.fma(PI_HEAD - PI, n.fma(-PI_HEAD, self));
+        // This is (−1)ⁿ.
         let sign = (n * 0.5).floor().fma(4.0, n.fma(-2.0, 1.0));
         let sin = [1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0, -1.0 / 39_916_800.0];
         let cos = [1.0, -0.5, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40_320.0, -1.0 / 3_628_800.0, 1.0 / 479_001_600.0];
         (sign * r * r.square().polynomial(sin), sign * r.square().polynomial(cos))
     }
 
-    /// Taylor's series about the nearest multiple of π/4.
+    /// This is Taylor's series about the nearest multiple of π/4.
     #[inline(always)]
     fn atan2(self, x: Self) -> Self {
-        let (small, large) = (self.abs().min(x.abs()), self.abs().max(x.abs()).max(TINY));
+        let small = self.abs().min(x.abs());
+        let large = self.abs().max(x.abs()).max(TINY);
+        // Above tan(π/8), the angle is measured from the diagonal.
         let diagonal = small.greater(large * (SQRT_2 - 1.0));
         let t = (small - large).when(diagonal, small) / (small + large).when(diagonal, large);
         let series = [1.0, -1.0 / 3.0, 1.0 / 5.0, -1.0 / 7.0, 1.0 / 9.0, -1.0 / 11.0, 1.0 / 13.0, -1.0 / 15.0];

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::{DMat3, DVec3};
 
-use super::Program;
+use super::uniforms::Uniforms;
 use crate::Result;
 use crate::scene::{CameraKind, Projection, Scene};
 use crate::spacetime::{Metric, sin_cos_degrees};
@@ -20,52 +20,84 @@ fn swing(side: DVec3, degrees: f64) -> DMat3 {
     DMat3::from_axis_angle(DVec3::Z.cross(side), (degrees % 360.0).to_radians())
 }
 
-pub(super) fn place(program: &mut Program, metric: impl Metric, scene: &Scene) -> Result<()> {
-    let (camera, size, uniforms) = (&scene.camera, scene.image.size, &mut program.uniforms);
-    (uniforms.sin_inclination, uniforms.cos_inclination) = sin_cos_degrees(camera.inclination);
+/// The row that stands for `slope` · view + `constant`.
+fn row(slope: DVec3, constant: f64) -> [f64; 4] {
+    slope.extend(constant).to_array()
+}
+
+/// Fills in the camera, and gives the epoch: what must be added to the kernel's times to give the static chart's.
+pub(super) fn place(uniforms: &mut Uniforms, metric: impl Metric, scene: &Scene) -> Result<f64> {
+    let camera = &scene.camera;
+    let (sin, cos) = sin_cos_degrees(camera.inclination);
+    uniforms.sin_inclination = sin;
+    uniforms.cos_inclination = cos;
     uniforms.start_turn = -(camera.azimuth % 360.0).to_radians();
-    program.epoch = camera.time;
-    let (field, unroll) = (scene.field()?, roll(-camera.position_angle));
-    let row = |along: DVec3, constant: f64| along.extend(constant).to_array();
-    if !scene.is_near() {
-        uniforms.pixel = field / size.width as f64;
-        uniforms.to_photon =
-            [row(DVec3::ZERO, 1.0), row(unroll.row(0), 0.0), row(unroll.row(1), 0.0), row(DVec3::ZERO, 1.0)];
-        return Ok(());
+    let unroll = roll(-camera.position_angle);
+    let fall = match camera.kind {
+        CameraKind::Distant => {
+            uniforms.pixel = scene.field()? / scene.image.size.width as f64;
+            let to_energy = row(DVec3::ZERO, 1.0);
+            let to_alpha = row(unroll.row(0), 0.0);
+            let to_beta = row(unroll.row(1), 0.0);
+            let to_du = row(DVec3::ZERO, 1.0);
+            uniforms.to_photon = [to_energy, to_alpha, to_beta, to_du];
+            return Ok(camera.time);
+        }
+        CameraKind::Hover => Boost::hovering,
+        CameraKind::Rain => Boost::raining,
+    };
+    fit_lens(uniforms, scene)?;
+
+    // The photon moves against the view. In the observer's frame it has k_φ = −right, k_θ = up and k_r = forward.
+    let look = swing(DVec3::X, camera.yaw) * swing(DVec3::Y, camera.pitch) * unroll;
+    let forward = look.row(2);
+    uniforms.start_u = 1.0 / camera.radius;
+    let zamo = metric.zamo(uniforms.start_u, cos);
+    let alpha = look.row(0) * camera.radius * (zamo.bulge / zamo.sigma).sqrt();
+    let beta = look.row(1) * camera.radius * zamo.sigma.sqrt();
+    let Boost { aligned, mixed } = fall(zamo.lapse_squared);
+    let root_bulge = zamo.bulge.sqrt();
+    let to_energy = row(forward * mixed - alpha * zamo.omega * sin, aligned);
+    let to_alpha = row(alpha, 0.0);
+    let to_beta = row(beta, 0.0);
+    let to_du = row(forward * aligned * root_bulge, mixed * root_bulge);
+    uniforms.to_photon = [to_energy, to_alpha, to_beta, to_du];
+    uniforms.residual_floor = (mixed.abs() + aligned).powi(2);
+
+    let shift = metric.chart_shift(uniforms.start_u);
+    uniforms.start_turn += shift.azimuth;
+    Ok(camera.time - shift.time)
+}
+
+/// How an observer's radial motion enters a photon of unit energy that moves along k in their frame:
+/// E − ωL = `aligned` + `mixed` k_r, and u′/√D = `aligned` k_r + `mixed`.
+struct Boost {
+    aligned: f64,
+    mixed: f64,
+}
+
+impl Boost {
+    /// The hovering observer's clock runs slow by the lapse α.
+    fn hovering(lapse_squared: f64) -> Self {
+        Self { aligned: lapse_squared.max(0.0).sqrt(), mixed: 0.0 }
     }
 
-    (program.variant.near, program.variant.projection) = (true, camera.projection);
-    let width = match camera.projection {
+    /// The rain observer falls past the hovering one at v = √(1 − α²), and the Lorentz factor cancels the lapse.
+    fn raining(lapse_squared: f64) -> Self {
+        Self { aligned: 1.0, mixed: -(1.0 - lapse_squared).sqrt() }
+    }
+}
+
+/// Scales a near camera's pixels to the coordinates that its projection takes.
+fn fit_lens(uniforms: &mut Uniforms, scene: &Scene) -> Result<()> {
+    let size = scene.image.size;
+    let field = scene.field()?;
+    let width = match scene.camera.projection {
         Projection::Perspective => 2.0 * (0.5 * field).to_radians().tan(),
         Projection::Fisheye => field.to_radians(),
         Projection::Equirectangular => TAU,
     };
     uniforms.pixel = width / size.width as f64;
     uniforms.latitude_scale = 0.5 * size.width as f64 / size.height as f64;
-
-    // The photon moves against the view: k_φ = −right, k_θ = up and k_r = forward.
-    let (r, u) = (camera.radius, 1.0 / camera.radius);
-    let look = swing(DVec3::X, camera.yaw) * swing(DVec3::Y, camera.pitch) * unroll;
-    let zamo = metric.zamo(u, uniforms.cos_inclination);
-    let alpha = look.row(0) * r * (zamo.bulge / zamo.sigma).sqrt();
-    let beta = look.row(1) * r * zamo.sigma.sqrt();
-    // E − ωL and u′/√D, as multiples of k_r and constants. The rain observer falls at v past the hovering one.
-    let (lapse, v) = (zamo.lapse_squared.max(0.0).sqrt(), (1.0 - zamo.lapse_squared).sqrt());
-    let (energy, radial) = match camera.kind {
-        CameraKind::Rain => ([-v, 1.0], [1.0, -v]),
-        _ => ([0.0, lapse], [lapse, 0.0]),
-    };
-    let root_d = zamo.bulge.sqrt();
-    uniforms.to_photon = [
-        row(look.row(2) * energy[0] - alpha * zamo.omega * uniforms.sin_inclination, energy[1]),
-        row(alpha, 0.0),
-        row(beta, 0.0),
-        row(look.row(2) * radial[0] * root_d, radial[1] * root_d),
-    ];
-    uniforms.start_u = u;
-    uniforms.residual_floor = (energy[0].abs() + energy[1]).powi(2);
-    let [time_shift, azimuth_shift] = metric.chart_shift(u);
-    uniforms.start_turn += azimuth_shift;
-    program.epoch -= time_shift;
     Ok(())
 }

@@ -1,129 +1,112 @@
 //! A scene made ready for the kernel: the numbers it reads, and the choices that specialise it.
 
 mod camera;
-mod gas;
+mod fields;
 mod page_thorne;
 mod panorama;
+mod plunge;
+pub(crate) mod pyramid;
+pub(crate) mod source;
 mod uniforms;
+mod variant;
 mod wgsl;
 
 use std::sync::Arc;
 
 pub(crate) use panorama::Panorama;
-pub(crate) use uniforms::Uniforms;
+use source::Source;
+pub(crate) use uniforms::{UNLIMITED_ORDER, Uniforms};
+pub(crate) use variant::{CROSSING_COLUMNS, Output, RAY_COLUMNS, RECORD_LENGTH, RECORDED_CROSSINGS, Variant};
+pub(crate) use wgsl::Shader;
 
 use crate::Result;
-use crate::scene::{Motion, Projection, Scene, SkyKind, SourceKind};
-use crate::spacetime::{Metric, Spacetime, SpacetimeKind, with_metric};
+use crate::scene::{Projection, Scene, SkyKind, SourceKind};
+use crate::spacetime::{Metric, Spacetime, with_metric};
 
-/// The crossings that a record describes.
-pub(crate) const RECORDED_CROSSINGS: usize = 3;
-/// The numbers in a record.
-pub(crate) const RECORD_LENGTH: usize = 5 + 4 * RECORDED_CROSSINGS;
-
-/// The angle of one step. In `f32` its error is about that of round-off, and in `f64` about 10⁻¹⁰.
+/// The angle of one step in `f32`, at which its error is about that of round-off.
 const SINGLE_STEP: f64 = 0.4;
+/// The angle of one step in `f64`, at which a ray's error is about 10⁻¹⁰.
 const DOUBLE_STEP: f64 = 0.08;
+/// The steps that resolve a volume shrink with the ray's, but to no less than this share of their length in `f32`.
+const FINEST_MARCH: f64 = 0.25;
 
-named_enum! {
-    /// What the kernel gives for each ray. Edges are found in the first channel.
-    pub(crate) enum Output {
-        /// The intensity.
-        #[default]
-        Intensity = "intensity",
-        /// 1 for a ray from the horizon.
-        Captured = "captured",
-        /// g times a weight, and the weight.
-        Redshift = "redshift",
-        /// r times a weight, and the weight.
-        Radius = "radius",
-        /// The intensity less the share of the sky that shows, and then linear red, green and blue.
-        Color = "color",
-        /// A row of `trace`.
-        Record = "record",
-    }
-}
-
-impl Output {
-    pub(crate) fn channels(self) -> usize {
-        match self {
-            Self::Intensity | Self::Captured => 1,
-            Self::Redshift | Self::Radius => 2,
-            Self::Color => 4,
-            Self::Record => RECORD_LENGTH,
-        }
-    }
-}
-
-/// The choices that a shader is compiled for. The CPU kernel branches on them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Variant {
-    pub spacetime: SpacetimeKind,
-    pub output: Output,
-    /// Whether each step ends by putting the ray back on u′² = U.
-    pub stiff: bool,
-    pub near: bool,
-    pub projection: Projection,
-    pub source: SourceKind,
-    pub motion: Motion,
-    pub sky: SkyKind,
-    /// Whether emission depends on φ.
-    pub tracked: bool,
-    /// Whether anything depends on t.
-    pub timed: bool,
-    /// Whether the spectral index of `rings` is not 0.
-    pub tilted: bool,
-    pub absorbing: bool,
-}
-
+/// All that a back end needs to trace the rays of one scene.
 #[derive(Clone)]
 pub(crate) struct Program {
     pub spacetime: Spacetime,
     pub variant: Variant,
     pub uniforms: Uniforms,
+    pub source: Source,
     pub panorama: Option<Arc<Panorama>>,
     /// Whether the rays are followed in `f64`.
     pub double: bool,
-    /// What turns the kernel's times into the static chart's.
+    /// What must be added to the kernel's times to give the static chart's. It keeps large times out of `f32`.
     pub epoch: f64,
 }
 
 impl Program {
     /// The program that gives `output` of a valid scene, with the intensity in the source's own unit and no sky.
     pub(crate) fn new(scene: &Scene, output: Output, double: bool) -> Result<Self> {
-        let stiffness = (scene.spacetime.spin.abs() / scene.spacetime.kind.traits().stiff_spin).max(1.0);
+        with_metric!(scene.spacetime, metric => Self::in_metric(metric, scene, output, double))
+    }
+
+    fn in_metric<M: Metric>(metric: M, scene: &Scene, output: Output, double: bool) -> Result<Self> {
+        let stiffness = (scene.spacetime.spin.abs() / M::TRAITS.stiff_spin).max(1.0);
         // Errors grow about as fast as the spin, and fall as the sixth power of the step.
         let step = if double { DOUBLE_STEP } else { SINGLE_STEP } * scene.image.step_scale / stiffness.powf(1.0 / 6.0);
-        let source =
-            if matches!(output, Output::Captured | Output::Record) { SourceKind::None } else { scene.source.kind };
-        let mut program = Self {
-            spacetime: scene.spacetime,
-            variant: Variant {
-                spacetime: scene.spacetime.kind,
-                output,
-                source,
-                timed: output == Output::Record,
-                stiff: stiffness > 1.0,
-                ..Variant::default()
-            },
-            uniforms: Uniforms {
-                horizon_u: 1.0 / scene.spacetime.horizon(),
-                step,
-                max_steps: (f64::from(scene.image.max_steps) * SINGLE_STEP / step).round().max(1.0),
-                flow_fineness: step.max(0.25 * SINGLE_STEP * scene.image.step_scale) / SINGLE_STEP,
-                order: scene.image.order.map_or(-1.0, f64::from),
-                gain: 1.0,
-                ..Uniforms::default()
-            },
-            panorama: None,
-            double,
-            epoch: 0.0,
+        let mut uniforms = Uniforms {
+            metric: metric.uniforms(),
+            inner_u: 1.0 / metric.inner_end().radius,
+            weak_field_u: M::TRAITS.shortcuts.weak_field_u.unwrap_or_default(),
+            step,
+            max_steps: (f64::from(scene.image.max_steps) * SINGLE_STEP / step).round().max(1.0),
+            lowest_order: scene.image.order.map_or(0.0, f64::from),
+            highest_order: scene.image.order.map_or(UNLIMITED_ORDER, f64::from),
+            last_crossing: f64::from(scene.image.order.unwrap_or(scene.source.max_order)),
+            higher_order_weight: 1.0,
+            gain: 1.0,
+            fineness: step.max(FINEST_MARCH * SINGLE_STEP * scene.image.step_scale) / SINGLE_STEP,
+            ..Uniforms::default()
         };
-        with_metric!(scene.spacetime, metric => {
-            program.uniforms.metric = metric.uniforms();
-            camera::place(&mut program, metric, scene)?;
-            gas::describe(&mut program, metric, scene)?;
-        });
-        Ok(program)
+        let epoch = camera::place(&mut uniforms, metric, scene)?;
+        plunge::describe(&mut uniforms, metric);
+
+        let kind = if output.shows_gas() { scene.source.kind } else { SourceKind::None };
+        let source = Source::prepare(kind, metric, scene, epoch, &mut uniforms)?;
+        let mut traits = source.traits();
+        traits.needs_time |= output == Output::Record;
+        // An opaque surface has light in every order, and hides the sky even in those that are not kept.
+        if traits.opaque && (scene.image.order.is_none() || output == Output::Color) {
+            uniforms.last_crossing = uniforms.max_steps;
+        }
+
+        let variant = Variant {
+            spacetime: scene.spacetime.kind,
+            stiff: stiffness > 1.0,
+            early_escape: M::TRAITS.shortcuts.weak_field_u.is_some(),
+            polynomial_plunge: M::TRAITS.shortcuts.polynomial_plunge,
+            near: scene.is_near(),
+            projection: if scene.is_near() { scene.camera.projection } else { Projection::default() },
+            source: kind,
+            traits,
+            sky: SkyKind::None,
+            output,
+        };
+        Ok(Self { spacetime: scene.spacetime, variant, uniforms, source, panorama: None, double, epoch })
+    }
+
+    /// How many times as many steps its rays may take as those of the plainest scene with the same shader.
+    pub(crate) fn cost(&self) -> f64 {
+        self.source.cost() / self.uniforms.fineness.min(self.uniforms.step / SINGLE_STEP)
+    }
+
+    /// The shader that runs it on a GPU.
+    pub(crate) fn shader(&self) -> Shader {
+        Shader::new(self.variant, &self.source)
+    }
+
+    /// The contents of the shader's `scene`: the common numbers, and then the source's own.
+    pub(crate) fn packed_uniforms(&self) -> Vec<f32> {
+        [fields::pack(&fields::Fields::fields(&self.uniforms)), fields::pack(&self.source.fields())].concat()
     }
 }

@@ -1,137 +1,71 @@
-//! The numbers that the kernel reads. One declaration gives the Rust struct, the WGSL struct and the bytes.
+//! The numbers that the kernel reads whatever the source. A source declares its own in its own file.
 
-/// A field's form in the shader.
-trait Uniform {
-    fn wgsl() -> String;
-    /// Appends the field as `f32`, aligned as WGSL's uniform address space has it.
-    fn pack(&self, words: &mut Vec<f32>);
-}
+use super::fields::shared_struct;
 
-impl Uniform for f64 {
-    fn wgsl() -> String {
-        "f32".into()
+/// An order of image that no ray reaches, since each order takes at least one step.
+pub(crate) const UNLIMITED_ORDER: f64 = 1e12;
+
+shared_struct! {
+    /// The shader has these as `scene`.
+    struct Uniforms {
+        /// The spacetime's own numbers.
+        metric: [f64; 4],
+        /// The u at which rays are captured, which is the horizon's if there is one.
+        inner_u: f64,
+        /// The u at which the spacetime's weak field ends. It is read only if the variant has `early_escape`.
+        weak_field_u: f64,
+        /// The angle of the fastest oscillation that one step covers.
+        step: f64,
+        /// The steps after which a ray is given up.
+        max_steps: f64,
+        /// The least scale of u′² against which a residual is measured.
+        residual_floor: f64,
+
+        /// The rows whose products with the view (x, y, z, 1) are the photon's E, α = −L/sin θ, β = p_θ and u′.
+        to_photon: [[f64; 4]; 4],
+        sin_inclination: f64,
+        cos_inclination: f64,
+        /// The camera's u.
+        start_u: f64,
+        /// A ray's `regular_turn` at the camera, which sets the camera's φ.
+        start_turn: f64,
+        /// The side of a pixel, in the coordinates that the kernel is given.
+        pixel: f64,
+        /// Latitude over y in an equirectangular picture.
+        latitude_scale: f64,
+
+        /// The first order of image whose light is kept.
+        lowest_order: f64,
+        /// The last order of image whose light is kept, which may be [`UNLIMITED_ORDER`].
+        highest_order: f64,
+        /// The last crossing of the equator to which a ray is followed in search of a surface.
+        last_crossing: f64,
+        /// A factor on the light of a surface in every order but the direct image.
+        higher_order_weight: f64,
+        /// The factor that turns the kernel's intensity into the output's.
+        gain: f64,
+        /// An angle by which a source that turns rigidly is advanced, so that a mean over its orbit can be taken.
+        spot_phase: f64,
+
+        /// The u beyond which orbiting gas plunges.
+        isco_u: f64,
+        /// The E that plunging gas keeps.
+        isco_energy: f64,
+        /// The L that plunging gas keeps.
+        isco_ell: f64,
+        /// (uʳ)²/(u − isco_u)³ of plunging gas, as a cubic in u − isco_u with the constant first.
+        plunge: [f64; 4],
+
+        /// The u of a volume's rim, outside which its gas no longer matters.
+        rim_u: f64,
+        /// Less light than this from a volume has no redshift or radius, since it comes from where the gas is cut off.
+        faint_intensity: f64,
+        /// A factor on the length of the steps that resolve a volume.
+        fineness: f64,
+
+        /// The factor that turns the sky's light into the output's.
+        sky_gain: f64,
+        /// The whole number that chooses the star field.
+        sky_seed: f64,
     }
-
-    fn pack(&self, words: &mut Vec<f32>) {
-        words.push(*self as f32);
-    }
-}
-
-impl Uniform for [f64; 4] {
-    fn wgsl() -> String {
-        "vec4f".into()
-    }
-
-    fn pack(&self, words: &mut Vec<f32>) {
-        words.resize(words.len().next_multiple_of(4), 0.0);
-        self.iter().for_each(|number| number.pack(words));
-    }
-}
-
-impl<const N: usize> Uniform for [[f64; 4]; N] {
-    fn wgsl() -> String {
-        format!("array<vec4f, {N}>")
-    }
-
-    fn pack(&self, words: &mut Vec<f32>) {
-        self.iter().for_each(|vector| vector.pack(words));
-    }
-}
-
-macro_rules! uniforms {
-    ($($(#[$meta:meta])* $field:ident: $type:ty,)*) => {
-        #[derive(Clone, Debug, Default)]
-        pub(crate) struct Uniforms {
-            $($(#[$meta])* pub $field: $type,)*
-        }
-
-        impl Uniforms {
-            pub(crate) fn wgsl() -> String {
-                let fields = [$(format!("    {}: {},\n", stringify!($field), <$type>::wgsl())),*];
-                format!("struct Uniforms {{\n{}}}\n", fields.concat())
-            }
-
-            pub(crate) fn pack(&self) -> Vec<f32> {
-                let mut words = Vec::new();
-                $(self.$field.pack(&mut words);)*
-                words.resize(words.len().next_multiple_of(4), 0.0);
-                words
-            }
-        }
-    };
-}
-
-uniforms! {
-    /// The spacetime's own numbers.
-    metric: [f64; 4],
-    horizon_u: f64,
-    /// The angle of the fastest oscillation that one step covers.
-    step: f64,
-    max_steps: f64,
-    /// The least scale of u′² against which a residual is measured.
-    residual_floor: f64,
-
-    /// The rows that give a photon's E, α, β and u′ from the view (x, y, z, 1).
-    to_photon: [[f64; 4]; 4],
-    sin_inclination: f64,
-    cos_inclination: f64,
-    start_u: f64,
-    start_turn: f64,
-    /// The side of a pixel, in the coordinates that the kernel is given.
-    pixel: f64,
-    /// Latitude over y in an equirectangular picture.
-    latitude_scale: f64,
-
-    /// The one order to keep, or −1 for all.
-    order: f64,
-    /// The last crossing to follow.
-    last_order: f64,
-    higher_order_weight: f64,
-    /// Turns the kernel's intensity into the output's.
-    gain: f64,
-    spectral_index: f64,
-
-    isco_u: f64,
-    isco_energy: f64,
-    isco_ell: f64,
-    /// (uʳ)²/(u − isco_u)³ of plunging gas, as a cubic in u − isco_u.
-    plunge: [f64; 4],
-    /// The outward and the azimuthal speed of gas of fixed velocity, and √(1 − s²).
-    velocity: [f64; 4],
-
-    /// The Chebyshev series of the disk's flux over its peak, in x = disk_scale ln(r − r₊) + disk_shift.
-    disk_series: [[f64; 4]; 8],
-    disk_scale: f64,
-    disk_shift: f64,
-    disk_rim_u: f64,
-    disk_temperature: f64,
-
-    rings_mu: f64,
-    rings_sigma: f64,
-    rings_gamma: f64,
-    /// aₘ cos mφₘ and aₘ sin mφₘ.
-    mode_cos: [f64; 4],
-    mode_sin: [f64; 4],
-
-    spot_radius: f64,
-    spot_sigma: f64,
-    spot_omega: f64,
-    /// The spot's φ at the camera's epoch.
-    spot_phase: f64,
-
-    flow_radius: f64,
-    flow_flatness: f64,
-    flow_ell: f64,
-    /// The optical depth of 1 GM/c² at density 1 and g = 1.
-    flow_opacity: f64,
-    /// Beyond this u, and this many thicknesses from the equator, the gas no longer matters.
-    flow_rim_u: f64,
-    flow_face: f64,
-    /// Less light than this has no redshift or radius, since it comes from where the gas is cut off.
-    flow_faint: f64,
-    /// A factor on the steps that resolve the flow.
-    flow_fineness: f64,
-
-    sky_gain: f64,
-    sky_seed: f64,
 }

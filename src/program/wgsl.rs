@@ -1,59 +1,119 @@
-//! Assembling the shader of a variant.
+//! Assembling a shader from the common files, the spacetime's file and the source's.
 
-use std::fmt::Write;
+use std::fmt::Display;
 
-use super::{Output, RECORD_LENGTH, RECORDED_CROSSINGS, Uniforms, Variant};
+use super::fields::{self, Fields, Value};
+use super::source::{Shape, Source};
+use super::uniforms::{UNLIMITED_ORDER, Uniforms};
+use super::variant::{CROSSING_COLUMNS, Output, RAY_COLUMNS, RECORD_LENGTH, RECORDED_CROSSINGS, Variant};
 use crate::lanes::{HASH_MULTIPLIERS, TINY};
-use crate::scene::{Motion, Projection, SkyKind, SourceKind};
+use crate::scene::{Projection, SkyKind};
 
-macro_rules! shaders {
+macro_rules! files {
     ($($name:literal),*) => {
         concat!($(include_str!(concat!("../../shaders/", $name, ".wgsl"))),*)
     };
 }
 
-const COMMON: &str = shaders![
-    "math", "metric", "camera", "stepper", "ray", "polar", "track", "gas", "color", "surface", "flow", "stars",
-    "panorama", "sky", "shade", "main"
+const COMMON: &str = files![
+    "math", "metric", "stepper", "ray", "polar", "track", "camera", "gas", "color", "gathered", "tally", "patch",
+    "grid", "stars", "panorama", "sky", "shade", "record", "main"
 ];
 
-impl Variant {
-    /// The whole shader. The variant is a set of constants in it, so the driver drops the code of all others.
-    pub(crate) fn wgsl(self) -> String {
-        let (traits, mut text) = (self.spacetime.traits(), Uniforms::wgsl());
-        let mut constant = |name: &str, value: &dyn std::fmt::Display| {
-            let _ = writeln!(text, "const {} = {value};", name.to_uppercase());
-        };
+/// The files that define `gas_light` for a source of this shape.
+fn gathering(shape: Shape) -> &'static str {
+    match shape {
+        Shape::Empty => files!["empty"],
+        Shape::Surface => files!["surface"],
+        Shape::Volume => files!["medium", "transfer", "march"],
+    }
+}
+
+/// All that the text of a shader depends on. Programs with equal ones share a compiled pipeline.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Shader {
+    variant: Variant,
+    /// The members of the source's own struct.
+    source_members: String,
+    /// The name and the value of each of the source's switches.
+    switches: Vec<(&'static str, bool)>,
+}
+
+impl Shader {
+    pub(super) fn new(variant: Variant, source: &Source) -> Self {
+        let fields = source.fields();
+        let switches = fields.iter().filter_map(|field| match field.value {
+            Value::Switch(on) => Some((field.name, on)),
+            Value::Number(_) | Value::Vector(_) | Value::Vectors(_) => None,
+        });
+        Self { variant, source_members: fields::members(&fields), switches: switches.collect() }
+    }
+
+    /// The whole shader. Its choices are constants in it, so the driver drops the code of all others.
+    pub(crate) fn text(&self) -> String {
+        let Variant { spacetime, source, .. } = self.variant;
+        self.structs()
+            + &self.constants()
+            + spacetime.traits().shader
+            + COMMON
+            + gathering(source.shape())
+            + source.shader()
+    }
+
+    fn structs(&self) -> String {
+        let common = fields::members(&Uniforms::default().fields());
+        let own = &self.source_members;
+        // WGSL allows no struct without members.
+        if own.is_empty() {
+            return format!("struct Uniforms {{\n{common}}}\n");
+        }
+        format!("struct Source {{\n{own}}}\nstruct Uniforms {{\n{common}    @align(16) source: Source,\n}}\n")
+    }
+
+    fn constants(&self) -> String {
+        let variant = self.variant;
+        let spacetime = variant.spacetime.traits();
+        let mut text = String::new();
+        let mut constant =
+            |name: &str, value: &dyn Display| text += &format!("const {} = {value};\n", name.to_uppercase());
+        // An enum becomes one `bool` for each of its variants, such as OUTPUT_COLOR.
         for (family, names, chosen) in [
-            ("output", Output::NAMES, self.output as usize),
-            ("projection", Projection::NAMES, self.projection as usize),
-            ("source", SourceKind::NAMES, self.source as usize),
-            ("motion", Motion::NAMES, self.motion as usize),
-            ("sky", SkyKind::NAMES, self.sky as usize),
+            ("output", Output::NAMES, variant.output.name()),
+            ("projection", Projection::NAMES, variant.projection.name()),
+            ("sky", SkyKind::NAMES, variant.sky.name()),
         ] {
-            names
-                .iter()
-                .enumerate()
-                .for_each(|(index, name)| constant(&format!("{family}_{name}"), &(index == chosen)));
+            for &name in names {
+                constant(&format!("{family}_{name}"), &(name == chosen));
+            }
         }
-        for (name, flag) in [
-            ("spherical", traits.spherical),
-            ("interior", traits.interior),
-            ("stiff", self.stiff),
-            ("near", self.near),
-            ("tracked", self.tracked),
-            ("timed", self.timed),
-            ("tilted", self.tilted),
-            ("absorbing", self.absorbing),
+        let flags = [
+            ("spherical", spacetime.spherical),
+            ("interior", spacetime.interior),
+            ("stiff", variant.stiff),
+            ("early_escape", variant.early_escape),
+            ("polynomial_plunge", variant.polynomial_plunge),
+            ("near", variant.near),
+            ("opaque", variant.traits.opaque),
+            ("thermal", variant.traits.thermal),
+            ("tracked", variant.traits.tracked()),
+            ("needs_time", variant.traits.needs_time),
+        ];
+        for (name, flag) in flags.iter().chain(&self.switches) {
+            constant(name, flag);
+        }
+        for (name, count) in [
+            ("channels", variant.output.channels()),
+            ("ray_columns", RAY_COLUMNS),
+            ("crossing_columns", CROSSING_COLUMNS),
+            ("recorded_crossings", RECORDED_CROSSINGS),
+            ("record_length", RECORD_LENGTH),
         ] {
-            constant(name, &flag);
+            constant(name, &format_args!("{count}u"));
         }
-        constant("channels", &format_args!("{}u", self.output.channels()));
-        constant("record_length", &format_args!("{RECORD_LENGTH}u"));
-        constant("recorded_crossings", &format_args!("{RECORDED_CROSSINGS}u"));
         constant("tiny", &format_args!("{TINY:e}f"));
+        constant("unlimited_order", &format_args!("{UNLIMITED_ORDER:e}f"));
         constant("hash_multipliers", &format_args!("vec2u({}u, {}u)", HASH_MULTIPLIERS[0], HASH_MULTIPLIERS[1]));
-        text + traits.shader + COMMON
+        text
     }
 }
 
@@ -61,54 +121,54 @@ impl Variant {
 mod tests {
     use naga::back::{hlsl, msl, spv};
     use naga::valid::{Capabilities, ValidationFlags, Validator};
+    use rayon::prelude::*;
 
     use super::*;
+    use crate::program::Program;
+    use crate::scene::{Scene, SourceKind};
     use crate::spacetime::SpacetimeKind;
 
-    /// Every variant that a scene can ask for.
-    fn variants() -> Vec<Variant> {
-        let mut gases = vec![Variant { source: SourceKind::Hotspot, tracked: true, timed: true, ..Variant::default() }];
-        gases.extend([SourceKind::Disk, SourceKind::None].map(|source| Variant { source, ..Variant::default() }));
-        for flag in [false, true] {
-            gases.push(Variant { source: SourceKind::Flow, absorbing: flag, ..Variant::default() });
-            for (&motion, tilted) in Motion::ALL.iter().flat_map(|motion| [(motion, false), (motion, true)]) {
-                gases.push(Variant { source: SourceKind::Rings, motion, tilted, tracked: flag, ..Variant::default() });
+    /// The default scene with each source in each spacetime.
+    fn programs() -> Vec<Program> {
+        let mut programs = Vec::new();
+        for &spacetime in SpacetimeKind::ALL {
+            for &source in SourceKind::ALL {
+                let mut scene = Scene::default();
+                scene.spacetime.kind = spacetime;
+                scene.source.kind = source;
+                programs.push(Program::new(&scene, Output::Intensity, false).unwrap());
             }
         }
-        let mut outputs = Vec::new();
-        for gas in gases {
-            outputs
-                .extend([Output::Intensity, Output::Redshift, Output::Radius].map(|output| Variant { output, ..gas }));
-            outputs.extend(SkyKind::ALL.iter().map(|&sky| Variant { output: Output::Color, sky, ..gas }));
-        }
-        let empty = Variant { source: SourceKind::None, ..Variant::default() };
-        outputs.extend([
-            Variant { output: Output::Captured, ..empty },
-            Variant { output: Output::Record, timed: true, ..empty },
-        ]);
-        let lenses =
-            Projection::ALL.iter().map(|&projection| (true, projection)).chain([(false, Projection::default())]);
-        let cameras: Vec<_> =
-            lenses.flat_map(|lens| SpacetimeKind::ALL.iter().map(move |&kind| (lens, kind))).collect();
-        let with_cameras = |variant: Variant| {
-            cameras.iter().map(move |&((near, projection), spacetime)| Variant {
-                near,
-                projection,
-                spacetime,
-                ..variant
-            })
-        };
-        outputs
-            .into_iter()
-            .flat_map(with_cameras)
-            .flat_map(|variant| [variant, Variant { stiff: true, ..variant }])
-            .collect()
+        programs
     }
 
-    fn translate(variant: Variant) {
-        let text = variant.wgsl();
-        let module =
-            naga::front::wgsl::parse_str(&text).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&text)));
+    /// A program's shader with each output, sky and camera, and with each of those with every flag as it is and turned
+    /// over. The flags only choose between branches, all of which are translated whatever their values.
+    fn shaders(program: &Program) -> Vec<Shader> {
+        let outputs = Output::ALL.iter().map(|&output| (output, SkyKind::None));
+        let skies = SkyKind::ALL.iter().map(|&sky| (Output::Color, sky));
+        let mut shaders = Vec::new();
+        for (output, sky) in outputs.chain(skies) {
+            for lens in Projection::ALL.iter().copied().map(Some).chain([None]) {
+                let mut shader = program.shader();
+                let projection = lens.unwrap_or_default();
+                shader.variant = Variant { output, sky, near: lens.is_some(), projection, ..shader.variant };
+                shaders.push(shader.clone());
+                let Variant { stiff, early_escape, polynomial_plunge, traits, .. } = &mut shader.variant;
+                let flags = [stiff, early_escape, polynomial_plunge, &mut traits.opaque, &mut traits.needs_time];
+                flags.into_iter().chain(shader.switches.iter_mut().map(|(_, on)| on)).for_each(|flag| *flag = !*flag);
+                shaders.push(shader);
+            }
+        }
+        shaders
+    }
+
+    fn parse(text: &str) -> naga::Module {
+        naga::front::wgsl::parse_str(text).unwrap_or_else(|error| panic!("{}", error.emit_to_string(text)))
+    }
+
+    fn translate(shader: Shader) {
+        let module = parse(&shader.text());
         let info = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).unwrap();
         assert!(!spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap().is_empty());
         let options = msl::Options { lang_version: (2, 1), ..Default::default() };
@@ -122,33 +182,56 @@ mod tests {
 
     #[test]
     fn every_variant_translates_to_spirv_msl_and_hlsl() {
-        use rayon::prelude::*;
-        variants().into_par_iter().for_each(translate);
+        programs().par_iter().flat_map_iter(shaders).for_each(translate);
     }
 
     #[test]
-    fn the_uniforms_have_the_shaders_layout() {
-        let module = naga::front::wgsl::parse_str(&Uniforms::wgsl()).unwrap();
-        let (_, uniforms) = module.types.iter().find(|(_, item)| item.name.as_deref() == Some("Uniforms")).unwrap();
-        let naga::TypeInner::Struct { members, span } = &uniforms.inner else { panic!("not a struct") };
-        let packed = Uniforms { sky_seed: 7.0, ..Default::default() }.pack();
-        assert_eq!(4 * packed.len(), *span as usize);
-        assert_eq!(packed[members.last().unwrap().offset as usize / 4], 7.0);
+    fn every_number_is_packed_where_the_shader_reads_it() {
+        for program in programs() {
+            let module = parse(&program.shader().text());
+            let packed = program.packed_uniforms();
+            let layout = |name: &str| {
+                let (_, found) = module.types.iter().find(|(_, item)| item.name.as_deref() == Some(name))?;
+                let naga::TypeInner::Struct { members, span } = &found.inner else { return None };
+                Some((members, *span as usize))
+            };
+            let word = |of: &str, member: &str| {
+                Some(layout(of)?.0.iter().find(|found| found.name.as_deref() == Some(member))?.offset as usize / 4)
+            };
+            assert_eq!(4 * packed.len(), layout("Uniforms").unwrap().1);
+            let source_start = word("Uniforms", "source").unwrap_or_default();
+            let structs =
+                [("Uniforms", 0, program.uniforms.fields()), ("Source", source_start, program.source.fields())];
+            for (name, start, fields) in structs {
+                for field in fields {
+                    let numbers = match &field.value {
+                        Value::Switch(_) => continue,
+                        Value::Number(number) => std::slice::from_ref(number),
+                        Value::Vector(vector) => &vector[..],
+                        Value::Vectors(vectors) => vectors.as_flattened(),
+                    };
+                    let stored = &packed[start + word(name, field.name).unwrap()..];
+                    assert!(
+                        numbers.iter().zip(stored).all(|(number, stored)| *number as f32 == *stored),
+                        "{}",
+                        field.name
+                    );
+                }
+            }
+        }
     }
 
     /// Drivers may compute these too coarsely to steer a ray.
     #[test]
     fn no_shader_calls_a_built_in_circular_function() {
-        for kind in SpacetimeKind::ALL {
-            let text = Variant { spacetime: *kind, ..Variant::default() }.wgsl();
+        for program in programs() {
+            let text = program.shader().text();
             let calls = text.lines().flat_map(|line| line.split("//").next().unwrap().split_inclusive('('));
-            let names =
-                calls.map(|call| call.rsplit(|c: char| !c.is_alphanumeric() && !"_(".contains(c)).next().unwrap());
-            assert!(
-                !names
-                    .into_iter()
-                    .any(|name| ["sin(", "cos(", "tan(", "atan(", "atan2(", "asin(", "acos("].contains(&name))
-            );
+            for name in
+                calls.map(|call| call.rsplit(|c: char| !c.is_alphanumeric() && !"_(".contains(c)).next().unwrap())
+            {
+                assert!(!["sin(", "cos(", "tan(", "atan(", "atan2(", "asin(", "acos("].contains(&name), "{name}");
+            }
         }
     }
 }

@@ -6,6 +6,9 @@ use crate::lanes::{MAX_LANES, Real, with_lanes};
 use crate::program::{Program, RECORD_LENGTH};
 use crate::spacetime::{Metric, with_metric};
 
+/// Neighbouring rays take like numbers of steps, so in a grid the lanes cover a block of this many rows, not a line.
+const BLOCK_ROWS: usize = 4;
+
 /// Does a job on this thread.
 pub(super) fn run(program: &Program, job: &Job) -> (Planes, Statistics) {
     with_metric!(program.spacetime, metric => {
@@ -13,24 +16,40 @@ pub(super) fn run(program: &Program, job: &Job) -> (Planes, Statistics) {
     })
 }
 
-/// The record of the ray through each point, in full precision.
+/// The columns of the record of the ray through each point, in full precision.
 pub(super) fn record(program: &Program, points: &[[f64; 2]]) -> (Vec<[f64; RECORD_LENGTH]>, Statistics) {
     with_metric!(program.spacetime, metric => {
         with_lanes!(program.double, zero => record_points(&Kernel::new(metric, program), points, zero))
     })
 }
 
+/// The column of each lane in a block that is `width` lanes wide.
+fn lane_columns(width: usize) -> [f64; MAX_LANES] {
+    std::array::from_fn(|lane| (lane % width) as f64)
+}
+
+/// The row of each lane in such a block.
+fn lane_rows(width: usize) -> [f64; MAX_LANES] {
+    std::array::from_fn(|lane| (lane / width) as f64)
+}
+
+/// Planes of zeros for a job. Each is allocated on its own, since a copy would touch all its pages.
+fn blank_planes(program: &Program, job: &Job) -> Planes {
+    (0..program.variant.output.channels()).map(|_| vec![0.0; job.count()]).collect()
+}
+
 /// The first points in lanes, with the last repeated to fill them.
 #[inline(always)]
 fn load_points<F: Real>(points: &[[f64; 2]], zero: F) -> [F; 2] {
-    let (mut x, mut y) = ([0.0; MAX_LANES], [0.0; MAX_LANES]);
+    let mut x = [0.0; MAX_LANES];
+    let mut y = [0.0; MAX_LANES];
     for lane in 0..F::LANES {
         [x[lane], y[lane]] = points[lane.min(points.len() - 1)];
     }
     [zero.load(&x), zero.load(&y)]
 }
 
-/// Adds the lanes `real` of one tally to another.
+/// Adds one tally to another, in the lanes `real`. The other lanes only filled up a block.
 #[inline(always)]
 fn merge<F: Real>(total: &mut Tally<F>, part: &Tally<F>, real: F::Mask) {
     total.steps = total.steps + part.steps.when(real, 0.0);
@@ -38,62 +57,81 @@ fn merge<F: Real>(total: &mut Tally<F>, part: &Tally<F>, real: F::Mask) {
     total.residual = total.residual.max(part.residual.when(real, 0.0));
 }
 
+/// The sum of all lanes.
 #[inline(always)]
 fn statistics<F: Real>(tally: &Tally<F>, rays: usize) -> Statistics {
     let mut total = Statistics { rays: rays as u64, ..Statistics::default() };
     for lane in 0..F::LANES {
-        let (steps, unfinished) = (tally.steps.lane(lane) as u64, tally.unfinished.lane(lane) as u64);
-        total += Statistics { rays: 0, steps, unfinished, residual: tally.residual.lane(lane) };
+        total += Statistics {
+            rays: 0,
+            steps: tally.steps.lane(lane) as u64,
+            unfinished: tally.unfinished.lane(lane) as u64,
+            residual: tally.residual.lane(lane),
+        };
     }
     total
+}
+
+/// Copies the corner of a block that is `width` by `height` into a plane that has `columns`, from the index `start`.
+#[inline(always)]
+fn store_block<F: Real>(block: F, plane: &mut [f32], start: usize, columns: usize, [width, height]: [usize; 2]) {
+    let full = F::LANES / BLOCK_ROWS;
+    let mut values = [0.0; MAX_LANES];
+    block.store(&mut values);
+    for line in 0..height {
+        let to = &mut plane[start + line * columns..];
+        let from = &values[line * full..];
+        // A copy of a length known at compile time is one instruction, and any other is a call.
+        if width == full {
+            to[..full].copy_from_slice(&from[..full]);
+        } else {
+            to[..width].copy_from_slice(&from[..width]);
+        }
+    }
 }
 
 #[inline(never)]
 fn shade_job<M: Metric, F: Real>(kernel: &Kernel<M>, program: &Program, job: &Job, zero: F) -> (Planes, Statistics) {
     vectorized!(zero, {
-        // Neighbouring rays take like numbers of steps, so the lanes cover a block and not a line.
-        let (columns, rows, wide) = match job.pixels {
-            Pixels::Grid { columns, rows, .. } => (columns, rows, F::LANES / 4),
+        // A list is taken as a picture of one row.
+        let (columns, rows, block_width) = match job.pixels {
+            Pixels::Grid { columns, rows, .. } => (columns, rows, F::LANES / BLOCK_ROWS),
             Pixels::List(points) => (points.len(), 1, F::LANES),
         };
-        let (tall, pixel) = (F::LANES / wide, program.uniforms.pixel);
-        let across = zero.load(&std::array::from_fn::<_, MAX_LANES, _>(|lane| (lane % wide) as f64));
-        let up = zero.load(&std::array::from_fn::<_, MAX_LANES, _>(|lane| (lane / wide) as f64));
-        let mut planes: Planes = (0..program.variant.output.channels()).map(|_| vec![0.0; job.count()]).collect();
+        let block_height = F::LANES / block_width;
+        let across = zero.load(&lane_columns(block_width));
+        let up = zero.load(&lane_rows(block_width));
+        let pixel = program.uniforms.pixel;
+        let mut planes = blank_planes(program, job);
         let mut total = Tally::new(zero);
 
-        for row in (0..rows).step_by(tall) {
-            for column in (0..columns).step_by(wide) {
-                let (centre, scale) = match job.pixels {
+        for row in (0..rows).step_by(block_height) {
+            for column in (0..columns).step_by(block_width) {
+                // A grid's centres are counted in pixels, which is exact, so a ray does not depend on its tile.
+                let (centre, pixel_in_centres) = match job.pixels {
                     Pixels::Grid { corner, .. } => {
                         ([across + (corner[0] + column as f64), up + (corner[1] + row as f64)], 1.0)
                     }
                     Pixels::List(points) => (load_points(&points[column..], zero), pixel),
                 };
-                let (mut sums, mut tally) = ([zero; 4], Tally::new(zero));
+                let mut sums = [zero; 4];
+                let mut tally = Tally::new(zero);
                 for sample in 0..job.depth() {
                     let [dx, dy] = job.offset(sample);
-                    let [x, y] =
-                        [(centre[0] + dx * scale) * (pixel / scale), (centre[1] + dy * scale) * (pixel / scale)];
+                    let x = (centre[0] + dx * pixel_in_centres) * (pixel / pixel_in_centres);
+                    let y = (centre[1] + dy * pixel_in_centres) * (pixel / pixel_in_centres);
                     let channels = kernel::shade(kernel, x, y, &mut tally);
                     for (sum, channel) in sums.iter_mut().zip(&channels).take(planes.len()) {
                         *sum = *sum + *channel;
                     }
                 }
 
-                let (width, height) = (wide.min(columns - column), tall.min(rows - row));
+                let width = block_width.min(columns - column);
+                let height = block_height.min(rows - row);
                 merge(&mut total, &tally, across.less(width as f64) & up.less(height as f64));
                 for (plane, sum) in planes.iter_mut().zip(&sums) {
-                    let mut block = [0.0; MAX_LANES];
-                    (*sum * (1.0 / job.depth() as f64)).store(&mut block);
-                    for line in 0..height {
-                        let (to, from) = (&mut plane[(row + line) * columns + column..], &block[line * wide..]);
-                        // A copy of a length known at compile time is one instruction, and any other is a call.
-                        match width == F::LANES / 4 {
-                            true => to[..F::LANES / 4].copy_from_slice(&from[..F::LANES / 4]),
-                            false => to[..width].copy_from_slice(&from[..width]),
-                        }
-                    }
+                    let mean = *sum * (1.0 / job.depth() as f64);
+                    store_block(mean, plane, row * columns + column, columns, [width, height]);
                 }
             }
         }
@@ -108,13 +146,19 @@ fn record_points<M: Metric, F: Real>(
     zero: F,
 ) -> (Vec<[f64; RECORD_LENGTH]>, Statistics) {
     vectorized!(zero, {
-        let lanes = zero.load(&std::array::from_fn::<_, MAX_LANES, _>(|lane| lane as f64));
-        let (mut rows, mut total) = (Vec::with_capacity(points.len()), Tally::new(zero));
-        for points in points.chunks(F::LANES) {
-            let ([x, y], mut tally) = (load_points(points, zero), Tally::new(zero));
-            let record = kernel::record(kernel, x, y, &mut tally);
+        let lanes = zero.load(&lane_columns(F::LANES));
+        let mut rows = vec![[0.0; RECORD_LENGTH]; points.len()];
+        let mut total = Tally::new(zero);
+        for (points, rows) in points.chunks(F::LANES).zip(rows.chunks_mut(F::LANES)) {
+            let [x, y] = load_points(points, zero);
+            let mut tally = Tally::new(zero);
+            let columns = kernel::record(kernel, x, y, &mut tally).to_columns();
             merge(&mut total, &tally, lanes.less(points.len() as f64));
-            rows.extend((0..points.len()).map(|lane| record.each_ref().map(|column| column.lane(lane))));
+            for (lane, row) in rows.iter_mut().enumerate() {
+                for (cell, column) in row.iter_mut().zip(&columns) {
+                    *cell = column.lane(lane);
+                }
+            }
         }
         (rows, statistics(&total, points.len()))
     })

@@ -9,10 +9,15 @@ use super::image::{in_kernel_units, reach};
 use super::job::Job;
 use super::{Renderer, cpu};
 use crate::Result;
-use crate::kernel::{self, Fate, Kernel};
-use crate::program::{Output, Program, RECORD_LENGTH, RECORDED_CROSSINGS};
+use crate::kernel::{self, Fate, Kernel, Record};
+use crate::program::{Output, Program, RECORDED_CROSSINGS};
 use crate::scene::{Length, Projection, Scene};
 use crate::spacetime::{Metric, with_metric};
+
+/// The rays that one thread hands to a GPU at once, which are enough to fill it.
+const GPU_CHUNK: usize = 1 << 17;
+/// The rays that one thread traces itself at once, which are few enough to share the work evenly.
+const CPU_CHUNK: usize = 1 << 10;
 
 /// Where a ray crosses the equator, in the spacetime's own coordinates: the paper's, or Boyer and Lindquist's.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
@@ -32,9 +37,9 @@ pub struct Crossing {
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct TracedRay {
-    /// Where it meets the screen.
+    /// How far right of the centre it meets the screen.
     pub alpha: f64,
-    /// Where it meets the screen.
+    /// How far above the centre it meets the screen.
     pub beta: f64,
     /// How it ends.
     pub fate: Fate,
@@ -47,24 +52,21 @@ pub struct TracedRay {
 }
 
 impl TracedRay {
-    fn from_record(
-        program: &Program,
-        metric: impl Metric,
-        [alpha, beta]: [f64; 2],
-        row: &[f64; RECORD_LENGTH],
-    ) -> Self {
-        let (fate, crossing_count) = (Fate::ALL[(row[0] as usize).min(2)], row[1] as usize);
-        let crossings = row[5..].as_chunks().0.iter().take(crossing_count).map(|&[u, phi, t, g]| {
-            let [time_shift, azimuth_shift] = metric.chart_shift(u);
-            let phi = phi - metric.twist(u) + azimuth_shift;
+    fn from_record(program: &Program, metric: impl Metric, [alpha, beta]: [f64; 2], record: &Record<f64>) -> Self {
+        let fate = record.fate();
+        let crossing_count = record.crossing_count as usize;
+        // The kernel's φ and t are the static chart's. They pass through the ingoing chart to the spacetime's own.
+        let crossings = record.crossings.iter().take(crossing_count).map(|at| {
+            let shift = metric.chart_shift(at.u);
+            let phi = at.azimuth - metric.drag_integral(at.u) + shift.azimuth;
             Crossing {
-                r: 1.0 / u,
+                r: 1.0 / at.u,
                 phi: phi - TAU * (phi / TAU).round(),
-                t: program.epoch + t + metric.tortoise(u) + time_shift,
-                g,
+                t: program.epoch + at.time + metric.tortoise_radius(at.u) + shift.time,
+                g: at.redshift,
             }
         });
-        let sky = (fate == Fate::Escaped).then_some([row[2], row[3], row[4]]);
+        let sky = (fate == Fate::Escaped).then_some(record.sky);
         Self { alpha, beta, fate, crossing_count, crossings: crossings.collect(), sky }
     }
 
@@ -100,9 +102,10 @@ impl Renderer {
         if scene.is_near() {
             scene.camera.fov = Length::Degrees(180.0);
         }
-        (scene.camera.position_angle, scene.camera.projection) = (0.0, Projection::Fisheye);
+        scene.camera.position_angle = 0.0;
+        scene.camera.projection = Projection::Fisheye;
         let program = self.program(&scene, Output::Record, Some(reach(points)?))?;
-        let parts = points.par_chunks(if self.gpu().is_some() { 1 << 17 } else { 1 << 10 }).map(|points| {
+        let parts = points.par_chunks(if self.gpu().is_some() { GPU_CHUNK } else { CPU_CHUNK }).map(|points| {
             let scaled = in_kernel_units(&scene, &program, points)?;
             let (rows, statistics) = match self.try_gpu(&program, &Job::points(&scaled))? {
                 Some((planes, statistics)) => {
@@ -112,7 +115,10 @@ impl Renderer {
                 None => cpu::record(&program, &scaled),
             };
             self.count(&program, statistics);
-            let ray = |(point, row): (&[f64; 2], _)| with_metric!(program.spacetime, metric => TracedRay::from_record(&program, metric, *point, row));
+            let ray = |(point, row): (&[f64; 2], _)| {
+                let record = Record::from_columns(row);
+                with_metric!(program.spacetime, metric => TracedRay::from_record(&program, metric, *point, &record))
+            };
             Ok(points.iter().zip(&rows).map(ray).collect::<Vec<_>>())
         });
         Ok(parts.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())

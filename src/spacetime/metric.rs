@@ -2,124 +2,180 @@
 
 use crate::lanes::Real;
 
-/// A stationary, axisymmetric black hole whose geodesics separate. With u = 1/r, σ = 1 + a²u²cos²θ and a static chart,
+/// What a family of spacetimes says of itself, whatever the spin.
+#[derive(Clone, Copy)]
+pub(crate) struct Traits {
+    /// The name for legends and headings.
+    pub title: &'static str,
+    /// The letter that stands for the spin.
+    pub spin_symbol: &'static str,
+    /// The WGSL twins of the functions of [`Metric`] that are generic over [`Real`].
+    pub shader: &'static str,
+    /// Whether a = 0 at every spin, so that the direction of a ray follows a great circle.
+    pub spherical: bool,
+    /// Whether a camera may be inside the horizon.
+    pub interior: bool,
+    /// The largest |spin|.
+    pub max_spin: f64,
+    /// The largest |spin| at which `f32` rays keep their accuracy.
+    pub max_single_spin: f64,
+    /// The |spin| above which rays skim the horizon with so small a W that their errors must be projected away.
+    pub stiff_spin: f64,
+    pub shortcuts: Shortcuts,
+}
+
+/// Properties that let work be saved. They must hold at every spin. A spacetime that claims none is slower, not wrong.
+#[derive(Clone, Copy)]
+pub(crate) struct Shortcuts {
+    /// A u up to which −u″/u has no dip for any ray: over every range that starts at 0, it is least at an end.
+    /// Rays that stay within it can be known to escape without being followed.
+    pub weak_field_u: Option<f64>,
+    /// Whether (uʳ)² of gas in the equator is a polynomial in u of degree six at most. The triple root that it has at
+    /// the innermost stable orbit can then be divided out.
+    pub polynomial_plunge: bool,
+    /// Whether each direction on the screen has just one spherical photon orbit, so that no scan for others is needed.
+    pub single_photon_orbit: bool,
+}
+
+/// Where a spacetime ends for a ray that is followed inwards. Such a ray is captured there.
+#[derive(Clone, Copy)]
+pub(crate) struct InnerEnd {
+    pub radius: f64,
+    /// Whether f = 0 there. Otherwise the end is a dark surface.
+    pub is_horizon: bool,
+}
+
+/// A stationary, axisymmetric spacetime whose geodesics separate. With u = 1/r, σ = 1 + a²u²cos²θ and a static chart,
 ///
 /// ```text
 /// σ g^μν p_μ p_ν = −W²/f + f p_r² + u² K      W = A E − u² B L      K = p_θ² + (L − aE sin²θ)²/sin²θ
 /// ```
 ///
-/// for a constant a and three functions f, A and B of u, scaled so that A − a u² B = 1. Light then obeys
-/// u′² = U = W² − f u² K in Mino time. The functions that are generic over [`Real`] have twins in [`Self::SHADER`].
+/// for a constant a and three functions f, A and B of u, scaled so that A − a u² B = 1. E and L are a particle's
+/// energy and its angular momentum about the axis, and K is Carter's constant. Light then obeys u′² = U = W² − f u² K,
+/// where a prime is a derivative in Mino time.
 pub(crate) trait Metric: Copy + Send + Sync + 'static {
-    const SHADER: &str;
-    /// Whether a = 0 at every spin, so that directions follow great circles.
-    const SPHERICAL: bool;
-    /// Whether a camera may be inside the horizon.
-    const INTERIOR: bool;
-    /// The largest |spin|.
-    const MAX_SPIN: f64;
-    /// The largest |spin| at which `f32` rays keep their accuracy.
-    const MAX_SINGLE_SPIN: f64;
-    /// The |spin| above which rays skim the horizon with so small a W that their errors must be projected away.
-    const STIFF_SPIN: f64;
+    const TRAITS: Traits;
 
     fn new(spin: f64) -> Self;
-    /// What the shader finds in `scene.metric`.
+    /// The numbers that the spacetime's shader finds in `scene.metric`.
     fn uniforms(self) -> [f64; 4];
-    /// The constant a.
-    fn oblateness(self) -> f64;
-    fn horizon(self) -> f64;
-    /// The innermost stable circular orbit that turns towards +φ.
-    fn isco(self) -> f64;
-    /// t and φ of the spacetime's own chart, less those of the ingoing one: t + r* and φ − G of the static chart.
-    fn chart_shift(self, u: f64) -> [f64; 2];
+    fn inner_end(self) -> InnerEnd;
+    /// The radius of the innermost stable circular orbit that turns towards +φ, if inner ones are unstable.
+    fn isco(self) -> Option<f64>;
+    /// What t and φ of the spacetime's own chart have over those of the ingoing one, which are t + r* and φ − G of
+    /// the static chart.
+    fn chart_shift(self, u: f64) -> ChartShift;
 
-    /// f.
-    fn redshift_factor<F: Real>(self, u: F) -> F;
-    /// A.
+    /// The constant a, which flattens the surfaces of constant r. It is 0 in the mimic and the spin in Kerr.
+    fn kerr_a(self) -> f64;
+    /// The function f, which is 1 far away and 0 on a horizon. Without spin it is −g_tt.
+    fn metric_f<F: Real>(self, u: F) -> F;
+    /// A in W = AE − u²BL: how much the energy counts. It is 1 + a²u² in both spacetimes.
     fn energy_weight<F: Real>(self, u: F) -> F;
-    /// B.
+    /// B in W = AE − u²BL: how strongly the spin drags a ray. It is 2Ju in the mimic and a in Kerr.
     fn drag<F: Real>(self, u: F) -> F;
-    /// The tortoise radius r* = ∫ A/f dr.
-    fn tortoise<F: Real>(self, u: F) -> F;
-    /// G = ∫ B/f du, from u = 0.
-    fn twist<F: Real>(self, u: F) -> F;
-    /// Ω of the circular orbit that turns towards +φ, and r (AΩ − u²B).
-    fn orbit<F: Real>(self, u: F) -> (F, F);
+    /// The tortoise radius r* = ∫ A/f dr, which is the time that radial light takes.
+    fn tortoise_radius<F: Real>(self, u: F) -> F;
+    /// G = ∫ B/f du from u = 0, which is the angle through which the spin drags radial light.
+    fn drag_integral<F: Real>(self, u: F) -> F;
+    /// How the circular orbit at u that turns towards +φ moves.
+    fn orbit<F: Real>(self, u: F) -> Orbit<F>;
 
     /// The coefficients of a ray's [`radial_acceleration`](Self::radial_acceleration), from its E, L and K. The first
-    /// is that of u.
+    /// must be that of u itself, which rules far away.
     fn radial_coefficients<F: Real>(self, energy: F, ell: F, carter: F) -> [F; 3];
     /// u″ = U_u/2. Unlike u′ = ±√U, it is regular at turning points.
-    /// For u up to ¼, −u″/u must be least at one end of any range from 0.
     fn radial_acceleration<F: Real>(c: &[F; 3], u: F) -> F;
     /// A bound on the part of |∂u″/∂u| that grows with u. It shortens steps in strong fields.
     fn radial_stiffness<F: Real>(c: &[F; 3], u: F) -> F;
 
-    /// W.
+    /// W = AE − u²BL. In the mimic it is the energy that an observer who turns with the dragged frames assigns.
     #[inline(always)]
     fn local_energy<F: Real>(self, u: F, energy: F, ell: F) -> F {
-        let weighted = if Self::SPHERICAL { energy } else { self.energy_weight(u) * energy };
+        let weighted = if Self::TRAITS.spherical { energy } else { self.energy_weight(u) * energy };
         (u.square() * self.drag(u)).fma(-ell, weighted)
     }
 
-    /// Ω and 1/uᵗ of the circular orbit at u.
+    /// dτ/dt = 1/uᵗ of the circular `orbit` at u. It is 0 where the orbit would be faster than light.
     #[inline(always)]
-    fn circular_motion<F: Real>(self, u: F) -> (F, F) {
-        let (omega, slip) = self.orbit(u);
-        let mut norm = self.redshift_factor(u);
-        if !Self::SPHERICAL {
-            norm = norm * omega.fma(-self.oblateness(), 1.0).square();
+    fn clock_rate<F: Real>(self, u: F, orbit: Orbit<F>) -> F {
+        let mut unmoved = self.metric_f(u);
+        if !Self::TRAITS.spherical {
+            unmoved = unmoved * orbit.angular_velocity.fma(-self.kerr_a(), 1.0).square();
         }
-        (omega, slip.fma(-slip, norm).safe_sqrt())
+        orbit.slip.fma(-orbit.slip, unmoved).safe_sqrt()
     }
 
-    /// The frame of the hovering observer with no angular momentum, at u and z = cos θ.
+    /// The metric as the hovering observer with zero angular momentum has it, at u and z = cos θ.
     #[inline(always)]
     fn zamo<F: Real>(self, u: F, z: F) -> Zamo<F> {
-        let (f, a, u2) = (self.redshift_factor(u), self.oblateness(), u.square());
-        if Self::SPHERICAL {
+        let f = self.metric_f(u);
+        let u2 = u.square();
+        if Self::TRAITS.spherical {
             let one = u.splat(1.0);
             return Zamo { lapse_squared: f, omega: u2 * self.drag(u), sigma: one, bulge: one };
         }
-        let (weight, z2) = (self.energy_weight(u), z.square());
-        let sigma = (u2 * z2).fma(a * a, 1.0);
-        let d = (f * u2 * z2.complement()).fma(-a * a, weight.square());
-        let over_d = d.recip();
-        Zamo {
-            lapse_squared: f * sigma * over_d,
-            omega: u2 * f.fma(-a, weight * self.drag(u)) * over_d,
-            sigma,
-            bulge: d,
+        let a = self.kerr_a();
+        let weight = self.energy_weight(u);
+        let sigma = (u2 * z.square()).fma(a * a, 1.0);
+        let bulge = (f * u2 * z.square().complement()).fma(-a * a, weight.square());
+        let over_bulge = bulge.recip();
+        let omega = u2 * f.fma(-a, weight * self.drag(u)) * over_bulge;
+        Zamo { lapse_squared: f * sigma * over_bulge, omega, sigma, bulge }
+    }
+
+    /// The constants of the circular orbit at radius `r` that turns towards +φ.
+    fn orbit_constants(self, r: f64) -> OrbitConstants {
+        let u = 1.0 / r;
+        let a = self.kerr_a();
+        let orbit = self.orbit(u);
+        let clock_rate = self.clock_rate(u, orbit);
+        let unmoved = self.metric_f(u) * (1.0 - a * orbit.angular_velocity);
+        OrbitConstants {
+            energy: (unmoved + u * self.drag(u) * orbit.slip) / clock_rate,
+            ell: (a * unmoved + r * self.energy_weight(u) * orbit.slip) / clock_rate,
         }
     }
 
-    /// The circular orbit at radius `r` that turns towards +φ.
-    fn circular_orbit(self, r: f64) -> CircularOrbit {
-        let (u, a) = (1.0 / r, self.oblateness());
-        let (omega, dilation) = self.circular_motion(u);
-        let (static_part, slip) = (self.redshift_factor(u) * (1.0 - a * omega), self.orbit(u).1);
-        CircularOrbit {
-            energy: (static_part + u * self.drag(u) * slip) / dilation,
-            ell: (a * static_part + r * self.energy_weight(u) * slip) / dilation,
-        }
+    /// (uʳ)² = W² − f (1 + (L − aE)²u²) of gas in the equator that has the constants `gas`.
+    #[inline(always)]
+    fn radial_speed_squared<F: Real>(self, u: F, gas: OrbitConstants) -> F {
+        let barrier = self.metric_f(u) * (u * (gas.ell - self.kerr_a() * gas.energy)).square().fma(1.0, 1.0);
+        self.local_energy(u, u.splat(gas.energy), u.splat(gas.ell)).square() - barrier
     }
 }
 
-/// The metric as the hovering observer with no angular momentum has it.
+/// The difference between two charts' coordinates at one radius.
+pub(crate) struct ChartShift {
+    pub time: f64,
+    pub azimuth: f64,
+}
+
+/// The motion of a circular orbit in the equator.
+#[derive(Clone, Copy)]
+pub(crate) struct Orbit<F> {
+    /// Ω = dφ/dt.
+    pub angular_velocity: F,
+    /// r (AΩ − u²B): how fast the orbit moves past the dragged frames, in length over coordinate time.
+    pub slip: F,
+}
+
+/// The energy and the angular momentum of an orbit, for each unit of rest mass.
+#[derive(Clone, Copy)]
+pub(crate) struct OrbitConstants {
+    pub energy: f64,
+    pub ell: f64,
+}
+
+/// The metric as the hovering observer with zero angular momentum has it.
 pub(crate) struct Zamo<F> {
-    /// α² = −1/g^tt.
+    /// α² = −1/g^tt, the square of the rate of the observer's clock.
     pub lapse_squared: F,
-    /// The observer's dφ/dt.
+    /// ω, the observer's dφ/dt.
     pub omega: F,
     /// σ = g_θθ/r².
     pub sigma: F,
-    /// D = σ g_φφ/(r sin θ)².
+    /// D = σ g_φφ/(r sin θ)², which says how much longer a circle about the axis is than in flat space.
     pub bulge: F,
-}
-
-/// The constants of a circular orbit, for each unit of rest mass.
-pub(crate) struct CircularOrbit {
-    pub energy: f64,
-    pub ell: f64,
 }

@@ -5,10 +5,12 @@ mod metric;
 pub(crate) mod pglt;
 mod rivals;
 mod shadow;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use metric::Metric;
+pub(crate) use metric::{Metric, OrbitConstants, Traits};
 pub use shadow::{Shadow, ShadowMeasures};
 
 use crate::{Error, Result};
@@ -24,7 +26,8 @@ named_enum! {
     }
 }
 
-/// Evaluates `$body` with `$metric` bound to the [`Metric`] of a [`Spacetime`].
+/// Evaluates `$body` with `$metric` bound to the [`Metric`] of a [`Spacetime`]. Its first rule is the one list of
+/// spacetimes: each is a type named as its [`SpacetimeKind`] is, in a file of its own.
 macro_rules! with_metric {
     ($spacetime:expr, $metric:ident => $body:expr) => {
         with_metric!($spacetime, $metric => $body, Pglt in pglt, Kerr in kerr)
@@ -57,17 +60,17 @@ impl Default for Spacetime {
     }
 }
 
-/// What a family's [`Metric`] says of itself, for code that is not generic over it.
-pub(crate) struct Traits {
-    pub shader: &'static str,
-    pub spherical: bool,
-    pub interior: bool,
-    pub max_spin: f64,
-    pub max_single_spin: f64,
-    pub stiff_spin: f64,
-}
-
 impl SpacetimeKind {
+    /// The name for legends and headings: `mimic` or `Kerr`.
+    pub fn title(self) -> &'static str {
+        self.traits().title
+    }
+
+    /// The letter that stands for the spin: `J` in the mimic and `a` in Kerr.
+    pub fn spin_symbol(self) -> &'static str {
+        self.traits().spin_symbol
+    }
+
     /// The largest |spin| that the library accepts.
     pub fn max_spin(self) -> f64 {
         self.traits().max_spin
@@ -75,14 +78,7 @@ impl SpacetimeKind {
 
     pub(crate) fn traits(self) -> Traits {
         fn of<M: Metric>(_: M) -> Traits {
-            Traits {
-                shader: M::SHADER,
-                spherical: M::SPHERICAL,
-                interior: M::INTERIOR,
-                max_spin: M::MAX_SPIN,
-                max_single_spin: M::MAX_SINGLE_SPIN,
-                stiff_spin: M::STIFF_SPIN,
-            }
+            M::TRAITS
         }
         let still = Spacetime { kind: self, spin: 0.0 };
         with_metric!(still, metric => of(metric))
@@ -98,26 +94,33 @@ impl Spacetime {
 
     /// Refuses a spin that is out of the family's range.
     pub fn validate(&self) -> Result<()> {
-        let (Self { kind, spin }, limit) = (self, self.kind.max_spin());
+        let Self { kind, spin } = self;
+        let limit = kind.max_spin();
         if spin.abs() <= limit {
             return Ok(());
         }
         Err(Error::input(format!("spacetime.spin is {spin}; in {kind} it must be from -{limit} to {limit}")))
     }
 
-    /// The radius of the event horizon.
-    pub fn horizon(&self) -> f64 {
-        with_metric!(self, metric => metric.horizon())
+    /// The spin as a legend gives it, such as `J = 0.9` or `a = 0.9`.
+    pub fn spin_label(&self) -> String {
+        format!("{} = {}", self.kind.spin_symbol(), self.spin)
     }
 
-    /// The radius of the innermost stable circular orbit of gas that turns towards +φ.
+    /// The radius of the event horizon, or NaN if there is none.
+    pub fn horizon(&self) -> f64 {
+        let end = with_metric!(self, metric => metric.inner_end());
+        if end.is_horizon { end.radius } else { f64::NAN }
+    }
+
+    /// The radius of the innermost stable circular orbit of gas that turns towards +φ, or NaN if there is none.
     pub fn isco(&self) -> f64 {
-        with_metric!(self, metric => metric.isco())
+        with_metric!(self, metric => metric.isco()).unwrap_or(f64::NAN)
     }
 
     /// dφ/dt of the circular orbit at radius `r` that turns towards +φ.
     pub fn orbital_frequency(&self, r: f64) -> f64 {
-        with_metric!(self, metric => metric.orbit(1.0 / r).0)
+        with_metric!(self, metric => metric.orbit(1.0 / r).angular_velocity)
     }
 
     /// The shadow seen from far away, at `inclination` degrees from the +z axis.
@@ -131,5 +134,6 @@ pub(crate) fn sin_cos_degrees(angle: f64) -> (f64, f64) {
     let angle = angle % 360.0;
     let quarters = (angle / 90.0).round();
     let (sin, cos) = (angle - 90.0 * quarters).to_radians().sin_cos();
+    // `0.0 - sin` is +0 where `-sin` would be −0.
     [(sin, cos), (cos, 0.0 - sin), (0.0 - sin, -cos), (-cos, sin)][quarters.rem_euclid(4.0) as usize]
 }

@@ -2,21 +2,42 @@
 //!
 //! In the notation of [`Metric`], a = 0, f = 1 − 2u, A = 1 and B = 2Ju.
 
-use super::Metric;
-use crate::lanes::{Real, TINY};
+use super::metric::{ChartShift, InnerEnd, Metric, Orbit, Shortcuts, Traits};
+use crate::lanes::Real;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Pglt {
+    /// J/m², the angular momentum.
     j: f64,
 }
 
+/// The horizon's radius, which does not depend on the spin.
+const HORIZON: f64 = 2.0;
+
+impl Pglt {
+    /// Whether the circular orbit at `r` is stable. It is where X = W² − f (1 + L²u²), which is (uʳ)², has a maximum.
+    fn is_stable(self, r: f64) -> bool {
+        let u = 1.0 / r;
+        let orbit = self.orbit_constants(r);
+        let jl = self.j * orbit.ell;
+        let w = self.local_energy(u, orbit.energy, orbit.ell);
+        let x_uu = 72.0 * (jl * u * u).powi(2) - 24.0 * jl * u * w + orbit.ell.powi(2) * (12.0 * u - 2.0);
+        x_uu < 0.0
+    }
+}
+
 impl Metric for Pglt {
-    const SHADER: &str = include_str!("../../shaders/spacetime/pglt.wgsl");
-    const SPHERICAL: bool = true;
-    const INTERIOR: bool = true;
-    const MAX_SPIN: f64 = 1000.0;
-    const MAX_SINGLE_SPIN: f64 = 20.0;
-    const STIFF_SPIN: f64 = 1.5;
+    const TRAITS: Traits = Traits {
+        title: "mimic",
+        spin_symbol: "J",
+        shader: include_str!("../../shaders/spacetime/pglt.wgsl"),
+        spherical: true,
+        interior: true,
+        max_spin: 1000.0,
+        max_single_spin: 20.0,
+        stiff_spin: 1.5,
+        shortcuts: Shortcuts { weak_field_u: Some(0.25), polynomial_plunge: true, single_photon_orbit: true },
+    };
 
     fn new(spin: f64) -> Self {
         Self { j: spin }
@@ -26,43 +47,46 @@ impl Metric for Pglt {
         [self.j, 0.0, 0.0, 0.0]
     }
 
-    #[inline(always)]
-    fn oblateness(self) -> f64 {
-        0.0
+    fn inner_end(self) -> InnerEnd {
+        InnerEnd { radius: HORIZON, is_horizon: true }
     }
 
-    fn horizon(self) -> f64 {
-        2.0
-    }
-
-    /// The outermost radius where X_uu of the circular orbit's potential X = W² − f (1 + L²u²) changes sign.
-    fn isco(self) -> f64 {
-        let stable = |r: f64| {
-            let (orbit, u) = (self.circular_orbit(r), 1.0 / r);
-            let (jl, w) = (self.j * orbit.ell, self.local_energy(u, orbit.energy, orbit.ell));
-            72.0 * (jl * u * u).powi(2) - 24.0 * jl * u * w + orbit.ell.powi(2) * (12.0 * u - 2.0) < 0.0
-        };
-        let inwards = |r: f64| 2.0 + 0.9 * (r - 2.0);
+    /// There is no closed form. This walks inwards until an orbit is unstable, and then bisects the last step.
+    fn isco(self) -> Option<f64> {
+        let inwards = |r: f64| HORIZON + 0.9 * (r - HORIZON);
+        // The answer is 6 without spin and grows as |J|^(2/3), so this start lies outside it.
         let mut outer = 7.0 + 6.0 * self.j.abs().powf(2.0 / 3.0);
-        while stable(inwards(outer)) && inwards(outer) < outer {
+        while self.is_stable(inwards(outer)) && inwards(outer) < outer {
             outer = inwards(outer);
         }
         let mut inner = inwards(outer);
         for _ in 0..f64::MANTISSA_DIGITS {
             let middle = 0.5 * (inner + outer);
-            *(if stable(middle) { &mut outer } else { &mut inner }) = middle;
+            if self.is_stable(middle) {
+                outer = middle;
+            } else {
+                inner = middle;
+            }
         }
-        outer
+        Some(outer)
     }
 
     /// The logarithms that diverge on the horizon cancel between the paper's chart and the ingoing one.
-    fn chart_shift(self, u: f64) -> [f64; 2] {
+    fn chart_shift(self, u: f64) -> ChartShift {
         let v = (2.0 * u).sqrt();
-        [4.0 / v - 1.0 / u + 4.0 * (v / (1.0 + v)).ln(), self.j * (v * (1.0 + 2.0 * u / 3.0) - u - v.ln_1p())]
+        ChartShift {
+            time: 4.0 / v - 1.0 / u + 4.0 * (v / (1.0 + v)).ln(),
+            azimuth: self.j * (v * (1.0 + 2.0 * u / 3.0) - u - v.ln_1p()),
+        }
     }
 
     #[inline(always)]
-    fn redshift_factor<F: Real>(self, u: F) -> F {
+    fn kerr_a(self) -> f64 {
+        0.0
+    }
+
+    #[inline(always)]
+    fn metric_f<F: Real>(self, u: F) -> F {
         u.fma(-2.0, 1.0)
     }
 
@@ -77,24 +101,25 @@ impl Metric for Pglt {
     }
 
     #[inline(always)]
-    fn tortoise<F: Real>(self, u: F) -> F {
+    fn tortoise_radius<F: Real>(self, u: F) -> F {
         let r = u.recip();
-        r.fma(0.5, -1.0).abs().max(TINY).ln().fma(2.0, r)
+        r.fma(0.5, -1.0).safe_ln().fma(2.0, r)
     }
 
     #[inline(always)]
-    fn twist<F: Real>(self, u: F) -> F {
-        self.redshift_factor(u).abs().max(TINY).ln().fma(0.5, u) * -self.j
+    fn drag_integral<F: Real>(self, u: F) -> F {
+        self.metric_f(u).safe_ln().fma(0.5, u) * -self.j
     }
 
     /// Ω = −Ju³ + √(u³ + 9J²u⁶).
     #[inline(always)]
-    fn orbit<F: Real>(self, u: F) -> (F, F) {
-        let drag = u.square() * self.j;
-        let root = drag.square().fma(9.0, u).sqrt();
-        (u * (root - drag), drag.fma(-3.0, root))
+    fn orbit<F: Real>(self, u: F) -> Orbit<F> {
+        let dragging = u.square() * self.j;
+        let root = dragging.square().fma(9.0, u).sqrt();
+        Orbit { angular_velocity: u * (root - dragging), slip: dragging.fma(-3.0, root) }
     }
 
+    /// They multiply u, u² and u⁵.
     #[inline(always)]
     fn radial_coefficients<F: Real>(self, energy: F, ell: F, carter: F) -> [F; 3] {
         let jl = ell * self.j;

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use glam::DVec2;
+
 use super::{Metric, Spacetime, sin_cos_degrees, with_metric};
 
 /// The edge of the shadow that a distant observer sees, on the screen (α, β) and in GM/c².
@@ -38,12 +40,13 @@ impl Shadow {
     /// α of the point on β = 0 that [`radius`](Self::radius) is measured from. It is 0 in the mimic and −a sin i in
     /// Kerr, and always inside the shadow.
     pub fn origin(&self) -> f64 {
-        with_metric!(self.spacetime, metric => 0.0 - metric.oblateness() * self.sin_inclination)
+        with_metric!(self.spacetime, metric => 0.0 - metric.kerr_a() * self.sin_inclination)
     }
 
     /// The distance from the [`origin`](Self::origin) to the edge, at the angle `chi` in radians from +α towards +β.
     pub fn radius(&self, chi: f64) -> f64 {
-        with_metric!(self.spacetime, metric => critical_radius(metric, self.sin_inclination, chi.cos()))
+        let single = self.spacetime.kind.traits().shortcuts.single_photon_orbit;
+        with_metric!(self.spacetime, metric => critical_radius(metric, self.sin_inclination, chi.cos(), single))
     }
 
     /// The point (α, β) of the edge at the angle `chi` about the [`origin`](Self::origin).
@@ -57,21 +60,23 @@ impl Shadow {
         // The midpoint rule converges geometrically on a smooth closed curve. The lower half mirrors the upper.
         const COUNT: usize = 2048;
         let step = PI / COUNT as f64;
-        let polar: Vec<_> = (0..COUNT).map(|k| (k as f64 + 0.5) * step).map(|chi| (self.radius(chi), chi)).collect();
-        let area: f64 = polar.iter().map(|(radius, _)| radius * radius * step).sum();
-        let shift = polar.iter().map(|(radius, chi)| radius.powi(3) * chi.cos() * step).sum::<f64>() / (1.5 * area);
+        let angles = (0..COUNT).map(|k| (k as f64 + 0.5) * step);
+        let edge: Vec<_> = angles.map(|chi| DVec2::from_angle(chi) * self.radius(chi)).collect();
+        let area: f64 = edge.iter().map(|point| point.length_squared() * step).sum();
+        let shift = edge.iter().map(|point| point.length_squared() * point.x * step).sum::<f64>() / (1.5 * area);
 
-        // Each point's distance from the centre of area, and the angle that it spans from there.
-        let seen: Vec<_> = polar.iter().map(|(radius, chi)| (radius * chi.cos() - shift, radius * chi.sin())).collect();
-        let angle = |k: usize| seen[k].1.atan2(seen[k].0);
-        let span = |k: usize| {
+        // Seen from the centre of area, each point stands for the angle halfway to its neighbours. The neighbours
+        // beyond the two ends are mirror images.
+        let centred: Vec<_> = edge.iter().map(|point| *point - DVec2::X * shift).collect();
+        let angle = |k: usize| centred[k].y.atan2(centred[k].x);
+        let share = |k: usize| {
             let before = if k == 0 { -angle(0) } else { angle(k - 1) };
             let after = if k + 1 == COUNT { 2.0 * PI - angle(k) } else { angle(k + 1) };
             (after - before) / (2.0 * PI)
         };
-        let distances: Vec<_> = (0..COUNT).map(|k| (seen[k].0.hypot(seen[k].1), span(k))).collect();
-        let mean: f64 = distances.iter().map(|(distance, weight)| distance * weight).sum();
-        let variance: f64 = distances.iter().map(|(distance, weight)| (distance - mean).powi(2) * weight).sum();
+        let distances: Vec<_> = (0..COUNT).map(|k| (centred[k].length(), share(k))).collect();
+        let mean: f64 = distances.iter().map(|(distance, share)| distance * share).sum();
+        let variance: f64 = distances.iter().map(|(distance, share)| (distance - mean).powi(2) * share).sum();
 
         let areal_radius = (area / PI).sqrt();
         ShadowMeasures {
@@ -85,27 +90,45 @@ impl Shadow {
     }
 }
 
-/// A ray at distance ρ from the origin has K = ρ² and L = (a sin i − ρ cos χ) sin i, so it turns where
-/// 1/ρ = (u√f − u²B sin i cos χ)/(A − a u²B sin²i). The edge is the greatest 1/ρ that still has a turning point, and
-/// the u of that maximum is the spherical photon orbit.
-fn critical_radius(metric: impl Metric, sin_i: f64, cos_chi: f64) -> f64 {
-    let turning = |u: f64| {
-        let drag = u * u * metric.drag(u) * sin_i;
-        (u * metric.redshift_factor(u).max(0.0).sqrt() - drag * cos_chi)
-            / (metric.energy_weight(u) - metric.oblateness() * drag * sin_i)
-    };
-    // Golden-section search. The maximum is flat, so its value is exact long before its place is.
+/// The 1/ρ of the ray that turns at u, where ρ is its distance from the screen's origin. Such a ray has K = ρ² and
+/// L = (a sin i − ρ cos χ) sin i, so U = 0 gives 1/ρ = (u√f − u²B sin i cos χ)/(A − a u²B sin²i).
+fn turning_at(metric: impl Metric, sin_i: f64, cos_chi: f64, u: f64) -> f64 {
+    let drag = u * u * metric.drag(u) * sin_i;
+    (u * metric.metric_f(u).max(0.0).sqrt() - drag * cos_chi)
+        / (metric.energy_weight(u) - metric.kerr_a() * drag * sin_i)
+}
+
+/// The least ρ of a ray that still turns before the inner end. The u at which it turns is a spherical photon orbit.
+/// Unless there is a `single` such orbit, a scan first finds the one that matters.
+pub(super) fn critical_radius(metric: impl Metric, sin_i: f64, cos_chi: f64, single: bool) -> f64 {
+    const SCANNED: u32 = 512;
+    let turning = |u: f64| turning_at(metric, sin_i, cos_chi, u);
+    let inner_u = 1.0 / metric.inner_end().radius;
+    if single {
+        return 1.0 / maximum(turning, 0.0, inner_u);
+    }
+    let place = |k: u32| inner_u * f64::from(k) / f64::from(SCANNED);
+    let best = (1..SCANNED).max_by(|&a, &b| turning(place(a)).total_cmp(&turning(place(b)))).unwrap_or(1);
+    1.0 / maximum(turning, place(best - 1), place(best + 1))
+}
+
+/// The greatest value of a function with one peak between `low` and `high`, by golden-section search.
+fn maximum(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
+    /// These narrow the range by 10⁻¹⁰. A peak is flat, so its value is then exact.
+    const ROUNDS: usize = 48;
     let ratio = 0.5 * (5f64.sqrt() - 1.0);
-    let (mut low, mut high) = (0.0, 1.0 / metric.horizon());
-    let (mut left, mut right) = (turning(high * (1.0 - ratio)), turning(high * ratio));
-    for _ in 0..48 {
+    let mut left = function(high - ratio * (high - low));
+    let mut right = function(low + ratio * (high - low));
+    for _ in 0..ROUNDS {
         if left < right {
             low = high - ratio * (high - low);
-            (left, right) = (right, turning(low + ratio * (high - low)));
+            left = right;
+            right = function(low + ratio * (high - low));
         } else {
             high = low + ratio * (high - low);
-            (left, right) = (turning(high - ratio * (high - low)), left);
+            right = left;
+            left = function(high - ratio * (high - low));
         }
     }
-    1.0 / left.max(right)
+    left.max(right)
 }

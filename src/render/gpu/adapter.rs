@@ -27,8 +27,9 @@ const KINDS: [(wgpu::DeviceType, &str); 5] = [
     (wgpu::DeviceType::Cpu, "software"),
 ];
 
+/// An adapter's place in [`KINDS`], which lists every type of device.
 fn rank(info: &wgpu::AdapterInfo) -> usize {
-    KINDS.iter().position(|kind| kind.0 == info.device_type).unwrap_or(3)
+    KINDS.iter().position(|(kind, _)| *kind == info.device_type).unwrap_or(KINDS.len() - 1)
 }
 
 impl Adapter {
@@ -43,6 +44,7 @@ impl Adapter {
     }
 }
 
+/// The adapters that can run a compute shader, the best first.
 fn found() -> Vec<(Adapter, wgpu::Adapter)> {
     let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     let apis = descriptor.backends;
@@ -57,6 +59,7 @@ pub fn adapters() -> Vec<Adapter> {
     found().into_iter().map(|(adapter, _)| adapter).collect()
 }
 
+/// The adapter that `choice` names or numbers, or else the best one, which with `hardware_only` must be a real GPU.
 pub(super) fn choose(choice: Option<&str>, hardware_only: bool) -> Result<(Adapter, wgpu::Adapter)> {
     let mut all = found();
     let index = match choice {

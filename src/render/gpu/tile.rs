@@ -4,20 +4,27 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use wgpu::BufferUsages as Usage;
-
-use super::{Gpu, Pipeline, lock};
+use super::buffers::{Buffers, Sizes, TileBuffers};
+use super::device::Gpu;
+use super::pipeline::Pipeline;
 use crate::Result;
 use crate::program::Program;
 use crate::render::job::{Job, Pixels, Planes, Statistics};
+use crate::render::lock;
 
 /// The side of a workgroup of `trace_rays`.
-const GROUP_SIDE: usize = 8;
-/// The invocations of `sum_reports`, in workgroups of 64.
-const SUMMERS: usize = 1024;
-const SUMS_BYTES: u64 = 16 * (SUMMERS as u64 + 1);
+pub(super) const GROUP_SIDE: usize = 8;
+/// The invocations of `sum_reports`, and those in each of its workgroups.
+const SUMMERS: u32 = 1024;
+const SUMMERS_IN_GROUP: u32 = 64;
+/// The bytes of one report: its rays, steps, unfinished rays and worst residual.
+const REPORT_BYTES: u64 = 16;
+/// The bytes of the serial number and of each summer's report.
+const SUMS_BYTES: u64 = REPORT_BYTES * (SUMMERS as u64 + 1);
 /// The bytes of two timestamps.
 const STAMPS_BYTES: u64 = 16;
+/// Serial numbers start again after this many, so that each is exact in `f32`.
+const SERIALS: u32 = 1 << 23;
 
 /// The shader's `Dispatch`, padded to the alignment of a dynamic offset.
 #[repr(C)]
@@ -34,61 +41,20 @@ struct Dispatch {
     padding: [[u32; 6]; 9],
 }
 
-pub(super) fn layout(device: &wgpu::Device) -> wgpu::BindGroupLayout {
-    let buffer = |ty, has_dynamic_offset| wgpu::BindingType::Buffer { ty, has_dynamic_offset, min_binding_size: None };
-    let storage = |read_only| buffer(wgpu::BufferBindingType::Storage { read_only }, false);
-    let texture = wgpu::BindingType::Texture {
-        sample_type: wgpu::TextureSampleType::Float { filterable: false },
-        view_dimension: wgpu::TextureViewDimension::D2,
-        multisampled: false,
-    };
-    let uniform = |dynamic| buffer(wgpu::BufferBindingType::Uniform, dynamic);
-    let types = [uniform(false), uniform(true), storage(true), storage(false), storage(false), storage(false), texture];
-    let entry = |(ty, binding)| wgpu::BindGroupLayoutEntry {
-        binding,
-        visibility: wgpu::ShaderStages::COMPUTE,
-        ty,
-        count: None,
-    };
-    let entries: Vec<_> = types.into_iter().zip(0..).map(entry).collect();
-    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
-}
-
-/// The buffers of one tile, which later tiles reuse: the shader's six, then those for timestamps and read-back.
-#[derive(Default)]
-pub(super) struct Buffers {
-    slots: [Option<wgpu::Buffer>; 8],
-    queries: Option<wgpu::QuerySet>,
-}
-
-impl Buffers {
-    fn reserve(&mut self, device: &wgpu::Device, needs: [(u64, Usage); 8]) -> [wgpu::Buffer; 8] {
-        if self.queries.is_none() && device.features().contains(wgpu::Features::TIMESTAMP_QUERY) {
-            let descriptor = wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
-            self.queries = Some(device.create_query_set(&descriptor));
-        }
-        std::array::from_fn(|slot| {
-            let (size, usage) = needs[slot];
-            self.slots[slot].take_if(|buffer| buffer.size() < size);
-            let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
-            self.slots[slot].get_or_insert_with(|| device.create_buffer(&descriptor)).clone()
-        })
-    }
-}
-
+/// One dispatch for each sample of a tile's pixels.
 fn dispatches(tile: &Job) -> Vec<Dispatch> {
     static SERIAL: AtomicU32 = AtomicU32::new(0);
-    let serial = (SERIAL.fetch_add(1, Ordering::Relaxed) % (1 << 23) + 1) as f32;
-    let (corner, columns, listed) = match tile.pixels {
-        Pixels::Grid { corner, columns, .. } => (corner, columns, 0),
-        Pixels::List(_) => ([0.0; 2], GROUP_SIDE, 1),
+    let serial = (SERIAL.fetch_add(1, Ordering::Relaxed) % SERIALS + 1) as f32;
+    let (corner, columns) = match tile.pixels {
+        Pixels::Grid { corner, columns, .. } => (corner, columns),
+        Pixels::List(_) => ([0.0; 2], GROUP_SIDE),
     };
     let dispatch = |sample: usize| Dispatch {
         corner: corner.map(|place| place as f32),
         offset: tile.offset(sample).map(|place| place as f32),
         columns: columns as u32,
         count: tile.count() as u32,
-        listed,
+        listed: u32::from(matches!(tile.pixels, Pixels::List(_))),
         adding: u32::from(sample > 0),
         weight: if sample + 1 == tile.depth() { 1.0 / tile.depth() as f32 } else { 1.0 },
         serial,
@@ -97,7 +63,41 @@ fn dispatches(tile: &Job) -> Vec<Dispatch> {
     (0..tile.depth()).map(dispatch).collect()
 }
 
-/// Traces a tile and appends its pixels to `planes`.
+/// Makes room for a tile in `pool`, and sends the device what the shader reads.
+fn upload(
+    gpu: &Gpu,
+    pool: &mut Buffers,
+    program: &Program,
+    tile: &Job,
+    dispatches: &[Dispatch],
+) -> Result<TileBuffers> {
+    let uniforms = program.packed_uniforms();
+    let points: Vec<[f32; 2]> = match tile.pixels {
+        Pixels::List(points) => points.iter().map(|point| point.map(|place| place as f32)).collect(),
+        // A binding cannot be empty.
+        Pixels::Grid { .. } => vec![[0.0; 2]],
+    };
+    let values = (size_of::<f32>() * tile.count() * program.variant.output.channels()) as u64;
+    let sizes = Sizes {
+        uniforms: size_of_val(&uniforms[..]) as u64,
+        dispatches: size_of_val(dispatches) as u64,
+        points: size_of_val(&points[..]) as u64,
+        values,
+        reports: REPORT_BYTES * tile.count() as u64,
+        sums: SUMS_BYTES,
+        stamps: STAMPS_BYTES,
+        readback: STAMPS_BYTES + SUMS_BYTES + values,
+    };
+    let buffers = pool.reserve(&gpu.device, sizes);
+    gpu.healthy()?;
+    gpu.queue.write_buffer(&buffers.uniforms, 0, bytemuck::cast_slice(&uniforms));
+    gpu.queue.write_buffer(&buffers.dispatches, 0, bytemuck::cast_slice(dispatches));
+    gpu.queue.write_buffer(&buffers.points, 0, bytemuck::cast_slice(&points));
+    Ok(buffers)
+}
+
+/// Traces a tile and appends its pixels to `planes`. Its samples are spread over enough submissions to keep each
+/// short.
 pub(super) fn run(
     gpu: &Gpu,
     pipeline: &Pipeline,
@@ -105,42 +105,23 @@ pub(super) fn run(
     tile: &Job,
     planes: &mut Planes,
 ) -> Result<Statistics> {
-    let (count, dispatches, uniforms) = (tile.count(), dispatches(tile), program.uniforms.pack());
-    let points: Vec<[f32; 2]> = match tile.pixels {
-        Pixels::List(points) => points.iter().map(|point| point.map(|place| place as f32)).collect(),
-        Pixels::Grid { .. } => vec![[0.0; 2]],
-    };
-    let uploads: [&[u8]; 3] =
-        [bytemuck::cast_slice(&uniforms), bytemuck::cast_slice(&dispatches), bytemuck::cast_slice(&points)];
-    let (values_bytes, reports_bytes) = ((4 * count * planes.len()) as u64, 16 * count as u64);
-    let read_bytes = STAMPS_BYTES + SUMS_BYTES + values_bytes;
-    let mut buffers = lock(&gpu.idle).pop().unwrap_or_default();
-    let all = buffers.reserve(
-        &gpu.device,
-        [
-            (uploads[0].len() as u64, Usage::UNIFORM | Usage::COPY_DST),
-            (uploads[1].len() as u64, Usage::UNIFORM | Usage::COPY_DST),
-            (uploads[2].len() as u64, Usage::STORAGE | Usage::COPY_DST),
-            (values_bytes, Usage::STORAGE | Usage::COPY_SRC),
-            (reports_bytes, Usage::STORAGE | Usage::COPY_DST),
-            (SUMS_BYTES, Usage::STORAGE | Usage::COPY_SRC),
-            (STAMPS_BYTES, Usage::QUERY_RESOLVE | Usage::COPY_SRC),
-            (read_bytes, Usage::MAP_READ | Usage::COPY_DST),
-        ],
-    );
-    gpu.healthy()?;
-    all.iter().zip(uploads).for_each(|(buffer, bytes)| gpu.queue.write_buffer(buffer, 0, bytes));
-    let bindings = bind(gpu, &all[..6], &gpu.pyramid(program.panorama.as_ref()));
-    let [.., values, reports, sums, stamps, readback] = &all;
+    let count = tile.count();
+    let dispatches = dispatches(tile);
+    let mut pool = lock(&gpu.idle).pop().unwrap_or_default();
+    let buffers = upload(gpu, &mut pool, program, tile, &dispatches)?;
+    let pyramid = gpu.pyramid(program.panorama.as_ref());
+    let bindings = buffers.bind(&gpu.device, &gpu.layout, size_of::<Dispatch>() as u64, &pyramid);
 
-    let (columns, mut next) = (dispatches[0].columns as usize, 0);
-    let groups = [columns, count.div_ceil(columns)].map(|side| side.div_ceil(GROUP_SIDE) as u32);
+    let columns = dispatches[0].columns as usize;
+    let [groups_across, groups_up] = [columns, count.div_ceil(columns)].map(|side| side.div_ceil(GROUP_SIDE) as u32);
+    let mut next = 0;
     while next < dispatches.len() {
         let samples = next..dispatches.len().min(next + (pipeline.rays(program) / count).max(1));
-        let (first, last) = (samples.start == 0, samples.end == dispatches.len());
+        let first = samples.start == 0;
+        let last = samples.end == dispatches.len();
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         if first {
-            encoder.clear_buffer(reports, 0, Some(reports_bytes));
+            encoder.clear_buffer(&buffers.reports, 0, Some(buffers.sizes.reports));
         }
         let timestamp_writes = buffers.queries.as_ref().map(|query_set| wgpu::ComputePassTimestampWrites {
             query_set,
@@ -152,49 +133,46 @@ pub(super) fn run(
         pass.set_pipeline(&pipeline.trace_rays);
         for sample in samples.clone() {
             pass.set_bind_group(0, &bindings, &[(sample * size_of::<Dispatch>()) as u32]);
-            pass.dispatch_workgroups(groups[0], groups[1], 1);
+            pass.dispatch_workgroups(groups_across, groups_up, 1);
         }
         if last {
             pass.set_pipeline(&pipeline.sum_reports);
-            pass.dispatch_workgroups(SUMMERS as u32 / 64, 1, 1);
+            pass.dispatch_workgroups(SUMMERS / SUMMERS_IN_GROUP, 1, 1);
         }
         drop(pass);
         if last {
-            if let Some(queries) = &buffers.queries {
-                encoder.resolve_query_set(queries, 0..2, stamps, 0);
-            }
-            encoder.copy_buffer_to_buffer(stamps, 0, readback, 0, STAMPS_BYTES);
-            encoder.copy_buffer_to_buffer(sums, 0, readback, STAMPS_BYTES, SUMS_BYTES);
-            encoder.copy_buffer_to_buffer(values, 0, readback, STAMPS_BYTES + SUMS_BYTES, values_bytes);
+            copy_results(&mut encoder, &buffers);
         }
-        pipeline.pace(program, count * samples.len(), submit(gpu, encoder)?);
+        pipeline.learn(program, count * samples.len(), submit(gpu, encoder)?);
         next = samples.end;
     }
 
-    let statistics = read(gpu, readback, read_bytes, &dispatches[0], planes)?;
+    let statistics = read(gpu, &buffers.readback, buffers.sizes.readback, &dispatches[0], planes)?;
     if statistics.rays != (count * tile.depth()) as u64 {
         return Err(gpu.failure(format_args!("it returned {} of {} rays", statistics.rays, count * tile.depth())));
     }
-    lock(&gpu.idle).push(buffers);
+    lock(&gpu.idle).push(pool);
     Ok(statistics)
 }
 
-fn bind(gpu: &Gpu, buffers: &[wgpu::Buffer], pyramid: &wgpu::TextureView) -> wgpu::BindGroup {
-    let resources = buffers.iter().enumerate().map(|(slot, buffer)| {
-        let size = if slot == 1 { wgpu::BufferSize::new(size_of::<Dispatch>() as u64) } else { None };
-        wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size })
-    });
-    let resources = resources.chain([wgpu::BindingResource::TextureView(pyramid)]);
-    let entries: Vec<_> =
-        resources.zip(0..).map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource }).collect();
-    gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout: &gpu.layout, entries: &entries })
+/// Copies the timestamps, the sums and the pixels, in that order, to where the host can read them.
+fn copy_results(encoder: &mut wgpu::CommandEncoder, buffers: &TileBuffers) {
+    let TileBuffers { values, sums, stamps, readback, queries, sizes, .. } = buffers;
+    if let Some(queries) = queries {
+        encoder.resolve_query_set(queries, 0..2, stamps, 0);
+    }
+    encoder.copy_buffer_to_buffer(stamps, 0, readback, 0, STAMPS_BYTES);
+    encoder.copy_buffer_to_buffer(sums, 0, readback, STAMPS_BYTES, SUMS_BYTES);
+    encoder.copy_buffer_to_buffer(values, 0, readback, STAMPS_BYTES + SUMS_BYTES, sizes.values);
 }
 
-/// Runs some commands and gives the time that they took. The lock lets one submission run at a time, so each is timed alone.
+/// Runs some commands and gives the time that they took. The lock lets one submission run at a time, so each is
+/// timed alone.
 fn submit(gpu: &Gpu, encoder: wgpu::CommandEncoder) -> Result<Duration> {
     let commands = encoder.finish();
     gpu.healthy()?;
-    let (mut busy, start) = (lock(&gpu.busy), Instant::now());
+    let mut busy = lock(&gpu.busy);
+    let start = Instant::now();
     let submission_index = Some(gpu.queue.submit([commands]));
     gpu.healthy()?;
     gpu.device.poll(wgpu::PollType::Wait { submission_index, timeout: None }).map_err(|error| gpu.failure(error))?;
@@ -202,6 +180,7 @@ fn submit(gpu: &Gpu, encoder: wgpu::CommandEncoder) -> Result<Duration> {
     gpu.healthy().map(|()| start.elapsed())
 }
 
+/// Reads what [`copy_results`] left, and appends the pixels to `planes`.
 fn read(
     gpu: &Gpu,
     readback: &wgpu::Buffer,
@@ -228,6 +207,7 @@ fn read(
     let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(stamps);
     let sums: &[[f32; 4]] = bytemuck::cast_slice(sums);
     let mut statistics = Statistics::default();
+    // Sums that an earlier tile left count as no rays.
     if sums[0][0] == dispatch.serial {
         for &[rays, steps, unfinished, residual] in &sums[1..] {
             statistics += Statistics {
@@ -258,7 +238,8 @@ mod tests {
 
     #[test]
     fn a_dispatch_has_the_shaders_layout() {
-        let module = naga::front::wgsl::parse_str(&crate::program::Variant::default().wgsl()).unwrap();
+        let program = Program::new(&crate::Scene::default(), Default::default(), false).unwrap();
+        let module = naga::front::wgsl::parse_str(&program.shader().text()).unwrap();
         let (_, dispatch) = module.types.iter().find(|(_, item)| item.name.as_deref() == Some("Dispatch")).unwrap();
         let naga::TypeInner::Struct { members, .. } = &dispatch.inner else { panic!("not a struct") };
         macro_rules! offsets {

@@ -1,0 +1,119 @@
+// Marching a ray through a volume: how long its steps are, and where in them the gas is sampled.
+
+// src/kernel/march.rs gives the meaning of each of these, and the reason for its value.
+const OVERSHOOT = 1.3;
+const LEAST_LAST_STEP = 1e-4;
+const APPROACH = 0.55;
+const LEAST_GAP = 1e-5;
+const SAMPLED_FROM = 1.05;
+const FURTHEST_POINT = 0.25;
+
+// The Mino times between which light is kept.
+struct Window {
+    opens: f32,
+    closes: f32,
+}
+
+// The window of a new ray. Order n runs between the turning points in latitude on either side of crossing n.
+fn kept_window(ray: ptr<function, Ray>) -> Window {
+    var window = Window(0.0, FOREVER);
+    if (scene.lowest_order > 0.0) | (scene.highest_order < UNLIMITED_ORDER) {
+        let times = crossing_times(ray);
+        window.closes = times.first + (scene.highest_order + 0.5) * times.period;
+        if scene.lowest_order > 0.0 {
+            window.opens = times.first + (scene.lowest_order - 0.5) * times.period;
+        }
+    }
+    return window;
+}
+
+// The next step of a march.
+struct Step {
+    h: f32,
+    // Whether it aims through the inner end.
+    last: bool,
+}
+
+// A step of at most `longest` that suits the inner end.
+//
+// At a horizon the light goes as a power of √(r − r₊), which no polynomial follows. So one step ends on the horizon,
+// where a change of variable removes the root, and no other step comes close to it.
+fn next_step(ray: ptr<function, Ray>, longest: f32) -> Step {
+    let inward = (*ray).du > 0.0;
+    let slowness = 1.0 / max(abs((*ray).du), TINY);
+    let gap = abs(scene.inner_u - (*ray).u);
+    let to_end = gap * slowness;
+    let leaving = max(gap, LEAST_GAP * scene.inner_u) * slowness * scene.fineness;
+    let last = inward & (OVERSHOOT * to_end < longest);
+    let earlier = min(longest, select(leaving, APPROACH * to_end, inward));
+    return Step(select(earlier, OVERSHOOT * to_end + LEAST_LAST_STEP * longest, last), last);
+}
+
+// The x at which a step that passes the inner end meets it. u is nearly linear there, so three of Newton's steps do.
+fn meets_end(radial: Quintic) -> f32 {
+    var x = 1.0;
+    for (var count = 0; count < 3; count++) {
+        x = saturate(x - (value_at(radial, x) - scene.inner_u) / max(slope_at(radial, x), TINY));
+    }
+    return x;
+}
+
+// Brings the direction and time of `tracked` up to where `ray` is. The march itself steps only u and z.
+fn catch_up(tracked: ptr<function, Ray>, ray: ptr<function, Ray>) {
+    tracked_step(tracked, (*ray).tau - (*tracked).tau);
+    (*tracked).u = (*ray).u;
+    (*tracked).du = (*ray).du;
+    update_heading(tracked);
+}
+
+// Marches a new ray through the gas, and sums the light of the orders that the scene keeps.
+fn gas_light(ray: ptr<function, Ray>) -> Gathered {
+    // This copy follows in φ and t, if the medium needs them.
+    var tracked = *ray;
+    var gathered = nothing_gathered();
+    let window = kept_window(ray);
+    loop {
+        let gone = ((*ray).du < 0.0) & ((*ray).u < scene.rim_u);
+        let wanted = is_open(ray) & !gone & (gathered.transmission > ABSORBED);
+        if !wanted | ((*ray).steps >= scene.max_steps) {
+            gathered.unfinished = wanted;
+            break;
+        }
+        if TRACKED {
+            catch_up(&tracked, ray);
+        }
+
+        // A step ends where the window opens or closes, so that all of it is kept or none.
+        let early = (*ray).tau < window.opens;
+        let late = (*ray).tau >= window.closes;
+        let boundary = select(select(window.closes, FOREVER, late), window.opens, early);
+        let next = next_step(ray, min(stride(ray), resolving_step(ray)));
+        let h = min(next.h, boundary - (*ray).tau);
+
+        let start_u = (*ray).u;
+        let radial = radial_curve(ray, h);
+        let polar = polar_curve(ray, h);
+        (*ray).tau += h;
+        end_step(ray);
+        if max(start_u, (*ray).u) > SAMPLED_FROM * scene.rim_u {
+            // A step through the inner end is cut there, and x = end (1 − (1 − node)²) makes its integrand smooth.
+            var x = GAUSS_NODES;
+            var width = h * GAUSS_WEIGHTS;
+            if next.last & ((*ray).u > scene.inner_u) {
+                let end = meets_end(radial);
+                x = end * GAUSS_NODES * (2.0 - GAUSS_NODES);
+                width *= 2.0 * end * (1.0 - GAUSS_NODES);
+            }
+            // Each vector holds one value for each node. A loop over them would count against lavapipe's limit.
+            let unheld = vec3f(value_at(radial, x.x), value_at(radial, x.y), value_at(radial, x.z));
+            let u = max(unheld, vec3f(FURTHEST_POINT * scene.rim_u));
+            let z = vec3f(value_at(polar, x.x), value_at(polar, x.y), value_at(polar, x.z));
+            let kept = !(early | late);
+            add_slab(&gathered, gas_at(&tracked, Point(u.x, z.x, h * x.x)), u.x, width.x, kept);
+            add_slab(&gathered, gas_at(&tracked, Point(u.y, z.y, h * x.y)), u.y, width.y, kept);
+            add_slab(&gathered, gas_at(&tracked, Point(u.z, z.z, h * x.z)), u.z, width.z, kept);
+        }
+    }
+    gathered.weight = select(0.0, gathered.intensity, gathered.intensity > scene.faint_intensity);
+    return gathered;
+}

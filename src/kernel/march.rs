@@ -1,0 +1,158 @@
+//! Marching a ray through a volume: how long its steps are, and where in them the gas is sampled.
+
+use super::context::Kernel;
+use super::gathered::{Gathered, nothing_gathered};
+use super::medium::{Medium, Point};
+use super::polar::{crossing_times, polar_curve};
+use super::ray::{FOREVER, Ray};
+use super::stepper::{GAUSS, Quintic};
+use super::track::{tracked_step, update_heading};
+use super::transfer::{ABSORBED, add_slab};
+use crate::lanes::{Mask, Real, TINY};
+use crate::program::UNLIMITED_ORDER;
+use crate::program::source::SourceTraits;
+use crate::spacetime::Metric;
+
+/// The last step is this many times the time to the inner end at the present u′, so that it gets there even if the
+/// ray slows.
+const OVERSHOOT: f64 = 1.3;
+/// It is longer still by this share of a usual step, so that a ray which is already there moves.
+const LEAST_LAST_STEP: f64 = 1e-4;
+/// An earlier step covers at most this share of the way. The gap then about halves, and Gauss's rule stays accurate
+/// beside the root at the end.
+const APPROACH: f64 = 0.55;
+/// A ray that leaves the inner end takes steps as long as its gap, but counts that as at least this share of its u.
+const LEAST_GAP: f64 = 1e-5;
+/// A step is sampled only if it gets beyond this many times the rim's u. The long step up to the rim does not.
+const SAMPLED_FROM: f64 = 1.05;
+/// A step that leaves the rim may go on to u ≤ 0. Its points are held at this share of the rim's u, where there is no
+/// gas to speak of.
+const FURTHEST_POINT: f64 = 0.25;
+
+/// The Mino times between which light is kept.
+pub(super) struct Window<F> {
+    pub opens: F,
+    pub closes: F,
+}
+
+/// The window of a new ray. Order n runs between the turning points in latitude on either side of crossing n.
+#[inline(always)]
+pub(super) fn kept_window<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>) -> Window<F> {
+    let scene = kernel.scene;
+    let mut window = Window { opens: ray.u.splat(0.0), closes: ray.u.splat(FOREVER) };
+    if scene.lowest_order > 0.0 || scene.highest_order < UNLIMITED_ORDER {
+        let times = crossing_times::<M, F>(ray);
+        window.closes = times.period.fma(scene.highest_order + 0.5, times.first);
+        if scene.lowest_order > 0.0 {
+            window.opens = times.period.fma(scene.lowest_order - 0.5, times.first);
+        }
+    }
+    window
+}
+
+/// The next step of a march.
+pub(super) struct Step<F: Real> {
+    pub h: F,
+    /// Whether it aims through the inner end.
+    pub last: F::Mask,
+}
+
+/// A step of at most `longest` that suits the inner end.
+///
+/// At a horizon the light goes as a power of √(r − r₊), which no polynomial follows. So one step ends on the horizon,
+/// where a change of variable removes the root, and no other step comes close to it.
+#[inline(always)]
+pub(super) fn next_step<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>, longest: F) -> Step<F> {
+    let scene = kernel.scene;
+    let inward = ray.du.greater(0.0);
+    let slowness = ray.du.abs().max(TINY).recip();
+    let gap = (-ray.u + scene.inner_u).abs();
+    let to_end = gap * slowness;
+    let leaving = gap.max(LEAST_GAP * scene.inner_u) * slowness * scene.fineness;
+    let last = inward & (to_end * OVERSHOOT).less(longest);
+    let earlier = longest.min((to_end * APPROACH).when(inward, leaving));
+    Step { h: (to_end * OVERSHOOT + longest * LEAST_LAST_STEP).when(last, earlier), last }
+}
+
+/// The x at which a step that passes the inner end meets it. u is nearly linear there, so three of Newton's steps do.
+#[inline(always)]
+pub(super) fn meets_end<M: Metric, F: Real>(kernel: &Kernel<M>, radial: &Quintic<F>, like: F) -> F {
+    let mut x = like.splat(1.0);
+    for _ in 0..3 {
+        x = (x - (radial.value_at(x) - kernel.scene.inner_u) / radial.slope_at(x).max(TINY)).max(0.0).min(1.0);
+    }
+    x
+}
+
+/// Brings the direction and time of `tracked` up to where `ray` is. The march itself steps only u and z.
+#[inline(always)]
+pub(super) fn catch_up<M: Metric, F: Real>(kernel: &Kernel<M>, tracked: &mut Ray<F>, ray: &Ray<F>) {
+    tracked_step(kernel, tracked, ray.tau - tracked.tau);
+    tracked.u = ray.u;
+    tracked.du = ray.du;
+    update_heading(kernel, tracked, ray.u.everywhere(true));
+}
+
+/// Marches a new ray through the gas, and sums the light of the orders that the scene keeps.
+///
+/// The medium's traits come from `traits_of` and not from the variant. The compiler then sees when a medium never
+/// needs φ or t, and leaves the tracking out of its loop.
+#[inline(never)]
+pub(super) fn gas_light<M: Metric, F: Real, V: Medium>(
+    kernel: &Kernel<M>,
+    medium: &V,
+    traits_of: impl Fn(&V) -> SourceTraits,
+    shared: &mut Ray<F>,
+) -> Gathered<F> {
+    vectorized!(shared.u, {
+        let scene = kernel.scene;
+        // Working on a copy lets the compiler keep the ray in registers. Meanwhile `shared` follows in φ and t, if
+        // the medium needs them.
+        let mut ray = *shared;
+        let mut gathered = nothing_gathered(ray.u);
+        let window = kept_window(kernel, &ray);
+        loop {
+            let gone = ray.du.less(0.0) & ray.u.less(scene.rim_u);
+            let wanted = ray.is_open(kernel) & !gone & gathered.transmission.greater(ABSORBED);
+            let moving = wanted & ray.steps.less(scene.max_steps);
+            if !moving.any() {
+                gathered.weight = gathered.intensity.when(gathered.intensity.greater(scene.faint_intensity), 0.0);
+                gathered.unfinished = wanted;
+                *shared = ray;
+                return gathered;
+            }
+            if traits_of(medium).tracked() {
+                catch_up(kernel, shared, &ray);
+            }
+
+            // A step ends where the window opens or closes, so that all of it is kept or none.
+            let early = ray.tau.less(window.opens);
+            let late = !ray.tau.less(window.closes);
+            let boundary = window.opens.when(early, window.closes.when(!late, FOREVER));
+            let step = next_step(kernel, &ray, ray.stride(kernel).min(medium.resolving_step(kernel, &ray)));
+            let h = step.h.min(boundary - ray.tau).when(moving, 0.0);
+
+            let start_u = ray.u;
+            let radial = ray.radial_curve::<M>(h);
+            let polar = polar_curve::<M, F>(&mut ray, h);
+            ray.tau = ray.tau + h;
+            ray.end_step(kernel, moving);
+            let sampled = moving & start_u.max(ray.u).greater(SAMPLED_FROM * scene.rim_u);
+            if !sampled.any() {
+                continue;
+            }
+
+            // A step through the inner end is cut there, and x = end (1 − (1 − node)²) makes its integrand smooth.
+            let cut = step.last & moving & ray.u.greater(scene.inner_u);
+            let end = if cut.any() { meets_end(kernel, &radial, h).when(cut, 1.0) } else { h.splat(1.0) };
+            let span = (h * end).when(sampled, 0.0);
+            for (node, weight) in GAUSS {
+                let x = (end * (node * (2.0 - node))).when(cut, node);
+                let width = span * h.splat(2.0 * (1.0 - node) * weight).when(cut, weight);
+                let u = radial.value_at(x).max(FURTHEST_POINT * scene.rim_u);
+                let gas = medium.gas_at(kernel, shared, Point { u, z: polar.value_at(x), elapsed: h * x });
+                add_slab(kernel, &mut gathered, &gas, u, width, !(early | late));
+            }
+        }
+    })
+}

@@ -1,0 +1,40 @@
+//! The opaque thin disk, which shines with Page and Thorne's flux F from the innermost stable orbit to its rim.
+
+use crate::kernel::context::Kernel;
+use crate::kernel::gas::circular_redshift;
+use crate::kernel::ray::Ray;
+use crate::kernel::surface::{Emission, Surface};
+use crate::lanes::{Real, TINY};
+use crate::program::Output;
+use crate::program::source::disk::Disk;
+use crate::spacetime::Metric;
+
+impl Surface for Disk {
+    #[inline(always)]
+    fn covers<M: Metric, F: Real>(&self, kernel: &Kernel<M>, u: F) -> F::Mask {
+        u.less(kernel.scene.isco_u) & u.greater(self.outer_u)
+    }
+
+    /// The intensity is g⁴F. The logarithm of F, without its double root, is a Chebyshev series in ln(r − r₊).
+    #[inline(always)]
+    fn emission<M: Metric, F: Real>(&self, kernel: &Kernel<M>, ray: &Ray<F>, u: F, hit: F::Mask) -> Emission<F> {
+        let scene = kernel.scene;
+        let height = (u.recip() - 1.0 / scene.inner_u).max(TINY);
+        let x = height.ln().fma(self.scale, self.shift).max(-1.0).min(1.0);
+        // Clenshaw's recurrence sums the series from its last term.
+        let mut sum = u.splat(0.0);
+        let mut previous = sum;
+        for &coefficient in self.series.as_flattened().iter().rev() {
+            let next = (x + x).fma(sum, -previous + coefficient);
+            previous = sum;
+            sum = next;
+        }
+        let flux = (sum - x * previous).exp() * u.fma(-1.0 / scene.isco_u, 1.0).square();
+        let g = circular_redshift(kernel, ray, u);
+        let mut temperature = u.splat(0.0);
+        if kernel.variant.output == Output::Color {
+            temperature = g * flux.sqrt().sqrt() * self.temperature;
+        }
+        Emission { present: hit, intensity: g.square().square() * flux, redshift: g, temperature }
+    }
+}

@@ -1,0 +1,76 @@
+//! The light of each source. The modules and the matches here are made from the list in [`crate::program::source`].
+
+use super::context::Kernel;
+use super::gathered::Gathered;
+#[cfg(test)]
+use super::medium::{Gas, Medium, Point};
+use super::ray::Ray;
+use super::surface::{Emission, Surface};
+use super::{empty, march, surface};
+use crate::lanes::Real;
+use crate::program::source::{AnySurface, AnyVolume, Prepare, Source, list_sources};
+use crate::spacetime::Metric;
+
+/// Declares all that the kernel does differently for each source.
+macro_rules! dispatch_sources {
+    (surfaces: $($surface:ident in $surface_file:ident),*; volumes: $($volume:ident in $volume_file:ident),*;) => {
+        $(mod $surface_file;)*
+        $(mod $volume_file;)*
+
+        // A ray has few crossings, so a match at each costs nothing, and all surfaces share one compiled loop.
+        impl Surface for AnySurface {
+            #[inline(always)]
+            fn covers<M: Metric, F: Real>(&self, kernel: &Kernel<M>, u: F) -> F::Mask {
+                match self {
+                    $(Self::$surface(source) => source.covers(kernel, u),)*
+                }
+            }
+
+            #[inline(always)]
+            fn emission<M: Metric, F: Real>(
+                &self,
+                kernel: &Kernel<M>,
+                ray: &Ray<F>,
+                u: F,
+                hit: F::Mask,
+            ) -> Emission<F> {
+                match self {
+                    $(Self::$surface(source) => source.emission(kernel, ray, u, hit),)*
+                }
+            }
+        }
+
+        // This lets a test ask the medium of any program.
+        #[cfg(test)]
+        impl Medium for AnyVolume {
+            #[inline(always)]
+            fn resolving_step<M: Metric, F: Real>(&self, kernel: &Kernel<M>, ray: &Ray<F>) -> F {
+                match self {
+                    $(Self::$volume(source) => source.resolving_step(kernel, ray),)*
+                }
+            }
+
+            #[inline(always)]
+            fn gas_at<M: Metric, F: Real>(&self, kernel: &Kernel<M>, start: &Ray<F>, point: Point<F>) -> Gas<F> {
+                match self {
+                    $(Self::$volume(source) => source.gas_at(kernel, start, point),)*
+                }
+            }
+        }
+
+        /// Follows a new ray as far as the source needs, and sums its light. A medium is sampled many times a ray, so
+        /// each has a march compiled for it.
+        #[inline(always)]
+        pub(super) fn gas_light<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>) -> Gathered<F> {
+            match &kernel.program.source {
+                Source::Empty => empty::gas_light(kernel, ray),
+                Source::Surface(source) => surface::gas_light(kernel, source, ray),
+                $(Source::Volume(AnyVolume::$volume(source)) => {
+                    march::gas_light(kernel, &**source, Prepare::traits, ray)
+                })*
+            }
+        }
+    };
+}
+
+list_sources!(dispatch_sources);

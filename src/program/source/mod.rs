@@ -1,0 +1,135 @@
+//! The list of sources. Each has three files with its name, and nothing else in the kernel names it.
+//!
+//! | file | holds |
+//! |---|---|
+//! | `src/program/source/NAME.rs` | The source's numbers, how a scene sets them, and its traits. |
+//! | `src/kernel/source/NAME.rs` | Its light, as a `Surface` or a `Medium`. |
+//! | `shaders/source/NAME.wgsl` | The same in WGSL. |
+
+pub(crate) mod disk;
+pub(crate) mod flow;
+pub(crate) mod hotspot;
+mod prepare;
+pub(crate) mod rings;
+
+pub(crate) use prepare::{Prepare, SourceTraits};
+
+use super::fields::{Field, Fields};
+use super::uniforms::Uniforms;
+use crate::Result;
+use crate::scene::{Scene, SourceKind};
+use crate::spacetime::Metric;
+
+/// Hands the list of sources to the macro `$then`. Each is a type named as its [`SourceKind`] is, and its files' name.
+macro_rules! list_sources {
+    ($then:ident) => {
+        $then! {
+            surfaces: Disk in disk, Rings in rings, Hotspot in hotspot;
+            volumes: Flow in flow;
+        }
+    };
+}
+pub(crate) use list_sources;
+
+/// Where a source's gas lies, which decides how rays gather its light.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    /// There is no gas.
+    Empty,
+    /// The gas lies in the equator, and a ray meets it at its crossings.
+    Surface,
+    /// The gas fills space, and a ray marches through it.
+    Volume,
+}
+
+/// A source that is ready for the kernel.
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    Empty,
+    Surface(AnySurface),
+    Volume(AnyVolume),
+}
+
+/// Declares all that the host does differently for each source.
+macro_rules! declare_sources {
+    (surfaces: $($surface:ident in $surface_file:ident),*; volumes: $($volume:ident in $volume_file:ident),*;) => {
+        /// One of the sources whose gas lies in the equator.
+        #[derive(Clone, Debug)]
+        pub(crate) enum AnySurface {
+            $($surface(Box<$surface_file::$surface>),)*
+        }
+
+        /// One of the sources whose gas fills space.
+        #[derive(Clone, Debug)]
+        pub(crate) enum AnyVolume {
+            $($volume(Box<$volume_file::$volume>),)*
+        }
+
+        declare_sources! {
+            $($surface in $surface_file: Surface(AnySurface),)*
+            $($volume in $volume_file: Volume(AnyVolume),)*
+        }
+    };
+    ($($kind:ident in $file:ident: $shape:ident($any:ident),)*) => {
+        impl SourceKind {
+            /// Where its gas lies.
+            pub(crate) fn shape(self) -> Shape {
+                match self {
+                    Self::None => Shape::Empty,
+                    $(Self::$kind => Shape::$shape,)*
+                }
+            }
+
+            /// The text of its own WGSL file.
+            pub(super) fn shader(self) -> &'static str {
+                match self {
+                    Self::None => "",
+                    $(Self::$kind => include_str!(concat!("../../../shaders/source/", stringify!($file), ".wgsl")),)*
+                }
+            }
+        }
+
+        impl Source {
+            /// Calls [`Prepare::prepare`] of the source of this kind.
+            pub(super) fn prepare(
+                kind: SourceKind,
+                metric: impl Metric,
+                scene: &Scene,
+                epoch: f64,
+                uniforms: &mut Uniforms,
+            ) -> Result<Self> {
+                Ok(match kind {
+                    SourceKind::None => Self::Empty,
+                    $(SourceKind::$kind => {
+                        Self::$shape($any::$kind(Box::new($file::$kind::prepare(metric, scene, epoch, uniforms)?)))
+                    })*
+                })
+            }
+
+            /// The source itself, if there is one.
+            fn prepared(&self) -> Option<&dyn Prepare> {
+                match self {
+                    Self::Empty => None,
+                    $(Self::$shape($any::$kind(source)) => Some(&**source),)*
+                }
+            }
+        }
+    };
+}
+
+list_sources!(declare_sources);
+
+impl Source {
+    pub(super) fn traits(&self) -> SourceTraits {
+        self.prepared().map_or(SourceTraits::NO_GAS, Prepare::traits)
+    }
+
+    pub(super) fn cost(&self) -> f64 {
+        self.prepared().map_or(1.0, Prepare::cost)
+    }
+
+    /// The numbers and switches that the source declares.
+    pub(super) fn fields(&self) -> Vec<Field<'_>> {
+        self.prepared().map(Fields::fields).unwrap_or_default()
+    }
+}
