@@ -12,6 +12,7 @@
 //! | `probe` | Rays that report where they cross the equator. |
 //! | `sounding` | Where one spoke crosses the images of a narrow source. |
 //! | `survey` | Where those images lie all round the screen. |
+//! | `wedge` | The part of the screen that one spoke stands for. |
 //! | `rule` | Rays and their weights, over one pixel or the whole screen. |
 //!
 //! A fit needs rays that move smoothly with the scene, so it uses only `curve` and `crowding`.
@@ -23,6 +24,7 @@ mod rule;
 mod screen;
 mod sounding;
 mod survey;
+mod wedge;
 
 pub(crate) use crowding::Crowding;
 pub(crate) use curve::{CriticalCurve, even_angles};

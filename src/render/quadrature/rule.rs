@@ -14,6 +14,7 @@ use super::probe::{LONGEST_ARC, Probe};
 use super::screen::{Place, Screen, Tile};
 use super::sounding::Sounder;
 use super::survey::{Sector, Strip, survey};
+use super::wedge::Wedge;
 use crate::Result;
 use crate::program::{Program, RECORDED_CROSSINGS};
 use crate::render::source_traits::SourceTraits;
@@ -43,6 +44,8 @@ const BLIND_SIGMAS: f64 = 0.8;
 const GREATEST_STRIDE: f64 = 0.2;
 /// The most times that a wedge is halved to keep to that.
 const MOST_HALVINGS: u32 = 16;
+/// The most times that a wedge is halved to find where a thin image leaves a pixel.
+const SIDE_HALVINGS: u32 = 4;
 
 /// How finely a quadrature divides the screen, wherever the source asks for no more.
 #[derive(Clone, Copy)]
@@ -240,7 +243,7 @@ impl Quadrature {
                 let first = self.sectors.partition_point(|sector| sector.angles.end <= arc.start);
                 for sector in self.sectors[first..].iter().take_while(|sector| sector.angles.start < arc.end) {
                     for wedge in Wedge::within(sector, self.wedges(sector, widest), arc) {
-                        self.add_wedge(rule, tile, wedge, MOST_HALVINGS);
+                        self.add_wedge(rule, tile, wedge, 0);
                     }
                 }
             }
@@ -248,26 +251,50 @@ impl Quadrature {
         rule.tiles = tiles;
     }
 
-    /// Appends the part of a wedge that lies in a tile.
-    ///
-    /// A thin image that runs almost along the spokes could pass through the tile between two of them, and would be
-    /// drawn as dashes. So such a wedge is halved.
+    /// Appends the part that lies in a tile of a wedge which has been halved this many times.
     fn add_wedge<'a>(&'a self, rule: &mut Rule<'a>, tile: &Tile, wedge: Wedge, halvings: u32) {
-        let skips_tile = |strip: &Strip| {
-            let stride = (strip.last.offset - strip.first.offset).abs() * wedge.width() / wedge.sector.width();
-            let section = strip.at(wedge.share());
-            stride > section.half_width && {
-                let distances = tile.distances(&self.screen);
-                let middle = self.place(wedge.middle(), section.offset).distance;
-                stride > GREATEST_STRIDE * (distances.end - distances.start)
-                    && (distances.start - stride..distances.end + stride).contains(&middle)
-            }
-        };
-        if halvings > 0 && wedge.sector.strips.iter().any(skips_tile) {
-            wedge.halves().into_iter().for_each(|half| self.add_wedge(rule, tile, half, halvings - 1));
+        let too_wide = |strip: &Strip| self.is_too_wide(&wedge, strip, tile, halvings);
+        if halvings < MOST_HALVINGS && wedge.sector.strips.iter().any(too_wide) {
+            wedge.halves().into_iter().for_each(|half| self.add_wedge(rule, tile, half, halvings + 1));
         } else {
             self.add_spoke(rule, &wedge, |heading| tile.chord(&self.screen, heading));
         }
+    }
+
+    /// Whether one spoke is too few to say how much of a thin image lies in both the wedge and the tile.
+    fn is_too_wide(&self, wedge: &Wedge, strip: &Strip, tile: &Tile, halvings: u32) -> bool {
+        /// The wedge's sides are tested this share of its width inside, since one may only touch the tile's corner.
+        const INSET: f64 = 1e-3;
+        let section = strip.at(wedge.share());
+        let middle = self.place(wedge.middle(), section.offset).distance;
+        let stride = (strip.last.offset - strip.first.offset).abs() * wedge.width() / wedge.sector.width();
+        let distances = tile.distances(&self.screen);
+        let depth = distances.end - distances.start;
+        if !(distances.start - stride - 0.5 * depth..distances.end + stride).contains(&middle) {
+            return false;
+        }
+        // An image that runs almost along the spokes could pass through the tile between two, and be drawn as dashes.
+        if stride > section.half_width.max(GREATEST_STRIDE * depth) {
+            return true;
+        }
+        if halvings >= SIDE_HALVINGS || section.half_width > depth {
+            return false;
+        }
+        // If the image crosses the tile's side within the wedge, the spoke gives the tile all of that light or none.
+        // The neighbouring tile may have other spokes, so it would not make up the difference.
+        let beyond_ends = |share: f64| {
+            let angle = wedge.angles.start + share * wedge.width();
+            let offset = strip.at((angle - wedge.sector.angles.start) / wedge.sector.width()).offset;
+            let image = self.place(angle, offset).distance;
+            tile.chord(&self.screen, DVec2::from_angle(angle)).map(|chord| [image - chord.start, image - chord.end])
+        };
+        let (Some(before), Some(after)) = (beyond_ends(INSET), beyond_ends(1.0 - INSET)) else { return false };
+        let crosses_sharply = |(before, after): (f64, f64)| {
+            before.min(after) < section.half_width
+                && before.max(after) > -section.half_width
+                && (after - before).abs() > section.half_width
+        };
+        before.into_iter().zip(after).any(crosses_sharply)
     }
 
     /// Appends the cells of a wedge's spoke, within the `chord` that its heading gives.
@@ -286,48 +313,5 @@ impl Quadrature {
             rule.points.push(projected.point.to_array());
             rule.areas.push(wedge.width() * cell.length * self.screen.area(cell.middle) * projected.magnification);
         }
-    }
-}
-
-/// The part of a sector that one spoke stands for.
-struct Wedge<'a> {
-    sector: &'a Sector,
-    angles: Range<f64>,
-    /// Counts the spokes from +α. It runs the same way above and below β = 0, so that the rule is symmetric.
-    number: usize,
-}
-
-impl<'a> Wedge<'a> {
-    /// The parts within `arc` of the `count` equal wedges of a sector.
-    fn within(sector: &'a Sector, count: f64, arc: &Range<f64>) -> impl Iterator<Item = Self> {
-        let width = sector.width() / count;
-        let side = move |index: usize| sector.angles.start + width * index as f64;
-        let first = ((arc.start - sector.angles.start) / width) as usize;
-        let wedges = (first..count as usize).take_while(move |&index| side(index) < arc.end).map(move |index| Self {
-            sector,
-            angles: side(index).max(arc.start)..side(index + 1).min(arc.end),
-            number: ((side(index) + 0.5 * width).abs() / width + 0.25) as usize,
-        });
-        wedges.filter(|wedge| !wedge.angles.is_empty())
-    }
-
-    fn width(&self) -> f64 {
-        self.angles.end - self.angles.start
-    }
-
-    fn middle(&self) -> f64 {
-        0.5 * (self.angles.start + self.angles.end)
-    }
-
-    /// How far across its sector the spoke lies, from 0 to 1.
-    fn share(&self) -> f64 {
-        (self.middle() - self.sector.angles.start) / self.sector.width()
-    }
-
-    fn halves(&self) -> [Self; 2] {
-        let below = self.middle() < 0.0;
-        let half =
-            |angles, outer: bool| Self { sector: self.sector, angles, number: 2 * self.number + usize::from(outer) };
-        [half(self.angles.start..self.middle(), below), half(self.middle()..self.angles.end, !below)]
     }
 }
