@@ -22,9 +22,6 @@ pub use image::{Image, PixelUnit, Target, ValueUnit};
 pub(crate) use npy::{write_npy_header, write_npy_values};
 pub use png::Picture;
 pub(crate) use png::{PNG_SIGNATURE, PngRows, png_scene};
-#[allow(unused_imports)]
 pub(crate) use read::is_image;
 pub use ring::Ring;
-#[allow(unused_imports)]
-pub(crate) use ring::check_ring_grid;
-pub(crate) use ring::{Doubt, MeasuredRing, RingMeasure};
+pub(crate) use ring::{Doubt, MeasuredRing, RingMeasure, check_ring_grid};
