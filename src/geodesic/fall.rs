@@ -1,6 +1,18 @@
 //! Geodesics with C = 0, in closed form (section 5 of the paper, with its errata corrected).
+//!
+//! Such a path has no angular momentum, so X = E² + εf, and every integral is elementary. The paper names the families of
+//! matter after the weather, by how fast they fall.
 
-use super::{Constants, Kind, Radial};
+use std::f64::consts::SQRT_2;
+
+use super::constants::{Constants, Kind};
+use super::geometry::{HORIZON, rain_speed};
+use super::start::Radial;
+
+/// Where |(E² − 1) r| is at most this, the closed form of λ is a small difference of large terms, and a series is used.
+const SERIES_LIMIT: f64 = 0.2;
+/// Within that limit each term of the series is less than a tenth of the one before, so this many reach the last digit.
+const SERIES_TERMS: u32 = 17;
 
 named_enum! {
     /// The families of geodesics with C = 0.
@@ -19,7 +31,9 @@ named_enum! {
 
 /// A geodesic with C = 0, and so with L = 0 and a constant θ.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Fall(Constants);
+pub struct Fall {
+    constants: Constants,
+}
 
 /// What λ, t and φ gain along a stretch of a [`Fall`].
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
@@ -33,17 +47,24 @@ pub struct Lapse {
     pub phi: f64,
 }
 
+/// λ, t and φ/J as functions of r, each up to a constant. A [`Lapse`] is their difference between two radii.
+struct Antiderivatives {
+    lambda: f64,
+    t: f64,
+    phi_per_spin: f64,
+}
+
 impl Constants {
     /// The closed forms, if C = 0.
     pub fn fall(&self) -> Option<Fall> {
-        (self.carter == 0.0).then_some(Fall(*self))
+        (self.carter == 0.0).then_some(Fall { constants: *self })
     }
 }
 
 impl Fall {
     /// The family.
     pub fn kind(&self) -> FallKind {
-        match (self.0.kind, self.0.potential_at_infinity()) {
+        match (self.constants.kind, self.constants.potential_at_infinity()) {
             (Kind::Null, _) => FallKind::Light,
             (_, 0.0) => FallKind::Rain,
             (_, excess) if excess > 0.0 => FallKind::Hail,
@@ -53,20 +74,26 @@ impl Fall {
 
     /// The radius 2/(1 − E²) at which a drip is at rest.
     pub fn apex(&self) -> Option<f64> {
-        (self.kind() == FallKind::Drip).then(|| -2.0 / self.0.potential_at_infinity())
+        (self.kind() == FallKind::Drip).then(|| -2.0 / self.constants.potential_at_infinity())
     }
 
     /// The gains on the direct way `from` one radius `to` another, or `None` if no path that runs forwards in time
     /// goes that way. With `to` = 0 they are the crash times (5.28, 5.48, 5.52).
     pub fn between(&self, from: f64, to: f64) -> Option<Lapse> {
-        let (low, high, sign) = (from.min(to), from.max(to), if to > from { 1.0 } else { -1.0 });
-        let possible = low >= 0.0 && from > 0.0 && high <= self.apex().unwrap_or(f64::MAX) && !to.is_nan();
-        let forwards = (sign < 0.0 || low > 2.0) && (self.0.energy > 0.0 || high < 2.0);
-        (possible && forwards).then(|| {
-            let (start, end) = (self.primitives(from, sign), self.primitives(to, sign));
-            let spin = self.0.geometry.spin();
-            let phi = if spin == 0.0 { 0.0 } else { spin * (end[2] - start[2]) };
-            Lapse { lambda: end[0] - start[0], t: end[1] - start[1], phi }
+        let radial = if to > from { Radial::Out } else { Radial::In };
+        let lowest = from.min(to);
+        let highest = from.max(to);
+        let is_in_range = from > 0.0 && to >= 0.0 && highest <= self.apex().unwrap_or(f64::MAX);
+        // Nothing rises at or inside the horizon, and only inside it can E be zero or negative.
+        let is_forwards =
+            (radial == Radial::In || lowest > HORIZON) && (self.constants.energy > 0.0 || highest < HORIZON);
+        (is_in_range && is_forwards).then(|| {
+            let start = self.antiderivatives(from, radial);
+            let end = self.antiderivatives(to, radial);
+            // Without spin φ stays 0, where the product would be 0 × ∞ at the singularity.
+            let spin = self.constants.geometry.spin();
+            let phi = if spin == 0.0 { 0.0 } else { spin * (end.phi_per_spin - start.phi_per_spin) };
+            Lapse { lambda: end.lambda - start.lambda, t: end.t - start.t, phi }
         })
     }
 
@@ -74,47 +101,97 @@ impl Fall {
     pub fn radius_after(&self, from: f64, radial: Radial, lambda: f64) -> Option<f64> {
         let step = radial.sign() * lambda;
         let r = match self.kind() {
-            FallKind::Light => from + self.0.energy.abs() * step,
-            FallKind::Rain => (from.powf(1.5) + 1.5 * 2f64.sqrt() * step).powf(2.0 / 3.0),
-            _ => return None,
+            FallKind::Light => from + self.constants.energy.abs() * step,
+            FallKind::Rain => (from.powf(1.5) + 1.5 * SQRT_2 * step).powf(2.0 / 3.0),
+            FallKind::Hail | FallKind::Drip => return None,
         };
         (r >= 0.0).then_some(r)
     }
 
-    /// λ, t and φ/J at `r`, up to constants, for S_r = `sign`. The paper's logarithms are gathered into one, in which
-    /// ln|1 − 2/r| cancels for a path that falls in.
-    fn primitives(&self, r: f64, sign: f64) -> [f64; 3] {
+    /// The antiderivatives at `r`. Their constants are chosen so that λ and t are 0 at the singularity.
+    fn antiderivatives(&self, r: f64, radial: Radial) -> Antiderivatives {
         if r == 0.0 {
-            return [0.0, 0.0, f64::INFINITY];
+            return Antiderivatives { lambda: 0.0, t: 0.0, phi_per_spin: f64::INFINITY };
         }
-        let (energy, v) = (self.0.energy, (2.0 / r).sqrt());
-        // Light with E < 0, inside the horizon, is on the branch that outgoing light is on outside it.
-        let branch = if self.0.kind == Kind::Null { sign * energy.signum() } else { sign };
-        let log = if branch > 0.0 { ((r - 2.0) / r).abs().ln() } else { 0.0 } - v.ln_1p();
-        let (rain_time, rain_turn) = (4.0 / v, v * (1.0 + v * v / 3.0));
-        if self.0.kind == Kind::Null {
-            let time = rain_time + 4.0 * log + branch * (r + 2.0 * (0.5 * r).ln());
-            return [sign * r / energy.abs(), time, rain_turn + log + branch / r];
+        match self.constants.kind {
+            Kind::Null => self.light_antiderivatives(r, radial.sign()),
+            Kind::Timelike => self.matter_antiderivatives(r, radial.sign()),
         }
-        let excess = self.0.potential_at_infinity();
+    }
+
+    /// λ (5.8), t (5.11) and φ/J (5.14) of light with S_r = `sign`.
+    fn light_antiderivatives(&self, r: f64, sign: f64) -> Antiderivatives {
+        let energy = self.constants.energy;
+        // t and φ hold S_r only in the product S_r E/√X, which is ±1. So light with E < 0, which falls inside the
+        // horizon, has the formulas of outgoing light.
+        let branch = sign * energy.signum();
+        let shared = SharedTerms::new(r, branch);
+        Antiderivatives {
+            lambda: sign * r / energy.abs(),
+            t: shared.t + 4.0 * shared.logarithm + branch * (r + 2.0 * (0.5 * r).ln()),
+            phi_per_spin: shared.phi_per_spin + shared.logarithm + branch / r,
+        }
+    }
+
+    /// λ (5.33, 5.46), t (5.36, 5.51) and φ/J (5.40) of matter with S_r = `sign`.
+    fn matter_antiderivatives(&self, r: f64, sign: f64) -> Antiderivatives {
+        let energy = self.constants.energy;
+        // With this name for E² − 1, X = excess + 2/r.
+        let excess = self.constants.potential_at_infinity();
         let speed = (excess + 2.0 / r).max(0.0).sqrt();
-        // ∫ dr/(r√X). For a drip atan2 keeps the branch that the preprint's arcsine loses.
-        let anomaly = match self.kind() {
-            FallKind::Hail => 2.0 * (0.5 * excess * r).sqrt().asinh() / excess.sqrt(),
-            FallKind::Drip => (r * speed * (-excess).sqrt()).atan2(1.0 + excess * r) / (-excess).sqrt(),
-            _ => 2.0 / v,
+
+        // This is ∫ dr/(r√X) from 0, which is in proportion to the eccentric anomaly of Kepler's problem.
+        let anomaly = if excess > 0.0 {
+            2.0 * (0.5 * excess * r).sqrt().asinh() / excess.sqrt()
+        } else if excess < 0.0 {
+            // The preprint has an arcsine here, which is on the wrong branch beyond half of the apex. atan2 is not.
+            (r * speed * (-excess).sqrt()).atan2(1.0 + excess * r) / (-excess).sqrt()
+        } else {
+            2.0 / rain_speed(r)
         };
-        let affine = if (excess * r).abs() > 0.2 { (r * speed - anomaly) / excess } else { near_rain(excess, r) };
-        let log = log - sign * (energy + speed).ln();
-        let time = rain_time + 4.0 * log + sign * energy * (affine + 2.0 * anomaly);
-        [sign * affine, time, rain_turn + log + sign * energy * speed]
+        // This is ∫ dr/√X from 0.
+        let proper_time = if (excess * r).abs() > SERIES_LIMIT {
+            (r * speed - anomaly) / excess
+        } else {
+            proper_time_near_rain(excess, r)
+        };
+
+        let shared = SharedTerms::new(r, sign);
+        let logarithm = shared.logarithm - sign * (energy + speed).ln();
+        Antiderivatives {
+            lambda: sign * proper_time,
+            t: shared.t + 4.0 * logarithm + sign * energy * (proper_time + 2.0 * anomaly),
+            phi_per_spin: shared.phi_per_spin + logarithm + sign * energy * speed,
+        }
     }
 }
 
-/// ∫ dr/√X from 0 as a series in (E² − 1) r, where the closed form cancels. Its first term is rain's (5.17, 5.34).
-fn near_rain(excess: f64, r: f64) -> f64 {
-    let (mut sum, mut term) = (0.0, r * (0.5 * r).sqrt());
-    for n in (0..17).map(f64::from) {
+/// The terms that t (4.20) and φ/J (4.37) have in every family.
+struct SharedTerms {
+    /// 2√(2r).
+    t: f64,
+    /// 2√2 (1/(3r) + 1/2)/√r.
+    phi_per_spin: f64,
+    /// The paper has two logarithms that are infinite on the horizon, and that cancel there for a path that falls in.
+    /// They are gathered into this one, in which the cancelling is already done. t has it four times, and φ/J once.
+    logarithm: f64,
+}
+
+impl SharedTerms {
+    /// The terms at `r`, on the formulas' outgoing `branch` (+1) or their ingoing one (−1).
+    fn new(r: f64, branch: f64) -> Self {
+        let v = rain_speed(r);
+        let ln_f = if branch > 0.0 { ((r - HORIZON) / r).abs().ln() } else { 0.0 };
+        Self { t: 4.0 / v, phi_per_spin: v * (1.0 + v * v / 3.0), logarithm: ln_f - v.ln_1p() }
+    }
+}
+
+/// ∫ dr/√X from 0, for E² − 1 = `excess`. It integrates the binomial series of 1/√X = √(r/2) (1 + excess r/2)^(−1/2) term
+/// by term. The first term is rain's (5.17, 5.34).
+fn proper_time_near_rain(excess: f64, r: f64) -> f64 {
+    let mut sum = 0.0;
+    let mut term = r * (0.5 * r).sqrt();
+    for n in (0..SERIES_TERMS).map(f64::from) {
         sum += term / (n + 1.5);
         term *= -0.5 * excess * r * (n + 0.5) / (n + 1.0);
     }

@@ -1,7 +1,21 @@
 //! The mimic's geodesics in `f64`, after Baines, Berry, Simpson and Visser, Universe 8, 115 (2022).
 //!
+//! A path has four conserved quantities, its [`Constants`]. They reduce its radial motion to (dr/dλ)² = X(r), where λ is
+//! the affine parameter. The path can only be where X ≥ 0, so the roots of X say what it does: it turns at a simple
+//! root, and winds for ever towards a multiple one. A [`Geodesic`] finds those roots, and then gets λ, t and the angles
+//! as integrals over r. No differential equation is stepped, so the millionth cycle costs no more than the first.
+//!
 //! Units have G = c = m = 1, angles are in radians, and components are in the order t, r, θ, φ of the paper's
-//! coordinates. Numbers in brackets are the equations of the preprint; `docs/paper.md` lists them all.
+//! coordinates. Numbers in brackets are the equations of the preprint; `docs/paper.md` lists them all. A dot is d/dλ, and
+//! these symbols are used throughout:
+//!
+//! | symbol | meaning |
+//! |---|---|
+//! | f = 1 − 2/r | Schwarzschild's factor, which is 0 on the horizon. |
+//! | v = √(2/r) | The speed of the rain, which is matter that falls from rest at infinity. |
+//! | ω = 2J/r³ | The angular velocity at which the spin J drags the rain round. |
+//! | W = E − ωL | The energy, less the part that is due to that drag. |
+//! | X = W² − f (C/r² − ε) | The radial potential (4.8). |
 //!
 //! ```
 //! use gullstrand::geodesic::{Geodesic, Geometry, Start};
@@ -14,67 +28,42 @@
 //! # Ok::<(), gullstrand::Error>(())
 //! ```
 
+// The tools.
+mod limits;
+mod numeric;
+mod sextic;
+
+// The spacetime, and what follows from a path's constants alone.
 mod constants;
 mod fall;
 mod geometry;
 mod orbits;
-mod path;
-mod polar;
 mod potential;
+mod roots;
+
+// The start of a path, and its angular and radial motion.
+mod cell;
+mod launch;
+mod motion;
+mod polar;
 mod quadrature;
 mod start;
+
+// Whole paths, and what can be asked of them.
+mod csv;
+mod end;
+mod path;
+mod periods;
 mod state;
 
 pub use constants::{Constants, Kind};
+pub use end::Stop;
 pub use fall::{Fall, FallKind, Lapse};
 pub use geometry::{Geometry, Tensor};
+pub use limits::{MAX_AFFINE, MAX_RADIUS, MIN_RADIUS};
 pub use orbits::SphericalOrbit;
-pub use path::{Course, Geodesic, Periods, Stop};
-pub use potential::Root;
+pub use path::{Course, Geodesic};
+pub use periods::Periods;
+pub use roots::Root;
 pub use start::{Polar, Radial, Start};
 pub use state::State;
-
-use crate::{Error, Result};
-
-/// The largest radius to start or stop at.
-pub const MAX_RADIUS: f64 = 1e12;
-/// The smallest radius to start at.
-pub const MIN_RADIUS: f64 = 1e-9;
-/// The longest affine length.
-pub const MAX_AFFINE: f64 = 1e15;
-
-/// How far, as a share of its size, a value may lie beyond a limit of the motion and be taken as on it. Limits such as
-/// a periastron can then be typed with eleven digits.
-const SLACK: f64 = 1e-10;
-
-/// Refuses a `value` outside `low` to `high`.
-fn check_range(name: &str, value: f64, low: f64, high: f64) -> Result<()> {
-    if (low..=high).contains(&value) {
-        return Ok(());
-    }
-    Err(Error::input(format!("{name} is {value:?}; it must be from {low:?} to {high:?}")))
-}
-
-/// Refuses an angle outside 0 to π.
-fn check_angle(name: &str, angle: f64) -> Result<()> {
-    if (0.0..=std::f64::consts::PI).contains(&angle) {
-        return Ok(());
-    }
-    Err(Error::input(format!("{name} is {}°; it must be from 0° to 180°", degrees(angle))))
-}
-
-/// An angle in degrees, without the error of the conversion, for a message.
-fn degrees(angle: f64) -> f64 {
-    (angle.to_degrees() * 1e11).round() / 1e11
-}
-
-/// The least number above `low` ≥ 0, and at most `high`, from which `holds` is true. Halving the bits of the numbers
-/// finds it in 64 steps, whatever its size.
-fn bisect(low: f64, high: f64, holds: impl Fn(f64) -> bool) -> f64 {
-    let (mut low, mut high) = (low.to_bits(), high.to_bits());
-    while low + 1 < high {
-        let middle = low.midpoint(high);
-        *(if holds(f64::from_bits(middle)) { &mut high } else { &mut low }) = middle;
-    }
-    f64::from_bits(high)
-}

@@ -1,12 +1,16 @@
-//! Whole paths.
+//! Whole paths: laying one out from its start, and finding any point of it.
 
-use std::f64::consts::TAU;
-
+use super::cell::Cell;
+use super::constants::Constants;
+use super::launch::Launch;
+use super::limits::{MAX_AFFINE, SLACK, check_range};
+use super::motion::{Anchor, Integrals, Motion};
+use super::numeric::exact_sin_cos;
 use super::polar::GreatCircle;
-use super::potential::Potential;
-use super::quadrature::{Anchor, Anchors, Cell, ENDS, Motion, Sums, advance};
-use super::start::Launch;
-use super::{Constants, MAX_AFFINE, MAX_RADIUS, Root, SLACK, Start, State, check_range};
+use super::quadrature::{Quadrature, is_within_reach};
+use super::roots::{Landmarks, Root};
+use super::start::{Radial, Start};
+use super::state::State;
 use crate::Result;
 
 named_enum! {
@@ -28,108 +32,105 @@ named_enum! {
     }
 }
 
-named_enum! {
-    /// Why [`Geodesic::end`] stopped.
-    pub enum Stop {
-        /// The affine length is reached.
-        #[default]
-        Affine = "affine",
-        /// The radius is reached.
-        Radius = "radius",
-        /// The path ends at r = 0.
-        Singularity = "singularity",
-    }
-}
-
-/// The complete integrals (4.38, 4.39) over one whole radial cycle, out and back.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Periods {
-    /// The periastron.
-    pub r_min: f64,
-    /// The apastron.
-    pub r_max: f64,
-    /// The period of r(λ): twice the paper's Δλ (4.17).
-    pub affine: f64,
-    /// The period of r(t): the paper's T (4.25).
-    pub time: f64,
-    /// The part of `time` spent rising (4.22).
-    pub time_up: f64,
-    /// The part of `time` spent falling (4.24).
-    pub time_down: f64,
-    /// ∫ √C/r² dλ: twice the paper's Δ(phase) (4.33).
-    pub phase: f64,
-    /// How far the periastron moves on from the node, within the orbit's plane: `phase` − 2π.
-    pub periastron_advance: f64,
-    /// How far the node moves towards +φ: ∫ ω dt.
-    pub nodal_precession: f64,
-}
-
 /// A geodesic from its start into the future. Its integrals are tabulated once, over at most one radial cycle, and any
 /// point then costs the same.
 #[derive(Clone, Debug)]
 pub struct Geodesic {
     constants: Constants,
     circle: GreatCircle,
-    launch: Launch,
+    pub(super) launch: Launch,
     course: Course,
-    /// Each cell, with the integrals up to its start.
-    cells: Vec<(Cell, Sums)>,
-    /// The integrals over all the cells.
-    total: Sums,
-    sequel: Sequel,
+    /// The cells in the order of the path. A spherical orbit has none.
+    pub(super) table: Vec<Row>,
+    /// The integrals over the whole table.
+    pub(super) total: Integrals,
+    pub(super) sequel: Sequel,
+}
+
+/// One cell of a path, with the integrals from the path's start to the cell's entry.
+#[derive(Clone, Debug)]
+pub(super) struct Row {
+    pub cell: Cell,
+    pub before: Integrals,
 }
 
 /// What follows the last cell.
 #[derive(Clone, Copy, Debug)]
-enum Sequel {
-    /// The cells from this one on come again.
-    Cycle(usize),
+pub(super) enum Sequel {
+    /// The rows from `first_row` on are one radial cycle, which repeats for ever.
+    Cycle { first_row: usize },
+    /// The path stays at one radius, with this motion.
     Sphere(Motion),
+    /// The path ends at r = 0.
     Singularity,
+    /// The path is further out than any allowed affine length takes it.
     Infinity,
+}
+
+/// The radial course of a path, before its integrals are added up.
+struct Route {
+    cells: Vec<Cell>,
+    course: Course,
+    sequel: Sequel,
+}
+
+impl Route {
+    /// Follows a path from root to root, until it ends, leaves, settles on a sphere or has made one whole cycle.
+    fn new(constants: &Constants, landmarks: &Landmarks, launch: &Launch) -> Self {
+        // X is exactly 0 at the anchor on a root, so the way that r moves makes no difference there.
+        let sphere = |radius: f64| {
+            Sequel::Sphere(Anchor::new(constants, radius, &landmarks.roots).motion(constants, 0.0, Radial::Out))
+        };
+        let Some(mut radial) = launch.radial else {
+            return Self { cells: Vec::new(), course: Course::Spherical, sequel: sphere(launch.r) };
+        };
+
+        let quadrature = Quadrature::new(constants, landmarks);
+        let mut r = launch.r;
+        let mut cells = Vec::new();
+        // For each turn so far, the index of the first cell after it.
+        let mut turns = Vec::new();
+        let (course, sequel) = loop {
+            let ahead = launch.root_ahead(radial);
+            cells.extend(quadrature.leg(r, radial, ahead));
+            let is_from_periastron = launch.inner.is_some_and(|root| root.radius == r);
+            match ahead {
+                None if radial == Radial::In => break (Course::Plunge, Sequel::Singularity),
+                None if is_from_periastron => break (Course::Flyby, Sequel::Infinity),
+                None => break (Course::Escape, Sequel::Infinity),
+                Some(root) if root.multiplicity > 1 => break (Course::Spiral, sphere(root.radius)),
+                // After two turns the path is back at the root where it first turned.
+                Some(_) if turns.len() == 2 => break (Course::Bound, Sequel::Cycle { first_row: turns[0] }),
+                Some(root) => {
+                    turns.push(cells.len());
+                    r = root.radius;
+                    radial = radial.reversed();
+                }
+            }
+        };
+        Self { cells, course, sequel }
+    }
 }
 
 impl Geodesic {
     /// Refuses a start that these constants forbid, with the range that they allow.
     pub fn new(constants: Constants, start: Start) -> Result<Self> {
-        let (mut roots, extrema) = Potential::new(&constants).roots(1.0);
-        roots.retain(|root| root.radius < ENDS[1] / 4.0);
-        let launch = Launch::new(&constants, &roots, &start)?;
+        let mut landmarks = constants.landmarks();
+        landmarks.roots.retain(|root| is_within_reach(root.radius));
+        let launch = Launch::new(&constants, &landmarks.roots, &start)?;
         let circle = GreatCircle::new(&constants, &start)?;
-        let anchors = Anchors::new(&constants, &roots, &extrema);
+        let Route { cells, course, sequel } = Route::new(&constants, &landmarks, &launch);
 
-        let (mut r, mut direction, mut cells) = (launch.r, launch.direction, Vec::new());
-        let mut turns = Vec::new();
-        let (course, sequel) = loop {
-            let root = if direction > 0.0 { launch.outer } else { launch.inner };
-            let goal = root.map_or(ENDS[usize::from(direction > 0.0)], |root| root.radius);
-            cells.extend(anchors.cells(r, goal));
-            match root {
-                None if direction < 0.0 => break (Course::Plunge, Sequel::Singularity),
-                None if launch.inner.is_some_and(|root| root.radius == r) => break (Course::Flyby, Sequel::Infinity),
-                None => break (Course::Escape, Sequel::Infinity),
-                Some(root) if root.multiplicity > 1 => {
-                    let sphere = Sequel::Sphere(Anchor::new(&constants, goal, &roots).motion(&constants, 0.0, 0.0));
-                    break (if direction == 0.0 { Course::Spherical } else { Course::Spiral }, sphere);
-                }
-                Some(_) if turns.len() == 2 => break (Course::Bound, Sequel::Cycle(turns[0])),
-                Some(_) => turns.push(cells.len()),
-            }
-            (r, direction) = (goal, -direction);
-        };
-
-        let mut total = [0.0; 4];
-        let mut tally = |cell: Cell| {
-            let before = total;
-            total = advance(total, 1.0, cell.gain);
-            (cell, before)
-        };
-        let cells = cells.into_iter().map(&mut tally).collect();
-        Ok(Self { constants, circle, launch, course, cells, total, sequel })
+        let mut table = Vec::new();
+        let mut total = Integrals::default();
+        for cell in cells {
+            table.push(Row { cell, before: total });
+            total = total + cell.gain(&constants);
+        }
+        Ok(Self { constants, circle, launch, course, table, total, sequel })
     }
 
-    /// ε, E, L and C.
+    /// The conserved quantities ε, E, L and C.
     pub fn constants(&self) -> &Constants {
         &self.constants
     }
@@ -144,50 +145,10 @@ impl Geodesic {
         [self.launch.inner, self.launch.outer]
     }
 
-    /// The periods of a bound path. For a stable spherical orbit they are those of a small oscillation about it.
-    pub fn periods(&self) -> Option<Periods> {
-        let (up, down) = (self.swing(1.0, Motion::rates)?, self.swing(-1.0, Motion::rates)?);
-        let whole = advance(up, 1.0, down);
-        let phase = self.constants.carter.sqrt() * whole[2];
-        Some(Periods {
-            r_min: self.launch.inner?.radius,
-            r_max: self.launch.outer?.radius,
-            affine: whole[0],
-            time: whole[1],
-            time_up: up[1],
-            time_down: down[1],
-            phase,
-            periastron_advance: phase - TAU,
-            nodal_precession: self.constants.geometry.spin() * whole[3],
-        })
-    }
-
-    /// ∫ dr/(rⁿ√X) from the periastron to the apastron (4.41), for a path that has [`periods`](Self::periods).
-    pub fn moment(&self, n: u8) -> Option<f64> {
-        self.swing(1.0, |motion| [motion.r.powi(-i32::from(n)); 4]).map(|sums| sums[0])
-    }
-
-    /// ∫ `rates` dλ from one turning point to the other.
-    fn swing(&self, direction: f64, rates: impl Fn(Motion) -> Sums) -> Option<Sums> {
-        match self.sequel {
-            Sequel::Cycle(first) => {
-                let cells = self.cells[first..].iter().filter(|(cell, _)| cell.direction == direction);
-                let gains = cells.map(|(cell, _)| cell.integrate(&self.constants, cell.to, &rates));
-                Some(gains.fold([0.0; 4], |sums, gain| advance(sums, 1.0, gain)))
-            }
-            Sequel::Sphere(motion) if self.launch.inner?.multiplicity == 2 && self.cells.is_empty() => {
-                // r̈ = X′/2, so the square of the frequency is −X″/2.
-                let square = -Potential::new(&self.constants).expand(motion.r).terms[2] / motion.r.powi(6);
-                (square > 0.0).then(|| advance([0.0; 4], 0.5 * TAU / square.sqrt(), rates(motion)))
-            }
-            _ => None,
-        }
-    }
-
     /// The first point. Its velocity is the one that the constants give.
     pub fn start(&self) -> State {
-        let first = self.locate(0.0);
-        if self.cells.is_empty() { first } else { State { r: self.launch.r, ..first } }
+        // The radius has been through s = √|r − anchor| and back, so the exact one is put in its place.
+        State { r: self.launch.r, ..self.locate(0.0) }
     }
 
     /// The point after the affine length `lambda`, or the [`crash`](Self::crash) if that comes first.
@@ -204,96 +165,100 @@ impl Geodesic {
         if r == 0.0 {
             return self.crash();
         }
-        let [inner, outer] = self.turning_points();
-        let beyond = |root: &Root, side: f64| (0.0..=SLACK * r).contains(&(side * (r - root.radius)));
-        let r = match inner.filter(|root| beyond(root, -1.0)).or(outer.filter(|root| beyond(root, 1.0))) {
+        let r = match self.root_just_short_of(r) {
+            // A multiple root is never reached.
             Some(root) if root.multiplicity > 1 => return None,
             Some(root) => root.radius,
             None => r,
         };
-        let mut entry = self.launch.r;
-        let (cell, before) = self.cells.iter().find(|(cell, _)| {
-            let entry = std::mem::replace(&mut entry, cell.exit());
-            (r - entry) * cell.direction > 0.0 && (cell.exit() - r) * cell.direction >= 0.0
-        })?;
-        Some(self.within(cell, *before, cell.at_radius(r), Some(r)))
+        let mut entry_radius = self.launch.r;
+        for Row { cell, before } in &self.table {
+            let exit_radius = cell.exit_radius();
+            let sign = cell.radial.sign();
+            if (r - entry_radius) * sign > 0.0 && (exit_radius - r) * sign >= 0.0 {
+                let s = cell.s_at_radius(r);
+                let motion = Motion { r, ..cell.motion(&self.constants, s) };
+                return Some(self.state(*before + cell.gain_until(&self.constants, s), motion));
+            }
+            entry_radius = exit_radius;
+        }
+        None
+    }
+
+    /// The confining root that `r` lies on, or beyond by no more than [`SLACK`], if there is one.
+    fn root_just_short_of(&self, r: f64) -> Option<Root> {
+        [Radial::In, Radial::Out].into_iter().find_map(|radial| {
+            let root = self.launch.root_ahead(radial)?;
+            let overshoot = radial.sign() * (r - root.radius);
+            (0.0..=SLACK * r).contains(&overshoot).then_some(root)
+        })
     }
 
     /// Where a plunge ends, at r = 0.
     pub fn crash(&self) -> Option<State> {
         matches!(self.sequel, Sequel::Singularity).then(|| {
             let state = self.state(self.total, Motion { r: 0.0, r_dot: f64::NAN, t_dot: f64::NAN });
-            let winding = if state.drag == 0.0 { 0.0 } else { state.drag * f64::INFINITY };
-            State { phi: state.phi + winding, drag: winding, x: 0.0, y: 0.0, z: 0.0, velocity: [f64::NAN; 4], ..state }
+            // λ, t and the phase have converged where the table ends. The drag has not: with any spin it is infinite.
+            let drag = if state.drag == 0.0 { 0.0 } else { state.drag * f64::INFINITY };
+            State { phi: state.phi + drag, drag, x: 0.0, y: 0.0, z: 0.0, velocity: [f64::NAN; 4], ..state }
         })
     }
 
-    /// The point at the `affine` length or the `radius`, whichever comes first. If neither is given or ever comes, a
-    /// path is followed far enough to show what it does: five cycles or turns, out of the strong field, or to its end.
-    pub fn end(&self, affine: Option<f64>, radius: Option<f64>) -> Result<(State, Stop)> {
-        affine.map_or(Ok(()), |affine| check_range("affine", affine, 0.0, MAX_AFFINE))?;
-        radius.map_or(Ok(()), |radius| check_range("the stop radius", radius, 0.0, MAX_RADIUS))?;
-        let reached = radius.and_then(|radius| self.at_radius(radius));
-        let (state, stop) = match (reached, affine) {
-            (Some(state), _) if state.lambda <= affine.unwrap_or(MAX_AFFINE) => (state, Stop::Radius),
-            (_, Some(affine)) => (self.at(affine)?, Stop::Affine),
-            (_, None) => (self.at(self.natural_length().min(MAX_AFFINE))?, Stop::Affine),
-        };
-        Ok((state, if state.r == 0.0 { Stop::Singularity } else { stop }))
-    }
-
-    fn natural_length(&self) -> f64 {
-        const LAPS: f64 = 5.0;
-        let until = |r: f64| self.at_radius(r).map_or(0.0, |state| state.lambda);
-        match self.sequel {
-            Sequel::Cycle(first) => LAPS * (self.total[0] - self.cells[first].1[0]),
-            Sequel::Sphere(Motion { r, .. }) => {
-                until(1.01 * r).max(until(0.99 * r)) + LAPS * TAU * r * r / self.constants.carter.sqrt()
-            }
-            Sequel::Singularity => self.total[0],
-            Sequel::Infinity => {
-                let nearest = self.launch.inner.filter(|_| self.course == Course::Flyby).map(|root| root.radius);
-                until((LAPS * nearest.unwrap_or(self.launch.r)).max(self.launch.r))
-            }
-        }
-    }
-
+    /// The point after the affine length `lambda`, which may lie beyond the table but not beyond a crash.
     fn locate(&self, lambda: f64) -> State {
-        let (mut rest, mut skipped) = (lambda, [0.0; 4]);
-        match self.sequel {
-            Sequel::Sphere(motion) if lambda >= self.total[0] => {
-                let sums = advance(self.total, lambda - self.total[0], motion.rates());
-                return State { lambda, ..self.state(sums, motion) };
+        let state = match self.sequel {
+            Sequel::Sphere(motion) if lambda >= self.total.lambda => {
+                self.state(self.total + motion.rates() * (lambda - self.total.lambda), motion)
             }
-            Sequel::Cycle(first) if lambda > self.total[0] => {
-                let lead = self.cells[first].1;
-                let cycle = advance(self.total, -1.0, lead);
-                rest = lead[0] + (lambda - lead[0]) % cycle[0];
-                skipped = advance(skipped, ((lambda - rest) / cycle[0]).round(), cycle);
+            Sequel::Cycle { first_row } if lambda > self.total.lambda => {
+                // Whole cycles are taken off until the point lies in the table, and their integrals are added back.
+                let lead_in = self.table[first_row].before;
+                let cycle = self.total - lead_in;
+                let in_table = lead_in.lambda + (lambda - lead_in.lambda) % cycle.lambda;
+                let cycles = ((lambda - in_table) / cycle.lambda).round();
+                self.look_up(in_table, cycle * cycles)
             }
-            _ => {}
-        }
-        let (cell, before) = &self.cells[self.cells.partition_point(|(_, before)| before[0] < rest).saturating_sub(1)];
-        let s = cell.after(&self.constants, rest - before[0]);
-        State { lambda, ..self.within(cell, advance(*before, 1.0, skipped), s, None) }
+            _ => self.look_up(lambda, Integrals::default()),
+        };
+        // The sum for λ has been rounded, so the one that was asked for is put in its place.
+        State { lambda, ..state }
     }
 
-    /// The point at `s` in a cell, whose `radius` may be known without rounding.
-    fn within(&self, cell: &Cell, before: Sums, s: f64, radius: Option<f64>) -> State {
-        let motion = cell.motion(&self.constants, s);
-        let sums = advance(before, 1.0, cell.integrate(&self.constants, s, Motion::rates));
-        self.state(sums, Motion { r: radius.unwrap_or(motion.r), ..motion })
+    /// The point of the table at the affine length `lambda`, with the integrals of `skipped` cycles added.
+    fn look_up(&self, lambda: f64, skipped: Integrals) -> State {
+        let rows_entered = self.table.partition_point(|row| row.before.lambda < lambda);
+        let Row { cell, before } = &self.table[rows_entered.saturating_sub(1)];
+        let s = cell.s_after(&self.constants, lambda - before.lambda);
+        self.state(*before + skipped + cell.gain_until(&self.constants, s), cell.motion(&self.constants, s))
     }
 
-    fn state(&self, [lambda, t, sweep, turn]: Sums, Motion { r, r_dot, t_dot }: Motion) -> State {
-        let (geometry, momentum) = (self.constants.geometry, self.constants.carter.sqrt());
-        let (phase, drag) = (momentum * sweep, geometry.spin() * turn);
+    /// Completes a point from its radial motion and its integrals since the start, by adding the angles.
+    fn state(&self, integrals: Integrals, Motion { r, r_dot, t_dot }: Motion) -> State {
+        let geometry = self.constants.geometry;
+        let momentum = self.constants.carter.sqrt();
+        let phase = momentum * integrals.phase_per_momentum;
+        let drag = geometry.spin() * integrals.drag_per_spin;
+
         let direction = self.circle.after(phase);
-        let (theta, phi) = (direction.theta, direction.azimuth + drag);
-        let [theta_dot, phi_dot] = direction.slopes.map(|slope| slope * momentum / (r * r));
-        let velocity = [t_dot, r_dot, theta_dot, phi_dot + geometry.frame_dragging(r) * t_dot];
-        let (sin, cos) = super::geometry::sin_cos(theta);
-        let [x, y, z] = [r * sin * phi.cos(), r * sin * phi.sin(), r * cos];
-        State { lambda, t, r, theta, phi, x, y, z, phase, drag, velocity }
+        let theta = direction.theta;
+        let phi = direction.azimuth + drag;
+        // The phase grows at the rate √C/r², and the drag at the rate ωṫ.
+        let theta_dot = direction.theta_slope * momentum / (r * r);
+        let phi_dot = direction.azimuth_slope * momentum / (r * r) + geometry.frame_dragging(r) * t_dot;
+
+        let (sin_theta, cos_theta) = exact_sin_cos(theta);
+        State {
+            lambda: integrals.lambda,
+            t: integrals.t,
+            r,
+            theta,
+            phi,
+            x: r * sin_theta * phi.cos(),
+            y: r * sin_theta * phi.sin(),
+            z: r * cos_theta,
+            phase,
+            drag,
+            velocity: [t_dot, r_dot, theta_dot, phi_dot],
+        }
     }
 }

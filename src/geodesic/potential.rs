@@ -1,142 +1,113 @@
-//! The sextic P = r⁶X and its real roots.
+//! The radial potential X, and the sextic P = r⁶X that has the same roots.
+//!
+//! Near a root P is the small difference of large terms, so rounding decides whether two roots are distinct. Each value
+//! of P or of a derivative therefore comes with a bound on its error.
 
-use std::array::from_fn;
+use super::constants::Constants;
+use super::geometry::HORIZON;
+use super::sextic::{DEGREE, Sextic, product_term, shift};
 
-use super::{Constants, bisect};
+/// Two roots, or a root and an extremum, are neighbours if they differ by less than this share of their radius. Rounding
+/// moves a root the further the nearer its neighbour is, so neighbours are handled together. Roots that are further
+/// apart lose no more than two digits or so.
+pub(super) const NEIGHBOURHOOD: f64 = 0.03;
 
-/// A real root of X.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Root {
-    /// Its place.
-    pub radius: f64,
-    /// 1 for a turning point (4.13). A root of 2 (4.14) or 3 (4.15) is a spherical orbit, which takes for ever to reach.
-    pub multiplicity: usize,
-}
+/// A sum's error, as a share of the sum of its parts' sizes. The constants, their products and the additions are each
+/// rounded, which comes to a few units in the last place.
+const ROUNDING: f64 = 3.0 * f64::EPSILON;
 
-/// The coefficients of a polynomial, from the constant up.
-type Sextic = [f64; 7];
-
-/// P about one radius.
+/// The Taylor series of P about one radius.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Expansion {
+    /// The term of order n is the nth derivative of P over n!.
     pub terms: Sextic,
-    /// What rounding, of the constants and of the sums, may have added to each term.
-    errors: Sextic,
+    /// For each term, the sum of the sizes of the parts that were added to give it. Its error is in proportion to that.
+    sizes: Sextic,
 }
 
 impl Expansion {
-    /// Whether a term is zero for all that `f64` can tell, with `margin` times the error allowed.
-    pub fn vanishes(&self, order: usize, margin: f64) -> bool {
-        self.terms[order].abs() <= margin * self.errors[order]
+    /// The most that rounding may have added to the term of this `order`.
+    pub fn error(&self, order: usize) -> f64 {
+        ROUNDING * self.sizes[order]
+    }
+
+    /// Whether the term of this `order` is zero for all that `f64` can tell.
+    pub fn vanishes(&self, order: usize) -> bool {
+        self.terms[order].abs() <= self.error(order)
+    }
+
+    /// The series about `r` of a polynomial whose coefficients are made of parts with these `sizes`.
+    fn about(r: f64, polynomial: Sextic, sizes: Sextic) -> Self {
+        Self { terms: shift(polynomial, r), sizes: shift(sizes.map(f64::abs), r.abs()) }
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Potential<'a>(&'a Constants);
-
-impl<'a> Potential<'a> {
-    /// Roots are sought between these sizes, which lie beyond all that a path visits.
-    const SEARCH: [f64; 2] = [1e-40, 1e30];
-
-    pub fn new(constants: &'a Constants) -> Self {
-        Self(constants)
+impl Constants {
+    /// The radial potential X(r) = (dr/dλ)² (4.8).
+    pub fn potential(&self, r: f64) -> f64 {
+        self.expand(r).terms[0] / r.powi(6)
     }
 
-    /// The Taylor series about `r`. Far out, the polynomial's own coefficients keep the digits of E² + ε. Near the
-    /// horizon, (r³W)² − (r − 2)(Cr³ − εr⁵) keeps those of a small W. Each term comes from the better of the two.
-    pub fn expand(self, r: f64) -> Expansion {
-        let Constants { energy, carter, at_infinity, kind, .. } = *self.0;
-        let (twist, mass) = (self.0.twist(), -kind.epsilon());
-        let sizes = |polynomial: Sextic| shift(polynomial.map(f64::abs), r.abs());
-
-        let whole = self.0.polynomial();
-        let mut bound = whole.map(f64::abs);
-        bound[3] = 2.0 * (carter + (energy * twist).abs());
-        if at_infinity.is_none() && energy != mass {
-            bound[6] += 0.5 * energy * energy;
-        }
-        let (whole, whole_size) = (shift(whole, r), sizes(bound));
-
-        let (w, barrier) = ([-twist, 0.0, 0.0, energy, 0.0, 0.0, 0.0], [0.0, 0.0, 0.0, carter, 0.0, mass, 0.0]);
-        let (w, w_size, barrier, barrier_size) = (shift(w, r), sizes(w), shift(barrier, r), sizes(barrier));
-        let gap = [r - 2.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-        let best: [_; 7] = from_fn(|n| {
-            let size = 2.0 * product(w.map(f64::abs), w_size, n) + product(gap.map(f64::abs), barrier_size, n);
-            if size < whole_size[n] {
-                (product(w, w, n) - product(gap, barrier, n), size)
-            } else {
-                (whole[n], whole_size[n])
-            }
-        });
-        Expansion { terms: best.map(|(term, _)| term), errors: best.map(|(_, size)| 3.0 * f64::EPSILON * size) }
+    /// X at infinity, E² + ε (4.9). Matter is bound where it is negative.
+    pub fn potential_at_infinity(&self) -> f64 {
+        let mass = self.kind.rest_mass();
+        self.shape.map_or((self.energy - mass) * (self.energy + mass), |shape| shape.potential_at_infinity)
     }
 
-    /// The sizes of the roots that have the sign of `side`, and of the extrema of P that are not roots, both rising.
+    /// The coefficients of r⁶X from r⁰ to r⁶ (4.10). The last is 0 for a marginally bound path, which leaves a quintic
+    /// (4.11).
+    pub fn polynomial(&self) -> [f64; 7] {
+        let coupling = self.spin_coupling();
+        let cubic = 2.0 * (self.carter - self.energy * coupling);
+        let quintic = 2.0 * self.kind.rest_mass();
+        [coupling * coupling, 0.0, 0.0, cubic, -self.carter, quintic, self.potential_at_infinity()]
+    }
+
+    /// The Taylor series of P about `r`.
     ///
-    /// A derivative is monotonic between the roots of the next, so working down from the sixth brackets every root,
-    /// however close it is to another.
-    pub fn roots(self, side: f64) -> (Vec<Root>, Vec<f64>) {
-        let mut extrema = Vec::new();
-        for order in (1..6).rev() {
-            extrema = self.roots_between(order, side, &extrema);
+    /// P can be written in two ways, and each loses digits where the other keeps them. So both are worked out, and each
+    /// term is taken from the one in which its error is less.
+    pub(super) fn expand(&self, r: f64) -> Expansion {
+        let mut best = self.expand_powers(r);
+        let factored = self.expand_factors(r);
+        for order in 0..=DEGREE {
+            if factored.sizes[order] < best.sizes[order] {
+                best.terms[order] = factored.terms[order];
+                best.sizes[order] = factored.sizes[order];
+            }
         }
-        let clear = extrema.iter().map(|root| root.radius).filter(|r| !self.expand(side * r).vanishes(0, 1.0));
-        (self.roots_between(0, side, &extrema), clear.collect())
+        best
     }
 
-    /// The roots of the derivative of this `order`, given those of the next.
-    fn roots_between(self, order: usize, side: f64, extrema: &[Root]) -> Vec<Root> {
-        // Two roots beside an extremum are found from its one series, so that rounding cannot move their midpoint.
-        let positive = |r: f64| {
-            let nearest = extrema.iter().map(|root| root.radius).min_by(|a, b| (a - r).abs().total_cmp(&(b - r).abs()));
-            let centre = nearest.filter(|centre| (centre - r).abs() < 0.03 * r).unwrap_or(r);
-            let mut terms = self.expand(side * centre).terms;
-            let mut known = self.0.apsides.into_iter().flatten().map(|root| root - side * centre);
-            if let Some(offset) = known.find(|offset| centre != r && offset.abs() < 0.03 * r) {
-                // The noise is all in the constant term, which a known root gives.
-                terms[0] = 0.0;
-                terms[0] = -shift(terms, offset)[0];
-            }
-            shift(terms, side * (r - centre))[order] > 0.0
+    /// Expands P as a sum of powers of r. This is the better way far out, since it keeps the digits of a small E² + ε.
+    fn expand_powers(&self, r: f64) -> Expansion {
+        let polynomial = self.polynomial();
+        let mut sizes = polynomial.map(f64::abs);
+        // The coefficient of r³ is itself a difference, whose two parts are both rounded.
+        sizes[3] = 2.0 * (self.carter + (self.energy * self.spin_coupling()).abs());
+        // That of r⁶ is E² + ε, which inherits the rounding of E, unless the orbit's shape gave it or E is exactly 1.
+        if self.shape.is_none() && self.energy != self.kind.rest_mass() {
+            sizes[6] += 0.5 * self.energy * self.energy;
+        }
+        Expansion::about(r, polynomial, sizes)
+    }
+
+    /// Expands P as (r³W)² − (r − 2)(Cr³ − εr⁵). This is the better way near the horizon, since it keeps the digits of a
+    /// small W and of a small r − 2.
+    fn expand_factors(&self, r: f64) -> Expansion {
+        let expand = |polynomial: Sextic| Expansion::about(r, polynomial, polynomial);
+        let r_cubed_w = expand([-self.spin_coupling(), 0.0, 0.0, self.energy, 0.0, 0.0, 0.0]);
+        let barrier = expand([0.0, 0.0, 0.0, self.carter, 0.0, self.kind.rest_mass(), 0.0]);
+        let above_horizon = [r - HORIZON, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+
+        let term = |n: usize| {
+            product_term(r_cubed_w.terms, r_cubed_w.terms, n) - product_term(above_horizon, barrier.terms, n)
         };
-        let [mut low, last] = Self::SEARCH;
-        let mut roots = Vec::new();
-        // The run of extrema since `low` at which the derivative vanishes: together they are one root.
-        let mut touching: Vec<Root> = Vec::new();
-        for extremum in extrema.iter().copied().chain([Root { radius: last, multiplicity: 0 }]) {
-            let high = extremum.radius;
-            if extremum.multiplicity > 0 && self.expand(side * high).vanishes(order, 1.0) {
-                touching.push(extremum);
-                continue;
-            }
-            let sign = positive(high);
-            let crosses = positive(low) != sign;
-            let count: usize = touching.iter().map(|root| root.multiplicity).sum();
-            if count > 0 && count.is_multiple_of(2) == crosses {
-                let radius = touching.iter().map(|root| root.radius).sum::<f64>() / touching.len() as f64;
-                roots.push(Root { radius, multiplicity: count + 1 });
-            } else if crosses {
-                roots.push(Root { radius: bisect(low, high, |r| positive(r) == sign), multiplicity: 1 });
-            }
-            touching.clear();
-            low = high;
-        }
-        roots
+        // The error of a square is twice the value times the value's error.
+        let size = |n: usize| {
+            2.0 * product_term(r_cubed_w.terms.map(f64::abs), r_cubed_w.sizes, n)
+                + product_term(above_horizon.map(f64::abs), barrier.sizes, n)
+        };
+        Expansion { terms: std::array::from_fn(term), sizes: std::array::from_fn(size) }
     }
-}
-
-/// The coefficients of p(r + d) in d.
-fn shift(mut p: Sextic, r: f64) -> Sextic {
-    for low in 0..6 {
-        for n in (low..6).rev() {
-            p[n] += r * p[n + 1];
-        }
-    }
-    p
-}
-
-/// The coefficient of order `n` in a product.
-fn product(a: Sextic, b: Sextic, n: usize) -> f64 {
-    (0..=n).map(|k| a[k] * b[n - k]).sum()
 }

@@ -1,231 +1,124 @@
-//! The ultra-elliptic integrals, along a stretch on which r only rises or only falls.
+//! Dividing a leg of a path, on which r only rises or only falls, into cells.
 //!
-//! Near a root X is the small difference of large terms, and 1/√X is infinite. So every radius is written as
-//! r = anchor ± s², where the anchors are the roots, the extrema, the horizon and a ladder of powers of two, and r⁶X is
-//! its Taylor polynomial about the anchor. At a simple root the integrands are then smooth in s, and beside a nearly
-//! double one they are sharp but free of noise, so that halving Gauss–Legendre cells converges.
+//! The paper's integrals are ultra-elliptic: they hold the square root of a sextic, and have no closed form. They are
+//! summed over [`Cell`]s, each of which measures r from the nearest [`Anchor`]. The anchors are the roots of X, where the
+//! integrands are infinite, the extrema, where they may peak, and a ladder of powers of two, which keeps each cell within
+//! a factor of two in r.
 
-use std::array::from_fn;
-use std::iter::repeat_n;
-use std::sync::LazyLock;
+use super::cell::Cell;
+use super::constants::Constants;
+use super::geometry::HORIZON;
+use super::motion::Anchor;
+use super::roots::{Landmarks, Root};
+use super::start::Radial;
 
-use gauss_quad::GaussLegendre;
+/// The ladder starts at 2 to this power. What the phase gains below a radius goes as √r, and is lost in rounding here.
+const LOWEST_RUNG: i32 = -110;
+/// The ladder ends at 2 to this power, which the fastest path does not reach in the longest affine length.
+const HIGHEST_RUNG: i32 = 84;
 
-use super::potential::Potential;
-use super::{Constants, Root};
+/// The radius that stands for the singularity.
+const INNERMOST: f64 = power_of_two(LOWEST_RUNG);
+/// The radius that stands for infinity.
+const OUTERMOST: f64 = power_of_two(HIGHEST_RUNG);
 
-/// λ, t, ∫ dλ/r² and ∫ 2 dt/r³. The last two give the phase when multiplied by √C and the drag when by J.
-pub(super) type Sums = [f64; 4];
+/// Roots and extrema within this factor of an end of the ladder are ignored, so that they never displace its last rung.
+const END_CLEARANCE: f64 = 4.0;
 
-/// a + factor × b.
-pub(super) fn advance(a: Sums, factor: f64, b: Sums) -> Sums {
-    from_fn(|k| a[k] + factor * b[k])
-}
+/// A rung beside a root would have a noisy X, so it is left out if a root or an extremum lies within this share of it.
+const RUNG_CLEARANCE: f64 = 0.1;
+/// The rung on the horizon makes 1 − 2/r exact there, so it is left out only if it cannot be told from such a place.
+const HORIZON_CLEARANCE: f64 = 8.0 * f64::EPSILON;
 
-/// The ladder's ends, as powers of two. What the phase gains below the first, which goes as √r, is lost in rounding.
-const LADDER: [i32; 2] = [-110, 84];
-/// The radii that stand for the singularity and for infinity.
-pub(super) const ENDS: [f64; 2] = [power_of_two(LADDER[0]), power_of_two(LADDER[1])];
+/// A path takes for ever to reach a multiple root, so its cells end this share of the radius short of it. That is less
+/// than `f64` can show in r.
+const CLOSEST_APPROACH: f64 = 0.1 * f64::EPSILON;
 
+/// 2 to the power `exponent`, built from its bits, since `powi` cannot be used in a constant.
 const fn power_of_two(exponent: i32) -> f64 {
-    f64::from_bits(((1023 + exponent) as u64) << 52)
+    let biased_exponent = (f64::MAX_EXP - 1 + exponent) as u64;
+    f64::from_bits(biased_exponent << (f64::MANTISSA_DIGITS - 1))
 }
 
-static RULE: LazyLock<GaussLegendre> = LazyLock::new(|| GaussLegendre::new(12).expect("the degree is at least 2"));
+/// Whether a path can get as far out as `radius`. A root beyond that is as good as none.
+pub(super) fn is_within_reach(radius: f64) -> bool {
+    radius < OUTERMOST / END_CLEARANCE
+}
 
-/// A radius, with r⁶X about it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Anchor {
+/// Where an anchor goes.
+#[derive(Clone, Copy)]
+struct Site {
     radius: f64,
-    terms: [f64; 7],
+    is_multiple_root: bool,
 }
 
-/// The motion at one radius.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Motion {
-    pub r: f64,
-    pub r_dot: f64,
-    pub t_dot: f64,
-}
+impl Site {
+    fn ordinary(radius: f64) -> Self {
+        Self { radius, is_multiple_root: false }
+    }
 
-impl Motion {
-    /// How fast the [`Sums`] grow with λ.
-    pub fn rates(self) -> Sums {
-        [1.0, self.t_dot, self.r.powi(-2), 2.0 * self.t_dot / self.r.powi(3)]
+    /// s at the radius `r`, in a cell about this site.
+    fn s_at(self, r: f64) -> f64 {
+        let least_offset = if self.is_multiple_root { CLOSEST_APPROACH * self.radius } else { 0.0 };
+        (r - self.radius).abs().max(least_offset).sqrt()
     }
 }
 
-impl Anchor {
-    /// Rounding moves close roots by far more than it moves X, and differently about each anchor. So the `roots` near
-    /// `radius` are divided out of the polynomial and multiplied in again, and all anchors agree on them exactly.
-    pub fn new(constants: &Constants, radius: f64, roots: &[Root]) -> Self {
-        let mut terms = Potential::new(constants).expand(radius).terms;
-        let offsets = roots.iter().flat_map(|root| repeat_n(root.radius - radius, root.multiplicity));
-        let mut offsets: Vec<f64> = offsets.filter(|offset| offset.abs() < 0.03 * radius).collect();
-        offsets.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
-        for offset in &offsets {
-            for n in (1..6).rev() {
-                terms[n] += offset * terms[n + 1];
-            }
-            terms = from_fn(|n| terms.get(n + 1).copied().unwrap_or(0.0));
-        }
-        for offset in &offsets {
-            terms = from_fn(|n| if n == 0 { 0.0 } else { terms[n - 1] } - offset * terms[n]);
-        }
-        Self { radius, terms }
-    }
-
-    /// The motion (4.4, 4.5) at `offset` from the anchor, with S_r = `direction`.
-    pub fn motion(&self, constants: &Constants, offset: f64, direction: f64) -> Motion {
-        let r = self.radius + offset;
-        let x = self.terms.iter().rev().fold(0.0, |sum, term| sum * offset + term).abs() / r.powi(6);
-        let (f, v, r_dot) = ((self.radius - 2.0 + offset) / r, (2.0 / r).sqrt(), direction * x.sqrt());
-        let barrier = constants.carter / (r * r) - constants.kind.epsilon();
-        // Outside the horizon W is positive, and this form keeps its digits where it is small.
-        let w = if f > 0.0 { (x + f * barrier).sqrt() } else { constants.local_energy(r) };
-        // Of the two forms of ṫ, the one whose terms do not cancel. The first is regular where a path falls in.
-        let t_dot = if w * r_dot <= 0.0 && w >= 0.0 {
-            (w * w + v * v * barrier) / (w - v * r_dot)
-        } else {
-            (w + v * r_dot) / f
-        };
-        Motion { r, r_dot, t_dot }
-    }
-}
-
-/// A piece of a path on which one Gauss–Legendre rule is exact: r = anchor + side × s², as s goes `from` … `to`.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Cell {
-    anchor: Anchor,
-    side: f64,
-    from: f64,
-    pub to: f64,
-    /// S_r.
-    pub direction: f64,
-    /// The integrals over the cell.
-    pub gain: Sums,
-}
-
-impl Cell {
-    pub fn motion(&self, constants: &Constants, s: f64) -> Motion {
-        self.anchor.motion(constants, self.side * s * s, self.direction)
-    }
-
-    /// The radius at which the path leaves the cell.
-    pub fn exit(&self) -> f64 {
-        self.anchor.radius + self.side * self.to * self.to
-    }
-
-    /// ∫ `rates` dλ from the cell's start to `s`.
-    pub fn integrate(&self, constants: &Constants, s: f64, rates: impl Fn(Motion) -> Sums) -> Sums {
-        let (middle, half) = (0.5 * (self.from + s), 0.5 * (s - self.from));
-        if half == 0.0 {
-            return [0.0; 4];
-        }
-        RULE.as_node_weight_pairs().iter().fold([0.0; 4], |sums, (node, weight)| {
-            let s = middle + half * node;
-            let motion = self.motion(constants, s);
-            advance(sums, (2.0 * s * half * weight / motion.r_dot).abs(), rates(motion))
-        })
-    }
-
-    fn clamp(&self, s: f64) -> f64 {
-        s.clamp(self.from.min(self.to), self.from.max(self.to))
-    }
-
-    /// s at the radius `r`.
-    pub fn at_radius(&self, r: f64) -> f64 {
-        self.clamp((self.side * (r - self.anchor.radius)).max(0.0).sqrt())
-    }
-
-    /// s after the affine length `lapse`, by Newton's method. dλ/ds is smooth and nearly constant in a cell.
-    pub fn after(&self, constants: &Constants, lapse: f64) -> f64 {
-        let width = self.to - self.from;
-        let (mut low, mut high, mut share) = (0.0, 1.0, (lapse / self.gain[0]).clamp(0.0, 1.0));
-        for _ in 0..60 {
-            let s = self.from + share * width;
-            let excess = self.integrate(constants, s, |_| [1.0, 0.0, 0.0, 0.0])[0] - lapse;
-            if excess.abs() <= 8.0 * f64::EPSILON * self.gain[0] {
-                break;
-            }
-            *(if excess > 0.0 { &mut high } else { &mut low }) = share;
-            let next = share - excess * (self.motion(constants, s).r_dot / (2.0 * s * width)).abs();
-            if (next - share).abs() < 1e-15 {
-                break;
-            }
-            share = if low < next && next < high { next } else { 0.5 * (low + high) };
-        }
-        self.clamp(self.from + share * width)
-    }
-
-    fn between(&self, constants: &Constants, from: f64, to: f64) -> Self {
-        let cell = Self { from, to, ..*self };
-        Self { gain: cell.integrate(constants, to, Motion::rates), ..cell }
-    }
-
-    /// Appends the cell to `cells`, halved until halving changes nothing, but at most `budget` times.
-    fn refine(self, constants: &Constants, budget: &mut u32, cells: &mut Vec<Self>) {
-        let middle = 0.5 * (self.from + self.to);
-        let halves = [self.between(constants, self.from, middle), self.between(constants, middle, self.to)];
-        let sums = advance(halves[0].gain, 1.0, halves[1].gain);
-        let unsettled = (0..4).any(|k| (sums[k] - self.gain[k]).abs() > 1e-12 * sums[k]);
-        if unsettled && *budget > 0 {
-            *budget -= 1;
-            for half in halves {
-                half.refine(constants, budget, cells);
-            }
-        } else {
-            cells.extend(halves);
-        }
-    }
-}
-
-/// The anchors of one set of constants, in rising order.
-pub(super) struct Anchors<'a> {
+/// The anchors' sites for one set of constants.
+pub(super) struct Quadrature<'a> {
     constants: &'a Constants,
     roots: &'a [Root],
-    /// The roots, and the other anchors with a multiplicity of 0.
-    places: Vec<Root>,
+    /// The sites, in rising order.
+    sites: Vec<Site>,
 }
 
-impl<'a> Anchors<'a> {
-    pub fn new(constants: &'a Constants, roots: &'a [Root], extrema: &[f64]) -> Self {
-        let plain = |radius: f64| Root { radius, multiplicity: 0 };
-        let mut places: Vec<Root> = roots.iter().copied().chain(extrema.iter().copied().map(plain)).collect();
-        places.retain(|place| (4.0 * ENDS[0]..ENDS[1] / 4.0).contains(&place.radius));
-        // A rung beside a root would have a noisy X. The horizon stays if it can, so that 1 − 2/r is exact there.
-        let clear = |rung: &f64| {
-            let room = if *rung == 2.0 { 8.0 * f64::EPSILON } else { 0.1 };
-            places.iter().all(|place| (place.radius / rung - 1.0).abs() > room)
+impl<'a> Quadrature<'a> {
+    pub fn new(constants: &'a Constants, Landmarks { roots, extrema }: &'a Landmarks) -> Self {
+        let on_roots = roots.iter().map(|root| Site { radius: root.radius, is_multiple_root: root.multiplicity > 1 });
+        let mut sites: Vec<Site> = on_roots.chain(extrema.iter().copied().map(Site::ordinary)).collect();
+        sites.retain(|site| site.radius >= END_CLEARANCE * INNERMOST && is_within_reach(site.radius));
+
+        let is_clear = |rung: &f64| {
+            let clearance = if *rung == HORIZON { HORIZON_CLEARANCE } else { RUNG_CLEARANCE };
+            sites.iter().all(|site| (site.radius / rung - 1.0).abs() > clearance)
         };
-        let rungs: Vec<f64> = (LADDER[0]..=LADDER[1]).map(power_of_two).filter(clear).collect();
-        places.extend(rungs.into_iter().map(plain));
-        places.sort_by(|a, b| a.radius.total_cmp(&b.radius));
-        Self { constants, roots, places }
+        let rungs: Vec<f64> = (LOWEST_RUNG..=HIGHEST_RUNG).map(power_of_two).filter(is_clear).collect();
+        sites.extend(rungs.into_iter().map(Site::ordinary));
+        sites.sort_by(|a, b| a.radius.total_cmp(&b.radius));
+        Self { constants, roots, sites }
     }
 
-    /// The cells from one radius to another. Those towards a multiple root end where `f64` cannot tell r from it.
-    pub fn cells(&self, from: f64, to: f64) -> Vec<Cell> {
-        let (low, high, direction) = (from.min(to), from.max(to), (to - from).signum());
-        let mut halves = Vec::new();
-        for pair in self.places.windows(2) {
-            let middle = 0.5 * (pair[0].radius + pair[1].radius);
-            halves.push((pair[0], 1.0, [pair[0].radius.max(low), middle.min(high)]));
-            halves.push((pair[1], -1.0, [middle.max(low), pair[1].radius.min(high)]));
-        }
-        halves.retain(|(_, _, [inner, outer])| inner < outer);
-        if direction < 0.0 {
-            halves.reverse();
-        }
+    /// The cells of a leg, in the order of the path. It runs from the radius `from` in the way `radial`, as far as the
+    /// root `to`, or without one to the singularity or infinity.
+    pub fn leg(&self, from: f64, radial: Radial, to: Option<Root>) -> Vec<Cell> {
+        let leg = match radial {
+            Radial::In => to.map_or(INNERMOST, |root| root.radius)..from,
+            Radial::Out => from..to.map_or(OUTERMOST, |root| root.radius),
+        };
+        // The part of the leg between two radii, if there is any, as a cell on one `side` of a site.
+        let cell = |site: Site, side: f64, inner: f64, outer: f64| {
+            let inner = inner.max(leg.start);
+            let outer = outer.min(leg.end);
+            let (entry, exit) = match radial {
+                Radial::In => (outer, inner),
+                Radial::Out => (inner, outer),
+            };
+            (inner < outer).then(|| {
+                let anchor = Anchor::new(self.constants, site.radius, self.roots);
+                Cell { anchor, side, s_entry: site.s_at(entry), s_exit: site.s_at(exit), radial }
+            })
+        };
+
+        // Each of two neighbouring sites takes the half of the way between them that is nearer to it.
         let mut cells = Vec::new();
-        for (place, side, ends) in halves {
-            let nearest = if place.multiplicity > 1 { 0.1 * f64::EPSILON * place.radius } else { 0.0 };
-            let [inner, outer] = ends.map(|r| (r - place.radius).abs().max(nearest).sqrt());
-            let (from, to) = if direction > 0.0 { (inner, outer) } else { (outer, inner) };
-            let anchor = Anchor::new(self.constants, place.radius, self.roots);
-            let cell = Cell { anchor, side, from, to, direction, gain: [0.0; 4] };
-            cell.between(self.constants, from, to).refine(self.constants, &mut 200, &mut cells);
+        for (&below, &above) in self.sites.iter().zip(&self.sites[1..]) {
+            let middle = 0.5 * (below.radius + above.radius);
+            cells.extend(cell(below, 1.0, below.radius, middle));
+            cells.extend(cell(above, -1.0, middle, above.radius));
         }
-        cells
+        if radial == Radial::In {
+            cells.reverse();
+        }
+        cells.into_iter().flat_map(|cell| cell.refined(self.constants)).collect()
     }
 }

@@ -3,6 +3,14 @@
 use gullstrand::geodesic::{Course, FallKind, Geodesic, Kind, Lapse, Periods, Root, State, Stop, Tensor};
 use serde::Serialize;
 
+/// The moments go up to this power of 1/r, which is the highest in X.
+const HIGHEST_MOMENT: u8 = 6;
+/// The columns that a line's label takes.
+const LABEL_WIDTH: usize = 20;
+/// The columns that a tensor's component takes: twelve digits with a sign, a point, an exponent and a space.
+const COMPONENT_WIDTH: usize = 19;
+
+/// All that is reported of a path. The fields are the keys of `--json`, which `docs/geodesics.md` describes.
 #[derive(Serialize)]
 pub struct Report {
     spin: f64,
@@ -38,12 +46,14 @@ struct ClosedForm {
     fall: Option<Lapse>,
 }
 
+/// When a plunge reaches r = 0.
 #[derive(Serialize)]
 struct Crash {
     lambda: f64,
     t: f64,
 }
 
+/// The tensors at the path's start.
 #[derive(Serialize)]
 struct Tensors {
     metric: Tensor,
@@ -53,10 +63,12 @@ struct Tensors {
 }
 
 impl Report {
-    pub fn new(path: &Geodesic, end: State, stop: Stop, tensors: bool) -> Self {
-        let (constants, start) = (path.constants(), path.start());
+    /// The report of `path` as far as `end`, where `stop` ended it.
+    pub fn new(path: &Geodesic, end: State, stop: Stop, with_tensors: bool) -> Self {
+        let constants = path.constants();
+        let start = path.start();
         let geometry = constants.geometry();
-        let simple = path.turning_points().into_iter().flatten().filter(|root| root.multiplicity == 1);
+        let simple_roots = path.turning_points().into_iter().flatten().filter(|root| root.multiplicity == 1);
         Self {
             spin: geometry.spin(),
             kind: constants.kind(),
@@ -66,12 +78,12 @@ impl Report {
             carter: constants.carter(),
             theta_star: constants.critical_angle(),
             course: path.course(),
-            polynomial: constants.polynomial().map(|term| term + 0.0),
+            polynomial: constants.polynomial().map(without_negative_zero),
             roots: constants.roots(),
-            turning_points: simple.map(|root| root.radius).collect(),
+            turning_points: simple_roots.map(|root| root.radius).collect(),
             periods: path.periods(),
-            moments: (0..=6).map(|n| path.moment(n)).collect(),
-            closed_form: (constants.fall()).map(|fall| ClosedForm {
+            moments: (0..=HIGHEST_MOMENT).map(|n| path.moment(n)).collect(),
+            closed_form: constants.fall().map(|fall| ClosedForm {
                 kind: fall.kind(),
                 apex: fall.apex(),
                 fall: fall.between(start.r, 0.0),
@@ -80,7 +92,7 @@ impl Report {
             start,
             end,
             stop,
-            tensors: tensors.then(|| Tensors {
+            tensors: with_tensors.then(|| Tensors {
                 metric: geometry.metric(start.r, start.theta),
                 inverse_metric: geometry.inverse_metric(start.r, start.theta),
                 killing_tensor: geometry.killing_tensor(start.r, start.theta),
@@ -89,71 +101,115 @@ impl Report {
         }
     }
 
+    /// The report as text, with angles in degrees.
     pub fn lines(&self) -> Vec<String> {
-        let mut lines = Vec::new();
-        let mut line = |name: &str, text: String| lines.push(format!("{name:<20}{text}"));
-        let family = self.closed_form.as_ref().map(|closed| format!(" ({})", closed.kind)).unwrap_or_default();
-        line("path", format!("{}, {}{family}, at spin {}", self.kind, self.course, self.spin));
-        // In full, since an orbit near a multiple root needs every digit.
-        let Self { epsilon, energy, angular_momentum: ell, carter, .. } = self;
-        line("constants", format!("ε = {epsilon}, E = {energy}, L = {ell}, C = {carter}"));
-        let least = self.theta_star.to_degrees();
-        let band = match (*carter == 0.0, least == 90.0) {
-            (true, _) => "constant".into(),
-            (_, true) => "90°, in the equator".into(),
-            _ => format!("{}° to {}°", number(least), number(180.0 - least)),
-        };
-        line("θ", band);
-        let root = |root: &Root| match root.multiplicity {
-            1 => number(root.radius),
-            times => format!("{} (×{times})", number(root.radius)),
-        };
-        line("roots of X", list(self.roots.iter().map(root)));
-        line("turning points", list(self.turning_points.iter().copied().map(number)));
-        if let Some(periods) = &self.periods {
-            let angle = |angle: f64| format!("{}° a cycle", number(angle.to_degrees()));
-            line("radial period", named(&[("λ", periods.affine), ("t", periods.time), ("phase", periods.phase)]));
-            line("  of which", named(&[("t rising", periods.time_up), ("t falling", periods.time_down)]));
-            line("periastron advance", angle(periods.periastron_advance));
-            line("nodal precession", angle(periods.nodal_precession));
-        }
+        let mut lines = self.overview_lines();
+        lines.extend(self.periods.iter().flat_map(period_lines));
         if let Some(crash) = &self.crash {
-            line("crash at r = 0", named(&[("λ", crash.lambda), ("t", crash.t)]));
+            lines.push(line("crash at r = 0", equations(&[("λ", crash.lambda), ("t", crash.t)])));
         }
-        let [t_dot, r_dot, theta_dot, phi_dot] = self.start.velocity;
-        line("start", place(&self.start));
-        line("  per unit of λ", named(&[("dt", t_dot), ("dr", r_dot), ("dθ", theta_dot), ("dφ", phi_dot)]));
-        line("end", named(&[("λ", self.end.lambda), ("t", self.end.t)]));
-        line("", place(&self.end));
-        line("", named(&[("x", self.end.x), ("y", self.end.y), ("z", self.end.z)]));
-        if let Some(tensors) = &self.tensors {
-            let Tensors { metric, inverse_metric, killing_tensor, raised_killing_tensor } = tensors;
-            let all = [metric, inverse_metric, killing_tensor, raised_killing_tensor];
-            for (name, tensor) in ["g_ab", "g^ab", "K_ab", "K^ab"].into_iter().zip(all) {
-                for (name, row) in [name, "", "", ""].into_iter().zip(tensor) {
-                    line(name, row.map(|value| format!("{:>19}", number(value))).concat());
-                }
-            }
-        }
+        lines.extend(self.start_and_end_lines());
+        lines.extend(self.tensors.iter().flat_map(tensor_lines));
         lines
+    }
+
+    /// What kind of path it is, and where it can go.
+    fn overview_lines(&self) -> Vec<String> {
+        let Self { spin, kind, course, epsilon, energy, angular_momentum, carter, .. } = self;
+        let family = self.closed_form.as_ref().map(|closed| format!(" ({})", closed.kind)).unwrap_or_default();
+        vec![
+            line("path", format!("{kind}, {course}{family}, at spin {spin}")),
+            // The constants are printed in full, since an orbit near a multiple root needs every digit.
+            line("constants", format!("ε = {epsilon}, E = {energy}, L = {angular_momentum}, C = {carter}")),
+            line("θ", self.theta_range()),
+            line("roots of X", list(self.roots.iter().map(root_text))),
+            line("turning points", list(self.turning_points.iter().copied().map(number))),
+        ]
+    }
+
+    fn theta_range(&self) -> String {
+        let least = self.theta_star.to_degrees();
+        if self.carter == 0.0 {
+            "constant".into()
+        } else if least == 90.0 {
+            "90°, in the equator".into()
+        } else {
+            format!("{}° to {}°", number(least), number(180.0 - least))
+        }
+    }
+
+    fn start_and_end_lines(&self) -> Vec<String> {
+        let Self { start, end, .. } = self;
+        let [t_dot, r_dot, theta_dot, phi_dot] = start.velocity;
+        vec![
+            line("start", position(start)),
+            line("  per unit of λ", equations(&[("dt", t_dot), ("dr", r_dot), ("dθ", theta_dot), ("dφ", phi_dot)])),
+            line("end", equations(&[("λ", end.lambda), ("t", end.t)])),
+            line("", position(end)),
+            line("", equations(&[("x", end.x), ("y", end.y), ("z", end.z)])),
+        ]
     }
 }
 
-/// Twelve significant digits.
-fn number(value: f64) -> String {
-    let value: f64 = format!("{value:.11e}").parse().unwrap_or(value);
-    format!("{:?}", value + 0.0).trim_end_matches(".0").replace("inf", "∞")
+fn period_lines(periods: &Periods) -> Vec<String> {
+    let per_cycle = |angle: f64| format!("{}° a cycle", number(angle.to_degrees()));
+    vec![
+        line("radial period", equations(&[("λ", periods.affine), ("t", periods.time), ("phase", periods.phase)])),
+        line("  of which", equations(&[("t rising", periods.time_up), ("t falling", periods.time_down)])),
+        line("periastron advance", per_cycle(periods.periastron_advance)),
+        line("nodal precession", per_cycle(periods.nodal_precession)),
+    ]
 }
 
+/// Each tensor as four rows, with its name beside the first.
+fn tensor_lines(tensors: &Tensors) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (name, tensor) in [
+        ("g_ab", tensors.metric),
+        ("g^ab", tensors.inverse_metric),
+        ("K_ab", tensors.killing_tensor),
+        ("K^ab", tensors.raised_killing_tensor),
+    ] {
+        for (label, row) in [name, "", "", ""].into_iter().zip(tensor) {
+            lines.push(line(label, row.map(|value| format!("{:>COMPONENT_WIDTH$}", number(value))).concat()));
+        }
+    }
+    lines
+}
+
+fn line(label: &str, text: String) -> String {
+    format!("{label:<LABEL_WIDTH$}{text}")
+}
+
+/// `value` to twelve significant digits, without trailing zeros. That is enough for a printed radius to be typed back.
+fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    format!("{:?}", without_negative_zero(rounded)).trim_end_matches(".0").replace("inf", "∞")
+}
+
+/// Turns −0, which would be printed with its sign, into 0.
+fn without_negative_zero(value: f64) -> f64 {
+    value + 0.0
+}
+
+fn root_text(root: &Root) -> String {
+    match root.multiplicity {
+        1 => number(root.radius),
+        times => format!("{} (×{times})", number(root.radius)),
+    }
+}
+
+/// The `items` with commas between them, or `none`.
 fn list(items: impl Iterator<Item = String>) -> String {
     items.reduce(|list, item| list + ", " + &item).unwrap_or_else(|| "none".into())
 }
 
-fn named(values: &[(&str, f64)]) -> String {
+/// Named values, as `λ = 1, t = 2`.
+fn equations(values: &[(&str, f64)]) -> String {
     list(values.iter().map(|(name, value)| format!("{name} = {}", number(*value))))
 }
 
-fn place(state: &State) -> String {
+fn position(state: &State) -> String {
     format!(
         "r = {}, θ = {}°, φ = {}°",
         number(state.r),
