@@ -1,88 +1,151 @@
-//! A posterior's parameters, alone and in pairs.
+//! The corner plot of a posterior: its parameters, alone and in pairs.
+//!
+//! The panels fill the lower left half of a square grid, in which each parameter has one row and one column. All lengths
+//! are in px.
 
 use std::ops::Range;
 
-use super::canvas::{Axes, Figure, GREY, INK, PALETTE, Stroke, Text};
+use super::canvas::{Area, Axes, Color, Figure, GREY, INK, PALETTE, Panel, Stroke, Text, bounds};
 use crate::eht::fit::{Constraint, Marginal, Posterior};
 
-/// The side of a panel, and the gap between two, in px.
-const SIDE: f64 = 128.0;
+/// The side of a panel, in a plot of many parameters.
+const PANEL_SIDE: f64 = 128.0;
+/// The gap between two panels.
 const GAP: f64 = 10.0;
+/// The panels of a few parameters grow until the grid has this side.
+const LEAST_GRID_SIDE: f64 = 480.0;
+
+/// The room beside the grid for the numbers and names of the rows.
+const LEFT_MARGIN: f64 = 76.0;
+/// The room above the grid for the first parameter's heading.
+const TOP_MARGIN: f64 = 46.0;
+/// The room beside the grid for the last parameter's heading, which is longer than its panel.
+const RIGHT_MARGIN: f64 = 84.0;
+/// The room below the grid for the numbers and names of the columns.
+const BOTTOM_MARGIN: f64 = 54.0;
+
+/// The bins along each parameter. With more, the cells of a pair would hold too few draws to look smooth.
 const BINS: usize = 20;
+/// The top of a histogram's panel, in units of its tallest bar.
+const HISTOGRAM_TOP: f64 = 1.1;
+const DENSITY: Color = PALETTE[0];
+
+/// One parameter, with its draws sorted into bins.
+struct Binned<'a> {
+    marginal: &'a Marginal,
+    /// From the least draw to the greatest. With room beyond them, a pile against a bound would seem to fall off.
+    range: Range<f64>,
+    /// The bin of each draw.
+    bins: Vec<usize>,
+}
+
+impl<'a> Binned<'a> {
+    fn new(marginal: &'a Marginal) -> Self {
+        let range = bounds(marginal.draws.iter().copied());
+        let share = |draw: &f64| (draw - range.start) / (range.end - range.start);
+        let bins = marginal.draws.iter().map(|draw| ((share(draw) * BINS as f64) as usize).min(BINS - 1)).collect();
+        Self { marginal, range, bins }
+    }
+
+    /// The value at which a bin starts.
+    fn edge(&self, bin: usize) -> f64 {
+        self.range.start + (self.range.end - self.range.start) * bin as f64 / BINS as f64
+    }
+}
 
 impl Figure {
     /// The corner plot: each parameter's histogram with its 68% interval, and below those the density of each pair.
     pub fn corner(posterior: &Posterior) -> Self {
-        let (marginals, count) = (&posterior.marginals, posterior.marginals.len());
-        let side = (SIDE + GAP).max(480.0 / count as f64) * count as f64;
-        let mut figure = Self::new(side + 160.0, side + 100.0);
-        let cells = figure.area().inset(76.0, 46.0, 84.0, 54.0).grid(count, count);
-        let ranges: Vec<_> = marginals.iter().map(extent).collect();
-        let bins: Vec<Vec<usize>> =
-            marginals.iter().zip(&ranges).map(|(marginal, range)| binned(marginal, range)).collect();
+        let parameters: Vec<Binned> = posterior.marginals.iter().map(Binned::new).collect();
+        let count = parameters.len();
+        let grid_side = (PANEL_SIDE + GAP).max(LEAST_GRID_SIDE / count as f64) * count as f64;
+        let mut figure = Self::new(grid_side + (LEFT_MARGIN + RIGHT_MARGIN), grid_side + (TOP_MARGIN + BOTTOM_MARGIN));
+        let cells = figure.area().inset(LEFT_MARGIN, TOP_MARGIN, RIGHT_MARGIN, BOTTOM_MARGIN).grid(count, count);
 
-        for (row, column) in (0..count).flat_map(|row| (0..=row).map(move |column| (row, column))) {
-            let (across, diagonal) = (ranges[column].clone(), row == column);
-            let up = if diagonal { 0.0..1.1 } else { ranges[row].clone() };
-            let mut axes = Axes::new(marginals[column].label, across.clone(), marginals[row].label, up.clone());
-            axes = axes.margins(GAP / 2.0, GAP / 2.0, GAP / 2.0, GAP / 2.0);
-            axes = if row + 1 < count { axes.hide_x_labels() } else { axes };
-            axes = if column > 0 || diagonal { axes.hide_y_labels() } else { axes };
-            let mut panel = figure.panel(cells[row * count + column], &axes);
-            if !diagonal {
-                let pairs = bins[column].iter().zip(&bins[row]).map(|(x, y)| (BINS - 1 - y) * BINS + x);
-                let shade =
-                    |share: f64| PALETTE[0].rgb.map(|full| (255.0 - share.sqrt() * f64::from(255 - full)) as u8);
-                let rgb: Vec<u8> = shares(pairs, BINS * BINS).into_iter().flat_map(shade).collect();
-                panel.raster(BINS, BINS, rgb, across.clone(), up.clone());
-                let frame =
-                    [[across.start, up.start], [across.end, up.start], [across.end, up.end], [across.start, up.end]];
-                panel.line(frame.into_iter().cycle().take(5), Stroke::new(INK).width(1.5));
-                continue;
-            }
-            let edge = |bin: usize| across.start + (across.end - across.start) * bin as f64 / BINS as f64;
-            let heights = shares(bins[row].iter().copied(), BINS).into_iter().enumerate();
-            let steps = heights.flat_map(|(bin, height)| [[edge(bin), height], [edge(bin + 1), height]]);
-            panel.polygon(
-                [[across.start, 0.0]].into_iter().chain(steps).chain([[across.end, 0.0]]),
-                PALETTE[0].faded(0.6),
-            );
-            for end in marginals[row].interval {
-                panel.line([[end, 0.0], [end, 1.1]], Stroke::new(INK).width(1.0).dashed());
-            }
-            let inside = panel.area;
-            let marginal = &marginals[row];
-            let mut write = |text: &str, rise: f64, color| {
-                let style = Text::new(color).size(12.0).align(0.0, 0.5);
-                figure.pixels().text(text, [inside.left + 2.0, inside.top - rise], style);
-            };
-            write(&format!("{}: {}", marginal.label, marginal.summary()), 11.0, INK);
-            if marginal.constraint != Constraint::Constrained {
-                write(marginal.constraint.name(), 26.0, GREY);
+        for (row, y) in parameters.iter().enumerate() {
+            for (column, x) in parameters[..=row].iter().enumerate() {
+                let is_diagonal = row == column;
+                let y_range = if is_diagonal { 0.0..HISTOGRAM_TOP } else { y.range.clone() };
+                let mut axes = Axes::new(x.marginal.label, x.range.clone(), y.marginal.label, y_range).margins(
+                    GAP / 2.0,
+                    GAP / 2.0,
+                    GAP / 2.0,
+                    GAP / 2.0,
+                );
+                // Only the bottom row and the left column have room for labels, and a histogram's height needs none.
+                if row + 1 < count {
+                    axes = axes.hide_x_labels();
+                }
+                if column > 0 || is_diagonal {
+                    axes = axes.hide_y_labels();
+                }
+                let mut panel = figure.panel(cells[row * count + column], &axes);
+                if is_diagonal {
+                    draw_histogram(&mut panel, x);
+                    let inside = panel.area;
+                    draw_heading(&mut figure, inside, x.marginal);
+                } else {
+                    draw_density(&mut panel, x, y);
+                }
             }
         }
+
         let verdict = format!("R̂ ≤ {:.2}; the data's errors × {:.2}", posterior.r_hat(), posterior.error_scale);
-        figure.pixels().text(&verdict, [side + 140.0, 18.0], Text::new(INK).align(1.0, 0.5));
+        let top_right = [figure.area().right() - 20.0, 18.0];
+        figure.pixels().text(&verdict, top_right, Text::new(INK).align(1.0, 0.5));
         figure
     }
 }
 
-/// From the least draw to the greatest. With room beyond them, a pile against a bound would seem to fall off.
-fn extent(marginal: &Marginal) -> Range<f64> {
-    let draws = || marginal.draws.iter().copied();
-    draws().fold(f64::INFINITY, f64::min)..draws().fold(f64::NEG_INFINITY, f64::max)
+/// Draws a parameter's histogram, with a dashed line at each end of its interval.
+fn draw_histogram(panel: &mut Panel, parameter: &Binned) {
+    let mut outline = vec![[parameter.range.start, 0.0]];
+    for (bin, height) in relative_counts(parameter.bins.iter().copied(), BINS).into_iter().enumerate() {
+        outline.extend([[parameter.edge(bin), height], [parameter.edge(bin + 1), height]]);
+    }
+    outline.push([parameter.range.end, 0.0]);
+    panel.polygon(outline, DENSITY.faded(0.6));
+    for end in parameter.marginal.interval {
+        panel.line([[end, 0.0], [end, HISTOGRAM_TOP]], Stroke::new(INK).width(1.0).dashed());
+    }
 }
 
-/// The bin of each draw.
-fn binned(marginal: &Marginal, range: &Range<f64>) -> Vec<usize> {
-    let bin = |draw: &f64| (((draw - range.start) / (range.end - range.start) * BINS as f64) as usize).min(BINS - 1);
-    marginal.draws.iter().map(bin).collect()
+/// Writes a parameter's value over its histogram, and over that a warning if the data do not constrain it.
+fn draw_heading(figure: &mut Figure, histogram: Area, marginal: &Marginal) {
+    const VALUE_RISE: f64 = 11.0;
+    const WARNING_RISE: f64 = 26.0;
+
+    let mut write = |text: &str, rise: f64, color: Color| {
+        let style = Text::new(color).size(12.0).align(0.0, 0.5);
+        figure.pixels().text(text, [histogram.left + 2.0, histogram.top - rise], style);
+    };
+    write(&format!("{}: {}", marginal.label, marginal.summary()), VALUE_RISE, INK);
+    if marginal.constraint != Constraint::Constrained {
+        write(marginal.constraint.name(), WARNING_RISE, GREY);
+    }
 }
 
-/// The count in each of `length` bins, over the largest.
-fn shares(bins: impl Iterator<Item = usize>, length: usize) -> Vec<f64> {
+/// Shades the joint density of two parameters, from white to the full colour.
+fn draw_density(panel: &mut Panel, x: &Binned, y: &Binned) {
+    // A raster's rows run from the top down, and the bins of y from the bottom up.
+    let cells = x.bins.iter().zip(&y.bins).map(|(x_bin, y_bin)| (BINS - 1 - y_bin) * BINS + x_bin);
+    // The square root keeps the thin tails visible.
+    let shade = |density: f64| DENSITY.rgb.map(|full| (255.0 - density.sqrt() * f64::from(255 - full)) as u8);
+    let rgb: Vec<u8> = relative_counts(cells, BINS * BINS).into_iter().flat_map(shade).collect();
+    panel.raster(BINS, BINS, rgb, x.range.clone(), y.range.clone());
+
+    // The raster fills the panel to its very edge, so the edge is drawn again over it.
+    let Range { start: left, end: right } = x.range;
+    let Range { start: bottom, end: top } = y.range;
+    panel.outline([[left, bottom], [right, bottom], [right, top], [left, top]], Stroke::new(INK).width(1.5));
+}
+
+/// How often each number below `length` occurs in `bins`, as a share of the commonest's count.
+fn relative_counts(bins: impl Iterator<Item = usize>, length: usize) -> Vec<f64> {
     let mut counts = vec![0.0; length];
-    bins.for_each(|bin| counts[bin] += 1.0);
+    for bin in bins {
+        counts[bin] += 1.0;
+    }
     let most = counts.iter().copied().fold(1.0, f64::max);
     counts.into_iter().map(|count| count / most).collect()
 }

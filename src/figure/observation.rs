@@ -1,119 +1,165 @@
 //! A model against interferometric data.
 
+use std::ops::Range;
+
 use super::annotation::eight_bit;
-use super::canvas::{Area, Axes, Color, Corner, Figure, GREY, INK, PALETTE, Stroke, span};
+use super::canvas::{Area, Axes, Color, Corner, Figure, GREY, INK, PALETTE, Panel, Stroke, span};
 use crate::eht::{Model, Residuals, Term};
 use crate::picture::{Colormap, Image};
 
+const WIDTH: f64 = 1140.0;
+const HEIGHT: f64 = 700.0;
 const DATA: Color = PALETTE[0];
 const MODEL: Color = PALETTE[1];
 /// The most terms of a kind that are drawn. More would only hide each other.
 const MAX_TERMS: usize = 4000;
+/// The wavelengths in a Gλ.
+const GIGA: f64 = 1e9;
+/// The name of the axis along which closure quantities are spread.
+const PERIMETER: &str = "perimeter (Gλ)";
 
 impl Figure {
     /// The model's image, the uv coverage, the data and the model for each kind of term, and the closure residuals.
     pub fn observation(model: &Model, residuals: &Residuals) -> Self {
-        let mut figure = Self::new(1140.0, 700.0);
-        let (cells, chi_squared) = (figure.area().grid(3, 2), residuals.chi_squared());
-        let titled = |name: &str, chi_squared: Option<f64>| match chi_squared {
-            Some(chi_squared) => format!("{name}, χ² = {chi_squared:.2}"),
-            None => format!("{name}: none"),
-        };
-        figure.model_image(cells[0], model.image());
-        figure.coverage(cells[1], &residuals.amplitudes);
-
-        let terms = &residuals.amplitudes;
-        let most = terms.iter().map(|term| term.value.max(term.model)).fold(0.0, f64::max);
-        let least = terms.iter().map(|term| term.value.max(term.sigma).min(term.model)).fold(most, f64::min);
-        let range = 0.7 * least.max(1e-4 * most)..1.6 * most;
-        let axes = Axes::new("baseline (Gλ)", lengths(terms), "amplitude (Jy)", range).log_y();
-        figure.terms(cells[2], &axes.title(&titled("Amplitudes", chi_squared.amplitude)), terms, true);
-
-        let terms = &residuals.closure_phases;
-        let axes = Axes::new("perimeter (Gλ)", lengths(terms), "closure phase (°)", -190.0..190.0);
-        figure.terms(cells[3], &axes.title(&titled("Closure phases", chi_squared.closure_phase)), terms, false);
-
-        let terms = &residuals.log_closure_amplitudes;
-        let values = span(terms.iter().flat_map(|term| [term.value, term.model]));
-        let axes = Axes::new("perimeter (Gλ)", lengths(terms), "log closure amplitude", values);
-        let title = titled("Log closure amplitudes", chi_squared.log_closure_amplitude);
-        figure.terms(cells[4], &axes.title(&title), terms, false);
-
-        figure.closure_residuals(cells[5], &titled("Closure residuals", chi_squared.closure), residuals);
+        let mut figure = Self::new(WIDTH, HEIGHT);
+        let cells = figure.area().grid(3, 2);
+        let chi_squared = residuals.chi_squared();
+        draw_model(&mut figure, cells[0], model.image());
+        draw_coverage(&mut figure, cells[1], &residuals.amplitudes);
+        draw_amplitudes(&mut figure, cells[2], &residuals.amplitudes, chi_squared.amplitude);
+        draw_closure_phases(&mut figure, cells[3], &residuals.closure_phases, chi_squared.closure_phase);
+        draw_closure_amplitudes(
+            &mut figure,
+            cells[4],
+            &residuals.log_closure_amplitudes,
+            chi_squared.log_closure_amplitude,
+        );
+        draw_closure_residuals(&mut figure, cells[5], residuals, chi_squared.closure);
         figure
     }
+}
 
-    fn model_image(&mut self, area: Area, image: &Image) {
-        /// The most pixels across the panel.
-        const SIDE: usize = 600;
-        let block = image.width().max(image.height()).div_ceil(SIDE);
-        let [columns, rows] = [image.width(), image.height()].map(|side| side.div_ceil(block));
-        let mut binned = vec![0.0; columns * rows];
-        for (row, values) in image.data().chunks(image.width()).enumerate() {
-            for (bin, values) in binned[(rows - 1 - row / block) * columns..].iter_mut().zip(values.chunks(block)) {
-                *bin += f64::from(values.iter().sum::<f32>());
-            }
-        }
-        let peak = binned.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-        // The square root shows the direct image beside a sub-ring that is far brighter.
-        let color = |value: &f64| eight_bit(Colormap::Eht.color((value.max(0.0) / peak).sqrt()));
-        let [x, y] = [image.width(), image.height()].map(|side| side as f64 * image.pixel / 2.0);
-        let [wide, tall] = [columns, rows].map(|side| (side * block) as f64 * image.pixel);
-        let axes = Axes::new("east (µas)", x..-x, "north (µas)", -y..y).equal().title("Model, square-root scale");
-        let rgb: Vec<u8> = binned.iter().flat_map(color).collect();
-        self.panel(area, &axes).raster(columns, rows, rgb, x..x - wide, -y..tall - y);
-    }
-
-    fn coverage(&mut self, area: Area, amplitudes: &[Term]) {
-        let reach = lengths(amplitudes).end;
-        let axes = Axes::new("u (Gλ)", reach..-reach, "v (Gλ)", -reach..reach).equal().title("uv coverage");
-        let mut panel = self.panel(area, &axes);
-        for sign in [1e-9, -1e-9] {
-            panel.dots(drawn(amplitudes).map(|term| term.legs[0].map(|part| sign * part)), 1.6, DATA);
-        }
-    }
-
-    fn terms(&mut self, area: Area, axes: &Axes, terms: &[Term], legend: bool) {
-        let mut panel = self.panel(area, axes);
-        panel.error_bars(drawn(terms).map(|term| [length(term), term.value, term.sigma]), DATA.faded(0.35));
-        panel.dots(drawn(terms).map(|term| [length(term), term.value]), 2.2, DATA);
-        panel.dots(drawn(terms).map(|term| [length(term), term.model]), 1.4, MODEL);
-        if legend {
-            panel.legend(&[("data", dot(DATA)), ("model", dot(MODEL))], Corner::TopRight);
-        }
-    }
-
-    fn closure_residuals(&mut self, area: Area, title: &str, residuals: &Residuals) {
-        let kinds = [
-            ("phase", &residuals.closure_phases, INK),
-            ("log amplitude", &residuals.log_closure_amplitudes, PALETTE[2]),
-        ];
-        let all = || kinds.iter().flat_map(|kind| kind.1);
-        let (across, most) = (lengths(all()), all().map(|term| term.residual.abs()).fold(3.0, f64::max));
-        // The room above is for the legend.
-        let axes = Axes::new("perimeter (Gλ)", across.clone(), "(data − model)/σ", -1.1 * most..1.6 * most);
-        let mut panel = self.panel(area, &axes.title(title));
-        panel.line([[across.start, 0.0], [across.end, 0.0]], Stroke::new(GREY).width(1.0));
-        for (_, terms, color) in kinds {
-            panel.dots(drawn(terms).map(|term| [length(term), term.residual]), 1.8, color);
-        }
-        panel.legend(&kinds.map(|(name, _, color)| (name, dot(color))), Corner::TopRight);
+/// A panel's title, with the χ² of its terms if it has any.
+fn title(name: &str, chi_squared: Option<f64>) -> String {
+    match chi_squared {
+        Some(chi_squared) => format!("{name}, χ² = {chi_squared:.2}"),
+        None => format!("{name}: none"),
     }
 }
 
-fn dot(color: Color) -> Stroke {
-    Stroke::new(color).width(0.0)
+fn draw_model(figure: &mut Figure, area: Area, image: &Image) {
+    /// A PNG's panel is about this many pixels across. A larger image is summed in square blocks, to keep an SVG small.
+    const MAX_SIDE: usize = 600;
+
+    let block = image.width().max(image.height()).div_ceil(MAX_SIDE);
+    let columns = image.width().div_ceil(block);
+    let rows = image.height().div_ceil(block);
+    let mut sums = vec![0.0; columns * rows];
+    for (image_row, values) in image.data().chunks(image.width()).enumerate() {
+        // An image's rows run from the bottom up, and a raster's from the top down.
+        let row = rows - 1 - image_row / block;
+        for (column, values) in values.chunks(block).enumerate() {
+            sums[row * columns + column] += f64::from(values.iter().sum::<f32>());
+        }
+    }
+    let peak = sums.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    // The square root shows the direct image beside a sub-ring that is far brighter.
+    let color = |sum: &f64| eight_bit(Colormap::Eht.color((sum.max(0.0) / peak).sqrt()));
+    let rgb: Vec<u8> = sums.iter().flat_map(color).collect();
+
+    // East is to the left on the sky, so x runs backwards.
+    let east_edge = image.width() as f64 * image.pixel / 2.0;
+    let south_edge = -(image.height() as f64) * image.pixel / 2.0;
+    let axes = Axes::new("east (µas)", east_edge..-east_edge, "north (µas)", south_edge..-south_edge);
+    let mut panel = figure.panel(area, &axes.equal().title("Model, square-root scale"));
+    // The last blocks may reach beyond the image, and the panel clips them.
+    let width = (columns * block) as f64 * image.pixel;
+    let height = (rows * block) as f64 * image.pixel;
+    panel.raster(columns, rows, rgb, east_edge..east_edge - width, south_edge..south_edge + height);
 }
 
-fn drawn(terms: &[Term]) -> impl Iterator<Item = &Term> {
+fn draw_coverage(figure: &mut Figure, area: Area, amplitudes: &[Term]) {
+    let reach = length_range(amplitudes).end;
+    let axes = Axes::new("u (Gλ)", reach..-reach, "v (Gλ)", -reach..reach).equal().title("uv coverage");
+    let mut panel = figure.panel(area, &axes);
+    // The sky is real, so a baseline measures the visibility at −(u, v) as well as at (u, v).
+    for sign in [1.0, -1.0] {
+        let baselines = thinned(amplitudes).flat_map(|term| &term.legs);
+        panel.dots(baselines.map(|baseline| baseline.map(|part| sign * part / GIGA)), 1.6, DATA);
+    }
+}
+
+fn draw_amplitudes(figure: &mut Figure, area: Area, terms: &[Term], chi_squared: Option<f64>) {
+    /// The model can pass through a null, so the axis goes no lower than this share of the greatest amplitude.
+    const DEPTH: f64 = 1e-4;
+    /// The factors by which the logarithmic axis reaches beyond the amplitudes.
+    const ROOM: Range<f64> = 0.7..1.6;
+
+    let most = terms.iter().map(|term| term.value.max(term.model)).fold(0.0, f64::max);
+    // An amplitude below its own error is noise, and does not stretch the axis.
+    let least = terms.iter().map(|term| term.value.max(term.sigma).min(term.model)).fold(most, f64::min);
+    let y_range = ROOM.start * least.max(DEPTH * most)..ROOM.end * most;
+    let axes = Axes::new("baseline (Gλ)", length_range(terms), "amplitude (Jy)", y_range).log_y();
+    let mut panel = figure.panel(area, &axes.title(&title("Amplitudes", chi_squared)));
+    draw_terms(&mut panel, terms);
+    panel.legend(&[("data", Stroke::dots(DATA)), ("model", Stroke::dots(MODEL))], Corner::TopRight);
+}
+
+fn draw_closure_phases(figure: &mut Figure, area: Area, terms: &[Term], chi_squared: Option<f64>) {
+    /// The axis reaches a little beyond ±180°, so that a dot there is whole.
+    const REACH: f64 = 190.0;
+    let axes = Axes::new(PERIMETER, length_range(terms), "closure phase (°)", -REACH..REACH);
+    draw_terms(&mut figure.panel(area, &axes.title(&title("Closure phases", chi_squared))), terms);
+}
+
+fn draw_closure_amplitudes(figure: &mut Figure, area: Area, terms: &[Term], chi_squared: Option<f64>) {
+    let y_range = span(terms.iter().flat_map(|term| [term.value, term.model]));
+    let axes = Axes::new(PERIMETER, length_range(terms), "log closure amplitude", y_range);
+    draw_terms(&mut figure.panel(area, &axes.title(&title("Log closure amplitudes", chi_squared))), terms);
+}
+
+/// Draws the data with their errors, and over them the model in smaller dots, so that both show where they agree.
+fn draw_terms(panel: &mut Panel, terms: &[Term]) {
+    for term in thinned(terms) {
+        panel.error_bar([length(term), term.value], term.sigma, DATA.faded(0.35));
+    }
+    panel.dots(thinned(terms).map(|term| [length(term), term.value]), 2.2, DATA);
+    panel.dots(thinned(terms).map(|term| [length(term), term.model]), 1.4, MODEL);
+}
+
+fn draw_closure_residuals(figure: &mut Figure, area: Area, residuals: &Residuals, chi_squared: Option<f64>) {
+    const PHASE: Color = INK;
+    const AMPLITUDE: Color = PALETTE[2];
+    /// The axis always shows this many σ, so that a good fit looks good.
+    const LEAST_REACH: f64 = 3.0;
+    /// The ends of the axis, in units of the largest residual. The room above is for the legend.
+    const ROOM: Range<f64> = -1.1..1.6;
+
+    let phases = &residuals.closure_phases;
+    let amplitudes = &residuals.log_closure_amplitudes;
+    let x_range = length_range(phases.iter().chain(amplitudes));
+    let largest = phases.iter().chain(amplitudes).map(|term| term.residual.abs()).fold(LEAST_REACH, f64::max);
+    let axes = Axes::new(PERIMETER, x_range.clone(), "(data − model)/σ", ROOM.start * largest..ROOM.end * largest);
+
+    let mut panel = figure.panel(area, &axes.title(&title("Closure residuals", chi_squared)));
+    panel.line([[x_range.start, 0.0], [x_range.end, 0.0]], Stroke::new(GREY).width(1.0));
+    for (terms, color) in [(phases, PHASE), (amplitudes, AMPLITUDE)] {
+        panel.dots(thinned(terms).map(|term| [length(term), term.residual]), 1.8, color);
+    }
+    panel.legend(&[("phase", Stroke::dots(PHASE)), ("log amplitude", Stroke::dots(AMPLITUDE))], Corner::TopRight);
+}
+
+/// The terms that are drawn: all of them, or at most [`MAX_TERMS`] evenly spread.
+fn thinned(terms: &[Term]) -> impl Iterator<Item = &Term> {
     terms.iter().step_by(terms.len() / MAX_TERMS + 1)
 }
 
-/// The sum of a term's legs, in Gλ.
+/// The sum of a term's legs, in Gλ: an amplitude's baseline, or a closure quantity's perimeter.
 fn length(term: &Term) -> f64 {
-    term.legs.iter().map(|[u, v]| u.hypot(*v) / 1e9).sum()
+    term.legs.iter().map(|[u, v]| u.hypot(*v) / GIGA).sum()
 }
 
-fn lengths<'a>(terms: impl IntoIterator<Item = &'a Term>) -> std::ops::Range<f64> {
+/// The range of an axis that holds 0 and the length of every term.
+fn length_range<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Range<f64> {
     span(terms.into_iter().map(length).chain([0.0]))
 }

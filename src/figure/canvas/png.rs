@@ -8,57 +8,67 @@ use tiny_skia::{
     FillRule, IntSize, LineJoin, Mask, Paint, Path, PathBuilder, Pixmap, PixmapPaint, StrokeDash, Transform,
 };
 
-use super::style::{FONT, glyphs};
-use super::{Area, Color, Figure, Mark};
+use super::marks::{Figure, Layer, Mark, Raster};
+use super::style::{Color, Dashes, FONT, PlacedGlyph, Stroke, Text, typeset};
 
-/// A PNG's pixels in one px: enough for print.
+/// A PNG has this many pixels along one px, which is enough for print.
 const RESOLUTION: f64 = 2.0;
 
-/// The pixels that are drawn at a time over a picture, however large it is.
-const BAND: usize = 1 << 22;
+/// Marks are drawn on a clear sheet, which is then blended over the picture. A sheet as large as a huge picture would
+/// double its memory, so the work is done in bands of about this many pixels.
+const BAND_PIXELS: usize = 1 << 22;
 
 impl Figure {
     pub(super) fn write_png(&self, output: impl Write) -> io::Result<()> {
-        let [width, height] = self.size(RESOLUTION);
-        let mut rgb = vec![255; width * height * 3];
+        let columns = pixels_along(self.width, RESOLUTION);
+        let rows = pixels_along(self.height, RESOLUTION);
+        let mut rgb = vec![u8::MAX; columns * rows * 3];
         self.paint_over(&mut rgb, 8, RESOLUTION);
-        encode(output, width as u32, height as u32, &rgb)
+        encode(output, columns as u32, rows as u32, &rgb)
     }
 
     /// Draws the figure over RGB pixels of 8 or 16 bits, top row first, `resolution` of them to a px.
     pub(crate) fn paint_over(&self, rgb: &mut [u8], bit_depth: u8, resolution: f64) {
-        let (width, bytes) = (self.size(resolution)[0].max(1), usize::from(bit_depth / 8));
-        let rows = BAND.div_ceil(width);
-        for (index, band) in rgb.chunks_mut(rows * width * 3 * bytes).enumerate() {
-            let size = [width, band.len() / (width * 3 * bytes)].map(|side| side as u32);
-            if let Some(pixmap) = self.rasterise(resolution, index * rows, size) {
-                blend(&pixmap, band, bytes);
+        let columns = pixels_along(self.width, resolution).max(1);
+        let sample_bytes = usize::from(bit_depth / 8);
+        let row_bytes = columns * 3 * sample_bytes;
+        let band_rows = BAND_PIXELS.div_ceil(columns);
+        for (index, band) in rgb.chunks_mut(band_rows * row_bytes).enumerate() {
+            let first_row = index * band_rows;
+            let to_pixels =
+                Transform::from_scale(resolution as f32, resolution as f32).post_translate(0.0, -(first_row as f32));
+            if let Some(sheet) = self.rasterise(columns as u32, (band.len() / row_bytes) as u32, to_pixels) {
+                blend(&sheet, band, sample_bytes);
             }
         }
     }
 
-    fn size(&self, resolution: f64) -> [usize; 2] {
-        [self.width, self.height].map(|length| (length * resolution).round() as usize)
-    }
-
-    /// The rows from `top` down.
-    fn rasterise(&self, resolution: f64, top: usize, [width, height]: [u32; 2]) -> Option<Pixmap> {
-        let mut pixmap = Pixmap::new(width, height)?;
-        let scale = Transform::from_scale(resolution as f32, resolution as f32).post_translate(0.0, -(top as f32));
-        for group in self.marks.chunk_by(|a, b| a.1 == b.1) {
+    /// Draws the marks on a clear sheet, or gives `None` if it has no extent. `to_pixels` takes px to the sheet's pixels.
+    fn rasterise(&self, columns: u32, rows: u32, to_pixels: Transform) -> Option<Pixmap> {
+        let mut sheet = Pixmap::new(columns, rows)?;
+        for Layer { clip, marks } in &self.layers {
+            // A mask is slow, and a layer that covers the whole figure needs none.
             let mut mask = None;
-            if group[0].1 != self.area() {
-                let mask = mask.insert(Mask::new(width, height)?);
-                mask.fill_path(&polyline(&group[0].1.corners())?, FillRule::Winding, false, scale);
+            if *clip != self.area() {
+                let mask = mask.insert(Mask::new(columns, rows)?);
+                let anti_alias = false;
+                mask.fill_path(&polyline(&clip.corners())?, FillRule::Winding, anti_alias, to_pixels);
             }
-            for (mark, _) in group {
-                draw(&mut pixmap, mark, scale, mask.as_ref());
+            let mut painter = Painter { sheet: &mut sheet, to_pixels, mask: mask.as_ref() };
+            for mark in marks {
+                painter.draw(mark);
             }
         }
-        Some(pixmap)
+        Some(sheet)
     }
 }
 
+/// The whole pixels in a `length` in px.
+fn pixels_along(length: f64, resolution: f64) -> usize {
+    (length * resolution).round() as usize
+}
+
+/// Writes 8-bit RGB pixels as a PNG file.
 pub(super) fn encode(output: impl Write, width: u32, height: u32, rgb: &[u8]) -> io::Result<()> {
     let mut encoder = png::Encoder::new(output, width, height);
     encoder.set_color(png::ColorType::Rgb);
@@ -67,73 +77,97 @@ pub(super) fn encode(output: impl Write, width: u32, height: u32, rgb: &[u8]) ->
     Ok(writer.finish()?)
 }
 
-/// `rgb` has `bytes` bytes a colour, the highest first.
-fn blend(pixmap: &Pixmap, rgb: &mut [u8], bytes: usize) {
-    let white: u32 = (1 << (8 * bytes)) - 1;
-    let pixels = rgb.chunks_exact_mut(3 * bytes).zip(pixmap.data().as_chunks::<4>().0);
-    for (under, over) in pixels.filter(|(_, over)| over[3] > 0) {
-        for (under, &premultiplied) in under.chunks_exact_mut(bytes).zip(over) {
-            let old = under.iter().fold(0, |code, &byte| code << 8 | u32::from(byte));
-            let new = (u32::from(premultiplied) * white + old * u32::from(255 - over[3]) + 127) / 255;
-            under.copy_from_slice(&new.min(white).to_be_bytes()[4 - bytes..]);
+/// Lays `sheet` over `rgb`, in which each of a pixel's three samples has `sample_bytes` bytes, the highest first.
+fn blend(sheet: &Pixmap, rgb: &mut [u8], sample_bytes: usize) {
+    let white: u32 = (1 << (8 * sample_bytes)) - 1;
+    let (sheet_pixels, _) = sheet.data().as_chunks::<4>();
+    for (under, &[red, green, blue, alpha]) in rgb.chunks_exact_mut(3 * sample_bytes).zip(sheet_pixels) {
+        if alpha == 0 {
+            continue;
+        }
+        for (sample, over) in under.chunks_exact_mut(sample_bytes).zip([red, green, blue]) {
+            let old = sample.iter().fold(0, |code, &byte| code << 8 | u32::from(byte));
+            // The sheet's colours are already multiplied by their alpha. Adding 127 rounds the quotient to the nearest.
+            let new = (u32::from(over) * white + old * u32::from(255 - alpha) + 127) / 255;
+            sample.copy_from_slice(&new.min(white).to_be_bytes()[size_of::<u32>() - sample_bytes..]);
         }
     }
 }
 
-/// Draws one mark, or gives `None` if it has no extent.
-fn draw(pixmap: &mut Pixmap, mark: &Mark, scale: Transform, mask: Option<&Mask>) -> Option<()> {
-    let (path, color, transform) = match mark {
-        Mark::Line(points, stroke) => {
-            let pen = tiny_skia::Stroke {
-                width: stroke.width as f32,
-                line_join: LineJoin::Round,
-                dash: stroke.dashes().and_then(|dashes| StrokeDash::new(dashes.map(|dash| dash as f32).into(), 0.0)),
-                ..Default::default()
-            };
-            pixmap.stroke_path(&polyline(points)?, &paint(stroke.color), &pen, scale, mask);
-            return Some(());
-        }
-        Mark::Raster { width, height, rgb, area } => {
-            return draw_raster(pixmap, [*width as u32, *height as u32], rgb, *area, scale, mask);
-        }
-        Mark::Polygon(points, color) => (polyline(points)?, color, scale),
-        Mark::Dot([x, y], radius, color) => {
-            (PathBuilder::from_circle(*x as f32, *y as f32, *radius as f32)?, color, scale)
-        }
-        Mark::Text(text, [x, y], style) => {
-            let transform = scale
-                .pre_translate(*x as f32, *y as f32)
-                .pre_rotate(if style.upright { -90.0 } else { 0.0 })
-                .pre_translate((-style.align[0] * style.width(text)) as f32, style.baseline() as f32)
-                .pre_scale(style.scale() as f32, -style.scale() as f32);
-            (lettering(text)?, &style.color, transform)
-        }
-    };
-    pixmap.fill_path(&path, &paint(*color), FillRule::Winding, transform, mask);
-    Some(())
+/// What draws the marks of one layer. Each method gives `None` if its mark has no extent, and so leaves no trace.
+struct Painter<'a> {
+    sheet: &'a mut Pixmap,
+    to_pixels: Transform,
+    mask: Option<&'a Mask>,
 }
 
-fn draw_raster(
-    pixmap: &mut Pixmap,
-    [width, height]: [u32; 2],
-    rgb: &[u8],
-    area: Area,
-    scale: Transform,
-    mask: Option<&Mask>,
-) -> Option<()> {
-    let [left, top, right, bottom] =
-        [area.left, area.top, area.right(), area.bottom()].map(|edge| (edge as f32 * scale.sx).round());
-    let mut source = image::RgbImage::from_raw(width, height, rgb.to_vec())?;
-    // Shrinking must average, or thin rings break up. Enlarging shows the pixels as they are.
-    let size = IntSize::from_wh(width.min((right - left) as u32), height.min((bottom - top) as u32))?;
-    if (size.width(), size.height()) != (width, height) {
-        source = imageops::resize(&source, size.width(), size.height(), FilterType::Triangle);
+impl Painter<'_> {
+    fn draw(&mut self, mark: &Mark) -> Option<()> {
+        match mark {
+            Mark::Line { points, stroke } => self.stroke(&polyline(points)?, *stroke),
+            Mark::Polygon { points, color } => self.fill(&polyline(points)?, *color, self.to_pixels),
+            Mark::Dot { centre: [x, y], radius, color } => {
+                self.fill(&PathBuilder::from_circle(*x as f32, *y as f32, *radius as f32)?, *color, self.to_pixels);
+            }
+            Mark::Text { text, at, style } => self.text(text, *at, *style)?,
+            Mark::Raster(raster) => self.raster(raster)?,
+        }
+        Some(())
     }
-    let rgba = source.pixels().flat_map(|&image::Rgb([red, green, blue])| [red, green, blue, 255]).collect();
-    let stretch = Transform::from_translate(left, top + scale.ty)
-        .pre_scale((right - left) / size.width() as f32, (bottom - top) / size.height() as f32);
-    pixmap.draw_pixmap(0, 0, Pixmap::from_vec(rgba, size)?.as_ref(), &PixmapPaint::default(), stretch, mask);
-    Some(())
+
+    fn fill(&mut self, path: &Path, color: Color, transform: Transform) {
+        self.sheet.fill_path(path, &paint(color), FillRule::Winding, transform, self.mask);
+    }
+
+    fn stroke(&mut self, path: &Path, stroke: Stroke) {
+        let pen = tiny_skia::Stroke {
+            width: stroke.width as f32,
+            line_join: LineJoin::Round,
+            dash: stroke.dashes().and_then(|Dashes { dash, gap }| StrokeDash::new(vec![dash as f32, gap as f32], 0.0)),
+            ..Default::default()
+        };
+        self.sheet.stroke_path(path, &paint(stroke.color), &pen, self.to_pixels, self.mask);
+    }
+
+    fn text(&mut self, text: &str, [x, y]: [f64; 2], style: Text) -> Option<()> {
+        // The steps act from the last to the first: the outline is scaled to px and flipped, aligned, turned and placed.
+        let transform = self
+            .to_pixels
+            .pre_translate(x as f32, y as f32)
+            .pre_rotate(if style.is_vertical { -90.0 } else { 0.0 })
+            .pre_translate((-style.align_x * style.width(text)) as f32, style.baseline() as f32)
+            .pre_scale(style.scale() as f32, -style.scale() as f32);
+        self.fill(&lettering(text)?, style.color, transform);
+        Some(())
+    }
+
+    fn raster(&mut self, Raster { columns, rows, rgb, area }: &Raster) -> Option<()> {
+        // The edges are put on whole pixels, so that they are sharp.
+        let [left, top, right, bottom] =
+            [area.left, area.top, area.right(), area.bottom()].map(|edge| (edge as f32 * self.to_pixels.sx).round());
+        let width = right - left;
+        let height = bottom - top;
+
+        // Shrinking must average, or thin rings break up. Enlarging shows the pixels as they are.
+        let mut source = image::RgbImage::from_raw(*columns, *rows, rgb.clone())?;
+        let size = IntSize::from_wh((*columns).min(width as u32), (*rows).min(height as u32))?;
+        if size.dimensions() != source.dimensions() {
+            source = imageops::resize(&source, size.width(), size.height(), FilterType::Triangle);
+        }
+
+        let rgba = source.pixels().flat_map(|&image::Rgb([red, green, blue])| [red, green, blue, u8::MAX]).collect();
+        let stretch = Transform::from_translate(left, top + self.to_pixels.ty)
+            .pre_scale(width / size.width() as f32, height / size.height() as f32);
+        self.sheet.draw_pixmap(
+            0,
+            0,
+            Pixmap::from_vec(rgba, size)?.as_ref(),
+            &PixmapPaint::default(),
+            stretch,
+            self.mask,
+        );
+        Some(())
+    }
 }
 
 fn paint(Color { rgb: [red, green, blue], opacity }: Color) -> Paint<'static> {
@@ -155,14 +189,16 @@ fn polyline(points: &[[f64; 2]]) -> Option<Path> {
 /// The outline of `text`, in the font's units with y upwards.
 fn lettering(text: &str) -> Option<Path> {
     let mut path = PathBuilder::new();
-    for (glyph, offset) in glyphs(text).0 {
+    for PlacedGlyph { id, offset } in typeset(text).glyphs {
         let mut pen = None;
-        for curve in FONT.outline(glyph).map(|outline| outline.curves).unwrap_or_default() {
+        for curve in FONT.outline(id).map(|outline| outline.curves).unwrap_or_default() {
             let (OutlineCurve::Line(from, to) | OutlineCurve::Quad(from, _, to) | OutlineCurve::Cubic(from, _, _, to)) =
                 curve;
-            if pen.replace(to) != Some(from) {
+            // A curve that does not start where the last one ended begins a new contour, such as the hole in an o.
+            if pen != Some(from) {
                 path.move_to(offset + from.x, from.y);
             }
+            pen = Some(to);
             match curve {
                 OutlineCurve::Line(..) => path.line_to(offset + to.x, to.y),
                 OutlineCurve::Quad(_, a, _) => path.quad_to(offset + a.x, a.y, offset + to.x, to.y),

@@ -16,6 +16,7 @@ impl Color {
         Self { rgb, opacity: 1.0 }
     }
 
+    /// The colour with this opacity, from 0 (clear) to 1.
     pub const fn faded(self, opacity: f64) -> Self {
         Self { opacity, ..self }
     }
@@ -35,6 +36,7 @@ pub(crate) const PALETTE: [Color; 7] = [
 pub(crate) const PGLT: Color = PALETTE[0];
 /// Kerr, in every figure.
 pub(crate) const KERR: Color = PALETTE[1];
+/// The near black of text and frames.
 pub(crate) const INK: Color = Color::new([26, 26, 26]);
 pub(crate) const GREY: Color = Color::new([128, 128, 128]);
 pub(crate) const WHITE: Color = Color::new([255, 255, 255]);
@@ -47,11 +49,29 @@ pub(crate) struct Stroke {
     dashed: bool,
 }
 
+/// The lengths of a dash and of the gap after it, in px.
+#[derive(Clone, Copy)]
+pub(super) struct Dashes {
+    pub dash: f64,
+    pub gap: f64,
+}
+
 impl Stroke {
+    /// A solid line, as wide as a plot's main curves are.
     pub const fn new(color: Color) -> Self {
         Self { color, width: 1.8, dashed: false }
     }
 
+    /// What stands for a set of dots in a legend: a line of no width.
+    pub const fn dots(color: Color) -> Self {
+        Self::new(color).width(0.0)
+    }
+
+    pub(super) fn is_dots(self) -> bool {
+        self.width == 0.0
+    }
+
+    /// Sets the width, in px.
     pub const fn width(self, width: f64) -> Self {
         Self { width, ..self }
     }
@@ -60,13 +80,16 @@ impl Stroke {
         Self { dashed: true, ..self }
     }
 
-    /// The lengths of a dash and a gap.
-    pub(super) fn dashes(self) -> Option<[f64; 2]> {
-        self.dashed.then(|| [4.0, 2.5].map(|length| length * self.width.max(1.2)))
+    /// The pattern of a dashed line, which grows with its width.
+    pub(super) fn dashes(self) -> Option<Dashes> {
+        /// Thinner lines have the dashes of this width, since shorter ones would blur together.
+        const LEAST_WIDTH: f64 = 1.2;
+        let unit = self.width.max(LEAST_WIDTH);
+        self.dashed.then_some(Dashes { dash: 4.0 * unit, gap: 2.5 * unit })
     }
 }
 
-/// Embedded, so that a machine without fonts draws labels.
+/// The font is embedded, so that a machine without fonts still draws labels.
 pub(super) static FONT: LazyLock<FontRef> =
     LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).expect("the embedded font is valid"));
 
@@ -74,19 +97,23 @@ pub(super) static FONT: LazyLock<FontRef> =
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Text {
     pub(super) color: Color,
+    /// The em, in px.
     pub(super) size: f64,
-    pub(super) align: [f64; 2],
+    /// The share of the text's length that lies before the point that is placed.
+    pub(super) align_x: f64,
+    /// The share of the capitals' height that lies above that point.
+    align_y: f64,
     /// Whether it reads from the bottom up.
-    pub(super) upright: bool,
+    pub(super) is_vertical: bool,
 }
 
 impl Text {
     /// The height of DejaVu Sans's capitals and digits, in em.
-    const CAPITAL: f64 = 0.729;
+    const CAPITAL_HEIGHT: f64 = 0.729;
 
     /// Centred, at the size of a legend.
     pub const fn new(color: Color) -> Self {
-        Self { color, size: 13.0, align: [0.5, 0.5], upright: false }
+        Self { color, size: 13.0, align_x: 0.5, align_y: 0.5, is_vertical: false }
     }
 
     /// Sets the em, in px.
@@ -96,38 +123,50 @@ impl Text {
 
     /// Picks the point of the text that is placed: `x` is 0, ½ or 1 from its left, `y` 0 to 1 from its top.
     pub const fn align(self, x: f64, y: f64) -> Self {
-        Self { align: [x, y], ..self }
+        Self { align_x: x, align_y: y, ..self }
     }
 
     /// Turns the text to read from the bottom up.
-    pub const fn upright(self) -> Self {
-        Self { upright: true, ..self }
+    pub const fn vertical(self) -> Self {
+        Self { is_vertical: true, ..self }
     }
 
     /// The length of `text`, in px.
     pub fn width(self, text: &str) -> f64 {
-        f64::from(glyphs(text).1) * self.scale()
+        f64::from(typeset(text).length) * self.scale()
     }
 
     /// The px in one of the font's units.
     pub(super) fn scale(self) -> f64 {
-        self.size / f64::from(FONT.units_per_em().unwrap_or(2048.0))
+        self.size / f64::from(FONT.units_per_em().expect("the embedded font states its em"))
     }
 
     /// How far the baseline lies below the point that is placed.
     pub(super) fn baseline(self) -> f64 {
-        (1.0 - self.align[1]) * Self::CAPITAL * self.size
+        (1.0 - self.align_y) * Self::CAPITAL_HEIGHT * self.size
     }
 }
 
-/// The glyphs of `text` with their offsets, and its length, in the font's units.
-pub(super) fn glyphs(text: &str) -> (Vec<(GlyphId, f32)>, f32) {
-    let mut placed: Vec<(GlyphId, f32)> = Vec::new();
-    let mut pen = 0.0;
-    for glyph in text.chars().map(|letter| FONT.glyph_id(letter)) {
-        pen += placed.last().map_or(0.0, |&(before, _)| FONT.kern_unscaled(before, glyph));
-        placed.push((glyph, pen));
-        pen += FONT.h_advance_unscaled(glyph);
+/// A line of text as glyphs. Its lengths are in the font's units.
+pub(super) struct Typeset {
+    pub glyphs: Vec<PlacedGlyph>,
+    pub length: f32,
+}
+
+pub(super) struct PlacedGlyph {
+    pub id: GlyphId,
+    /// How far it lies from the start of the line.
+    pub offset: f32,
+}
+
+/// Sets `text` in a line, with the font's kerning between each pair of letters.
+pub(super) fn typeset(text: &str) -> Typeset {
+    let mut glyphs: Vec<PlacedGlyph> = Vec::new();
+    let mut length = 0.0;
+    for id in text.chars().map(|letter| FONT.glyph_id(letter)) {
+        length += glyphs.last().map_or(0.0, |before| FONT.kern_unscaled(before.id, id));
+        glyphs.push(PlacedGlyph { id, offset: length });
+        length += FONT.h_advance_unscaled(id);
     }
-    (placed, pen)
+    Typeset { glyphs, length }
 }
