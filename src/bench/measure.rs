@@ -1,19 +1,21 @@
-//! Timing the workloads.
+//! Timing the workloads on each device.
 
 use std::time::Instant;
 
-use super::{Device, Results, Spread, Timing, WORKLOAD_VERSION, workloads};
+use super::check::{Reference, TOLERANCE};
+use super::results::{Device, Results, Spread, Timing};
+use super::workloads::{WORKLOAD_VERSION, Workload, workloads};
 use crate::render::{adapters, vector_instructions};
-use crate::{Backend, Error, Renderer, Result, Scene};
+use crate::{Backend, Error, Renderer, Result};
 
-/// The fewest and the most timed repeats of a workload.
-const REPEATS: [usize; 2] = [5, 400];
-/// The pixels on a side of the grid that is checked.
-const CHECKED: usize = 64;
-/// A pixel's allowed error, as a share of its value plus a twentieth of the brightest.
-const TOLERANCE: f64 = 2e-3;
-/// The checked pixels that may miss that: a ray that grazes a rim or the critical curve can fall on either side.
-const GRAZING: usize = 2;
+/// A workload is timed at least this often, however slow it is, so that its times have quartiles.
+const MIN_REPEATS: usize = 5;
+/// A fast workload is timed at most this often, by when its median has settled.
+const MAX_REPEATS: usize = 400;
+/// The longest time that may be asked for: an hour.
+const MAX_SECONDS: f64 = 3600.0;
+/// A quick run divides the pictures' sides by this, which leaves the smallest as large as the grid that is checked.
+const QUICK_SHRINK: usize = 12;
 
 /// What to measure.
 #[derive(Clone, Debug)]
@@ -35,85 +37,139 @@ impl Default for Options {
     }
 }
 
-/// A workload, with the place and exact value of each pixel that is checked.
-struct Workload {
-    name: String,
-    scene: Scene,
-    exact: Vec<(usize, f64)>,
+/// A workload, with the exact values that its pictures are checked against.
+struct Trial {
+    workload: Workload,
+    reference: Reference,
 }
 
-impl Workload {
-    fn new(name: String, scene: Scene, exact: &Renderer) -> Result<Self> {
-        let (side, pixel) = (scene.image.size.width, scene.pixel()?);
-        let lines = || (0..CHECKED).map(|line| (2 * line + 1) * side / (2 * CHECKED));
-        let pixels: Vec<_> = lines().flat_map(|row| lines().map(move |column| [column, row])).collect();
-        let points: Vec<_> =
-            pixels.iter().map(|at| at.map(|index| (index as f64 + 0.5 - 0.5 * side as f64) * pixel)).collect();
-        let values = exact.sample(&scene, &points)?;
-        let exact =
-            pixels.iter().zip(values).map(|([column, row], value)| (row * side + column, f64::from(value))).collect();
-        Ok(Self { name, scene, exact })
+/// What one rendering of a workload took, and how right it was.
+struct Repeat {
+    total_seconds: f64,
+    kernel_seconds: f64,
+    /// Whether the kernel's time is from the device's timestamps.
+    has_timestamps: bool,
+    error: f64,
+    rays: u64,
+    steps: u64,
+    /// Whether every ray came to its end within the allowed steps.
+    is_finished: bool,
+}
+
+impl Trial {
+    fn new(workload: Workload, exact: &Renderer) -> Result<Self> {
+        let reference = Reference::new(&workload.scene, exact)?;
+        Ok(Self { workload, reference })
     }
 
-    /// Renders once, and gives the seconds and the values of the checked pixels.
-    fn render(&self, renderer: &Renderer) -> Result<(f64, Vec<f64>)> {
-        let (start, mut values, mut done) = (Instant::now(), Vec::new(), 0);
-        renderer.stream_image(&self.scene, |band| {
-            let inside = self.exact[values.len()..].iter().take_while(|(index, _)| *index < done + band.len());
-            values.extend(inside.map(|(index, _)| f64::from(band[index - done])));
-            done += band.len();
-            Ok(())
-        })?;
-        Ok((start.elapsed().as_secs_f64(), values))
-    }
-
-    /// The worst error of the checked pixels, leaving out those that may graze.
-    fn error(&self, values: &[f64]) -> f64 {
-        let floor = 0.05 * self.exact.iter().map(|pixel| pixel.1).fold(0.0, f64::max);
-        let mut errors: Vec<_> =
-            self.exact.iter().zip(values).map(|((_, want), got)| (got - want).abs() / (want + floor)).collect();
-        errors.sort_by(|a, b| b.total_cmp(a));
-        errors[GRAZING]
-    }
-
-    fn time(&self, renderer: &Renderer, seconds: f64) -> Result<Timing> {
+    fn render_once(&self, renderer: &Renderer) -> Result<Repeat> {
         let start = Instant::now();
-        let (first, _) = self.render(renderer)?;
-        let (mut kernels, mut totals, mut error, mut timestamps, mut unfinished) =
-            (Vec::new(), Vec::new(), 0.0, true, 0);
+        let values = self.reference.render(&self.workload.scene, renderer)?;
+        let total_seconds = start.elapsed().as_secs_f64();
+        let (kernel_seconds, has_timestamps) = match renderer.take_gpu_time() {
+            Some((time, has_timestamps)) => (time.as_secs_f64(), has_timestamps),
+            // The processor has nothing to transfer, so all its time is the kernel's.
+            None => (total_seconds, false),
+        };
         let statistics = renderer.take_report().statistics;
-        renderer.take_gpu_time();
-        while totals.len() < REPEATS[0] || (totals.len() < REPEATS[1] && start.elapsed().as_secs_f64() < seconds) {
-            let (total, values) = self.render(renderer)?;
-            let (kernel, stamped) =
-                renderer.take_gpu_time().map_or((total, false), |(time, stamped)| (time.as_secs_f64(), stamped));
-            kernels.push(kernel);
-            totals.push(total);
-            (error, timestamps) = (f64::max(error, self.error(&values)), timestamps && stamped);
-            unfinished += renderer.take_report().statistics.unfinished;
-        }
-        let (rays, steps, correct) =
-            (statistics.rays as f64, statistics.steps as f64, error <= TOLERANCE && unfinished == 0);
-        let scored = |values: Vec<f64>| correct.then(|| Spread::of(values));
-        let (kernel_seconds, total) = (Spread::of(kernels.clone()).median, Spread::of(totals.clone()).median);
-        Ok(Timing {
-            workload: self.name.clone(),
+        Ok(Repeat {
+            total_seconds,
+            kernel_seconds,
+            has_timestamps,
+            error: self.reference.error(&values),
             rays: statistics.rays,
             steps: statistics.steps,
-            repeats: totals.len(),
-            error,
-            rays_per_second: scored(kernels.iter().map(|kernel| rays / kernel).collect()),
-            nanoseconds_per_step: scored(kernels.iter().map(|kernel| 1e9 * kernel / steps).collect()),
-            kernel_seconds,
-            transfer_seconds: (total - kernel_seconds).max(0.0),
-            warm_up_seconds: (first - total).max(0.0),
-            timestamps,
+            is_finished: statistics.unfinished == 0,
         })
+    }
+
+    /// Renders the workload over and over for about so many `seconds`.
+    fn time(&self, renderer: &Renderer, seconds: f64) -> Result<Timing> {
+        let start = Instant::now();
+        // The first picture also compiles the shader, so it is kept out of the rates.
+        let warm_up = self.render_once(renderer)?;
+        let mut repeats = Vec::new();
+        while repeats.len() < MIN_REPEATS || (repeats.len() < MAX_REPEATS && start.elapsed().as_secs_f64() < seconds) {
+            repeats.push(self.render_once(renderer)?);
+        }
+        Ok(self.summarise(&warm_up, &repeats))
+    }
+
+    fn summarise(&self, warm_up: &Repeat, repeats: &[Repeat]) -> Timing {
+        let spread = |measure: fn(&Repeat) -> f64| Spread::of(repeats.iter().map(measure).collect());
+        let error = repeats.iter().map(|repeat| repeat.error).fold(0.0, f64::max);
+        let is_right = error <= TOLERANCE && repeats.iter().all(|repeat| repeat.is_finished);
+        let kernel_seconds = spread(|repeat| repeat.kernel_seconds).median;
+        let total_seconds = spread(|repeat| repeat.total_seconds).median;
+        Timing {
+            workload: self.workload.name.clone(),
+            rays: warm_up.rays,
+            steps: warm_up.steps,
+            repeats: repeats.len(),
+            error,
+            rays_per_second: is_right.then(|| spread(|repeat| repeat.rays as f64 / repeat.kernel_seconds)),
+            nanoseconds_per_step: is_right.then(|| spread(|repeat| 1e9 * repeat.kernel_seconds / repeat.steps as f64)),
+            kernel_seconds,
+            transfer_seconds: (total_seconds - kernel_seconds).max(0.0),
+            warm_up_seconds: (warm_up.total_seconds - total_seconds).max(0.0),
+            timestamps: repeats.iter().all(|repeat| repeat.has_timestamps),
+        }
     }
 }
 
-/// The processor's name, where the system tells it.
-fn processor() -> String {
+/// A device that is to be measured.
+enum Candidate {
+    /// The processor, with this back end.
+    Processor(Backend),
+    /// The adapter that has this number, or this in its name.
+    Adapter(String),
+}
+
+impl Candidate {
+    /// The devices that `options` ask for.
+    fn all(options: &Options) -> Vec<Self> {
+        let first_adapters = |count: usize| (0..count).map(|number| Self::Adapter(number.to_string()));
+        match (&options.adapter, options.backend) {
+            (Some(adapter), _) => vec![Self::Adapter(adapter.clone())],
+            (None, Backend::Auto) => {
+                [Self::Processor(Backend::Cpu)].into_iter().chain(first_adapters(adapters().len())).collect()
+            }
+            // The first adapter is asked for even if there is none, since that gives the error that says why.
+            (None, Backend::Gpu) => first_adapters(adapters().len().max(1)).collect(),
+            (None, backend @ (Backend::Cpu | Backend::F64)) => vec![Self::Processor(backend)],
+        }
+    }
+
+    /// Opens the device, and times each trial for about so many `seconds`. `starting` is told each trial's index.
+    fn measure(&self, trials: &[Trial], seconds: f64, starting: impl Fn(usize)) -> Result<Device> {
+        let start = Instant::now();
+        let renderer = match self {
+            Self::Processor(backend) => Renderer::new(*backend)?,
+            Self::Adapter(choice) => Renderer::with_adapter(choice)?,
+        };
+        let adapter = renderer.adapter();
+        let mut device = Device {
+            name: adapter.map_or_else(processor_name, |adapter| adapter.name.clone()),
+            backend: renderer.take_report().backend.to_string(),
+            api: adapter.map(|adapter| adapter.api.clone()),
+            driver: adapter.map(|adapter| adapter.driver.clone()),
+            hardware_gpu: adapter.is_some_and(|adapter| adapter.hardware),
+            instructions: vector_instructions().into(),
+            threads: rayon::current_num_threads(),
+            start_up_seconds: start.elapsed().as_secs_f64(),
+            ..Device::default()
+        };
+        for (index, trial) in trials.iter().enumerate() {
+            starting(index);
+            device.timings.push(trial.time(&renderer, seconds)?);
+        }
+        device.score = device.geometric_mean();
+        Ok(device)
+    }
+}
+
+/// The processor's name as Linux or Windows tells it, or else its architecture.
+fn processor_name() -> String {
     let listed = std::fs::read_to_string("/proc/cpuinfo").ok().and_then(|text| {
         text.lines().find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim().to_owned()))
     });
@@ -122,60 +178,33 @@ fn processor() -> String {
 
 /// Runs the benchmark, and tells `progress` the share that is done.
 pub fn run(options: &Options, progress: impl Fn(f64)) -> Result<Results> {
-    if !(0.0..=3600.0).contains(&options.seconds) {
+    if !(0.0..=MAX_SECONDS).contains(&options.seconds) {
         return Err(Error::input(format!(
-            "the benchmark's seconds are {}; they must be from 0 to 3600",
+            "the benchmark's seconds are {}; they must be from 0 to {MAX_SECONDS}",
             options.seconds
         )));
     }
-    let numbers = || (0..adapters().len()).map(|number| Some(number.to_string()));
-    let choices: Vec<Option<String>> = match (&options.adapter, options.backend) {
-        (Some(adapter), _) => vec![Some(adapter.clone())],
-        (None, Backend::Auto) => [None].into_iter().chain(numbers()).collect(),
-        // With no adapter at all, asking for the first gives the reason.
-        (None, Backend::Gpu) => [Some("0".into())].into_iter().chain(numbers().skip(1)).collect(),
-        (None, _) => vec![None],
-    };
+    let candidates = Candidate::all(options);
     let exact = Renderer::new(Backend::F64)?;
-    let workloads = workloads(if options.quick { 12 } else { 1 })?
-        .into_iter()
-        .map(|(name, scene)| Workload::new(name, scene, &exact));
-    let workloads = workloads.collect::<Result<Vec<_>>>()?;
-    let count = (choices.len() * workloads.len()) as f64;
-    let seconds = if options.quick { 0.0 } else { options.seconds / count };
+    let workloads = workloads(if options.quick { QUICK_SHRINK } else { 1 })?;
+    let trials = workloads.into_iter().map(|workload| Trial::new(workload, &exact)).collect::<Result<Vec<_>>>()?;
+    let timings = (candidates.len() * trials.len()) as f64;
+    let seconds_each = if options.quick { 0.0 } else { options.seconds / timings };
 
     let mut devices = Vec::new();
-    for (place, choice) in choices.iter().enumerate() {
-        let start = Instant::now();
-        let on_processor = || Renderer::new(if options.backend == Backend::F64 { Backend::F64 } else { Backend::Cpu });
-        let measured = choice.as_deref().map_or_else(on_processor, Renderer::with_adapter).and_then(|renderer| {
-            let mut device = Device {
-                name: renderer.adapter().map_or_else(processor, |adapter| adapter.name.clone()),
-                backend: renderer.take_report().backend.to_string(),
-                api: renderer.adapter().map(|adapter| adapter.api.clone()),
-                driver: renderer.adapter().map(|adapter| adapter.driver.clone()),
-                hardware_gpu: renderer.adapter().is_some_and(|adapter| adapter.hardware),
-                instructions: vector_instructions().into(),
-                threads: rayon::current_num_threads(),
-                start_up_seconds: start.elapsed().as_secs_f64(),
-                ..Device::default()
-            };
-            for (index, workload) in workloads.iter().enumerate() {
-                progress((place * workloads.len() + index) as f64 / count);
-                device.timings.push(workload.time(&renderer, seconds)?);
-            }
-            device.score = device.geometric_mean();
-            Ok(device)
-        });
-        devices.push(match measured {
+    for candidate in &candidates {
+        let timings_done = devices.len() * trials.len();
+        let measured =
+            candidate.measure(&trials, seconds_each, |trial| progress((timings_done + trial) as f64 / timings));
+        devices.push(match (measured, candidate) {
             // One broken driver should not hide the other devices.
-            Err(Error::Device(failure)) if choices.len() > 1 => Device {
-                name: format!("adapter {}", choice.as_deref().unwrap_or_default()),
+            (Err(Error::Device(failure)), Candidate::Adapter(choice)) if candidates.len() > 1 => Device {
+                name: format!("adapter {choice}"),
                 backend: Backend::Gpu.to_string(),
                 failure: Some(failure),
                 ..Device::default()
             },
-            other => other?,
+            (measured, _) => measured?,
         });
     }
     Ok(Results {
@@ -193,13 +222,13 @@ mod tests {
 
     #[test]
     fn a_wrong_picture_gets_no_score() {
-        let (name, scene) = workloads(16).unwrap().swap_remove(4);
-        let mut workload = Workload::new(name, scene, &Renderer::new(Backend::F64).unwrap()).unwrap();
+        let rings = workloads(16).unwrap().into_iter().find(|workload| workload.name == "rings pglt").unwrap();
+        let mut trial = Trial::new(rings, &Renderer::new(Backend::F64).unwrap()).unwrap();
         let cpu = Renderer::new(Backend::Cpu).unwrap();
-        assert!(workload.time(&cpu, 0.0).unwrap().rays_per_second.is_some());
+        assert!(trial.time(&cpu, 0.0).unwrap().rays_per_second.is_some());
 
-        workload.scene.spacetime.spin = 0.89;
-        let timing = workload.time(&cpu, 0.0).unwrap();
+        trial.workload.scene.spacetime.spin = 0.89;
+        let timing = trial.time(&cpu, 0.0).unwrap();
         assert!(timing.error > TOLERANCE && timing.rays_per_second.is_none());
         assert_eq!(Device { timings: vec![timing], ..Device::default() }.geometric_mean(), None);
     }

@@ -1,11 +1,11 @@
-//! The benchmark's results: as JSON that can be stored, and as tables.
-
-use std::fmt::{self, Write as _};
-use std::path::Path;
+//! The benchmark's results.
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Result, file};
+use crate::{Error, Result};
+
+/// Rates are stored in rays a second, and shown in millions.
+pub(super) const MILLION: f64 = 1e6;
 
 /// The median of some repeats, and their scatter.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,11 +18,14 @@ pub struct Spread {
 }
 
 impl Spread {
+    /// The median and scatter of one or more `values`. A quantile that falls between two of them is interpolated.
     pub(super) fn of(mut values: Vec<f64>) -> Self {
         values.sort_by(f64::total_cmp);
         let quantile = |share: f64| {
             let place = share * (values.len() - 1) as f64;
-            values[place as usize] + place.fract() * (values[place.ceil() as usize] - values[place as usize])
+            let below = values[place.floor() as usize];
+            let above = values[place.ceil() as usize];
+            below + place.fract() * (above - below)
         };
         Self { median: quantile(0.5), spread: 0.5 * (quantile(0.75) - quantile(0.25)) }
     }
@@ -36,13 +39,13 @@ pub struct Timing {
     pub workload: String,
     /// The rays in one picture.
     pub rays: u64,
-    /// Their steps.
+    /// The steps of all those rays together.
     pub steps: u64,
-    /// The timed pictures.
+    /// How many pictures were timed.
     pub repeats: usize,
     /// The worst relative error against `f64` in any of them.
     pub error: f64,
-    /// By kernel time. A wrong result has none.
+    /// The rays traced in a second of kernel time. A wrong result has none.
     pub rays_per_second: Option<Spread>,
     /// Kernel time for each step of a ray. A wrong result has none.
     pub nanoseconds_per_step: Option<Spread>,
@@ -85,11 +88,13 @@ pub struct Device {
 }
 
 impl Device {
+    /// The geometric mean of the rates, in which a slow workload counts as much as a fast one. A wrong result leaves none.
     pub(super) fn geometric_mean(&self) -> Option<f64> {
         let sum: Option<f64> = self.timings.iter().map(|timing| Some(timing.rays_per_second?.median.ln())).sum();
         sum.map(|sum| (sum / self.timings.len() as f64).exp())
     }
 
+    /// The rays a second on the workload of this name, if it was timed and came out right.
     pub(super) fn rate(&self, workload: &str) -> Option<Spread> {
         self.timings.iter().find(|timing| timing.workload == workload)?.rays_per_second
     }
@@ -125,33 +130,6 @@ pub struct Results {
 impl Results {
     /// The version of the format that this library writes. It reads this one and every earlier one.
     pub const FORMAT_VERSION: u32 = 1;
-    /// The extensions that [`save`](Self::save) writes.
-    pub const EXTENSIONS: &[&str] = &["json", "png", "svg"];
-
-    /// Reads saved results.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let refuse =
-            |cause: &dyn fmt::Display| Error::input(format!("{} holds no results of `bench`: {cause}", path.display()));
-        let value: serde_json::Value =
-            serde_json::from_str(&file::text::read(path, 1 << 24)?).map_err(|error| refuse(&error))?;
-        match value["version"].as_u64() {
-            Some(version) if version > u64::from(Self::FORMAT_VERSION) => Err(Error::input(format!(
-                "{} has format version {version}, and this gullstrand reads up to {}",
-                path.display(),
-                Self::FORMAT_VERSION
-            ))),
-            _ => serde_json::from_value(value).map_err(|error| refuse(&error)),
-        }
-    }
-
-    /// Writes the results as JSON, or their chart as PNG or SVG.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        match file::check_output(path.as_ref(), Self::EXTENSIONS)? {
-            "json" => file::write(path.as_ref(), |output| Ok(serde_json::to_writer_pretty(output, self)?)),
-            _ => self.chart().save(path),
-        }
-    }
 
     /// Adds the devices of another run, if it had the same workloads.
     pub fn extend(&mut self, other: Self) -> Result<()> {
@@ -166,70 +144,9 @@ impl Results {
         Ok(())
     }
 
+    /// The names of the workloads. A device that failed has no timings, so they come from the one with the most.
     pub(super) fn workloads(&self) -> Vec<&str> {
-        let most = self.devices.iter().max_by_key(|device| device.timings.len());
-        most.into_iter().flat_map(|device| &device.timings).map(|timing| &*timing.workload).collect()
-    }
-
-    /// One table of every device's millions of rays a second.
-    pub fn side_by_side(&self) -> String {
-        let mut text = String::new();
-        let _ =
-            (1..).zip(&self.devices).try_for_each(|(number, device)| writeln!(text, "[{number}] {}", device.label()));
-        let mut row = |name: &str, cell: &dyn Fn(usize, &Device) -> String| {
-            let cells: String =
-                self.devices.iter().enumerate().map(|(index, device)| format!("{:>11}", cell(index, device))).collect();
-            let _ = write!(text, "\n{name:13}{cells}");
-        };
-        let millions = |rate: Option<f64>| rate.map_or("none".into(), |rate| format!("{:.2}", rate / 1e6));
-        row("Mrays/s", &|index, _| format!("[{}]", index + 1));
-        for workload in self.workloads() {
-            row(workload, &|_, device| millions(device.rate(workload).map(|rate| rate.median)));
-        }
-        row("score", &|_, device| millions(device.score));
-        text
-    }
-}
-
-/// A table for each device.
-impl fmt::Display for Results {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let quick = if self.quick { " at tiny sizes, which compare with no others" } else { "" };
-        write!(out, "{}, workloads version {}{quick}", self.program, self.workload_version)?;
-        for device in &self.devices {
-            writeln!(out, "\n\n{}", device.label())?;
-            if let Some(failure) = &device.failure {
-                write!(out, "no score: {failure}")?;
-                continue;
-            }
-            let driver = device.driver.as_ref().map(|driver| format!("driver {driver}, ")).unwrap_or_default();
-            let clock =
-                if device.timings.iter().all(|timing| timing.timestamps) { "timestamps" } else { "the wall clock" };
-            writeln!(out, "{driver}start-up {:.0} ms, kernel time by {clock}", 1e3 * device.start_up_seconds)?;
-            writeln!(
-                out,
-                "workload               Mrays/s           ns/step  kernel ms  transfer ms  warm-up ms    error"
-            )?;
-            for timing in &device.timings {
-                let cell = |value: Option<Spread>, unit: f64, digits: usize| {
-                    value.map_or("wrong result".into(), |value| {
-                        format!("{:.digits$} ± {:.digits$}", value.median / unit, value.spread / unit)
-                    })
-                };
-                let [kernel, transfer, warm_up] =
-                    [timing.kernel_seconds, timing.transfer_seconds, timing.warm_up_seconds].map(|s| 1e3 * s);
-                let (rate, step) = (cell(timing.rays_per_second, 1e6, 1), cell(timing.nanoseconds_per_step, 1.0, 3));
-                writeln!(
-                    out,
-                    "{:12}{rate:>18}{step:>18}{kernel:11.2}{transfer:13.2}{warm_up:12.0}{:9.0e}",
-                    timing.workload, timing.error
-                )?;
-            }
-            match device.score {
-                Some(score) => write!(out, "score {:.1} Mrays/s", score / 1e6)?,
-                None => write!(out, "no score: a result differs from f64")?,
-            }
-        }
-        Ok(())
+        let fullest = self.devices.iter().max_by_key(|device| device.timings.len());
+        fullest.into_iter().flat_map(|device| &device.timings).map(|timing| &*timing.workload).collect()
     }
 }
