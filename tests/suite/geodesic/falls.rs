@@ -7,6 +7,7 @@ use crate::support::assert_near;
 
 #[test]
 fn closed_forms_match_the_quadratures() {
+    // Each pair is the first and the last radius. Only a path with E > 0 can be outside the horizon.
     let outside = [(18.0, 11.0), (18.0, 2.0), (18.0, 0.3), (18.0, 0.0), (2.0 + 1e-9, 19.0), (2.0, 1.0)];
     let inside = [(1.9, 0.2), (1.5, 0.0)];
     for (kind, energy, family) in [
@@ -28,8 +29,8 @@ fn closed_forms_match_the_quadratures() {
         assert_eq!(fall.between(1.0, 1.5), None);
         for &(start, stop) in inside.iter().chain(outside.iter().filter(|_| energy > 0.0)) {
             let radial = if stop > start { Radial::Out } else { Radial::In };
-            let (closed, general) =
-                (fall.between(start, stop).unwrap(), from(constants, start, radial).at_radius(stop).unwrap());
+            let closed = fall.between(start, stop).unwrap();
+            let general = from(constants, start, radial).at_radius(stop).unwrap();
             let what = format!("{family} of E = {energy} from {start} to {stop}");
             assert_near(general.lambda, closed.lambda, 1e-11, &what);
             assert_near(general.t, closed.t, 1e-10, &what);

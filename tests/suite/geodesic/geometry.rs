@@ -6,12 +6,15 @@ use gullstrand::geodesic::{Geodesic, Geometry, Kind, Polar, Radial, Start, Tenso
 
 use crate::support::assert_near;
 
+/// Each is a spin, a radius and θ: outside, on and inside the horizon, and far away.
 const POINTS: [(f64, f64, f64); 4] = [(0.9, 7.0, 1.0), (-5.0, 2.0, 2.5), (3.0, 1.1, 0.3), (0.0, 30.0, 1.6)];
 
+/// The matrix product.
 fn times(a: Tensor, b: Tensor) -> Tensor {
     from_fn(|i| from_fn(|j| (0..4).map(|k| a[i][k] * b[k][j]).sum()))
 }
 
+/// Every pair of indices of a tensor.
 fn pairs() -> impl Iterator<Item = (usize, usize)> {
     (0..16).map(|n| (n / 4, n % 4))
 }
@@ -35,6 +38,7 @@ fn the_raised_tensors_match_the_lowered() {
 fn the_killing_equation_holds() {
     for (spin, r, theta) in POINTS {
         let geometry = Geometry::new(spin).unwrap();
+        // The derivative by each coordinate, as a central difference. Only r and θ change anything.
         let gradient = |field: fn(Geometry, f64, f64) -> Tensor| -> [Tensor; 4] {
             const H: f64 = 1e-5;
             from_fn(|c| {
@@ -43,12 +47,14 @@ fn the_killing_equation_holds() {
                 from_fn(|a| from_fn(|b| (up[a][b] - down[a][b]) / (2.0 * H)))
             })
         };
-        let (dg, dk) = (gradient(Geometry::metric), gradient(Geometry::killing_tensor));
+        let dg = gradient(Geometry::metric);
+        let dk = gradient(Geometry::killing_tensor);
         let mixed = times(geometry.killing_tensor(r, theta), geometry.inverse_metric(r, theta));
-        // K_ad Γ^d_bc, and ∇_c K_ab.
+        // This is K_ad Γ^d_bc.
         let turn = |a: usize, b: usize, c: usize| -> f64 {
             (0..4).map(|d| 0.5 * mixed[a][d] * (dg[b][d][c] + dg[c][d][b] - dg[d][b][c])).sum()
         };
+        // This is the covariant derivative ∇_c K_ab.
         let nabla = |c: usize, a: usize, b: usize| dk[c][a][b] - turn(a, b, c) - turn(b, a, c);
         assert!(nabla(1, 2, 2).abs() > 1.0, "K is not covariantly constant");
         for ((a, b), c) in pairs().flat_map(|pair| (0..4).map(move |c| (pair, c))) {
@@ -62,12 +68,17 @@ fn the_killing_equation_holds() {
 #[test]
 fn the_metric_tends_to_kerrs() {
     let gap = |a: f64, r: f64| {
-        let (theta, v, f) = (1.0f64, (2.0 / r).sqrt(), 1.0 - 2.0 / r);
+        let theta = 1.0f64;
+        let v = (2.0 / r).sqrt();
+        let f = 1.0 - 2.0 / r;
+        // The paper's t and φ differ from the static chart's by functions of r, whose slopes are v/f and ωv/f.
         let mut jacobian: Tensor = from_fn(|i| from_fn(|j| f64::from(i == j)));
-        (jacobian[0][1], jacobian[3][1]) = (v / f, 2.0 * a / r.powi(3) * v / f);
+        jacobian[0][1] = v / f;
+        jacobian[3][1] = 2.0 * a / r.powi(3) * v / f;
         let transposed = from_fn(|i| from_fn(|j| jacobian[j][i]));
         let ours = times(times(transposed, Geometry::new(a).unwrap().metric(r, theta)), jacobian);
-        let (sin2, sigma) = (theta.sin().powi(2), r * r + (a * theta.cos()).powi(2));
+        let sin2 = theta.sin().powi(2);
+        let sigma = r * r + (a * theta.cos()).powi(2);
         let cross = -2.0 * a * r * sin2 / sigma;
         let kerr = [
             [2.0 * r / sigma - 1.0, 0.0, 0.0, cross],
@@ -75,6 +86,7 @@ fn the_metric_tends_to_kerrs() {
             [0.0, 0.0, sigma, 0.0],
             [cross, 0.0, 0.0, (r * r + a * a - a * cross) * sin2],
         ];
+        // Angles are turned into lengths, so that all components compare.
         let unit = [1.0, 1.0, r, r];
         pairs().map(|(i, j)| (ours[i][j] - kerr[i][j]).abs() / (unit[i] * unit[j])).fold(0.0, f64::max)
     };
@@ -88,11 +100,13 @@ fn constants_give_a_velocity_that_gives_them_back() {
     for (kind, r, energy) in [(Kind::Timelike, 9.0, 1.1), (Kind::Null, 9.0, 1.0), (Kind::Timelike, 1.0, -3.0)] {
         let given = super::constants(1.5, kind, energy, -2.0, 11.0);
         let mut start = Start::new(r, 1.2);
-        (start.radial, start.polar) = (if r > 2.0 { Radial::Out } else { Radial::In }, Polar::South);
+        start.radial = if r > 2.0 { Radial::Out } else { Radial::In };
+        start.polar = Polar::South;
         let u = Geodesic::new(given, start).unwrap().start().velocity;
         assert_eq!(Start::along(r, 1.2, u), start);
 
-        let (g, k) = (given.geometry().metric(r, 1.2), given.geometry().killing_tensor(r, 1.2));
+        let g = given.geometry().metric(r, 1.2);
+        let k = given.geometry().killing_tensor(r, 1.2);
         let lowered = |a: usize| (0..4).map(|b| g[a][b] * u[b]).sum::<f64>();
         let square = |tensor: Tensor| pairs().map(|(a, b)| tensor[a][b] * u[a] * u[b]).sum::<f64>();
         let back = given.geometry().constants(r, 1.2, u).unwrap();

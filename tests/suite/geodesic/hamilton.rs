@@ -8,35 +8,50 @@ use glam::DVec3;
 use gullstrand::geodesic::{Course, Geodesic, Geometry, Start};
 use rand::{Rng, SeedableRng};
 
-/// x, p, and t in the first component.
-type Phase = [DVec3; 3];
+/// A point of phase space with its time, or the derivative of one by λ.
+#[derive(Clone, Copy)]
+struct Point {
+    x: DVec3,
+    p: DVec3,
+    t: f64,
+}
 
+impl Point {
+    /// The point after a step of `h` along `slope`.
+    fn moved(self, h: f64, slope: Self) -> Self {
+        Self { x: self.x + h * slope.x, p: self.p + h * slope.p, t: self.t + h * slope.t }
+    }
+}
+
+/// β, the velocity of the rain at `x`.
 fn rain(spin: f64, x: DVec3) -> DVec3 {
     let r = x.length();
     -(2.0 / r).sqrt() * x / r + 2.0 * spin / r.powi(3) * DVec3::Z.cross(x)
 }
 
-fn slope(spin: f64, energy: f64, [x, p, _]: Phase) -> Phase {
-    let (r, beta) = (x.length(), rain(spin, x));
-    let (n, t_dot) = (x / r, energy - beta.dot(p));
+/// Hamilton's equations.
+fn slope(spin: f64, energy: f64, Point { x, p, .. }: Point) -> Point {
+    let r = x.length();
+    let n = x / r;
+    let beta = rain(spin, x);
+    let t_dot = energy - beta.dot(p);
+    // This is the gradient of β·p at a fixed p.
     let gradient = -(2.0 / r).sqrt() / r * (p - 1.5 * n * n.dot(p))
         + 2.0 * spin / r.powi(3) * (p.cross(DVec3::Z) - 3.0 * n * n.cross(p).z);
-    [p + t_dot * beta, -t_dot * gradient, DVec3::X * t_dot]
+    Point { x: p + t_dot * beta, p: -t_dot * gradient, t: t_dot }
 }
 
-/// The classical Runge–Kutta method, with steps of a fixed share of the local time scale.
-fn integrate(spin: f64, energy: f64, mut y: Phase, mut rest: f64, share: f64) -> Phase {
-    let moved = |y: Phase, h: f64, k: Phase| [0, 1, 2].map(|i| y[i] + h * k[i]);
+/// Goes on by the affine length `rest` with the classical Runge–Kutta method, in steps of a fixed `share` of the local
+/// time scale.
+fn integrate(spin: f64, energy: f64, mut y: Point, mut rest: f64, share: f64) -> Point {
     while rest > 0.0 {
         let k1 = slope(spin, energy, y);
-        let pace = y[1].length() + k1[2].x.abs() * rain(spin, y[0]).length();
-        let h = rest.min(share * y[0].length() / pace);
-        let k2 = slope(spin, energy, moved(y, 0.5 * h, k1));
-        let k3 = slope(spin, energy, moved(y, 0.5 * h, k2));
-        let k4 = slope(spin, energy, moved(y, h, k3));
-        y = [(k1, 1.0), (k2, 2.0), (k3, 2.0), (k4, 1.0)]
-            .iter()
-            .fold(y, |y, (k, weight)| moved(y, h * weight / 6.0, *k));
+        let pace = y.p.length() + k1.t.abs() * rain(spin, y.x).length();
+        let h = rest.min(share * y.x.length() / pace);
+        let k2 = slope(spin, energy, y.moved(0.5 * h, k1));
+        let k3 = slope(spin, energy, y.moved(0.5 * h, k2));
+        let k4 = slope(spin, energy, y.moved(h, k3));
+        y = y.moved(h / 6.0, k1).moved(h / 3.0, k2).moved(h / 3.0, k3).moved(h / 6.0, k4);
         rest -= h;
     }
     y
@@ -45,7 +60,8 @@ fn integrate(spin: f64, energy: f64, mut y: Phase, mut rest: f64, share: f64) ->
 #[test]
 fn random_paths_follow_hamiltons_equations() {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(3);
-    let (mut courses, mut negative) = (HashMap::new(), 0);
+    let mut courses = HashMap::new();
+    let mut negative = 0;
     for case in 0..600 {
         let spin = [1.0, 1.0, 10.0, 1000.0][case % 4] * random.gen_range(-1.0..1.0);
         let r = if case % 4 == 3 { 10.0f64 } else { 1.0 } * 30f64.powf(random.gen_range(0.0..1.0));
@@ -53,6 +69,7 @@ fn random_paths_follow_hamiltons_equations() {
         // A velocity as the rain measures it: outwards, southwards and eastwards. Some are polar or equatorial.
         let mut local = DVec3::from_array([(); 3].map(|()| random.gen_range(-1.0..1.0)));
         local *= DVec3::new(1.0, f64::from(case % 11 != 0), f64::from(case % 7 != 0));
+        // The cases take turns to be light, matter of any speed, and matter near an orbit, which is often bound.
         local = match case % 3 {
             0 => local.normalize(),
             1 => local.normalize() * random.gen_range(0.0..0.99),
@@ -60,8 +77,10 @@ fn random_paths_follow_hamiltons_equations() {
                 .clamp_length_max(0.99),
         };
         let gamma = if case % 3 == 0 { 1.0 } else { (1.0 - local.length_squared()).powf(-0.5) };
-        let (n, south) = (DVec3::new(theta.sin(), 0.0, theta.cos()), DVec3::new(theta.cos(), 0.0, -theta.sin()));
-        let (x, p) = (r * n, gamma * (local.x * n + local.y * south + local.z * DVec3::Y));
+        let n = DVec3::new(theta.sin(), 0.0, theta.cos());
+        let south = DVec3::new(theta.cos(), 0.0, -theta.sin());
+        let x = r * n;
+        let p = gamma * (local.x * n + local.y * south + local.z * DVec3::Y);
         let energy = gamma + rain(spin, x).dot(p);
 
         let u = local + DVec3::new(-(2.0 / r).sqrt(), 0.0, 2.0 * spin * theta.sin() / (r * r));
@@ -73,13 +92,16 @@ fn random_paths_follow_hamiltons_equations() {
         negative += usize::from(energy < 0.0);
 
         let [coarse, fine] =
-            [0.008, 0.004].map(|share| integrate(spin, energy, [x, p, DVec3::ZERO], end.lambda, share));
-        let [place, _, time] = [0, 1, 2].map(|i| fine[i] + (fine[i] - coarse[i]) / 15.0);
+            [0.008, 0.004].map(|share| integrate(spin, energy, Point { x, p, t: 0.0 }, end.lambda, share));
+        // Halving the step divides the error by 16, so Richardson's extrapolation removes most of it.
+        let place = fine.x + (fine.x - coarse.x) / 15.0;
+        let time = fine.t + (fine.t - coarse.t) / 15.0;
         // The direct integration is the less exact, most of all where a path winds fast. Its two runs bound its error.
-        let doubt = |i: usize| (fine[i] - coarse[i]).length() + 1e-9 * fine[i].length();
+        let place_doubt = fine.x.distance(coarse.x) + 1e-9 * fine.x.length();
+        let time_doubt = (fine.t - coarse.t).abs() + 1e-9 * fine.t.abs();
         let miss = place.distance(DVec3::new(end.x, end.y, end.z));
-        assert!(miss < doubt(0), "case {case} misses by {miss}: {constants:?} from {r}");
-        assert!((time.x - end.t).abs() < doubt(2), "case {case}: t = {}, not {}", end.t, time.x);
+        assert!(miss < place_doubt, "case {case} misses by {miss}: {constants:?} from {r}");
+        assert!((time - end.t).abs() < time_doubt, "case {case}: t = {}, not {time}", end.t);
     }
     for course in [Course::Bound, Course::Flyby, Course::Plunge, Course::Escape] {
         assert!(courses[&course] >= 20, "{courses:?}");

@@ -14,12 +14,17 @@ fn orbit(spin: f64, periastron: f64, apastron: f64, tilt: f64) -> Geodesic {
 
 /// Darwin's angle of one radial cycle in Schwarzschild, 4 √(p/(p − 6 + 2e)) K(4e/(p − 6 + 2e)).
 fn darwin(periastron: f64, apastron: f64) -> f64 {
-    let (p, e) =
-        (2.0 * periastron * apastron / (apastron + periastron), (apastron - periastron) / (apastron + periastron));
-    let means = (0..12).fold((p - 6.0 + 2.0 * e, p - 6.0 - 2.0 * e), |(a, b): (f64, f64), _| {
-        ((0.5 * (a.sqrt() + b.sqrt())).powi(2), (a * b).sqrt())
-    });
-    TAU * (p / means.0).sqrt()
+    let p = 2.0 * periastron * apastron / (apastron + periastron);
+    let e = (apastron - periastron) / (apastron + periastron);
+    // The elliptic integral K is π/2 over an arithmetic–geometric mean, whose digits double with each step.
+    let mut arithmetic = (p - 6.0 + 2.0 * e).sqrt();
+    let mut geometric = (p - 6.0 - 2.0 * e).sqrt();
+    for _ in 0..12 {
+        let product = arithmetic * geometric;
+        arithmetic = 0.5 * (arithmetic + geometric);
+        geometric = product.sqrt();
+    }
+    TAU * p.sqrt() / arithmetic
 }
 
 #[test]
@@ -42,9 +47,13 @@ fn periods_are_darwins_from_circles_to_the_separatrix() {
 
 #[test]
 fn a_wide_orbit_precesses_as_lense_and_thirring_found() {
-    let (spin, a, e) = (0.7, 1e8f64, 0.5);
+    let spin = 0.7;
+    // The semi-major axis, the eccentricity and the semi-latus rectum.
+    let a = 1e8f64;
+    let e = 0.5;
+    let p = a * (1.0 - e * e);
     let path = orbit(spin, a * (1.0 - e), a * (1.0 + e), 1.0);
-    let (periods, p) = (path.periods().unwrap(), a * (1.0 - e * e));
+    let periods = path.periods().unwrap();
     assert_near(periods.time / (TAU * a.powf(1.5)), 1.0, 1e-6, "Kepler's period");
     assert_near(periods.nodal_precession / (2.0 * TAU * spin / p.powf(1.5)), 1.0, 1e-6, "the node");
     let advance = 3.0 * TAU / p - 6.0 * TAU * spin * 1f64.cos() / p.powf(1.5);
@@ -62,13 +71,16 @@ fn rising_takes_longer_than_falling_by_the_closed_form() {
 #[test]
 fn a_million_cycles_add_up() {
     let path = orbit(0.9, 6.0, 20.0, 0.0);
-    let (periods, count) = (path.periods().unwrap(), 1e6);
-    let (early, late) = (path.at(37.0).unwrap(), path.at(37.0 + count * periods.affine).unwrap());
+    let periods = path.periods().unwrap();
+    let count = 1e6;
+    let early = path.at(37.0).unwrap();
+    let late = path.at(37.0 + count * periods.affine).unwrap();
     assert_near(late.r, early.r, 1e-6, "r");
     assert_near(late.t - early.t, count * periods.time, 1e-5, "t");
     assert_near(late.phi - early.phi, count * (periods.phase + periods.nodal_precession), 1e-6, "φ");
 }
 
+/// The multiplicity of each positive root.
 fn multiplicities(constants: Constants) -> Vec<usize> {
     constants.roots().iter().filter(|root| root.radius > 0.0).map(|root| root.multiplicity).collect()
 }
@@ -154,7 +166,8 @@ fn random_apsides_come_back_or_are_refused_with_a_limit_that_works() {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(5);
     for _ in 0..1000 {
         let geometry = Geometry::new(random.gen_range(-1.0..1.0) * 10f64.powf(random.gen_range(-1.0..3.0))).unwrap();
-        let (tilt, mut periastron) = (random.gen_range(0.0..PI), 2.0 + 10f64.powf(random.gen_range(-2.0..5.0)));
+        let tilt = random.gen_range(0.0..PI);
+        let mut periastron = 2.0 + 10f64.powf(random.gen_range(-2.0..5.0));
         let apastron = periastron * (1.0 + 10f64.powf(random.gen_range(-3.0..4.0)));
         if let Err(error) = geometry.orbit(periastron, apastron, tilt) {
             let message = error.to_string();
@@ -177,17 +190,22 @@ fn extreme_constants_give_finite_points_or_a_refusal() {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(8);
     let mut followed = 0;
     for case in 0..3000 {
+        // This gives 0, 1, or ± ten to a power from `low` to `high`.
         let mut size = |low: f64, high: f64| match random.gen_range(0..8) {
             0 => 0.0,
             1 => 1.0,
             2 => -(10f64.powf(random.gen_range(low..high))),
             _ => 10f64.powf(random.gen_range(low..high)),
         };
-        let (spin, energy, ell, rest) = (size(-20.0, 3.0), size(-9.0, 9.0), size(-20.0, 11.0), size(-30.0, 23.0).abs());
+        let spin = size(-20.0, 3.0);
+        let energy = size(-9.0, 9.0);
+        let ell = size(-20.0, 11.0);
+        let carter = ell * ell + size(-30.0, 23.0).abs();
+        // The case's lowest three bits choose the direction, the kind, and whether it starts beside the horizon.
         let r = [size(-9.0, 12.0), 2.0 + size(-16.0, 1.0)][case / 4 % 2];
         let mut start = Start::new(r, FRAC_PI_2);
         start.radial = Radial::ALL[case % 2];
-        let path = Constants::new(Geometry::new(spin).unwrap(), Kind::ALL[case / 2 % 2], energy, ell, ell * ell + rest)
+        let path = Constants::new(Geometry::new(spin).unwrap(), Kind::ALL[case / 2 % 2], energy, ell, carter)
             .and_then(|constants| Geodesic::new(constants, start));
         let Ok(path) = path else { continue };
         followed += 1;
