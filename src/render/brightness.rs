@@ -17,7 +17,7 @@ const JANSKY_IN_CGS: f64 = 1e23;
 
 /// An exposure need only be right to a few percent.
 const EXPOSURE_RESOLUTION: Resolution = Resolution { spokes: 64, step: 0.4, pixel: None };
-/// These give a total flux to about 0.05%. The sharp rims of a solid source need more spokes to average out.
+/// These give a total flux to about 0.1%. The sharp rims of a solid source need more spokes to average out.
 const FLUX_RESOLUTION: Resolution = Resolution { spokes: 128, step: 0.15, pixel: None };
 const SOLID_FLUX_RESOLUTION: Resolution = Resolution { spokes: 512, step: 0.08, pixel: None };
 

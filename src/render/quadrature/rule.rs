@@ -234,6 +234,7 @@ impl Quadrature {
 
     /// Appends the rule for the pixel with this centre and side, which at least this many `spokes` cross.
     pub(in crate::render) fn add_pixel<'a>(&'a self, rule: &mut Rule<'a>, centre: DVec2, side: f64, spokes: f64) {
+        let first_ray = rule.areas.len();
         let mut tiles = std::mem::take(&mut rule.tiles);
         self.screen.tile(centre, side, &mut tiles);
         for tile in &tiles {
@@ -249,6 +250,13 @@ impl Quadrature {
             }
         }
         rule.tiles = tiles;
+        // The part of a pixel beyond a fisheye's rim gets one ray, which shows nothing.
+        let outermost = centre + 0.5 * side * centre.signum();
+        if self.screen.is_blank(outermost) {
+            let shown: f64 = rule.areas[first_ray..].iter().sum();
+            rule.points.push((2.0 * outermost).to_array());
+            rule.areas.push((side * side - shown).max(0.0));
+        }
     }
 
     /// Appends the part that lies in a tile of a wedge which has been halved this many times.

@@ -17,6 +17,9 @@ const WIDEST_TILE: f64 = 0.05;
 /// The most tiles along a pixel's side. Only a perspective of almost 180° would ask for more.
 const MOST_TILES: f64 = 128.0;
 
+/// A fisheye's rim shows one direction, straight behind. Tiles stop just short of it, so that they keep four corners.
+const FISHEYE_RIM: f64 = PI - 1e-3;
+
 /// A point of the screen.
 #[derive(Clone, Copy)]
 pub(in crate::render) struct Place {
@@ -87,19 +90,23 @@ impl Screen {
         if self.is_sphere() { across.atan2(z) } else { across }
     }
 
-    /// The vector that a point of the picture shows. A fisheye shows none beyond its rim.
-    fn unproject(&self, point: DVec2) -> Option<DVec3> {
+    /// Whether a point of the picture lies beyond a fisheye's rim, where it shows nothing.
+    pub(super) fn is_blank(&self, point: DVec2) -> bool {
+        self.projection == Some(Projection::Fisheye) && point.length() > FISHEYE_RIM
+    }
+
+    /// The vector that a point of the picture shows. A blank point is first moved to the rim.
+    fn unproject(&self, point: DVec2) -> DVec3 {
         let view = match self.projection {
             None => point.extend(1.0),
             Some(Projection::Perspective) => point.extend(1.0).normalize(),
-            Some(Projection::Fisheye) if point.length() >= PI => return None,
-            Some(Projection::Fisheye) => self.vector(point.normalize_or_zero(), point.length()),
+            Some(Projection::Fisheye) => self.vector(point.normalize_or_zero(), point.length().min(FISHEYE_RIM)),
             Some(Projection::Equirectangular) => {
                 let (sin, cos) = (point.y * self.latitude_scale).sin_cos();
                 DVec3::new(cos * point.x.sin(), sin, cos * point.x.cos())
             }
         };
-        Some(self.screen_from_view * view)
+        self.screen_from_view * view
     }
 
     /// Where the picture shows a vector, which must not lie behind a perspective camera.
@@ -153,7 +160,7 @@ impl Screen {
         if self.wraps() { pixel * self.latitude_scale.max(1.0) } else { pixel }
     }
 
-    /// Replaces `tiles` by those of the pixel with this centre and side. A pixel on a fisheye's rim gets none.
+    /// Replaces `tiles` by those of the pixel with this centre and side.
     pub(super) fn tile(&self, centre: DVec2, side: f64, tiles: &mut Vec<Tile>) {
         let sides = DVec2::new(side, if self.wraps() { side * self.latitude_scale } else { side });
         let counts =
@@ -163,11 +170,10 @@ impl Screen {
             for column in 0..counts.x as u32 {
                 let corners = [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[right, up]| {
                     let share = DVec2::new(f64::from(column + right), f64::from(row + up)) / counts;
-                    self.unproject(centre + (share - 0.5) * side)
+                    centre + (share - 0.5) * side
                 });
-                match corners {
-                    [Some(a), Some(b), Some(c), Some(d)] => tiles.push(Tile { corners: [a, b, c, d] }),
-                    _ => return tiles.clear(),
+                if !corners.iter().all(|&corner| self.is_blank(corner)) {
+                    tiles.push(Tile { corners: corners.map(|corner| self.unproject(corner)) });
                 }
             }
         }
@@ -219,10 +225,13 @@ impl Tile {
                 DVec2::new(heading.dot(vector.truncate()), vector.z)
             })
         });
-        // A meeting on the opposite spoke means that the chord ends at a pole.
-        let distance = |meeting: DVec2| screen.distance(if meeting.x > 0.0 { meeting.x } else { 0.0 }, meeting.y);
-        let one = distance(meetings.next()?);
-        let other = distance(meetings.next()?);
+        let meetings = [meetings.next()?, meetings.next()?];
+        // Two meetings on the opposite spoke mean that this one misses the tile, and one that its chord ends at a pole.
+        if meetings.iter().all(|meeting| meeting.x <= 0.0) {
+            return None;
+        }
+        let [one, other] =
+            meetings.map(|meeting| screen.distance(if meeting.x > 0.0 { meeting.x } else { 0.0 }, meeting.y));
         (one != other).then(|| one.min(other)..one.max(other))
     }
 }

@@ -155,6 +155,8 @@ fn a_near_camera_keeps_a_narrow_sources_flux_in_a_few_pixels(backend: Backend) {
         "hotspot hotspot.sigma=0.2 camera=hover radius=25 fov=70 camera.yaw=10 camera.pitch=-5 metric=kerr",
         "rings order=1 camera=rain radius=5 projection=equirectangular camera.yaw=150 camera.position_angle=20",
         "rings rings.mu=6 rings.sigma=0.1 camera=hover radius=2.6 projection=fisheye fov=200 camera.pitch=120",
+        "rings rings.mu=8 rings.sigma=0.2 camera=hover radius=4 i=70 projection=fisheye fov=360 camera.yaw=20",
+        "rings rings.mu=8 rings.sigma=0.3 camera=rain radius=12 i=80 projection=fisheye fov=200 camera.yaw=100",
     ] {
         let mean = |backend, words: &str| {
             let image = image(&renderer(backend), &format!("{view} {words}"));
