@@ -35,14 +35,12 @@ fn combined(a: vec4f, b: vec4f) -> vec4f {
 
 // Adds one sample to a channel of the pixel `index`.
 fn deposit(channel: u32, index: u32, value: f32) {
-    if channel < CHANNELS {
-        let at = channel * dispatch.count + index;
-        var sum = value;
-        if dispatch.adding != 0u {
-            sum += values[at];
-        }
-        values[at] = sum * dispatch.weight;
+    let at = channel * dispatch.count + index;
+    var sum = value;
+    if dispatch.adding != 0u {
+        sum += values[at];
     }
+    values[at] = sum * dispatch.weight;
 }
 
 // Traces one sample of one pixel.
@@ -62,11 +60,10 @@ fn trace_rays(@builtin(global_invocation_id) id: vec3u) {
             deposit(channel, index, row[channel]);
         }
     } else {
-        let channels = shade(point);
-        deposit(0u, index, channels.x);
-        deposit(1u, index, channels.y);
-        deposit(2u, index, channels.z);
-        deposit(3u, index, channels.w);
+        var channels = shade(point);
+        for (var channel = 0u; channel < CHANNELS; channel++) {
+            deposit(channel, index, channels[channel]);
+        }
     }
     var report = vec4f(1.0, tally.steps, tally.unfinished, tally.residual);
     if dispatch.adding != 0u {

@@ -5,18 +5,21 @@ const HIDDEN = 1e-4;
 // The magenta that marks a ray which ran out of steps, so that it cannot pass for shadow.
 const UNFINISHED_COLOR = vec3f(1.2, 0.0, 1.2);
 
-// The channels of the variant's output at a point. Any beyond CHANNELS mean nothing.
-fn shade(point: vec2f) -> vec4f {
+// The variant's channels at a point, in the order of src/program/output.rs. Any beyond CHANNELS mean nothing.
+fn shade(point: vec2f) -> array<f32, MOST_CHANNELS> {
     var ray = launch(point);
     var gathered = gas_light(&ray);
     count_ray(&ray);
 
-    var channels = vec4f(gathered.intensity * scene.gain);
+    // Each channel is multiplied by this as it is set, since a driver might not unroll a loop over them.
+    let open = aperture(point);
+    var channels: array<f32, MOST_CHANNELS>;
+    channels[0] = gathered.intensity * scene.gain * open;
     if OUTPUT_CAPTURED {
-        channels.x = f32(captured(&ray));
+        channels[0] = f32(captured(&ray)) * open;
     } else if OUTPUT_REDSHIFT | OUTPUT_RADIUS {
-        channels.x = gathered.weighted;
-        channels.y = gathered.weight;
+        channels[0] = gathered.weighted * open;
+        channels[1] = gathered.weight * open;
     } else if OUTPUT_COLOR {
         var color = gathered.color * scene.gain;
         if !SKY_NONE && gathered.transmission > HIDDEN {
@@ -24,13 +27,16 @@ fn shade(point: vec2f) -> vec4f {
             count_ray(&ray);
             gathered.unfinished |= is_open(&ray);
             if escaped(&ray) {
-                // Edges are found in the first channel, so it must also change where the sky gives way to the shadow.
-                channels.x -= gathered.transmission;
+                // The contrast shows the edges, so it must also change where the sky gives way to the shadow.
+                channels[0] -= gathered.transmission * open;
                 color += sky * gathered.transmission * scene.sky_gain;
             }
         }
-        channels = vec4f(channels.x, select(color, UNFINISHED_COLOR, gathered.unfinished));
+        color = select(color, UNFINISHED_COLOR, gathered.unfinished) * open;
+        channels[1] = color.r;
+        channels[2] = color.g;
+        channels[3] = color.b;
     }
     tally.unfinished += f32(gathered.unfinished);
-    return channels * aperture(point);
+    return channels;
 }

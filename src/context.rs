@@ -109,6 +109,11 @@ impl Context {
         std::mem::take(&mut lock(&self.remarks))
     }
 
+    /// The same context for a part of the work, whose own progress is not the caller's.
+    pub(crate) fn without_progress(&self) -> Self {
+        Self { progress: None, ..self.clone() }
+    }
+
     /// Moves the remarks so far to another context.
     pub(crate) fn pass_remarks_to(&self, other: &Self) {
         if !Arc::ptr_eq(&self.remarks, &other.remarks) {

@@ -45,6 +45,8 @@ pub mod shadow;
 
 mod program;
 
+mod source;
+
 mod kernel;
 
 pub mod render;
@@ -54,8 +56,6 @@ pub mod eht;
 pub mod compare;
 
 pub mod figure;
-
-mod save;
 
 pub mod movie;
 

@@ -40,13 +40,13 @@ pub(crate) fn place_among<'a>(text: &str, names: impl IntoIterator<Item = &'a st
 /// A name is read as [`place_among`] reads it, and a wrong one is refused with the choices.
 macro_rules! named_enum {
     ($(#[$meta:meta])* $visibility:vis enum $name:ident {
-        $($(#[$variant_meta:meta])* $variant:ident = $text:literal,)*
+        $($(#[$variant_meta:meta])* $variant:ident $(as $number:literal)? = $text:expr,)*
     }) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         $visibility enum $name {
-            $($(#[$variant_meta])* $variant,)*
+            $($(#[$variant_meta])* $variant $(= $number)?,)*
         }
 
         impl $name {
@@ -57,7 +57,9 @@ macro_rules! named_enum {
 
             /// The name that users write.
             $visibility fn name(self) -> &'static str {
-                Self::NAMES[self as usize]
+                match self {
+                    $(Self::$variant => $text,)*
+                }
             }
         }
 

@@ -3,8 +3,7 @@
 use super::measures::require_intensity;
 use crate::picture::{Beam, Image, ValueUnit};
 use crate::render::Renderer;
-use crate::scene::{Brightness, Key, Quantity, Retouched, Scene, Telescope, short};
-use crate::spacetime::SpacetimeKind;
+use crate::scene::{Brightness, Key, Quantity, Retouched, Scene, Telescope};
 use crate::{Error, Result};
 
 /// One input of a [`Comparison`](super::Comparison).
@@ -49,11 +48,7 @@ impl Subject {
         let changed: Vec<_> = others.filter(|key| value(scenes[0], key) != value(scenes[1], key)).collect();
         let same_spacetime = scenes[0].spacetime == scenes[1].spacetime;
         scenes.map(|scene| {
-            let spin = short(scene.spacetime.spin);
-            let spacetime = match scene.spacetime.kind {
-                SpacetimeKind::Pglt => format!("mimic, J = {spin}"),
-                SpacetimeKind::Kerr => format!("Kerr, a = {spin}"),
-            };
+            let spacetime = format!("{}, {}", scene.spacetime.kind.title(), scene.spacetime.spin_label());
             let settings = changed.iter().map(|key| format!("{} = {}", key.name(), value(scene, key)));
             let spacetime = Some(spacetime).filter(|_| !same_spacetime || changed.is_empty());
             spacetime.into_iter().chain(settings).collect::<Vec<_>>().join(", ")

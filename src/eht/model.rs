@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::dataset::Dataset;
 use super::range::within;
 use crate::picture::{Beam, Image, MICROARCSECOND, PixelUnit, ValueUnit};
-use crate::scene::{Brightness, Product, Quantity, Recipe, Retouched, SourceKind};
+use crate::scene::{Brightness, Product, Quantity, Recipe, Retouched};
 use crate::{Error, Renderer, Result, Scene};
 
 /// Baselines shorter than this, in wavelengths, see the extended flux. In the EHT they join stations on one mountain.
@@ -170,7 +170,7 @@ pub(super) fn check_scene(scene: &Scene) -> Result<()> {
              units.mass and units.distance, or start from the preset m87 or sgra",
         ));
     }
-    if scene.source.kind == SourceKind::None {
+    if !scene.has_gas() {
         return Err(Error::input("source.kind is none, so there is nothing to observe; choose a source"));
     }
     Ok(())

@@ -13,9 +13,9 @@ pub fn shadow_edges(scene: &Scene) -> Result<Figure> {
     let (spin, inclination) = (scene.spacetime.spin, scene.camera.inclination);
     let (scale, unit) = scene.theta_g().map_or((1.0, "GM/c²"), |theta_g| (theta_g, "µas"));
     let mut edges = Vec::new();
-    for (kind, name, stroke) in
-        [(SpacetimeKind::Kerr, "Kerr, a", Stroke::new(KERR)), (SpacetimeKind::Pglt, "mimic, J", Stroke::new(PGLT))]
-    {
+    // The mimic is drawn last, so that it lies on top.
+    for (kind, stroke) in SpacetimeKind::RIVALS.into_iter().zip([PGLT, KERR].map(Stroke::new)).rev() {
+        let name = format!("{}, {}", kind.title(), kind.spin_symbol());
         let nearest = spin.clamp(-kind.max_spin(), kind.max_spin());
         let shadow = Spacetime::new(kind, nearest)?.shadow(inclination);
         let points = (0..=POINTS).map(|step| shadow.point(TAU * f64::from(step) / f64::from(POINTS)));

@@ -10,7 +10,7 @@ use super::track::{tracked_step, update_heading};
 use super::transfer::{ABSORBED, add_slab};
 use crate::lanes::{Mask, Real, TINY};
 use crate::program::UNLIMITED_ORDER;
-use crate::program::source::SourceTraits;
+use crate::source::SourceTraits;
 use crate::spacetime::Metric;
 
 /// The last step is this many times the time to the inner end at the present u′, so that it gets there even if the

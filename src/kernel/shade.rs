@@ -6,7 +6,7 @@ use super::sky::sky_light;
 use super::source::gas_light;
 use super::tally::Tally;
 use crate::lanes::{Mask, Real};
-use crate::program::Output;
+use crate::program::{MOST_CHANNELS, Output};
 use crate::scene::SkyKind;
 use crate::spacetime::Metric;
 
@@ -15,15 +15,15 @@ const HIDDEN: f64 = 1e-4;
 /// The magenta that marks a ray which ran out of steps, so that it cannot pass for shadow.
 const UNFINISHED_COLOR: [f64; 3] = [1.2, 0.0, 1.2];
 
-/// The channels of the variant's [`Output`] at the point (x, y). Any beyond its number of channels mean nothing.
+/// The variant's [channels](Output::channels) at the point (x, y), in their order. Any beyond its own mean nothing.
 #[inline(always)]
-pub(crate) fn shade<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: &mut Tally<F>) -> [F; 4] {
+pub(crate) fn shade<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: &mut Tally<F>) -> [F; MOST_CHANNELS] {
     let Kernel { scene, variant, .. } = *kernel;
     let mut ray = launch(kernel, x, y);
     let mut gathered = gas_light(kernel, &mut ray);
     tally.count_ray(kernel, &ray);
 
-    let mut channels = [gathered.intensity * scene.gain; 4];
+    let mut channels = [gathered.intensity * scene.gain; MOST_CHANNELS];
     match variant.output {
         Output::Captured => channels[0] = x.flag(ray.captured(kernel)),
         Output::Redshift | Output::Radius => {
@@ -40,7 +40,7 @@ pub(crate) fn shade<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: &
                 gathered.unfinished = gathered.unfinished | (clear & ray.is_open(kernel));
                 sky_share = gathered.transmission.when(ray.escaped(), 0.0);
             }
-            // Edges are found in the first channel, so it must also change where the sky gives way to the shadow.
+            // The contrast shows the edges, so it must also change where the sky gives way to the shadow.
             channels[0] = channels[0] - sky_share;
             for (part, mark) in UNFINISHED_COLOR.into_iter().enumerate() {
                 let background = (sky[part] * sky_share * scene.sky_gain).when(sky_share.greater(0.0), 0.0);
@@ -51,5 +51,8 @@ pub(crate) fn shade<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: &
     }
     tally.unfinished = tally.unfinished + x.flag(gathered.unfinished);
     let open = aperture(kernel, x, y);
-    [channels[0] * open, channels[1] * open, channels[2] * open, channels[3] * open]
+    for channel in &mut channels {
+        *channel = *channel * open;
+    }
+    channels
 }

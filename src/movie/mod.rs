@@ -26,7 +26,8 @@ pub use plan::Variation;
 use plan::{Fall, Track};
 
 use crate::compare::rounded;
-use crate::scene::{Recipe, SourceKind, short};
+use crate::scene::Recipe;
+use crate::unit::short;
 use crate::{Error, Result, Scene};
 
 /// The frames shown in a second, unless the user chooses.
@@ -63,7 +64,9 @@ impl Movie {
 
     /// One orbit of the scene's hot spot, as a loop.
     pub fn orbit(scene: Scene) -> Self {
-        let (start, period) = (scene.camera.time, TAU / scene.spacetime.orbital_frequency(scene.hotspot.radius));
+        let start = scene.camera.time;
+        // Gas that never changes has no orbit of its own, and the scene's spot stands in although it is not shown.
+        let period = period(&scene).unwrap_or_else(|| TAU / scene.spacetime.orbital_frequency(scene.hotspot.radius));
         Self {
             variations: vec![Variation::new("camera.time", start, start + period)],
             looped: true,
@@ -86,7 +89,7 @@ impl Movie {
         }
         let scene = recipe.scene_with(&implied)?;
         if variations.is_empty() && fall_to.is_none() {
-            return if scene.source.kind == SourceKind::Hotspot {
+            return if period(&scene).is_some() {
                 Ok(Self::orbit(scene))
             } else {
                 Err(Error::input(
@@ -133,6 +136,11 @@ impl Movie {
         let plan = Plan::new(self)?;
         Ok((0..self.frames).map(move |frame| plan.scene(frame)))
     }
+}
+
+/// The time after which the scene's source looks the same again, if it changes at all.
+fn period(scene: &Scene) -> Option<f64> {
+    scene.character()?.period
 }
 
 /// A movie whose settings have been read and found sound.

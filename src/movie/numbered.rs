@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Result, file};
+use crate::{Error, Picture, Result, Scene, file};
 
 /// The names `folder/{before}{number}{after}`.
 pub(super) struct Numbered {
@@ -34,6 +34,13 @@ impl Numbered {
 
     pub fn path(&self, frame: usize) -> PathBuf {
         self.folder.join(format!("{}{frame:0digits$}{}", self.before, self.after, digits = self.digits))
+    }
+
+    /// Writes one frame, which carries its `scene`.
+    pub fn write(&self, frame: usize, scene: &Scene, picture: &mut Picture) -> Result<()> {
+        let path = self.path(frame);
+        picture.scene = Some(scene.for_storing_at(&path).to_toml());
+        file::write(&path, |output| picture.write_png(output))
     }
 
     /// Refuses names that are not a PNG's, and makes the folder.

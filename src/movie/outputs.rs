@@ -6,7 +6,8 @@ use super::numbered::Numbered;
 use super::{Movie, Plan};
 use crate::figure::Figure;
 use crate::file::Files;
-use crate::scene::{Product, Recipe};
+use crate::render::Request;
+use crate::scene::{Product, Recipe, Scene};
 use crate::{Context, Result};
 
 /// The outputs, sorted by kind.
@@ -45,6 +46,13 @@ impl Outputs {
 
     pub fn has_light_curve(&self) -> bool {
         !self.tables.is_empty() || !self.plots.is_empty()
+    }
+
+    /// Asks for what these outputs need of one frame.
+    pub fn request<'a>(&self, scene: &'a Scene) -> Request<'a> {
+        let request = Request::new(scene);
+        let request = if self.has_frames() { request.picture() } else { request };
+        if self.has_light_curve() { request.image() } else { request }
     }
 
     fn products(&self) -> Vec<Product> {

@@ -1,4 +1,4 @@
-//! Rendering a movie to files, one frame in memory at a time.
+//! Rendering a movie to files, with only a few frames in memory at a time.
 
 use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
@@ -12,8 +12,8 @@ use super::outputs::Outputs;
 use super::{Movie, Plan};
 use crate::figure::{annotate, caption};
 use crate::file::{self, Files, Output};
-use crate::render::Painter;
-use crate::{Error, Picture, Renderer, Result};
+use crate::render::Rendering;
+use crate::{Error, Picture, Renderer, Result, Scene};
 
 impl Movie {
     /// The extensions that [`save`](Self::save) writes.
@@ -26,7 +26,7 @@ impl Movie {
     /// each of `plots`, and in an output that is an `.svg`.
     ///
     /// Every frame and every path is checked before a ray is traced. Numbered frames appear one by one, each of them
-    /// whole, and other files only when the movie is complete.
+    /// whole, and other files only when the movie is complete. The renderer's context can cancel it.
     pub fn save(
         &self,
         renderer: &Renderer,
@@ -36,6 +36,7 @@ impl Movie {
     ) -> Result<()> {
         let plan = Plan::new(self)?;
         let frames = self.frames;
+        let context = renderer.context();
         // A range that goes too far nearly always does so at an end, so those are tried first.
         [0, frames - 1].into_iter().try_for_each(|frame| plan.scene(frame).map(drop))?;
         let mut files = Files::new();
@@ -49,43 +50,45 @@ impl Movie {
         for ((path, extension), output) in outputs.movies.iter().zip(&mut movies) {
             encoders.push((path, Encoder::new(extension, output, format)?));
         }
-        (0..frames).into_par_iter().find_map_first(|frame| plan.scene(frame).err()).map_or(Ok(()), Err)?;
+        let fault = |frame: usize| context.check().and_then(|()| plan.scene(frame)).err();
+        (0..frames).into_par_iter().find_map_first(fault).map_or(Ok(()), Err)?;
         renderer.panorama(&self.scene)?;
         outputs.numbered.iter().try_for_each(|series| series.prepare(frames))?;
 
         let exposure = outputs.has_frames().then(|| Exposure::choose(&plan, renderer)).transpose()?;
         let mut stillness = Stillness::default();
-        for frame in 0..frames {
-            let mut scene = plan.scene(frame)?;
-            let image = curve.is_some().then(|| renderer.image(&scene)).transpose()?;
-            if let (Some(curve), Some(image)) = (&mut curve, &image) {
-                curve.add(&plan, &scene, image)?;
+        let batch_length = renderer.batch_length(size);
+        for first in (0..frames).step_by(batch_length) {
+            let batch = first..frames.min(first + batch_length);
+            let scenes =
+                batch.clone().map(|frame| exposed(&plan, frame, exposure.as_ref())).collect::<Result<Vec<_>>>()?;
+            let requests: Vec<_> = scenes.iter().map(|scene| outputs.request(scene)).collect();
+            for ((frame, scene), rendering) in batch.zip(&scenes).zip(renderer.render(&requests, context)) {
+                context.check()?;
+                let Rendering { image, picture, .. } = rendering?;
+                if let (Some(curve), Some(image)) = (&mut curve, image) {
+                    curve.add(&plan, scene, &image)?;
+                }
+                if let Some(mut picture) = picture {
+                    stillness.watch(&picture);
+                    annotate(&mut picture, scene)?;
+                    if self.caption {
+                        caption(&mut picture, scene, &plan.caption(frame, scene));
+                    }
+                    outputs.numbered.iter().try_for_each(|series| series.write(frame, scene, &mut picture))?;
+                    for (path, encoder) in &mut encoders {
+                        encoder.add(&picture, frame, self.fps).map_err(|error| Error::write(path, error))?;
+                    }
+                }
+                progress((frame + 1) as f64 / frames as f64);
             }
-            if let Some(exposure) = &exposure {
-                exposure.apply(&mut scene)?;
-                renderer.admit(&scene)?;
-                let mut picture = Painter::new(renderer, &scene, image.as_ref())?.picture()?;
-                stillness.watch(&picture);
-                annotate(&mut picture, &scene)?;
-                if self.caption {
-                    caption(&mut picture, &scene, &plan.caption(frame, &scene));
-                }
-                for path in outputs.numbered.iter().map(|series| series.path(frame)) {
-                    picture.scene = Some(scene.for_storing_at(&path).to_toml());
-                    file::write(&path, |output| picture.write_png(output))?;
-                }
-                for (path, encoder) in &mut encoders {
-                    encoder.add(&picture, frame, self.fps).map_err(|error| Error::write(path, error))?;
-                }
-            }
-            progress((frame + 1) as f64 / frames as f64);
         }
 
         if outputs.has_frames() && !stillness.has_moved {
-            renderer.warn("every frame is the same: what varies has no effect on this scene's picture".into());
+            context.warn("every frame is the same: what varies has no effect on this scene's picture");
         }
         for stale in outputs.numbered.iter().map(|series| series.path(frames)).filter(|path| path.exists()) {
-            renderer.warn(format!("{} is left from a longer movie, and later frames may be too", stale.display()));
+            context.warn(format!("{} is left from a longer movie, and later frames may be too", stale.display()));
         }
         for (path, encoder) in encoders {
             encoder.finish().map_err(|error| Error::write(path, error))?;
@@ -95,6 +98,12 @@ impl Movie {
         outputs.tables.iter().try_for_each(|path| file::write(path, |output| curve.write_csv(output)))?;
         outputs.plots.iter().try_for_each(|path| curve.figure().save(path))
     }
+}
+
+/// The scene of one frame, with the movie's exposure if its pictures are wanted.
+fn exposed(plan: &Plan, frame: usize, exposure: Option<&Exposure>) -> Result<Scene> {
+    let mut scene = plan.scene(frame)?;
+    exposure.map_or(Ok(()), |exposure| exposure.apply(&mut scene)).map(|()| scene)
 }
 
 /// Notices a movie whose frames are all the same, without keeping one.

@@ -63,7 +63,7 @@ macro_rules! shared_struct {
         }
     };
 }
-pub(super) use shared_struct;
+pub(crate) use shared_struct;
 
 /// The members of the WGSL struct, one a line.
 pub(super) fn members(fields: &[Field]) -> String {

@@ -1,26 +1,30 @@
 //! A scene made ready for the kernel: the numbers it reads, and the choices that specialise it.
 
 mod camera;
-mod fields;
-mod page_thorne;
+pub(crate) mod fields;
+mod output;
 mod panorama;
 mod plunge;
+mod purpose;
 pub(crate) mod pyramid;
-pub(crate) mod source;
 mod uniforms;
 mod variant;
 mod wgsl;
 
 use std::sync::Arc;
 
+pub(crate) use output::{
+    CROSSING_COLUMNS, MOST_CHANNELS, Output, RAY_COLUMNS, RECORD_LENGTH, RECORDED_CROSSINGS, Values,
+};
 pub(crate) use panorama::Panorama;
-use source::Source;
+pub(crate) use purpose::{Backdrop, Purpose};
 pub(crate) use uniforms::{UNLIMITED_ORDER, Uniforms};
-pub(crate) use variant::{CROSSING_COLUMNS, Output, RAY_COLUMNS, RECORD_LENGTH, RECORDED_CROSSINGS, Variant};
+pub(crate) use variant::Variant;
 pub(crate) use wgsl::Shader;
 
 use crate::Result;
-use crate::scene::{Projection, Scene, SkyKind, SourceKind};
+use crate::scene::{CameraKind, Projection, Scene, SkyKind, SourceKind};
+use crate::source::Source;
 use crate::spacetime::{Metric, Spacetime, with_metric};
 
 /// The angle of one step in `f32`, at which its error is about that of round-off.
@@ -47,10 +51,16 @@ pub(crate) struct Program {
 impl Program {
     /// The program that gives `output` of a valid scene, with the intensity in the source's own unit and no sky.
     pub(crate) fn new(scene: &Scene, output: Output, double: bool) -> Result<Self> {
-        with_metric!(scene.spacetime, metric => Self::in_metric(metric, scene, output, double))
+        Self::for_purpose(scene, Purpose { double, ..Purpose::plain(output) })
     }
 
-    fn in_metric<M: Metric>(metric: M, scene: &Scene, output: Output, double: bool) -> Result<Self> {
+    /// The program of a valid scene. It is whole, and nothing in it is set later.
+    pub(crate) fn for_purpose(scene: &Scene, purpose: Purpose) -> Result<Self> {
+        with_metric!(scene.spacetime, metric => Self::in_metric(metric, scene, purpose))
+    }
+
+    fn in_metric<M: Metric>(metric: M, scene: &Scene, purpose: Purpose) -> Result<Self> {
+        let Purpose { output, double, most_steps, gas_gain, backdrop } = purpose;
         let stiffness = (scene.spacetime.spin.abs() / M::TRAITS.stiff_spin).max(1.0);
         // Errors grow about as fast as the spin, and fall as the sixth power of the step.
         let step = if double { DOUBLE_STEP } else { SINGLE_STEP } * scene.image.step_scale / stiffness.powf(1.0 / 6.0);
@@ -79,6 +89,12 @@ impl Program {
         if traits.opaque && (scene.image.order.is_none() || output == Output::Color) {
             uniforms.last_crossing = uniforms.max_steps;
         }
+        uniforms.max_steps = most_steps.map_or(uniforms.max_steps, |most| uniforms.max_steps.min(most));
+        uniforms.gain *= gas_gain;
+        if let Some(backdrop) = &backdrop {
+            uniforms.sky_seed = f64::from(scene.sky.seed);
+            uniforms.sky_gain = scene.sky.brightness * adaptation(metric, scene, &uniforms) * backdrop.gain;
+        }
 
         let variant = Variant {
             spacetime: scene.spacetime.kind,
@@ -89,10 +105,21 @@ impl Program {
             projection: if scene.is_near() { scene.camera.projection } else { Projection::default() },
             source: kind,
             traits,
-            sky: SkyKind::None,
+            sky: if backdrop.is_some() { scene.sky.kind } else { SkyKind::None },
             output,
         };
-        Ok(Self { spacetime: scene.spacetime, variant, uniforms, source, panorama: None, double, epoch })
+        let panorama = backdrop.and_then(|backdrop| backdrop.panorama);
+        Ok(Self { spacetime: scene.spacetime, variant, uniforms, source, panorama, double, epoch })
+    }
+
+    /// The same rays with the same steps, in `f64` if `double` and otherwise in `f32`.
+    pub(crate) fn in_precision(&self, double: bool) -> Self {
+        Self { double, ..self.clone() }
+    }
+
+    /// The same view on pixels that are `factor` times as wide.
+    pub(crate) fn with_larger_pixels(&self, factor: f64) -> Self {
+        Self { uniforms: Uniforms { pixel: self.uniforms.pixel * factor, ..self.uniforms.clone() }, ..self.clone() }
     }
 
     /// How many times as many steps its rays may take as those of the plainest scene with the same shader.
@@ -108,5 +135,14 @@ impl Program {
     /// The contents of the shader's `scene`: the common numbers, and then the source's own.
     pub(crate) fn packed_uniforms(&self) -> Vec<f32> {
         [fields::pack(&fields::Fields::fields(&self.uniforms)), fields::pack(&self.source.fields())].concat()
+    }
+}
+
+/// The factor on the sky's light to which the camera has adapted. One that hovers sees the whole sky blueshifted by one
+/// over its lapse, and so brightened by the fourth power of that.
+fn adaptation(metric: impl Metric, scene: &Scene, uniforms: &Uniforms) -> f64 {
+    match scene.camera.kind {
+        CameraKind::Hover => metric.zamo(uniforms.start_u, uniforms.cos_inclination).lapse_squared.powi(2),
+        CameraKind::Distant | CameraKind::Rain => 1.0,
     }
 }

@@ -3,11 +3,12 @@
 use std::fmt::Display;
 
 use super::fields::{self, Fields, Value};
-use super::source::{Shape, Source};
+use super::output::{CROSSING_COLUMNS, MOST_CHANNELS, Output, RAY_COLUMNS, RECORD_LENGTH, RECORDED_CROSSINGS};
 use super::uniforms::{UNLIMITED_ORDER, Uniforms};
-use super::variant::{CROSSING_COLUMNS, Output, RAY_COLUMNS, RECORD_LENGTH, RECORDED_CROSSINGS, Variant};
+use super::variant::Variant;
 use crate::lanes::{HASH_MULTIPLIERS, TINY};
 use crate::scene::{Projection, SkyKind};
+use crate::source::{Shape, Source};
 
 macro_rules! files {
     ($($name:literal),*) => {
@@ -102,7 +103,8 @@ impl Shader {
             constant(name, flag);
         }
         for (name, count) in [
-            ("channels", variant.output.channels()),
+            ("channels", variant.output.width()),
+            ("most_channels", MOST_CHANNELS),
             ("ray_columns", RAY_COLUMNS),
             ("crossing_columns", CROSSING_COLUMNS),
             ("recorded_crossings", RECORDED_CROSSINGS),

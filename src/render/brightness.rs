@@ -3,13 +3,14 @@
 //! These rays always run on the processor, so that every back end gets the same scales.
 
 use super::job::{Job, Pixels};
+use super::precision::beyond_single;
 use super::quadrature::{Quadrature, Resolution, Rule, first_channel};
-use super::source_traits::{SourceTraits, Spot};
-use super::{Renderer, beyond_single, cpu, lock};
+use super::{Renderer, cpu};
 use crate::constants::RAYLEIGH_JEANS;
 use crate::picture::ValueUnit;
 use crate::program::{Output, Program};
 use crate::scene::Scene;
+use crate::source::{Outline, Spot};
 use crate::{Error, Result};
 
 /// Jy in one erg/(s cm² Hz).
@@ -31,11 +32,6 @@ const NEAR_RAYS: f64 = 64.0;
 const SOLID_CONTRAST: f64 = 80.0;
 const SOLID_RADIUS: f64 = 25.0;
 
-/// The source's own intensity at points of a valid scene's picture, in `f32` on this thread, with little set-up.
-pub(crate) fn intensities(scene: &Scene, points: &[[f64; 2]]) -> Result<Vec<f32>> {
-    Ok(cpu::run(&Program::new(scene, Output::Intensity, false)?, &Job::points(points)).0.swap_remove(0))
-}
-
 /// A value, and how much it counts.
 struct Weighted {
     value: f64,
@@ -56,7 +52,7 @@ fn exceeded(samples: impl Iterator<Item = Weighted>, share: f64) -> f64 {
 
 /// The first channel of `program` at the points of one of the quadrature's rules, each weighted by its area.
 fn trace(program: &Program, quadrature: &Quadrature, rule: &Rule) -> Vec<Weighted> {
-    let values = first_channel(&Program { double: quadrature.double, ..program.clone() }, &rule.points);
+    let values = first_channel(&program.in_precision(quadrature.double), &rule.points);
     values.into_iter().zip(&rule.areas).map(|(value, &weight)| Weighted { value: value.into(), weight }).collect()
 }
 
@@ -64,8 +60,7 @@ fn trace(program: &Program, quadrature: &Quadrature, rule: &Rule) -> Vec<Weighte
 fn near_bright_level(scene: &Scene, program: &Program) -> f64 {
     let size = scene.image.size;
     let shrink = size.width.max(size.height) as f64 / NEAR_RAYS;
-    let mut coarse = program.clone();
-    coarse.uniforms.pixel *= shrink;
+    let coarse = program.with_larger_pixels(shrink);
     let [columns, rows] = [size.width, size.height].map(|side| (side as f64 / shrink).ceil() as usize);
     let pixels = Pixels::Grid { corner: [columns, rows].map(|side| 0.5 - 0.5 * side as f64), columns, rows };
     let (planes, _) = cpu::run(&coarse, &Job { pixels, samples: 1 });
@@ -73,7 +68,7 @@ fn near_bright_level(scene: &Scene, program: &Program) -> f64 {
 }
 
 /// A distant camera's bright level, from the whole source, so that it does not change with the field or the size.
-fn distant_bright_level(scene: &Scene, program: &Program, source: &SourceTraits) -> Result<f64> {
+fn distant_bright_level(scene: &Scene, program: &Program, source: &Outline) -> Result<f64> {
     let quadrature = Quadrature::new(scene, program, source, EXPOSURE_RESOLUTION)?;
     let rule = quadrature.whole_screen();
     let samples = trace(program, &quadrature, &rule);
@@ -103,12 +98,12 @@ fn whole_source(scene: &Scene) -> Scene {
 }
 
 /// ∫ I dα dβ of a scene that [`whole_source`] gave, in the source's own unit. A spot's is its mean over an orbit.
-fn luminosity(scene: &Scene, source: &SourceTraits) -> Result<f64> {
+fn luminosity(scene: &Scene, source: &Outline) -> Result<f64> {
     let double = beyond_single(scene, Some(source.extent(scene)))?.is_some();
     let program = Program::new(scene, Output::Intensity, double)?;
     let resolution = if source.solid { SOLID_FLUX_RESOLUTION } else { FLUX_RESOLUTION };
     // Over an orbit, a spot fills its annulus.
-    let quadrature = Quadrature::new(scene, &program, &SourceTraits { spot: None, ..*source }, resolution)?;
+    let quadrature = Quadrature::new(scene, &program, &Outline { spot: None, ..*source }, resolution)?;
     let rule = quadrature.whole_screen();
     match &source.spot {
         Some(spot) => (0..=source.highest_order).map(|order| mean_spot_light(spot, order, &quadrature, &rule)).sum(),
@@ -131,7 +126,7 @@ fn mean_spot_light(spot: &Spot, order: u32, quadrature: &Quadrature, rule: &Rule
 impl Renderer {
     /// The value of a program's first channel that only the source's bright parts exceed.
     pub(super) fn bright_level(&self, scene: &Scene, program: &Program) -> Result<f64> {
-        match SourceTraits::of(scene) {
+        match scene.outline() {
             _ if scene.is_near() => Ok(near_bright_level(scene, program)),
             Some(source) => distant_bright_level(scene, program, &source),
             // The only light is the uniform background's.
@@ -140,27 +135,22 @@ impl Renderer {
     }
 
     /// The source's [`luminosity`], which is kept from one scene to the next while the source stays the same.
-    fn held_luminosity(&self, scene: &Scene, source: &SourceTraits) -> Result<f64> {
-        let whole = whole_source(scene);
-        if let Some((_, sum)) = lock(&self.luminosity).as_ref().filter(|(held, _)| *held == whole) {
-            return Ok(*sum);
-        }
-        let sum = luminosity(&whole, source)?;
-        *lock(&self.luminosity) = Some((whole, sum));
-        Ok(sum)
+    fn held_luminosity(&self, scene: &Scene, source: &Outline) -> Result<f64> {
+        self.caches.luminosity.get_or_make(whole_source(scene), |whole| luminosity(whole, source))
     }
 
     /// What turns the source's own intensity into the unit of the scene's image.
     pub(super) fn unit_factor(&self, scene: &Scene) -> Result<f64> {
         let unit = scene.value_unit();
         let (ValueUnit::JyPerPixel | ValueUnit::Kelvin, Some(solid_angle), Some(source)) =
-            (unit, scene.solid_angle(), SourceTraits::of(scene))
+            (unit, scene.solid_angle(), scene.outline())
         else {
             return Ok(1.0);
         };
+        let has_own_flux = scene.character().is_some_and(|source| source.own_brightness.is_some());
         // Jy in each (GM/c²)².
         let jansky = match scene.units.flux {
-            None if source.has_own_flux => JANSKY_IN_CGS * solid_angle,
+            None if has_own_flux => JANSKY_IN_CGS * solid_angle,
             flux => match self.held_luminosity(scene, &source)? {
                 0.0 => 0.0,
                 sum => flux.unwrap_or(1.0) / sum,

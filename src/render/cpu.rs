@@ -3,7 +3,7 @@
 use super::job::{Job, Pixels, Planes, Statistics};
 use crate::kernel::{self, Kernel, Tally};
 use crate::lanes::{MAX_LANES, Real, with_lanes};
-use crate::program::{Program, RECORD_LENGTH};
+use crate::program::{MOST_CHANNELS, Program, RECORD_LENGTH};
 use crate::spacetime::{Metric, with_metric};
 
 /// Neighbouring rays take like numbers of steps, so in a grid the lanes cover a block of this many rows, not a line.
@@ -35,7 +35,7 @@ fn lane_rows(width: usize) -> [f64; MAX_LANES] {
 
 /// Planes of zeros for a job. Each is allocated on its own, since a copy would touch all its pages.
 fn blank_planes(program: &Program, job: &Job) -> Planes {
-    (0..program.variant.output.channels()).map(|_| vec![0.0; job.count()]).collect()
+    (0..program.variant.output.width()).map(|_| vec![0.0; job.count()]).collect()
 }
 
 /// The first points in lanes, with the last repeated to fill them.
@@ -114,7 +114,7 @@ fn shade_job<M: Metric, F: Real>(kernel: &Kernel<M>, program: &Program, job: &Jo
                     }
                     Pixels::List(points) => (load_points(&points[column..], zero), pixel),
                 };
-                let mut sums = [zero; 4];
+                let mut sums = [zero; MOST_CHANNELS];
                 let mut tally = Tally::new(zero);
                 for sample in 0..job.depth() {
                     let [dx, dy] = job.offset(sample);

@@ -35,6 +35,7 @@ impl<'a> Job<'a> {
         Self { pixels: Pixels::List(points), samples: 1 }
     }
 
+    /// The number of pixels.
     pub(crate) fn count(&self) -> usize {
         match self.pixels {
             Pixels::Grid { columns, rows, .. } => columns * rows,
@@ -59,7 +60,7 @@ pub(crate) fn centre(size: Size, column: usize, row: usize) -> [f64; 2] {
     [column as f64 + 0.5 - 0.5 * size.width as f64, row as f64 + 0.5 - 0.5 * size.height as f64]
 }
 
-/// A value for each pixel, in each channel.
+/// For each [channel](crate::program::Output::channels) in turn, its value in each pixel.
 pub(crate) type Planes = Vec<Vec<f32>>;
 
 /// The work that rays took, and their error.

@@ -9,12 +9,13 @@ use glam::DVec2;
 
 use super::job::{Job, Pixels, Planes, centre};
 use super::quadrature::{Quadrature, Resolution, Rule, flattening, ring_scale};
-use super::source_traits::SourceTraits;
 use super::zone::{Zone, ZonePixel};
-use super::{Renderer, cpu, lock};
+use super::{Renderer, cpu};
 use crate::Result;
+use crate::context::lock;
 use crate::program::{Output, Program};
 use crate::scene::{Samples, Scene, Size};
+use crate::source::Outline;
 
 /// The rays along a pixel's side where the picture bends, and at an edge.
 const BEND_SIDE: u8 = 3;
@@ -61,16 +62,15 @@ impl<'a> Sampler<'a> {
         let mut spokes = None;
         let output = program.variant.output;
         let pixel = program.uniforms.pixel;
-        match (SourceTraits::of(scene).filter(|_| output != Output::Captured), scene.image.samples) {
+        match (scene.outline().filter(|_| output.shows_gas()), scene.image.samples) {
             (Some(source), Samples::Auto) => {
                 let step = if scene.image.order.is_some_and(|order| order > 0) { SUB_RING_STEP } else { CELL_STEP };
                 let resolution = Resolution { spokes: SPOKES, step, pixel: Some(pixel) };
                 let quadrature = Quadrature::new(scene, &program, &source, resolution)?;
                 if quadrature.may_miss_light {
-                    renderer.warn(
+                    renderer.context().warn(
                         "the source's image is too fine to be followed everywhere, so its flux may be wrong; use a \
-                         wider source, or a lower image.order"
-                            .into(),
+                         wider source, or a lower image.order",
                     );
                 }
                 // Colours are already exposed, so their bright parts are near 1.
@@ -81,7 +81,7 @@ impl<'a> Sampler<'a> {
             (Some(source), Samples::Grid(side))
                 if output == Output::Intensity && pixel / f64::from(side) > narrowest_light(scene, &source) =>
             {
-                renderer.warn(format!(
+                renderer.context().warn(format!(
                     "image.samples is {side}, so the rays lie further apart than the source's image is wide and the \
                      flux may be far off; use auto, or smaller pixels"
                 ));
@@ -97,7 +97,9 @@ impl<'a> Sampler<'a> {
         }
         // A margin of one pixel gives every pixel of the band its four neighbours.
         let mut planes = self.renderer.run(&self.program, &Job::rows(self.size, rows, 1, 1))?;
-        let mut sides = self.grid_sides(&planes[0], rows.len());
+        let mut sides = vec![1; rows.len() * self.size.width];
+        let channels = self.program.variant.output.channels().iter().zip(&planes);
+        channels.filter(|(channel, _)| channel.shows_edges).for_each(|(_, guide)| self.raise_sides(guide, &mut sides));
         planes.iter_mut().for_each(|plane| remove_margin(plane, self.size.width, rows.len()));
         if let Some(spokes) = &self.spokes {
             self.sum_zone(spokes, rows, &mut planes, &mut sides)?;
@@ -108,10 +110,9 @@ impl<'a> Sampler<'a> {
         Ok(planes)
     }
 
-    /// The rays that each pixel needs along its side, judged from the first channel with its margin.
-    fn grid_sides(&self, guide: &[f32], height: usize) -> Vec<u8> {
+    /// Raises the rays along each pixel's side to what one channel needs there. `guide` is that channel with its margin.
+    fn raise_sides(&self, guide: &[f32], sides: &mut [u8]) {
         let width = self.size.width;
-        let mut sides = vec![1; height * width];
         // Unlike `f32::max`, this need not handle NaN, so the loop is vectorised.
         let larger = |a: f32, b: f32| if a > b { a } else { b };
         for (row, sides) in sides.chunks_mut(width).enumerate() {
@@ -125,10 +126,9 @@ impl<'a> Sampler<'a> {
                 let nearby = larger(larger(left[k].abs(), right[k].abs()), larger(below[k].abs(), above[k].abs()));
                 let scale = larger(nearby, middle[k].abs()) + self.floor;
                 let bent = if bend > BENDS * scale { BEND_SIDE } else { 1 };
-                *side = if bend > BREAKS * scale { EDGE_SIDE } else { bent };
+                *side = (*side).max(if bend > BREAKS * scale { EDGE_SIDE } else { bent });
             }
         }
-        sides
     }
 
     /// Replaces each pixel that needs `side` rays along its side by their mean.
@@ -196,8 +196,10 @@ impl<'a> Sampler<'a> {
         if quadrature.double == self.program.double {
             return self.renderer.run(&self.program, &job);
         }
-        self.renderer.note("the source's image is too narrow for f32, so f64 renders the pixels that hold it".into());
-        let (planes, statistics) = cpu::run(&Program { double: true, ..self.program.clone() }, &job);
+        self.renderer
+            .context()
+            .note("the source's image is too narrow for f32, so f64 renders the pixels that hold it");
+        let (planes, statistics) = cpu::run(&self.program.in_precision(true), &job);
         lock(&self.renderer.report).statistics += statistics;
         Ok(planes)
     }
@@ -213,7 +215,7 @@ fn remove_margin(plane: &mut Vec<f32>, width: usize, height: usize) {
 }
 
 /// Roughly the full width of the image that holds most of the scene's light, in the kernel's coordinates.
-fn narrowest_light(scene: &Scene, source: &SourceTraits) -> f64 {
+fn narrowest_light(scene: &Scene, source: &Outline) -> f64 {
     let radius = source.annulus.middle();
     let half_width = match scene.image.order {
         None | Some(0) => {

@@ -4,26 +4,33 @@ use std::sync::LazyLock;
 
 use crate::picture::{ColorScale, linear_from_srgb, srgb_from_linear};
 
-/// The intervals of the tables.
+/// The intervals in the table of sRGB codes. With this many, interpolating in it is right to 16 bits.
 const STEPS: usize = 4096;
 
 /// Brings linear red, green and blue within 0 to 1. Light is shown as it is up to half of white, and brighter light
 /// bends smoothly towards white. Glare spills into all three, or a deep red would stay flat however bright it grew.
 pub(super) fn compress([red, green, blue]: [&mut [f32]; 3]) {
+    /// Glare starts where the three colours add up to this, which is a little below pure white.
     const GLARE: f32 = 2.5;
+    /// The share of the light beyond that which spills into each colour, once the glare has fully set in.
     const SPILL: f32 = 0.025;
+    /// The light beyond `GLARE` at which it has half set in.
     const ONSET: f32 = 30.0;
+    // This meets the straight line at 0.5 with the same slope, and tends to 1.
     let bent = |light: f32| if light > 0.5 { 1.0 - 0.25 / light } else { light };
     for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
         let excess = *red + *green + *blue - GLARE;
         // It sets in gradually, so that no contour shows where it starts.
         let excess = if excess > 0.0 { excess } else { 0.0 };
         let spill = SPILL * excess * (excess / (excess + ONSET));
-        (*red, *green, *blue) = (bent(*red + spill), bent(*green + spill), bent(*blue + spill));
+        *red = bent(*red + spill);
+        *green = bent(*green + spill);
+        *blue = bent(*blue + spill);
     }
 }
 
-/// Interpolates in a table that runs from 0 to 1, with one spare entry.
+/// The entry below `place` in a table that runs from 0 to 1, and how far `place` lies towards the next entry. The table
+/// has one spare entry, so that there is a next one at 1 too.
 #[inline]
 fn bracket(place: f32) -> (usize, f32) {
     let at = place * STEPS as f32;
@@ -31,9 +38,10 @@ fn bracket(place: f32) -> (usize, f32) {
     (below, at - below as f32)
 }
 
-/// Writes the sRGB code of each light from 0 to 1 into one colour of a row of pixels.
+/// Writes the sRGB code of each light from 0 to 1 into one colour of a row of pixels. `part` is 0 for red, 1 for
+/// green and 2 for blue. `lights` is used as scratch space.
 pub(super) fn encode(lights: &mut [f32], part: usize, bit_depth: u8, row: &mut [u8]) {
-    // Over the root of the light, the code is nearly a straight line.
+    // The table is indexed by the square root of the light, against which the code is nearly a straight line.
     static CODES: LazyLock<Vec<f32>> = LazyLock::new(|| {
         (0..STEPS + 2).map(|k| srgb_from_linear((k as f64 / STEPS as f64).powi(2)).min(1.0) as f32).collect()
     });
@@ -47,8 +55,10 @@ pub(super) fn encode(lights: &mut [f32], part: usize, bit_depth: u8, row: &mut [
             pixel[2 * part..][..2].copy_from_slice(&((65535.0 * code + 0.5) as u16).to_be_bytes());
         }
     } else {
-        // Adding 2²³ rounds to a whole number and leaves it in the low bits.
-        let (bytes, whole) = (&BYTES[..STEPS + 2], (1 << 23) as f32);
+        // An `f32` above 2²³ has no fraction. So adding that rounds to a whole number and leaves it in the low bits, which
+        // is quicker than a conversion.
+        let whole = (1 << 23) as f32;
+        let bytes = &BYTES[..STEPS + 2];
         for (pixel, &root) in row.as_chunks_mut::<3>().0.iter_mut().zip(&*lights) {
             pixel[part] = bytes[((root * STEPS as f32 + whole).to_bits() as usize & 0xffff).min(STEPS)];
         }
@@ -71,14 +81,17 @@ impl Palette {
         Self { scale, lights: (0..Self::ENTRIES + 2).map(light).collect() }
     }
 
+    /// The linear red, green and blue of `value`. NaN is black.
     #[inline]
     pub(super) fn light(&self, value: f32) -> [f32; 3] {
         if value.is_nan() {
             return [0.0; 3];
         }
         let at = self.scale.place(f64::from(value)) as f32 * Self::ENTRIES as f32;
-        let (below, share) = (at as i32 as usize, at - (at as i32) as f32);
-        let (low, high) = (self.lights[below], self.lights[below + 1]);
+        let below = at as i32 as usize;
+        let share = at - below as f32;
+        let low = self.lights[below];
+        let high = self.lights[below + 1];
         [0, 1, 2].map(|part| low[part] + share * (high[part] - low[part]))
     }
 }

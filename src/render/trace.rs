@@ -10,7 +10,7 @@ use super::job::Job;
 use super::{Renderer, cpu};
 use crate::Result;
 use crate::kernel::{self, Fate, Kernel, Record};
-use crate::program::{Output, Program, RECORDED_CROSSINGS};
+use crate::program::{Output, Program, Purpose, RECORDED_CROSSINGS};
 use crate::scene::{Length, Projection, Scene};
 use crate::spacetime::{Metric, with_metric};
 
@@ -97,6 +97,10 @@ impl Renderer {
     /// angle plays no part. For a near camera, a point's distance from (0, 0) is its angle in degrees from the look
     /// direction, whatever the projection.
     pub fn trace(&self, scene: &Scene, points: &[[f64; 2]]) -> Result<Vec<TracedRay>> {
+        self.watching_rays(|renderer| renderer.follow(scene, points))
+    }
+
+    fn follow(&self, scene: &Scene, points: &[[f64; 2]]) -> Result<Vec<TracedRay>> {
         scene.validate()?;
         let mut scene = scene.clone();
         if scene.is_near() {
@@ -104,7 +108,7 @@ impl Renderer {
         }
         scene.camera.position_angle = 0.0;
         scene.camera.projection = Projection::Fisheye;
-        let program = self.program(&scene, Output::Record, Some(reach(points)?))?;
+        let program = self.program(&scene, Purpose::plain(Output::Record), Some(reach(points)?))?;
         let parts = points.par_chunks(if self.gpu().is_some() { GPU_CHUNK } else { CPU_CHUNK }).map(|points| {
             let scaled = in_kernel_units(&scene, &program, points)?;
             let (rows, statistics) = match self.try_gpu(&program, &Job::points(&scaled))? {

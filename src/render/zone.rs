@@ -7,8 +7,8 @@ use glam::DVec2;
 
 use super::job::centre;
 use super::quadrature::{Place, Quadrature, Sector, flattening};
-use super::source_traits::{SPOT_REACH, SourceTraits};
 use crate::scene::{Scene, Size};
+use crate::source::{Outline, SPOT_REACH};
 
 /// A grid resolves an image whose half-width is this many pixels, with no help from refinement.
 const RESOLVED: f64 = 1.5;
@@ -37,7 +37,7 @@ pub(super) struct Zone(Vec<ZonePixel>);
 
 impl Zone {
     /// The zone of a scene's picture, whose pixels have the side `pixel` in the kernel's coordinates.
-    pub(super) fn new(scene: &Scene, source: &SourceTraits, quadrature: &Quadrature, pixel: f64) -> Self {
+    pub(super) fn new(scene: &Scene, source: &Outline, quadrature: &Quadrature, pixel: f64) -> Self {
         // A sub-ring is as much narrower than its distance from the critical curve as the source is narrow.
         let margin = (RESOLVED_BY_REFINEMENT / source.narrowness()).clamp(MARGINS.start, MARGINS.end);
         let mut marker = Marker { quadrature, size: scene.image.size, pixel, margin, pixels: Vec::new() };

@@ -1,13 +1,18 @@
 //! Refusing scenes that cannot be rendered.
 
 use super::edit::lookup;
-use super::{Brightness, CameraKind, Key, Projection, Quantity, Samples, Scene, Size, SkyKind, SourceKind};
+use super::{Brightness, Camera, CameraKind, Key, Projection, Quantity, Samples, Scene, Size, SkyKind};
 use crate::picture::Stretch;
 use crate::{Error, Result};
 
 /// The range of a distant camera's field, in GM/c².
 const FIELDS: [f64; 2] = [1e-6, 1e9];
 
+/// The narrowest field of a near camera, and the widest of a pinhole, which cannot see all of 180°. Both in degrees.
+const NARROWEST_ANGLE: f64 = 1e-6;
+const WIDEST_PINHOLE: f64 = 179.0;
+
+/// Returns a refusal with the formatted message unless the condition holds. One that meets a NaN does not hold.
 macro_rules! require {
     ($condition:expr, $($message:tt)*) => {
         let holds: bool = $condition;
@@ -27,12 +32,7 @@ impl Scene {
         self.validate_camera()?;
         self.validate_image()?;
         self.validate_units()?;
-
-        let (isco, orbit) = (self.spacetime.isco(), self.hotspot.radius);
-        require!(
-            self.source.kind != SourceKind::Hotspot || orbit >= isco,
-            "hotspot.radius is {orbit}; it must be at least {isco:.4}, the innermost stable orbit at this spin"
-        );
+        self.described().map_or(Ok(()), |source| source.validate(self))?;
         require!(
             self.sky.kind != SkyKind::Panorama || self.sky.file.is_some(),
             "sky.kind is panorama, which needs sky.file"
@@ -50,8 +50,8 @@ impl Scene {
     }
 
     fn validate_camera(&self) -> Result<()> {
-        let (camera, field) = (&self.camera, self.field()?);
-        let (fov, radius, kind, horizon) = (camera.fov, camera.radius, self.spacetime.kind, self.spacetime.horizon());
+        let camera @ &Camera { fov, radius, projection, .. } = &self.camera;
+        let field = self.field()?;
         if !self.is_near() {
             let [least, most] = FIELDS;
             require!(
@@ -60,12 +60,13 @@ impl Scene {
             );
             return Ok(());
         }
-        let (projection, widest) =
-            (camera.projection, if camera.projection == Projection::Perspective { 179.0 } else { 360.0 });
+        let widest = if projection == Projection::Perspective { WIDEST_PINHOLE } else { 360.0 };
         require!(
-            (1e-6..=widest).contains(&field),
-            "camera.fov is {fov}; a {projection} camera needs it from 1e-6 to {widest} degrees"
+            (NARROWEST_ANGLE..=widest).contains(&field),
+            "camera.fov is {fov}; a {projection} camera needs it from {NARROWEST_ANGLE:e} to {widest} degrees"
         );
+        let kind = self.spacetime.kind;
+        let horizon = self.spacetime.inner_radius();
         require!(
             radius > horizon || camera.kind != CameraKind::Hover,
             "camera.radius is {radius}; nothing can hover on or inside the horizon, so it must be above {horizon:.6}{}",
@@ -79,7 +80,8 @@ impl Scene {
     }
 
     fn validate_image(&self) -> Result<()> {
-        let (size @ Size { width, height }, source) = (self.image.size, &self.source);
+        let size @ Size { width, height } = self.image.size;
+        let source = &self.source;
         require!(
             [width, height].iter().all(|side| (1..=Size::MAX_SIDE).contains(side))
                 && width * height <= Size::MAX_PIXELS,
@@ -93,11 +95,11 @@ impl Scene {
         }
         if let Some(order) = self.image.order {
             require!(
-                source.kind != SourceKind::None && self.image.quantity != Quantity::Captured,
+                self.has_gas() && self.image.quantity != Quantity::Captured,
                 "image.order is {order}, but only the light of gas has orders; unset it, or choose a source and its light"
             );
             require!(
-                order <= source.max_order || !matches!(source.kind, SourceKind::Rings | SourceKind::Hotspot),
+                order <= source.max_order || !self.character().is_some_and(|source| source.has_limited_orders),
                 "image.order is {order}; it must be from 0 to source.max_order, which is {} and may be raised",
                 source.max_order
             );

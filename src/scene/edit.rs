@@ -5,7 +5,7 @@ use std::path::Path;
 use toml::{Table, Value};
 
 use super::keys::Rule;
-use super::{Key, Length, Projection, Scene, SkyKind};
+use super::{Key, Length, Projection, Scene, SkyKind, Units};
 use crate::{Error, Result};
 
 impl Scene {
@@ -40,6 +40,7 @@ impl Scene {
         text.parse().map_err(|_| Error::input(format!("{key} is {text}, which is not a bare number")))
     }
 
+    /// The scene as TOML, with a table for each section.
     pub(super) fn table(&self) -> Table {
         // Only a file name that is not Unicode cannot be TOML, and `validate` refuses that.
         Table::try_from(self).unwrap_or_default()
@@ -54,28 +55,10 @@ impl Scene {
         })?;
         let given = |name: &str| settings.iter().any(|(key, _)| key.name() == name);
 
-        let (camera, fisheye) = (&changed.camera, changed.camera.projection == Projection::Fisheye);
-        let new_lens = changed.is_near() && camera.projection != self.camera.projection;
-        if !given("camera.fov") && (changed.is_near() != self.is_near() || new_lens) {
-            changed.camera.fov = match changed.is_near() {
-                true => Length::Degrees(if fisheye { 180.0 } else { 100.0 }),
-                false => Self::default().camera.fov,
-            };
+        if !given("camera.fov") {
+            changed.reset_field_if_camera_changed(self);
         }
-        let units = &mut changed.units;
-        if let (Some(theta_g), Some(from), Some(to)) = (&mut units.theta_g, self.units.distance, units.distance)
-            && !given("units.theta_g")
-        {
-            // Moving a black hole keeps its mass.
-            *theta_g *= from / to;
-        }
-        if units.theta_g.is_some() && units.mass.is_some() && units.distance.is_some() {
-            let scales =
-                [("theta_g", &mut units.theta_g), ("distance", &mut units.distance), ("mass", &mut units.mass)];
-            if let Some((_, implied)) = scales.into_iter().find(|(name, _)| !given(&format!("units.{name}"))) {
-                *implied = None;
-            }
-        }
+        changed.units.follow_changes(&self.units, given);
         if given("sky.file") && !given("sky.kind") && changed.sky.file.is_some() {
             changed.sky.kind = SkyKind::Panorama;
         }
@@ -83,14 +66,33 @@ impl Scene {
         Ok(())
     }
 
+    /// A field that suited the camera `before` makes no sense for another kind, so that gets its own usual one.
+    fn reset_field_if_camera_changed(&mut self, before: &Self) {
+        /// In degrees: a wide-angle lens, and a fisheye that sees half the sky.
+        const USUAL_ANGLE: f64 = 100.0;
+        const FISHEYE_ANGLE: f64 = 180.0;
+        let has_new_lens = self.is_near() && self.camera.projection != before.camera.projection;
+        if self.is_near() != before.is_near() || has_new_lens {
+            self.camera.fov = match self.camera.projection {
+                _ if !self.is_near() => Self::default().camera.fov,
+                Projection::Fisheye => Length::Degrees(FISHEYE_ANGLE),
+                Projection::Perspective | Projection::Equirectangular => Length::Degrees(USUAL_ANGLE),
+            };
+        }
+    }
+
+    /// The scene with `settings` and nothing else changed. It goes by way of TOML, so that each field's own type reads it.
     fn with(&self, settings: &[(&'static Key, Value)], folder: &Path) -> Result<Self> {
         let mut table = self.table();
         for (key, value) in settings {
-            let (section, field) = key.parts();
+            let section = key.section();
+            let field = key.field();
             let Some(Value::Table(section)) = table.get_mut(section) else { continue };
             match key.normalize(value, folder)? {
                 Some(value) => section.insert(field.into(), value),
+                // Only a key that is unset by default may be unset.
                 None if lookup(&Self::default().table(), key).is_none() => section.remove(field),
+                // A length's own type then refuses the word, and says what it would take.
                 None if matches!(key.rule, Rule::Extent) => section.insert(field.into(), value.clone()),
                 None => return Err(key.refuse(value)),
             };
@@ -100,7 +102,33 @@ impl Scene {
     }
 }
 
+impl Units {
+    /// Keeps θg, the mass and the distance consistent after some were changed from `before`. Any two fix the third.
+    /// `given` tells whether the user has just set a key.
+    fn follow_changes(&mut self, before: &Self, given: impl Fn(&str) -> bool) {
+        if let (Some(theta_g), Some(from), Some(to)) = (&mut self.theta_g, before.distance, self.distance)
+            && !given("units.theta_g")
+        {
+            // Moving a black hole keeps its mass.
+            *theta_g *= from / to;
+        }
+        if self.theta_g.is_some() && self.mass.is_some() && self.distance.is_some() {
+            // The first of these that the user has not just set is dropped.
+            let scales = [
+                ("units.theta_g", &mut self.theta_g),
+                ("units.distance", &mut self.distance),
+                ("units.mass", &mut self.mass),
+            ];
+            if let Some((_, implied)) = scales.into_iter().find(|(name, _)| !given(name)) {
+                *implied = None;
+            }
+        }
+    }
+}
+
+/// The value of `key` in a scene's [table](Scene::table), unless it is unset.
 pub(super) fn lookup<'a>(table: &'a Table, key: &Key) -> Option<&'a Value> {
-    let (section, field) = key.parts();
+    let section = key.section();
+    let field = key.field();
     table.get(section)?.get(field)
 }

@@ -6,6 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use toml::Value;
 
 use super::needs::{Need, Verdict, geometry, header, place_matters};
+use super::sections::{KEYS_AFTER_SOURCES, KEYS_BEFORE_SOURCES};
 use super::{Product, Scene};
 use crate::error::choices;
 use crate::spacetime::SpacetimeKind;
@@ -13,19 +14,23 @@ use crate::unit::{DEGREES, NO_UNIT, Unit, Units, short, split_unit, worth};
 use crate::{Error, Result};
 
 /// The highest order of image. Each is about 23 times thinner than the last.
-pub(super) const MAX_ORDER: i64 = 6;
+pub(crate) const MAX_ORDER: i64 = 6;
 
-pub(super) const ANY_ANGLE: Rule = Rule::Number(f64::MIN, f64::MAX, DEGREES);
-pub(super) const MODE_AMPLITUDE: Rule = Rule::Number(-5.0, 5.0, NO_UNIT);
+/// An angle that may be given with any number of whole turns.
+pub(crate) const ANY_ANGLE: Rule = Rule::Number(f64::MIN, f64::MAX, DEGREES);
 
 /// The values that a key takes.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Rule {
-    /// A number in a closed range.
+pub(crate) enum Rule {
+    /// A number from the first to the second, both included, which may be followed by one of the units.
     Number(f64, f64, Units),
+    /// A whole number in the same kind of range.
     Whole(i64, i64),
+    /// True or false.
     Flag,
+    /// One of these names.
     Name(&'static [&'static str]),
+    /// The path of a file, which is looked for from the scene's folder.
     File,
     /// A [`Length`](super::Length).
     Extent,
@@ -81,7 +86,7 @@ const TARGET: &[Key] = &[
 ];
 
 impl Key {
-    pub(super) const fn new(name: &'static str, help: &'static str, rule: Rule, needs: [&'static [Need]; 2]) -> Self {
+    pub(crate) const fn new(name: &'static str, help: &'static str, rule: Rule, needs: [&'static [Need]; 2]) -> Self {
         Self { name, help, rule, needs }
     }
 
@@ -90,8 +95,10 @@ impl Key {
         self.needs.into_iter().flatten().try_for_each(|need| need(scene, product))
     }
 
+    /// Every key, in the order of a scene file.
     pub(super) fn all() -> impl Iterator<Item = &'static Self> {
-        SPACETIME.iter().chain(super::sections::KEYS).chain(TARGET)
+        let sources = crate::source::KEYS.iter().copied().flatten();
+        SPACETIME.iter().chain(KEYS_BEFORE_SOURCES).chain(sources).chain(KEYS_AFTER_SOURCES).chain(TARGET)
     }
 
     /// The key called `name`, in any letter case and with `-` for `_`, or by its short name.
@@ -101,10 +108,15 @@ impl Key {
         if let Some(key) = Self::all().find(|key| key.name == full_name) {
             return Ok(key);
         }
-        let (section, field) = wanted.split_once('.').unwrap_or(("", &wanted));
-        let fields: Vec<_> = Self::all().map(Self::parts).filter(|key| key.0 == section).map(|key| key.1).collect();
-        let namesakes: Vec<_> = Self::all().filter(|key| key.parts().1 == field).map(|key| key.name).collect();
-        Err(Error::input(if !fields.is_empty() {
+        Err(Self::unknown(name, &wanted))
+    }
+
+    /// The refusal of a key that the user called `name`, and whose plain spelling is `wanted`, with the best advice.
+    fn unknown(name: &str, wanted: &str) -> Error {
+        let (section, field) = wanted.split_once('.').unwrap_or(("", wanted));
+        let fields: Vec<_> = Self::all().filter(|key| key.section() == section).map(Self::field).collect();
+        let namesakes: Vec<_> = Self::all().filter(|key| key.field() == field).map(|key| key.name).collect();
+        Error::input(if !fields.is_empty() {
             let elsewhere = namesakes.first().map(|key| format!(" (there is a `{key}`)")).unwrap_or_default();
             format!("the key `{name}` is unknown{elsewhere}; in [{section}], {}", choices(field, fields))
         } else if section.is_empty() && !namesakes.is_empty() {
@@ -112,13 +124,15 @@ impl Key {
         } else if let Some(key) = Self::misspelt(field).filter(|_| section.is_empty()) {
             format!("the key `{name}` is unknown; did you mean `{}`?", key.name)
         } else {
-            return Err(Self::unknown_section(if section.is_empty() { field } else { section }));
-        }))
+            return Self::unknown_section(if section.is_empty() { field } else { section });
+        })
     }
 
     /// The key whose last word is one slip away from `word`, if it is long enough for that to be telling.
     fn misspelt(word: &str) -> Option<&'static Self> {
-        Self::all().find(|key| key.parts().1.len() > 5 && strsim::damerau_levenshtein(word, key.parts().1) == 1)
+        /// Many short words are one slip apart by chance.
+        const SHORTEST: usize = 6;
+        Self::all().find(|key| key.field().len() >= SHORTEST && strsim::damerau_levenshtein(word, key.field()) == 1)
     }
 
     /// Whether `name`, which is no key, was surely meant as one: it is misspelt, lacks its section, is in a section that
@@ -130,12 +144,13 @@ impl Key {
             UNITS.contains(&end.trim()) && !start.contains('.') && Self::find(start).is_ok()
         });
         let section = name.split_once('.').map(|(section, _)| section);
-        let is_known = |key: &Self| key.parts().1 == name || Some(key.parts().0) == section;
+        let is_known = |key: &Self| key.field() == name || Some(key.section()) == section;
         has_unit || Self::misspelt(name).is_some() || (Self::all().any(is_known) && name != "camera.fov_uas")
     }
 
+    /// The refusal of a section that no key is in.
     pub(super) fn unknown_section(section: &str) -> Error {
-        let mut sections: Vec<_> = Self::all().map(|key| key.parts().0).collect();
+        let mut sections: Vec<_> = Self::all().map(|key| key.section()).collect();
         sections.dedup();
         Error::input(format!("the section `{section}` is unknown; {}", choices(section, sections)))
     }
@@ -145,9 +160,14 @@ impl Key {
         self.name
     }
 
-    /// The section and the field.
-    pub(super) fn parts(&self) -> (&'static str, &'static str) {
-        self.name.split_once('.').unwrap_or((self.name, ""))
+    /// The part of the name before the dot.
+    pub(super) fn section(&self) -> &'static str {
+        self.name.split('.').next().unwrap_or_default()
+    }
+
+    /// The part of the name after the dot.
+    pub(super) fn field(&self) -> &'static str {
+        self.name.rsplit('.').next().unwrap_or_default()
     }
 
     /// What the key means.
@@ -186,6 +206,7 @@ impl Key {
         }
     }
 
+    /// The refusal of `value` for this key.
     pub(super) fn refuse(&self, value: &dyn std::fmt::Display) -> Error {
         Error::input(format!("{} is {value}; it must be {}", self.name, self.valid_values()))
     }

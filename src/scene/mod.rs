@@ -11,9 +11,10 @@
 //! ```
 
 mod check;
+pub(crate) mod declare;
 mod edit;
-mod keys;
-mod needs;
+pub(crate) mod keys;
+pub(crate) mod needs;
 mod presets;
 mod product;
 mod recipe;
@@ -33,53 +34,56 @@ pub use product::Product;
 pub use recipe::Recipe;
 pub(crate) use retouch::Retouched;
 pub use sections::{
-    Brightness, Camera, CameraKind, Disk, Flow, Frame, Gas, Hotspot, Motion, Projection, Quantity, Rings, Sky, SkyKind,
-    Source, SourceKind, Style, Telescope, Units,
+    Brightness, Camera, CameraKind, Frame, Projection, Quantity, Sky, SkyKind, Source, Style, Telescope, Units,
 };
 pub use values::{Length, Samples, Size};
 pub(crate) use varied::{Varied, read_alike};
 
 use crate::picture::{Colormap, Target};
+pub use crate::source::SourceKind;
+use crate::source::list_sections;
+pub use crate::source::public::*;
 use crate::spacetime::Spacetime;
-pub(crate) use crate::unit::short;
 
-/// Everything that decides a picture. Each field is a section of the scene's TOML. The default is the `disk` preset.
-///
-/// Its serde form is the plain fields. What users write, with a version, a preset and units, is read by
-/// [`load`](Self::load) and [`from_toml`](Self::from_toml).
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Scene {
-    /// The black hole.
-    pub spacetime: Spacetime,
-    /// The observer.
-    pub camera: Camera,
-    /// The pixels and their rays.
-    pub image: Frame,
-    /// The choice of what shines.
-    pub source: Source,
-    /// The source `disk`.
-    pub disk: Disk,
-    /// The source `rings`.
-    pub rings: Rings,
-    /// The velocity of the gas of `rings`.
-    pub gas: Gas,
-    /// The source `flow`.
-    pub flow: Flow,
-    /// The source `hotspot`.
-    pub hotspot: Hotspot,
-    /// The background of pictures.
-    pub sky: Sky,
-    /// Physical units.
-    pub units: Units,
-    /// The beam and scattering.
-    pub telescope: Telescope,
-    /// Colours and annotations.
-    pub picture: Style,
-    /// The source's name and place on the sky.
-    pub target: Target,
+/// Declares [`Scene`], with a field for each section that a source has.
+macro_rules! declare_scene {
+    ($($field:ident: $section:ty),*) => {
+        /// Everything that decides a picture. Each field is a section of the scene's TOML. The default is the `disk`
+        /// preset.
+        ///
+        /// Its serde form is the plain fields. What users write, with a version, a preset and units, is read by
+        /// [`load`](Self::load) and [`from_toml`](Self::from_toml).
+        #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        #[non_exhaustive]
+        pub struct Scene {
+            /// The black hole.
+            pub spacetime: Spacetime,
+            /// The observer.
+            pub camera: Camera,
+            /// The pixels and their rays.
+            pub image: Frame,
+            /// The choice of what shines.
+            pub source: Source,
+            $(
+                #[doc = concat!("The section `[", stringify!($field), "]`, which acts if its source is chosen.")]
+                pub $field: $section,
+            )*
+            /// The background of pictures.
+            pub sky: Sky,
+            /// Physical units.
+            pub units: Units,
+            /// The beam and scattering.
+            pub telescope: Telescope,
+            /// Colours and annotations.
+            pub picture: Style,
+            /// The source's name and place on the sky.
+            pub target: Target,
+        }
+    };
 }
+
+list_sections!(declare_scene);
 
 impl Scene {
     /// Every key, in the order of a scene file.
@@ -106,12 +110,21 @@ impl Scene {
 
     /// Whether the picture shows colours that were traced, and no colour scale.
     pub(crate) fn is_true_color(&self) -> bool {
-        self.image.quantity == Quantity::Intensity
-            && match self.source.kind {
-                SourceKind::Disk => self.picture.colormap == Colormap::Auto,
-                SourceKind::None => self.sky.kind != SkyKind::None,
-                _ => false,
-            }
+        let shows_own_colors = match self.character() {
+            Some(source) => source.has_true_color && self.picture.colormap == Colormap::Auto,
+            None => self.sky.kind != SkyKind::None,
+        };
+        self.image.quantity == Quantity::Intensity && shows_own_colors
+    }
+
+    /// The radius of the event horizon, if there is one.
+    pub fn horizon(&self) -> Option<f64> {
+        Some(self.spacetime.horizon()).filter(|radius| !radius.is_nan())
+    }
+
+    /// The radius of the innermost stable circular orbit of the gas, if there is one.
+    pub fn isco(&self) -> Option<f64> {
+        Some(self.spacetime.isco()).filter(|radius| !radius.is_nan())
     }
 
     /// Whether the camera is at a finite radius.

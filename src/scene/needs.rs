@@ -5,7 +5,8 @@
 //! list to what the commands really do.
 
 use super::product::Product;
-use super::{Brightness, Length, Motion, Projection, Quantity, Scene, SkyKind, SourceKind};
+use super::{Brightness, Length, Projection, Quantity, Scene, SkyKind, SourceKind};
+use crate::source::Azimuth;
 
 /// Whether a need is met, or else why the key has no effect.
 pub(crate) type Verdict = Result<(), String>;
@@ -97,20 +98,22 @@ pub(crate) fn orientation(scene: &Scene, product: Product) -> Verdict {
 }
 
 pub(crate) fn something_depends_on_azimuth(scene: &Scene, product: Product) -> Verdict {
-    let rings = &scene.rings;
-    let amplitudes = [rings.mode1_amplitude, rings.mode2_amplitude, rings.mode3_amplitude, rings.mode4_amplitude];
-    let has_modes = scene.source.kind == SourceKind::Rings && amplitudes != [0.0; 4];
     let has_landmarks = !matches!(scene.sky.kind, SkyKind::None | SkyKind::Uniform);
-    let is_intensity = intensity(scene, product).is_ok();
+    let sky_differs = has_landmarks && product.has_colors() && intensity(scene, product).is_ok();
+    let gas_differs = match scene.character().map_or(Azimuth::Nothing, |source| source.azimuth) {
+        Azimuth::Nothing => false,
+        Azimuth::Brightness => intensity(scene, product).is_ok(),
+        Azimuth::Presence => gas(scene, product).is_ok(),
+    };
     met_if(
-        something_moves(scene, product).is_ok() || is_intensity && (has_modes || has_landmarks && product.has_colors()),
+        product == Product::Rays || sky_differs || gas_differs,
         "all that is shown looks the same from every azimuth",
     )
 }
 
 pub(crate) fn something_moves(scene: &Scene, product: Product) -> Verdict {
-    let has_moving_gas = scene.source.kind == SourceKind::Hotspot && gas(scene, product).is_ok();
-    met_if(product == Product::Rays || has_moving_gas, "nothing that is shown changes with time")
+    let gas_moves = scene.character().is_some_and(|source| source.period.is_some()) && gas(scene, product).is_ok();
+    met_if(product == Product::Rays || gas_moves, "nothing that is shown changes with time")
 }
 
 // The gas.
@@ -142,42 +145,23 @@ pub(crate) fn source_is(scene: &Scene, kind: SourceKind) -> Verdict {
 }
 
 pub(crate) fn some_source(scene: &Scene, _: Product) -> Verdict {
-    met_if(scene.source.kind != SourceKind::None, "source.kind is none")
+    met_if(scene.has_gas(), "source.kind is none")
 }
 
 pub(crate) fn limited_orders(scene: &Scene, product: Product) -> Verdict {
     let kind = scene.source.kind;
+    let Some(source) = scene.character().filter(|source| source.has_limited_orders) else {
+        return Err(format!("the source {kind} has no limit on its orders; image.order keeps a single one"));
+    };
     // A map shows the first crossing that emits, and gas that fills the equator does so at the very first.
-    if kind == SourceKind::Rings && scene.image.order.is_none() {
-        intensity(scene, product)?;
-    }
-    met_if(
-        matches!(kind, SourceKind::Rings | SourceKind::Hotspot),
-        format_args!("the source {kind} has no limit on its orders; image.order keeps a single one"),
-    )
+    if source.fills_equator && scene.image.order.is_none() { intensity(scene, product) } else { Ok(()) }
 }
 
-pub(crate) fn higher_orders(scene: &Scene, _: Product) -> Verdict {
-    met_if(scene.source.max_order > 0, "source.max_order is 0, so there are no sub-rings")
-}
-
-pub(crate) fn fixed_motion(scene: &Scene, _: Product) -> Verdict {
-    met_if(scene.gas.motion == Motion::Fixed, "gas.motion is orbit; set it to fixed")
-}
-
-pub(crate) fn moving_gas(scene: &Scene, _: Product) -> Verdict {
-    met_if(scene.gas.speed != 0.0, "gas.speed is 0")
-}
-
-pub(crate) fn mode_is_on(amplitude: f64) -> Verdict {
-    met_if(amplitude != 0.0, "the mode's amplitude is 0")
-}
-
-/// A flow's emissivity and size only scale its light, unless it absorbs.
-pub(crate) fn flow_strength(scene: &Scene, product: Product) -> Verdict {
-    source_is(scene, SourceKind::Flow)?;
+/// How strongly a source emits in cgs units matters. That only scales its light, unless it absorbs too.
+pub(crate) fn strength(scene: &Scene, product: Product) -> Verdict {
     gas(scene, product)?;
-    if scene.flow.absorption > 0.0 {
+    let own = scene.character().and_then(|source| source.own_brightness);
+    if own.ok_or("the source has no brightness of its own")?.absorbs {
         return Ok(());
     }
     met_if(scene.units.flux.is_none() || scene.theta_g().is_none(), "units.flux sets the brightness")?;
@@ -209,7 +193,7 @@ pub(crate) fn plain_values(_: &Scene, product: Product) -> Verdict {
 
 /// θg, the mass and the distance give the size on the sky, and the size in cm.
 pub(crate) fn size(scene: &Scene, product: Product) -> Verdict {
-    let uses_centimetres = product == Product::LightCurve || flow_strength(scene, product).is_ok();
+    let uses_centimetres = product == Product::LightCurve || strength(scene, product).is_ok();
     if uses_centimetres && scene.units.length_scale().is_some() {
         return Ok(());
     }
@@ -230,12 +214,12 @@ pub(crate) fn something_depends_on_frequency(scene: &Scene, product: Product) ->
     let is_physical = physical_units(scene, product).is_ok();
     let in_kelvins = scene.image.unit == Brightness::Kelvin
         && [plain_values, level, some_source].iter().all(|need| need(scene, product).is_ok());
-    let has_spectrum = scene.flow.spectral_index != 0.0 || scene.flow.absorption > 0.0;
+    let has_spectrum = scene.character().and_then(|source| source.own_brightness).is_some_and(|own| own.has_spectrum);
     met_if(
         (is_physical && matches!(product, Product::Header | Product::Figure | Product::Visibilities))
             || (scene.telescope.scattering && product.has_pixels())
             || in_kelvins
-            || (has_spectrum && flow_strength(scene, product).is_ok()),
+            || (has_spectrum && strength(scene, product).is_ok()),
         "nothing that is made of this scene depends on the frequency",
     )
 }
@@ -271,6 +255,6 @@ pub(crate) fn color_scale(scene: &Scene, product: Product) -> Verdict {
 }
 
 pub(crate) fn more_than_sky(scene: &Scene, product: Product) -> Verdict {
-    let is_only_sky = scene.source.kind == SourceKind::None && scene.is_true_color();
+    let is_only_sky = !scene.has_gas() && scene.is_true_color();
     met_if(product == Product::Figure || !is_only_sky, "with no gas, the picture shows the sky in true colour")
 }

@@ -57,17 +57,6 @@ impl Product {
         Self::Outline,
     ];
 
-    /// The products in an image file with one of [`Renderer::EXTENSIONS`](crate::Renderer::EXTENSIONS).
-    pub(crate) fn in_image_file(extension: &str) -> &'static [Self] {
-        match extension {
-            "png" => &[Self::Picture, Self::BitDepth],
-            "jpg" | "jpeg" => &[Self::Picture],
-            "exr" => &[Self::LinearLight, Self::Array],
-            "fits" => &[Self::Array, Self::Header],
-            _ => &[Self::Array],
-        }
-    }
-
     /// Whether it is made by tracing the rays of a whole image.
     pub(super) fn has_pixels(self) -> bool {
         !matches!(self, Self::BitDepth | Self::Figure | Self::Header | Self::Rays | Self::Shadow | Self::Outline)

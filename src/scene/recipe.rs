@@ -233,7 +233,7 @@ impl Recipe {
     /// The recipe as it applies to its image, where the preset and most settings are meant for a scene beside it.
     pub(crate) fn for_image_beside_scene(&self) -> Self {
         let mut recipe = Self { preset: None, ..self.clone() };
-        recipe.settings.retain(|(key, _)| ["telescope", "picture"].contains(&key.parts().0));
+        recipe.settings.retain(|(key, _)| ["telescope", "picture"].contains(&key.section()));
         recipe
     }
 

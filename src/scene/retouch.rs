@@ -33,7 +33,7 @@ fn stand_in(image: &Image, carries: Option<&Scene>) -> Scene {
     let mut scene = carries.cloned().unwrap_or_default();
     if carries.is_none() {
         // Gas that is drawn on a colour scale, as a finished image must be.
-        scene.source.kind = SourceKind::Rings;
+        scene.source.kind = SourceKind::PLAIN_GAS;
         match image.pixel_unit {
             PixelUnit::Microarcsecond => scene.units.theta_g = Some(1.0),
             PixelUnit::Degree => scene.camera.kind = CameraKind::Rain,
@@ -138,7 +138,7 @@ fn check(image: &Image, carries_scene: bool, look: &Scene, settings: &[(&str, &s
         let in_radii = matches!(length, Some(Length::GravitationalRadii(_)))
             || (*name == "camera.fov" && matches!(length, Some(Length::Bare(_))));
         let fault = match *name {
-            _ if !SECTIONS.contains(&key.parts().0) && !KEYS.contains(name) => format!(
+            _ if !SECTIONS.contains(&key.section()) && !KEYS.contains(name) => format!(
                 "a finished image is used as it is, and takes only a beam, scattering, colours, a target and {}",
                 KEYS.join(", ")
             ),

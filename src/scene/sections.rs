@@ -1,44 +1,11 @@
-//! The sections of a scene. [`Scene::keys`](super::Scene::keys) gives each field's meaning and range.
+//! The sections that every scene has, whatever its source. A source's own are in its file in `src/source`.
 
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
-
+use super::declare::sections;
 use super::{Length, Samples, Size};
 use crate::picture::{Colormap, Stretch};
-
-/// Declares sections with their defaults, and a list of their keys with the doc comments as help.
-///
-/// Each key has a type, a default, the [`Rule`](super::keys::Rule) for its values, and what it [needs](super::needs) in
-/// order to have an effect. The needs of a section hold for all of its keys.
-macro_rules! sections {
-    ($($(#[$meta:meta])* $name:ident in $section:literal, needs $shared:tt {
-        $($(#[doc = $help:literal])* $field:ident: $type:ty = $default:expr, $rule:expr, needs $own:tt;)*
-    })*) => {
-        $(
-            $(#[$meta])*
-            #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-            #[serde(default, deny_unknown_fields)]
-            #[non_exhaustive]
-            pub struct $name {
-                $($(#[doc = $help])* pub $field: $type,)*
-            }
-
-            impl Default for $name {
-                fn default() -> Self {
-                    Self { $($field: $default,)* }
-                }
-            }
-        )*
-
-        pub(super) const KEYS: &[super::Key] = {
-            use super::keys::{*, Rule::*};
-            use super::needs::*;
-            use crate::unit::*;
-            &[$($(Key::new(concat!($section, ".", stringify!($field)), concat!($($help),*), $rule, [&$shared, &$own]),)*)*]
-        };
-    };
-}
+use crate::source::SourceKind;
 
 named_enum! {
     /// Where the observer is and how they move.
@@ -93,34 +60,6 @@ named_enum! {
 }
 
 named_enum! {
-    /// What shines.
-    pub enum SourceKind {
-        /// An opaque thin disk with Page and Thorne's flux.
-        #[default]
-        Disk = "disk",
-        /// Transparent gas in the equator, with Johnson's SU profile.
-        Rings = "rings",
-        /// The flow of Gold et al. 2020, which fills the volume and may absorb.
-        Flow = "flow",
-        /// A Gaussian spot on a circular orbit.
-        Hotspot = "hotspot",
-        /// No gas. The intensity is that of a uniform background of 1.
-        None = "none",
-    }
-}
-
-named_enum! {
-    /// How the gas of `rings` moves.
-    pub enum Motion {
-        /// On circular orbits, and plunging inside the innermost stable one.
-        #[default]
-        Orbit = "orbit",
-        /// At one speed and direction everywhere.
-        Fixed = "fixed",
-    }
-}
-
-named_enum! {
     /// What lies behind the black hole in pictures.
     pub enum SkyKind {
         /// Black.
@@ -138,6 +77,8 @@ named_enum! {
 }
 
 sections! {
+    KEYS_BEFORE_SOURCES;
+
     /// The observer.
     Camera in "camera", needs [] {
         /// Where the observer is and how they move.
@@ -188,81 +129,10 @@ sections! {
         /// The highest order of image of `rings` and `hotspot`.
         max_order: u32 = 2, Whole(0, MAX_ORDER), needs [gas, limited_orders];
     }
+}
 
-    /// The opaque thin disk, which starts at the innermost stable orbit.
-    Disk in "disk", needs [|scene, _| source_is(scene, SourceKind::Disk), gas] {
-        /// The radius of the rim.
-        outer_radius: f64 = 20.0, Number(1.0, 1e5, RADII), needs [];
-        /// The temperature of the hottest ring, which sets the colour only.
-        temperature: f64 = 2900.0, Number(1000.0, 1e9, KELVIN), needs [colors, true_color];
-    }
-
-    /// Transparent gas in the equator. It emits exp(−½[γ + asinh((r − μ)/σ)]²)/√((r − μ)² + σ²), times
-    /// exp(Σ aₘ cos m(φ − φₘ)).
-    Rings in "rings", needs [|scene, _| source_is(scene, SourceKind::Rings), gas] {
-        /// μ, the profile's place.
-        mu: f64 = 2.0, Number(-100.0, 1000.0, RADII), needs [intensity];
-        /// σ, the profile's width.
-        sigma: f64 = 1.0, Number(0.01, 100.0, RADII), needs [intensity];
-        /// γ, the profile's skew. A negative one moves light outwards.
-        gamma: f64 = 0.0, Number(-5.0, 5.0, NO_UNIT), needs [intensity];
-        /// s in an emitted spectrum ν^−s, so that the intensity goes as g^(3 + s).
-        spectral_index: f64 = 0.0, Number(-3.0, 6.0, NO_UNIT), needs [intensity];
-        /// A factor on every order but the direct image.
-        higher_order_weight: f64 = 1.0, Number(0.0, 100.0, NO_UNIT), needs [intensity, higher_orders];
-        /// a₁, the strength of the one-fold azimuthal mode.
-        mode1_amplitude: f64 = 0.0, MODE_AMPLITUDE, needs [intensity];
-        /// φ₁, where that mode peaks.
-        mode1_phase: f64 = 0.0, ANY_ANGLE, needs [intensity, |scene, _| mode_is_on(scene.rings.mode1_amplitude)];
-        /// a₂.
-        mode2_amplitude: f64 = 0.0, MODE_AMPLITUDE, needs [intensity];
-        /// φ₂.
-        mode2_phase: f64 = 0.0, ANY_ANGLE, needs [intensity, |scene, _| mode_is_on(scene.rings.mode2_amplitude)];
-        /// a₃.
-        mode3_amplitude: f64 = 0.0, MODE_AMPLITUDE, needs [intensity];
-        /// φ₃.
-        mode3_phase: f64 = 0.0, ANY_ANGLE, needs [intensity, |scene, _| mode_is_on(scene.rings.mode3_amplitude)];
-        /// a₄.
-        mode4_amplitude: f64 = 0.0, MODE_AMPLITUDE, needs [intensity];
-        /// φ₄.
-        mode4_phase: f64 = 0.0, ANY_ANGLE, needs [intensity, |scene, _| mode_is_on(scene.rings.mode4_amplitude)];
-    }
-
-    /// The velocity of the gas of `rings`.
-    Gas in "gas", needs [|scene, _| source_is(scene, SourceKind::Rings), gas] {
-        /// Orbiting and plunging, or at a fixed speed and direction.
-        motion: Motion = Motion::Orbit, Name(Motion::NAMES), needs [intensity_or_redshift];
-        /// The fixed speed over c, as a hovering observer with no angular momentum measures it.
-        speed: f64 = 0.4, Number(0.0, 0.999, NO_UNIT), needs [fixed_motion, intensity_or_redshift];
-        /// The fixed direction, from outwards towards +φ.
-        direction: f64 = 90.0, ANY_ANGLE, needs [fixed_motion, moving_gas, intensity_or_redshift];
-    }
-
-    /// The flow of Gold et al. 2020, of density exp(−½[(r/R)² + h² cos²θ]).
-    Flow in "flow", needs [|scene, _| source_is(scene, SourceKind::Flow), gas] {
-        /// R, the flow's radial scale.
-        radius: f64 = 10.0, Number(1.0, 1000.0, RADII), needs [];
-        /// h, the flow's flatness. 0 is a sphere.
-        flatness: f64 = 10.0 / 3.0, Number(0.0, 300.0, NO_UNIT), needs [];
-        /// ℓ₀, the scale of the gas's angular momentum.
-        angular_momentum: f64 = 1.0, Number(0.0, 10.0, NO_UNIT), needs [];
-        /// s in an emissivity ν^−s and an absorptivity ν^−(2.5 + s), with ν over 230 GHz.
-        spectral_index: f64 = 0.0, Number(-3.0, 6.0, NO_UNIT), needs [];
-        /// The emissivity at density 1 and 230 GHz, in erg/(s cm³ Hz sr).
-        emissivity: f64 = 3e-18, Number(1e-30, 1e-6, NO_UNIT), needs [flow_strength];
-        /// A, the absorptivity over the emissivity at 230 GHz, in cgs.
-        absorption: f64 = 0.0, Number(0.0, 1e18, NO_UNIT), needs [];
-    }
-
-    /// A Gaussian spot on a circular orbit in the equator.
-    Hotspot in "hotspot", needs [|scene, _| source_is(scene, SourceKind::Hotspot), gas] {
-        /// The radius of the orbit, which must be stable.
-        radius: f64 = 8.0, Number(1.0, 1000.0, RADII), needs [];
-        /// The Gaussian's standard deviation.
-        sigma: f64 = 0.8, Number(0.05, 100.0, RADII), needs [];
-        /// The spot's φ at t = 0.
-        phase: f64 = 0.0, ANY_ANGLE, needs [];
-    }
+sections! {
+    KEYS_AFTER_SOURCES;
 
     /// What lies behind the black hole in pictures. It never enters arrays.
     Sky in "sky", needs [colors, intensity] {

@@ -204,7 +204,8 @@ impl Scene {
         let mut text = String::from(if commented { "# A gullstrand scene. Every key is optional.\n" } else { "" });
         let _ = writeln!(text, "version = {}", Self::FORMAT_VERSION);
         for key in Key::all() {
-            let (section, field) = key.parts();
+            let section = key.section();
+            let field = key.field();
             if std::mem::replace(&mut current, section) != section {
                 let _ = writeln!(text, "\n[{section}]");
             }
@@ -251,7 +252,7 @@ fn check_version(version: &Value) -> Result<()> {
 
 /// The keys of the section called `name`. Anything else at the top of a scene is refused.
 fn section<'a>(name: &str, value: &'a Value) -> Result<&'a Table> {
-    let is_known = Key::all().any(|key| key.parts().0.eq_ignore_ascii_case(name));
+    let is_known = Key::all().any(|key| key.section().eq_ignore_ascii_case(name));
     match value {
         Value::Table(section) if is_known => Ok(section),
         Value::Table(_) => Err(Key::unknown_section(name)),

@@ -1,6 +1,6 @@
 //! A scene's physical scales, and the grid and units of its image.
 
-use super::{Brightness, Length, Projection, Quantity, Scene, SourceKind, Units};
+use super::{Brightness, Length, Projection, Quantity, Scene, Units};
 use crate::constants::{CM_IN_PARSEC, CM_IN_SOLAR_MASS, MICROARCSECOND};
 use crate::picture::{Beam, PixelUnit, ValueUnit};
 use crate::{Error, Result};
@@ -50,7 +50,7 @@ impl Scene {
 
     /// The unit of the values in the scene's image.
     pub fn value_unit(&self) -> ValueUnit {
-        let physical = self.theta_g().is_some() && self.source.kind != SourceKind::None;
+        let physical = self.theta_g().is_some() && self.has_gas();
         match (self.image.quantity, self.image.unit) {
             (Quantity::Radius, _) => ValueUnit::GravitationalRadius,
             (Quantity::Intensity, Brightness::Jansky) if physical => ValueUnit::JyPerPixel,

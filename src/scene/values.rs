@@ -61,7 +61,7 @@ impl FromStr for Length {
 
 impl fmt::Display for Length {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}{}", super::short(self.value()), self.suffix())
+        write!(formatter, "{}{}", crate::unit::short(self.value()), self.suffix())
     }
 }
 
@@ -181,7 +181,7 @@ macro_rules! deserialize_from_text {
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                 let text = match toml::Value::deserialize(deserializer)? {
                     toml::Value::String(text) => text,
-                    toml::Value::Float(number) => super::short(number),
+                    toml::Value::Float(number) => crate::unit::short(number),
                     other => other.to_string(),
                 };
                 text.parse().map_err(de::Error::custom)

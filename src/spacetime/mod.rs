@@ -3,6 +3,7 @@
 pub(crate) mod kerr;
 mod metric;
 pub(crate) mod pglt;
+mod radii;
 mod rivals;
 mod shadow;
 #[cfg(test)]

@@ -11,7 +11,7 @@ use super::measures::{EXTENDED_FLUX, Measures};
 use super::{Data, Sweep};
 use crate::eht::{Dataset, Observation};
 use crate::file::{self, Files, MAX_INPUT_BYTES};
-use crate::{Error, Result};
+use crate::{Context, Error, Result};
 
 /// The files that [`Folder::gather`] writes: the table, the contact sheet and the map.
 pub(super) const GATHERED: [&str; 3] = ["sweep.csv", "sheet.png", "map.png"];
@@ -31,7 +31,12 @@ impl Folder {
     ///
     /// Of several processes that start on one new folder, the first claims it. The others join it if their sweep is the
     /// same, and are refused if not.
-    pub fn create(path: impl AsRef<Path>, mut sweep: Sweep) -> Result<Self> {
+    pub fn create(path: impl AsRef<Path>, sweep: Sweep) -> Result<Self> {
+        Self::create_in_context(path, sweep, &Context::new())
+    }
+
+    /// The same, in a context that can cancel it. Checking a million points takes some seconds.
+    pub fn create_in_context(path: impl AsRef<Path>, mut sweep: Sweep, context: &Context) -> Result<Self> {
         let path = path.as_ref();
         sweep.check_shape()?;
         let mut seen = std::collections::HashSet::new();
@@ -39,7 +44,7 @@ impl Folder {
         sweep.scene = sweep.shared_scene();
         let originals = sweep.data.as_mut().map_or(Ok(Vec::new()), take_originals)?;
 
-        if !(is_unclaimed(path)? && claim(path, &sweep)?)
+        if !(is_unclaimed(path)? && claim(path, &sweep, context)?)
             && let Some(difference) = manifest::difference(&manifest::read(path)?, &sweep)?
         {
             return Err(different(path, &difference));
@@ -179,8 +184,8 @@ fn is_unclaimed(path: &Path) -> Result<bool> {
 }
 
 /// Makes the folder this sweep's, and tells whether that was done before another process made it its own.
-fn claim(path: &Path, sweep: &Sweep) -> Result<bool> {
-    sweep.check_points()?;
+fn claim(path: &Path, sweep: &Sweep, context: &Context) -> Result<bool> {
+    sweep.check_points(context)?;
     std::fs::create_dir_all(path).map_err(|error| Error::input(format!("cannot make {}: {error}", path.display())))?;
     manifest::write_new(path, sweep)
 }

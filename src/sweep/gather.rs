@@ -6,7 +6,9 @@ use super::axis::split_number;
 use super::folder::GATHERED;
 use super::{Axis, Folder, measures};
 use crate::figure::{Figure, Series, Tile, contact_sheet, survey_map};
-use crate::scene::{Size, short};
+use crate::render::{Rendering, Request};
+use crate::scene::Size;
+use crate::unit::short;
 use crate::{Error, Renderer, Result, Scene};
 
 impl Folder {
@@ -20,7 +22,7 @@ impl Folder {
         let usual =
             ["chi2_closure", "ring_diameter", "shadow_diameter"].into_iter().find(|name| first.contains_key(*name));
         let writing = self.announce_writing();
-        self.write_table(&table)?;
+        self.write_table(&table, renderer.context())?;
         if !sheet.exists() {
             self.sheet(renderer)?.save(&sheet)?;
         }
@@ -33,38 +35,57 @@ impl Folder {
     /// The measures of a point that must be done.
     pub(super) fn finished(&self, point: usize) -> Result<measures::Measures> {
         self.measures(point).ok_or_else(|| {
-            let (missing, all, path) = (self.missing().count(), self.sweep().points(), self.path().display());
+            let missing = self.missing().count();
+            let all = self.sweep().points();
+            let path = self.path().display();
             Error::Failed(format!(
                 "{path} lacks {missing} of its {all} points, the first being {point}; start it again to do them"
             ))
         })
     }
 
-    /// Evenly spread points: the last axis across and the others down, or else one axis in reading order.
+    /// The contact sheet: small pictures of evenly spread points.
     fn sheet(&self, renderer: &Renderer) -> Result<Figure> {
-        const SIDE: usize = 8;
-        const PIXELS: usize = 224;
+        /// The longer side of a picture, in pixels. A smaller one is left as it is.
+        const TILE_SIDE: usize = 224;
+        let sweep = self.sweep();
+        let (points, columns) = self.sheet_layout();
+        let shrunk = |point: &usize| {
+            let mut scene = sweep.scene_at(*point)?;
+            let Size { width, height } = scene.image.size;
+            let longer = width.max(height).max(TILE_SIDE);
+            let [width, height] = [width, height].map(|side| (side * TILE_SIDE).div_ceil(longer));
+            scene.image.size = Size { width, height };
+            scene.picture.bit_depth = 8;
+            Ok(scene)
+        };
+        let scenes = points.iter().map(shrunk).collect::<Result<Vec<_>>>()?;
+        let requests: Vec<_> = scenes.iter().map(|scene| Request::new(scene).picture()).collect();
+        let mut tiles = Vec::new();
+        for (point, rendering) in points.into_iter().zip(renderer.render(&requests, renderer.context())) {
+            let caption = sweep.keys().zip(sweep.values(point)).map(|(key, value)| setting(key, value)).collect();
+            tiles.push(Tile { picture: Rendering::asked_for(rendering?.picture)?, point, caption });
+        }
+        Ok(contact_sheet(&tiles, columns, sweep.points()))
+    }
+
+    /// The points on the contact sheet, row by row, and its number of columns. The last axis that varies runs across and
+    /// all others run down. A lone axis is wrapped into rows.
+    fn sheet_layout(&self) -> (Vec<usize>, usize) {
+        /// The most pictures across and down.
+        const MOST_A_SIDE: usize = 8;
+        /// A lone axis is not wrapped before this many.
+        const SHORTEST_ROW: usize = 4;
         let sweep = self.sweep();
         let across = sweep.axes.iter().map(Axis::len).rfind(|count| *count > 1).unwrap_or(1);
         let down = sweep.points() / across;
-        let (points, columns): (Vec<usize>, usize) = if down == 1 {
-            (spread(across, SIDE * SIDE).collect(), ((2 * across).isqrt()).clamp(across.min(4), SIDE))
-        } else {
-            let rows = spread(down, SIDE).flat_map(|row| spread(across, SIDE).map(move |column| row * across + column));
-            (rows.collect(), across.min(SIDE))
-        };
-        let tile = |&point: &usize| {
-            let mut scene = sweep.scene_at(point)?;
-            let Size { width, height, .. } = scene.image.size;
-            let [width, height] = [width, height].map(|side| (side * PIXELS).div_ceil(width.max(height).max(PIXELS)));
-            scene.set_all([("image.size", format!("{width}x{height}")), ("picture.bit_depth", "8".into())])?;
-            let settings = sweep
-                .keys()
-                .zip(sweep.values(point))
-                .map(|(key, value)| format!("{} = {}", brief(key), rounded(value)));
-            Ok(Tile { picture: renderer.picture(&scene)?, point, caption: settings.collect() })
-        };
-        Ok(contact_sheet(&points.iter().map(tile).collect::<Result<Vec<_>>>()?, columns, sweep.points()))
+        if down == 1 {
+            // These columns make the sheet about twice as wide as it is tall.
+            let columns = (2 * across).isqrt().clamp(across.min(SHORTEST_ROW), MOST_A_SIDE);
+            return (spread(across, MOST_A_SIDE * MOST_A_SIDE).collect(), columns);
+        }
+        let row = |row: usize| spread(across, MOST_A_SIDE).map(move |column| row * across + column);
+        (spread(down, MOST_A_SIDE).flat_map(row).collect(), across.min(MOST_A_SIDE))
     }
 
     /// The measure over the two longest axes, with any others at their first values.
@@ -75,6 +96,7 @@ impl Folder {
         let mut axes: Vec<(&Axis, usize)> = sweep.axes.iter().zip(sweep.strides()).collect();
         axes.sort_by_key(|(axis, _)| std::cmp::Reverse(axis.len()));
         let (shown, held) = axes.split_at(axes.len().min(2));
+        // A point's number is the sum of one offset along each axis. An axis that is not there has only the offset 0.
         let offsets = |index: usize| match shown.get(index) {
             Some((axis, stride)) => spread(axis.len(), CELLS).map(|row| row * stride).collect(),
             None => vec![0],
@@ -96,8 +118,7 @@ impl Folder {
             },
         };
         let held = held.iter().flat_map(|(axis, _)| axis.keys.iter().zip(axis.row(0)));
-        let title =
-            held.map(|(key, value)| format!("{} = {}", brief(key), rounded(value))).collect::<Vec<_>>().join(", ");
+        let title = held.map(|(key, value)| setting(key, value)).collect::<Vec<_>>().join(", ");
         let label = measures::label(measure, &sweep.scene_at(0)?);
         Ok(survey_map(&title, &series(&shown[0]), shown.get(1).map(series).as_ref(), &label, &values))
     }
@@ -109,7 +130,12 @@ fn spread(count: usize, most: usize) -> impl Iterator<Item = usize> {
     (0..count.min(most)).map(move |step| (step * (count - 1) + steps / 2) / steps)
 }
 
-/// A key without the part that says little.
+/// A key and its value, short enough for a caption.
+fn setting(key: &str, value: &str) -> String {
+    format!("{} = {}", brief(key), rounded(value))
+}
+
+/// A key's last word, or for a kind its section: `spin` for `spacetime.spin`, and `source` for `source.kind`.
 fn brief(key: &str) -> &str {
     key.strip_suffix(".kind").or(key.rsplit('.').next()).unwrap_or(key)
 }

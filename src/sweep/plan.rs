@@ -69,7 +69,7 @@ impl Sweep {
         // A point that is not valid is refused when the sweep is started.
         let scenes: Vec<Scene> = points.filter_map(|point| self.scene_at(point as usize).ok()).collect();
         let mut products = vec![Product::Survey];
-        products.extend(self.formats.iter().flat_map(|format| Product::in_image_file(format)));
+        products.extend(Renderer::products_of(&self.formats));
         products.extend(self.data.as_ref().map(|_| Product::Visibilities));
         // The contact sheet shows every sweep in colour.
         products.push(Product::LinearLight);
@@ -154,8 +154,8 @@ impl Sweep {
     }
 
     /// Refuses the sweep if any of its points has no valid scene.
-    pub(super) fn check_points(&self) -> Result<()> {
-        let fault = |point: usize| self.scene_at(point).err();
+    pub(super) fn check_points(&self, context: &Context) -> Result<()> {
+        let fault = |point: usize| context.check().and_then(|()| self.scene_at(point)).err();
         // Most faults lie in one value, so the ends and then the edges of the grid show them long before the whole does.
         let edges = self
             .axes

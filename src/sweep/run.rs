@@ -1,11 +1,13 @@
 //! Rendering and measuring the points that are missing.
 
 use std::str::FromStr;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
 
 use super::{Data, Folder, measures};
 use crate::eht::{Dataset, Model, Observation};
-use crate::{Error, Renderer, Result};
+use crate::render::{Rendering, Request};
+use crate::{Error, Renderer, Result, Scene};
 
 /// One of several equal shares of a sweep: every `count`th point, so that slow regions of the grid are spread.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,67 +48,82 @@ struct Evidence {
 
 impl Folder {
     /// Renders and measures the missing points of one `part`, and returns how many those were. `progress` is called
-    /// with the share of them that is done.
+    /// with the share of them that is done. The renderer's context can cancel it, and the finished points are kept.
     pub fn run(&self, renderer: &Renderer, part: Part, progress: impl Fn(f64) + Sync) -> Result<usize> {
-        /// Larger images keep every core busy alone, and several at once would only take memory.
-        const SMALL: usize = 1 << 20;
         let sweep = self.sweep();
-        let points = || (part.index..sweep.points()).step_by(part.count);
-        let missing = points().filter(|point| self.measures(*point).is_none()).count();
-        let evidence = sweep.data.as_ref().filter(|_| missing > 0).map(|data| self.read_data(data)).transpose()?;
-        let _writing = self.announce_writing();
+        let context = renderer.context();
+        let mut missing = Vec::new();
+        for point in (part.index..sweep.points()).step_by(part.count) {
+            context.check()?;
+            missing.extend(self.measures(point).is_none().then_some(point));
+        }
+        let data = sweep.data.as_ref().filter(|_| !missing.is_empty());
+        let evidence = data.map(|data| self.read_data(data)).transpose()?;
 
-        let (next, done, failed) = (AtomicUsize::new(0), AtomicUsize::new(0), AtomicBool::new(false));
-        let work = || {
-            while let Some(point) = points().nth(next.fetch_add(1, Relaxed)).filter(|_| !failed.load(Relaxed)) {
-                if self.measures(point).is_none() {
-                    self.render(renderer, point, evidence.as_ref()).inspect_err(|_| failed.store(true, Relaxed))?;
-                    progress((done.fetch_add(1, Relaxed) + 1) as f64 / missing as f64);
-                }
-            }
-            Ok(())
-        };
-        // Threads of their own, since in rayon's pool a point that waits would take up another, without limit.
-        let size = sweep.scene.image.size;
-        let small = size.width * size.height <= SMALL && sweep.keys().all(|key| key != "image.size");
-        let workers = if small { rayon::current_num_threads() } else { 1 };
-        std::thread::scope(|scope| {
-            let threads: Vec<_> = (0..workers.min(missing)).map(|_| scope.spawn(work)).collect();
-            threads
-                .into_iter()
-                .try_for_each(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-        })?;
-        Ok(done.into_inner())
+        let _writing = self.announce_writing();
+        // Where the size varies, any point may be a large one.
+        let varies_size = sweep.keys().any(|key| key == "image.size");
+        let batch_length = if varies_size { 1 } else { renderer.batch_length(sweep.scene.image.size) };
+        let mut rendered = 0;
+        for (index, batch) in missing.chunks(batch_length).enumerate() {
+            // Another process that works on the same folder may have done some by now.
+            let points: Vec<_> = batch.iter().copied().filter(|point| self.measures(*point).is_none()).collect();
+            self.run_batch(renderer, &points, evidence.as_ref())?;
+            rendered += points.len();
+            progress((index * batch_length + batch.len()) as f64 / missing.len() as f64);
+        }
+        Ok(rendered)
     }
 
     fn read_data(&self, data: &Data) -> Result<Evidence> {
-        let datasets =
-            data.files.iter().map(|name| Dataset::read(self.path().join(name))).collect::<Result<Vec<_>>>()?;
+        let read = |name| Dataset::read(self.path().join(name));
+        let datasets = data.files.iter().map(read).collect::<Result<Vec<_>>>()?;
         Ok(Evidence { observation: Observation::new(datasets.clone(), data.noise)?, datasets })
     }
 
-    fn render(&self, renderer: &Renderer, point: usize, evidence: Option<&Evidence>) -> Result<()> {
-        let scene = self.sweep().scene_at(point)?;
-        let at_point = |error: Error| match error {
+    /// Renders `points` to their files, and then measures and records each. One that fails does not undo the others.
+    fn run_batch(&self, renderer: &Renderer, points: &[usize], evidence: Option<&Evidence>) -> Result<()> {
+        let scenes = points.iter().map(|point| self.sweep().scene_at(*point)).collect::<Result<Vec<_>>>()?;
+        let mut requests = Vec::new();
+        for (point, scene) in points.iter().zip(&scenes) {
+            let paths = self.image_names(*point).map(|name| self.prepare(name)).collect::<Result<Vec<_>>>()?;
+            requests.push(Request::new(scene).image().files(&paths));
+        }
+        let renderings = renderer.render(&requests, renderer.context());
+        let finish = |((point, scene), rendering): ((&usize, &Scene), Result<Rendering>)| {
+            let measures = rendering.and_then(|rendering| measure(scene, rendering, evidence, renderer));
+            self.record(*point, &measures.map_err(|error| self.at_point(*point, error))?)
+        };
+        let outcomes: Vec<_> = points.par_iter().zip(&scenes).zip(renderings).with_max_len(1).map(finish).collect();
+        outcomes.into_iter().collect()
+    }
+
+    /// Puts the point and its values before an error's message.
+    fn at_point(&self, point: usize, error: Error) -> Error {
+        match error {
             Error::Failed(cause) => Error::Failed(format!("{}: {cause}", self.sweep().describe(point))),
             other => other.within(self.sweep().describe(point)),
-        };
-        let image = renderer.image(&scene).map_err(at_point)?;
-        let mut measures = measures::of_image(&scene, &image, renderer.context());
-        if let Some(Evidence { datasets, observation }) = evidence {
-            // A blurred image is not the sky that the array sees.
-            let model = if scene.blur()?.is_some() {
-                Model::from_scene(&scene, renderer)
-            } else {
-                Model::from_image(image.clone())
-            };
-            let model = model.map_err(at_point)?;
-            model.warnings(datasets).into_iter().for_each(|warning| renderer.warn(warning));
-            measures.extend(measures::of_fit(&model, observation));
         }
-        let paths = self.image_names(point).map(|name| self.prepare(name)).collect::<Result<Vec<_>>>()?;
-        let formats = self.sweep().formats.iter().map(String::as_str);
-        renderer.save_with(&scene, Some(image), paths.iter().map(AsRef::as_ref).zip(formats))?;
-        self.record(point, &measures)
     }
+}
+
+/// The measures of one point's image, with its χ² if there are data.
+fn measure(
+    scene: &Scene,
+    rendering: Rendering,
+    evidence: Option<&Evidence>,
+    renderer: &Renderer,
+) -> Result<measures::Measures> {
+    let context = renderer.context();
+    context.check()?;
+    let image = Rendering::asked_for(rendering.image)?;
+    let mut measures = measures::of_image(scene, &image, context);
+    if let Some(Evidence { datasets, observation }) = evidence {
+        // A blurred image is not the sky that the array sees, so that scene is rendered again without its blur.
+        let is_blurred = scene.blur()?.is_some();
+        let model = if is_blurred { Model::from_scene(scene, renderer) } else { Model::from_image(image) }?;
+        model.warnings(datasets).iter().for_each(|warning| context.warn(warning));
+        measures.extend(measures::of_fit(&model, observation));
+    }
+    Ok(measures)
 }

@@ -8,13 +8,13 @@ use crate::file::Output;
 use crate::file::table::text_cell;
 use crate::scene::Length;
 use crate::unit::short;
-use crate::{Error, Result, Scene};
+use crate::{Context, Error, Result, Scene};
 
 /// The field of view in µas. It has a column of its own, since a bare `camera.fov` is in GM/c².
 const FIELD_ON_SKY: &str = "camera.fov_uas";
 
 impl Folder {
-    pub(super) fn write_table(&self, path: &Path) -> Result<()> {
+    pub(super) fn write_table(&self, path: &Path, context: &Context) -> Result<()> {
         let sweep = self.sweep();
         let failed = |error: csv::Error| Error::write(path, error.into());
         let has_field_on_sky = sweep.keys().any(|key| key == "camera.fov") && sweep.scene_at(0)?.theta_g().is_some();
@@ -29,6 +29,7 @@ impl Folder {
         table.write_record(header).map_err(failed)?;
 
         for point in 0..sweep.points() {
+            context.check()?;
             let measures = self.finished(point)?;
             let mut cells = vec![point.to_string()];
             for (key, value) in sweep.keys().zip(sweep.values(point)) {

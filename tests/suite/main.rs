@@ -1,6 +1,7 @@
 //! Tests of the library and the real binary, one module a topic.
 
 mod animate;
+mod batches;
 mod commands;
 mod compare;
 mod faults;

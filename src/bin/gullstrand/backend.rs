@@ -67,6 +67,7 @@ pub fn summary(written: &[std::path::PathBuf], report: &Report, seconds: f64) ->
     let files: Vec<_> = written.iter().map(|path| path.display().to_string()).collect();
     let files = if files.is_empty() { String::new() } else { files.join(", ") + ": " };
     let rays = match report.statistics.rays {
+        0 => return format!("{files}{seconds:.3} s, with no rays traced"),
         rays @ ..1_000_000 => rays.to_string(),
         rays => format!("{:.2} million", rays as f64 / 1e6),
     };

@@ -86,9 +86,7 @@ pub fn run(args: Args) -> Result<()> {
     let has_figure = formats.iter().any(|format| Figure::EXTENSIONS.contains(format));
     let are_two_images = recipes.iter().filter(|recipe| recipe.holds_image()).count() == 2;
     let renderer = args.device.renderer_if(!are_two_images, Backend::Auto)?;
-    let pair = Subject::pair(&recipes, &against, has_figure, &renderer);
-    renderer.take_report();
-    let (mut subjects, style) = pair?;
+    let (mut subjects, style) = Subject::pair(&recipes, &against, has_figure, &renderer)?;
     subjects.iter_mut().zip(args.labels).for_each(|(subject, label)| subject.label = label);
     let comparison = Comparison::new(subjects, args.threshold)?;
     comparison.warnings.iter().for_each(console::warn);

@@ -124,7 +124,6 @@ pub fn run(args: Args) -> Result<()> {
     scenes.iter().try_for_each(|scene| Fit::check(scene, &observation, &options))?;
     let renderer = args.device.renderer(Backend::Cpu)?;
     let fits = scenes.iter().map(|scene| fit(scene, &observation, &options, &renderer)).collect::<Result<Vec<_>>>()?;
-    renderer.take_report();
 
     let best = fits.iter().fold(&fits[0], |best, fit| if fit.chi_squared() < best.chi_squared() { fit } else { best });
     let answer = Answer { fits: fits.iter().filter(|_| args.both).map(Answer::new).collect(), ..Answer::new(best) };

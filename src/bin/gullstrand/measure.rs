@@ -44,9 +44,7 @@ pub fn run(args: Args) -> Result<()> {
     let recipe = args.magnify.apply(args.base.recipe(args.file.as_deref(), "m87", &settings)?)?;
     let formats = recipe.files()?.write_all("-o", &args.output, &["json", "txt", "csv"])?;
     let renderer = args.device.renderer_if(!recipe.holds_image(), Backend::Auto)?;
-    let measures = Measures::of_recipe(&recipe, &renderer);
-    renderer.take_report();
-    let measures = measures?;
+    let measures = Measures::of_recipe(&recipe, &renderer)?;
 
     for (path, format) in args.output.iter().zip(formats) {
         match format {

@@ -148,8 +148,9 @@ impl Fit {
 
     /// Fits the source `rings` of `scene` to the closure phases and log closure amplitudes.
     ///
-    /// The search runs on the processor's threads, and the `renderer` makes the image that checks it. `progress` is
-    /// told the share of each stage that is done. The same options give the same fit on any number of threads.
+    /// The search runs on the processor's threads in the renderer's precision, and the renderer's own device makes the
+    /// image that checks it. Its context can cancel the fit. `progress` is told the share of each stage that is done.
+    /// The same options give the same fit on any number of threads.
     pub fn new(
         scene: &Scene,
         observation: &Observation,
@@ -160,9 +161,12 @@ impl Fit {
         options.validate()?;
         let problem = Problem::new(scene, observation, options)?;
         let mut random = ChaCha8Rng::seed_from_u64(options.seed);
-        let rough = problem.surface(1.0);
+        // Each step has a few thousand rays and waits for the last, so a GPU would only add its delay to every one.
+        let processor = renderer.on_processor();
+        let rough = problem.surface(1.0, &processor);
         let found = search::search(&rough, options.starts, &mut random, &Meter::new(&progress, Stage::Search));
-        let (fine, minima) = search::polish(&problem, found, &Meter::new(&progress, Stage::Polish));
+        let (fine, minima) = search::polish(&rough, found, &Meter::new(&progress, Stage::Polish));
+        renderer.context().check()?;
         let Some(best) = minima.first() else {
             return Err(Error::input("no scene within the bounds has any light; widen them"));
         };
@@ -181,6 +185,7 @@ impl Fit {
                 Some(posterior(&surface, &minima, steps, &mut random, &Meter::new(&progress, Stage::Sample)))
             }
         };
+        renderer.context().check()?;
         let mut fit = Self {
             residuals: observation.residuals(&model),
             scene: best_scene,

@@ -10,7 +10,7 @@ use crate::eht::model::{as_seen, check_extended_flux, check_scene, scattering_at
 use crate::eht::range::within;
 use crate::picture::Beam;
 use crate::scene::{Brightness, Length, Motion, Quantity, SourceKind};
-use crate::{Error, Result, Scene};
+use crate::{Error, Renderer, Result, Scene};
 
 /// One free parameter.
 pub(super) struct Axis {
@@ -140,18 +140,21 @@ impl<'a> Problem<'a> {
     }
 
     /// The residuals on a quadrature whose rays in each direction are in proportion to `fineness`.
-    pub fn surface(&self, fineness: f64) -> Surface<'_> {
+    pub fn surface<'b>(&'b self, fineness: f64, renderer: &'b Renderer) -> Surface<'b> {
         let spokes = Spokes::new(&self.baselines, self.half_field, self.theta_g, fineness);
-        Surface { problem: self, spokes, correction: vec![Complex64::ZERO; self.baselines.len()] }
+        Surface { problem: self, renderer, spokes, correction: vec![Complex64::ZERO; self.baselines.len()] }
     }
 }
 
 /// The scene to start from, with the keys that a fit relies on made explicit.
 fn prepared(scene: &Scene, observation: &Observation, free: &[Parameter]) -> Result<Scene> {
     check_scene(scene)?;
-    if scene.source.kind != SourceKind::Rings {
+    if scene.source.kind != SourceKind::PLAIN_GAS {
         let kind = scene.source.kind;
-        return Err(Error::input(format!("source.kind is {kind}; a fit needs rings, as in the presets m87 and sgra")));
+        return Err(Error::input(format!(
+            "source.kind is {kind}; a fit needs {}, as in the presets m87 and sgra",
+            SourceKind::PLAIN_GAS
+        )));
     }
     if let Some(order) = scene.image.order {
         return Err(Error::input(format!("image.order is {order}; a fit needs the light of all orders, so unset it")));
@@ -176,6 +179,7 @@ fn prepared(scene: &Scene, observation: &Observation, free: &[Parameter]) -> Res
 /// A [`Problem`] on one quadrature.
 pub(super) struct Surface<'a> {
     pub problem: &'a Problem<'a>,
+    pub renderer: &'a Renderer,
     spokes: Spokes,
     /// What is added to the quadrature's visibilities.
     correction: Vec<Complex64>,
@@ -183,7 +187,7 @@ pub(super) struct Surface<'a> {
 
 impl Surface<'_> {
     pub fn light(&self, point: &[f64]) -> Result<Light> {
-        self.spokes.light(&self.problem.trial(point))
+        self.spokes.light(&self.problem.trial(point), self.renderer)
     }
 
     /// Makes this surface agree with a `finer` one at `point`, and so nearly agree around it.
@@ -194,8 +198,12 @@ impl Surface<'_> {
 
     /// The closure residuals, or `None` where the scene has no light.
     pub fn residuals(&self, point: &[f64]) -> Option<Vec<f64>> {
-        let (problem, trial) = (self.problem, self.problem.trial(point));
-        let (mut model, flux) = (self.spokes.light(&trial).ok()?.visibilities, trial.units.flux.unwrap_or(1.0));
+        // Once the fit is cancelled every point is dark, so each descent and chain runs quickly to its end.
+        self.renderer.context().check().ok()?;
+        let problem = self.problem;
+        let trial = problem.trial(point);
+        let flux = trial.units.flux.unwrap_or(1.0);
+        let mut model = self.spokes.light(&trial, self.renderer).ok()?.visibilities;
         for (place, value) in model.iter_mut().enumerate() {
             let bare = (*value + self.correction[place]) * flux;
             *value = as_seen(bare, problem.baselines[place], problem.scattering[place], trial.units.extended_flux);

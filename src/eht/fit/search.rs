@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::Meter;
-use super::problem::{Problem, Surface};
+use super::problem::Surface;
 
 /// The rounds of hops.
 const ROUNDS: usize = 4;
@@ -64,10 +64,11 @@ pub(super) fn search(surface: &Surface, starts: usize, random: &mut ChaCha8Rng, 
 
 /// Descends from each of `minima` to the end with four times the rays. If that many do not yet resolve the best, it
 /// goes on from the best few with sixteen times. Gives the last surface too.
-pub(super) fn polish<'a>(problem: &'a Problem, minima: Vec<Minimum>, meter: &Meter) -> (Surface<'a>, Vec<Minimum>) {
+pub(super) fn polish<'a>(rough: &Surface<'a>, minima: Vec<Minimum>, meter: &Meter) -> (Surface<'a>, Vec<Minimum>) {
     const FINALISTS: usize = 2;
     let points = |minima: &[Minimum]| minima.iter().map(|minimum| minimum.point.clone()).collect();
-    let (fine, finest) = (problem.surface(2.0), problem.surface(4.0));
+    let problem = rough.problem;
+    let [fine, finest] = [2.0, 4.0].map(|fineness| problem.surface(fineness, rough.renderer));
     meter.expect(minima.len() + FINALISTS);
     let minima = descend_all(&fine, points(&minima), &[POLISH], meter);
     let resolved = |best: &Minimum| {

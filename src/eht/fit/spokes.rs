@@ -12,8 +12,9 @@ use num_complex::Complex64;
 use crate::lanes::{MAX_LANES, Real, with_lanes};
 use crate::picture::MICROARCSECOND;
 use crate::render::quadrature::{CriticalCurve, Crowding, even_angles};
+use crate::render::{Rendering, Request};
 use crate::spacetime::Shadow;
-use crate::{Result, Scene, render};
+use crate::{Renderer, Result, Scene};
 
 /// Within this distance of the critical curve, in GM/c², rays are evenly spaced. It is the second sub-ring's width.
 const CORE: f64 = 0.01;
@@ -162,14 +163,17 @@ impl Spokes {
         Rays { all, in_field }
     }
 
-    pub fn light(&self, scene: &Scene) -> Result<Light> {
+    /// The visibilities of a valid scene, whose rays `renderer` traces.
+    pub fn light(&self, scene: &Scene, renderer: &Renderer) -> Result<Light> {
         let theta_g = scene.theta_g().unwrap_or(1.0);
         let shadow = scene.spacetime.shadow(scene.camera.inclination);
         let origin = shadow.origin();
         let roll = DVec2::from_angle(scene.camera.position_angle.to_radians());
         let rays = self.rays(theta_g, shadow, roll);
         let point = |ray: &Ray| roll.rotate(DVec2::X * origin + self.headings[ray.spoke] * ray.b).to_array();
-        let intensities = render::intensities(scene, &rays.all.iter().map(point).collect::<Vec<_>>())?;
+        let points: Vec<_> = rays.all.iter().map(point).collect();
+        let rendering = renderer.render_one(Request::new(scene).points(&points).vetted())?;
+        let intensities = Rendering::asked_for(rendering.samples)?;
 
         let fluxes = rays.all.iter().zip(intensities).map(|(ray, intensity)| f64::from(intensity) * ray.area);
         let per_total = 1.0 / fluxes.clone().sum::<f64>();

@@ -6,10 +6,10 @@ use crate::kernel::ray::Ray;
 use crate::kernel::surface::{Emission, Surface};
 use crate::lanes::{Real, TINY};
 use crate::program::Output;
-use crate::program::source::disk::Disk;
+use crate::source::disk::Numbers;
 use crate::spacetime::Metric;
 
-impl Surface for Disk {
+impl Surface for Numbers {
     #[inline(always)]
     fn covers<M: Metric, F: Real>(&self, kernel: &Kernel<M>, u: F) -> F::Mask {
         u.less(kernel.scene.isco_u) & u.greater(self.outer_u)

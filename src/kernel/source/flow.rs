@@ -1,10 +1,10 @@
-//! The flow of Gold et al. 2020, whose density and velocity [`crate::program::source::flow`] gives.
+//! The flow of Gold et al. 2020, whose density and velocity [`crate::source::flow`] gives.
 
 use crate::kernel::context::Kernel;
 use crate::kernel::medium::{Gas, Medium, Point};
 use crate::kernel::ray::Ray;
 use crate::lanes::{Real, TINY};
-use crate::program::source::flow::Flow;
+use crate::source::flow::Numbers;
 use crate::spacetime::Metric;
 
 /// A step covers at most this many radial scales. Three nodes then hold a Gaussian's integral to about 10⁻³.
@@ -20,7 +20,7 @@ const LEAST_FLATNESS: f64 = 1e-3;
 /// The least sin²θ. The velocity is 0/0 on the axis.
 const LEAST_SIN2: f64 = 1e-6;
 
-impl Medium for Flow {
+impl Medium for Numbers {
     #[inline(always)]
     fn resolving_step<M: Metric, F: Real>(&self, kernel: &Kernel<M>, ray: &Ray<F>) -> F {
         let scene = kernel.scene;

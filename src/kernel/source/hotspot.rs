@@ -7,13 +7,13 @@ use crate::kernel::ray::Ray;
 use crate::kernel::surface::{Emission, Surface};
 use crate::kernel::track::{dragged, time};
 use crate::lanes::Real;
-use crate::program::source::hotspot::Hotspot;
+use crate::source::hotspot::Numbers;
 use crate::spacetime::Metric;
 
 /// The spot ends this many σ from its centre, where it has faded by 10⁻⁸.
 const SPOT_REACH: f64 = 6.0;
 
-impl Surface for Hotspot {
+impl Surface for Numbers {
     #[inline(always)]
     fn covers<M: Metric, F: Real>(&self, _kernel: &Kernel<M>, u: F) -> F::Mask {
         u.everywhere(true)

@@ -1,4 +1,4 @@
-//! The light of each source. The modules and the matches here are made from the list in [`crate::program::source`].
+//! The light of each source. The modules and the matches here are made from the list in [`crate::source`].
 
 use super::context::Kernel;
 use super::gathered::Gathered;
@@ -8,7 +8,7 @@ use super::ray::Ray;
 use super::surface::{Emission, Surface};
 use super::{empty, march, surface};
 use crate::lanes::Real;
-use crate::program::source::{AnySurface, AnyVolume, Prepare, Source, list_sources};
+use crate::source::{AnySurface, AnyVolume, Prepare, Source, list_sources};
 use crate::spacetime::Metric;
 
 /// Declares all that the kernel does differently for each source.

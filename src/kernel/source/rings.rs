@@ -7,10 +7,10 @@ use crate::kernel::ray::Ray;
 use crate::kernel::surface::{Emission, Surface};
 use crate::kernel::track::dragged;
 use crate::lanes::{Real, TINY};
-use crate::program::source::rings::Rings;
+use crate::source::rings::Numbers;
 use crate::spacetime::Metric;
 
-impl Surface for Rings {
+impl Surface for Numbers {
     #[inline(always)]
     fn covers<M: Metric, F: Real>(&self, _kernel: &Kernel<M>, u: F) -> F::Mask {
         u.everywhere(true)

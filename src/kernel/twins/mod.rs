@@ -18,9 +18,9 @@ use inputs::Input;
 use super::context::Kernel;
 use super::tests::program;
 use crate::lanes::Vector;
-use crate::program::source::Shape;
 use crate::program::{Output, Panorama, Program};
 use crate::scene::{SkyKind, SourceKind};
+use crate::source::Shape;
 use crate::spacetime::{Metric, Spacetime, SpacetimeKind, with_metric};
 
 /// Lanes that every processor has, and that take the same steps as the shader.

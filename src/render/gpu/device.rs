@@ -8,8 +8,8 @@ use std::time::Duration;
 use super::adapter::{self, Adapter};
 use super::buffers::{self, Buffers};
 use super::pipeline::Pipeline;
+use crate::context::lock;
 use crate::program::{Panorama, Shader, pyramid};
-use crate::render::lock;
 use crate::{Error, Result};
 
 pub(crate) struct Gpu {

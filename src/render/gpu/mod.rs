@@ -21,8 +21,7 @@ impl Gpu {
     pub(super) fn run(&self, program: &Program, job: &Job) -> Result<(Planes, Statistics)> {
         self.healthy()?;
         let pipeline = self.pipeline(program.shader())?;
-        let mut planes: Planes =
-            (0..program.variant.output.channels()).map(|_| Vec::with_capacity(job.count())).collect();
+        let mut planes: Planes = (0..program.variant.output.width()).map(|_| Vec::with_capacity(job.count())).collect();
         let mut statistics = Statistics::default();
         let mut done = 0;
         while done < job.count() {

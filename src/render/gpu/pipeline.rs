@@ -3,8 +3,8 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
+use crate::context::lock;
 use crate::program::{Program, Shader};
-use crate::render::lock;
 
 /// The time that one submission aims at. Systems reset a GPU that is busy for about two seconds, and the rays of a
 /// tile on the photon ring can cost ten times those that were timed.

@@ -8,9 +8,9 @@ use super::buffers::{Buffers, Sizes, TileBuffers};
 use super::device::Gpu;
 use super::pipeline::Pipeline;
 use crate::Result;
+use crate::context::lock;
 use crate::program::Program;
 use crate::render::job::{Job, Pixels, Planes, Statistics};
-use crate::render::lock;
 
 /// The side of a workgroup of `trace_rays`.
 pub(super) const GROUP_SIDE: usize = 8;
@@ -77,7 +77,7 @@ fn upload(
         // A binding cannot be empty.
         Pixels::Grid { .. } => vec![[0.0; 2]],
     };
-    let values = (size_of::<f32>() * tile.count() * program.variant.output.channels()) as u64;
+    let values = (size_of::<f32>() * tile.count() * program.variant.output.width()) as u64;
     let sizes = Sizes {
         uniforms: size_of_val(&uniforms[..]) as u64,
         dispatches: size_of_val(dispatches) as u64,

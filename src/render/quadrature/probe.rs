@@ -13,8 +13,8 @@ use crate::Result;
 use crate::program::{Output, Program, RECORDED_CROSSINGS};
 use crate::render::cpu;
 use crate::render::job::Job;
-use crate::render::source_traits::{Spot, with_gas_everywhere};
 use crate::scene::{Length, Projection, Scene};
+use crate::source::Spot;
 
 /// The longest spoke that a near camera's probe can follow. It stops short of the fisheye's rim.
 pub(super) const LONGEST_ARC: f64 = PI - 1e-5;
@@ -42,7 +42,7 @@ pub(in crate::render) struct Probe {
 impl Probe {
     /// A probe whose rays are stepped as those of `program` are, but in `f64` if `double` says so.
     pub(super) fn new(scene: &Scene, program: &Program, double: bool) -> Result<Self> {
-        let mut scene = with_gas_everywhere(scene);
+        let mut scene = scene.with_gas_everywhere();
         scene.camera.position_angle = 0.0;
         scene.camera.yaw = 0.0;
         scene.camera.pitch = 0.0;

@@ -17,8 +17,8 @@ use super::survey::{Sector, Strip, survey};
 use super::wedge::Wedge;
 use crate::Result;
 use crate::program::{Program, RECORDED_CROSSINGS};
-use crate::render::source_traits::SourceTraits;
 use crate::scene::Scene;
+use crate::source::Outline;
 use crate::spacetime::sin_cos_degrees;
 
 /// The evenly spaced sectors that the screen starts from.
@@ -107,13 +107,13 @@ pub(in crate::render) fn ring_scale(order: u32) -> f64 {
 
 /// The height of the direct image over its width. It is `None` for a surface that is exactly edge-on, of which only
 /// lensed light is seen.
-pub(in crate::render) fn flattening(scene: &Scene, source: &SourceTraits) -> Option<f64> {
+pub(in crate::render) fn flattening(scene: &Scene, source: &Outline) -> Option<f64> {
     let flattening = sin_cos_degrees(scene.camera.inclination).1.hypot(source.thickness);
     (flattening > 0.0).then(|| flattening.clamp(FLATTEST, 1.0))
 }
 
 /// Whether the lowest order that the scene keeps is too narrow for `f32`. Higher ones hold too little light to matter.
-fn needs_double(scene: &Scene, source: &SourceTraits) -> bool {
+fn needs_double(scene: &Scene, source: &Outline) -> bool {
     // A camera well inside the annulus sees it almost edge-on.
     let foreshortening = if scene.is_near() { (scene.camera.radius / source.annulus.middle()).min(1.0) } else { 1.0 };
     let width = match scene.image.order {
@@ -143,7 +143,7 @@ impl Quadrature {
     pub(in crate::render) fn new(
         scene: &Scene,
         program: &Program,
-        source: &SourceTraits,
+        source: &Outline,
         resolution: Resolution,
     ) -> Result<Self> {
         let double = program.double || needs_double(scene, source);

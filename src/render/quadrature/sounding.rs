@@ -13,7 +13,7 @@ use super::probe::Probe;
 use super::screen::Place;
 use crate::Result;
 use crate::program::Output;
-use crate::render::source_traits::{Annulus, Spot};
+use crate::source::{Annulus, Spot};
 
 /// An image's edges are found to this share of its width.
 const EDGE_TOLERANCE: f64 = 1.0 / 8.0;

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::sounding::{Bearing, Request, Section, Sounder, Sounding, wrapped};
 use crate::Result;
-use crate::render::source_traits::SPOT_REACH;
+use crate::source::SPOT_REACH;
 
 /// Interpolation may misplace an image by this share of its half-width. The rays crowd widely enough to allow it.
 const PLACE_TOLERANCE: f64 = 0.5;

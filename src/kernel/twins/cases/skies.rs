@@ -29,7 +29,9 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
                 let color = sky::sky_light(k, point, &mut ray, yes(), &mut Tally::new(lanes(0.0)));
                 ray.escaped().any().then_some(color)
             };
-            shade, STARLIGHT: "put4(shade(point));" => shade(k, point[0], point[1], &mut Tally::new(lanes(0.0)));
+            shade, STARLIGHT: "let all = shade(point); put4(vec4f(all[0], all[1], all[2], all[3]));" => {
+                shade(k, point[0], point[1], &mut Tally::new(lanes(0.0)))[..4].to_vec()
+            };
         }
         Textures {
             patch_behind, MAGNIFIED: "let behind = patch_behind(point, &ray);

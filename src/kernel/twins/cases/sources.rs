@@ -12,7 +12,7 @@ use crate::kernel::twins::inputs::Input;
 use crate::kernel::twins::numbers::{Numbers, lanes};
 use crate::kernel::{march, medium, shade, source, stepper, surface, track, transfer};
 use crate::lanes::{Mask, Real};
-use crate::program::source::{AnySurface, Source};
+use crate::source::{AnySurface, Source};
 use crate::spacetime::Metric;
 
 /// The WGSL has this as `Gathered(a, vec3f(b), c, f32(a < 0.5), b, false)`.
@@ -41,11 +41,11 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
     cases! { |k, input: Input { a, b, c, u, h, point, mut fresh, mut ray, .. }|
         Light {
             gas_light, MAGNIFIED: "put_gathered(gas_light(&fresh));" => source::gas_light(k, &mut fresh);
-            shade, MAGNIFIED: "let all = shade(point); for (var at = 0u; at < CHANNELS; at++) { put(all[at]); }
+            shade, MAGNIFIED: "var all = shade(point); for (var at = 0u; at < CHANNELS; at++) { put(all[at]); }
                                put(tally.unfinished);" => {
                 let mut tally = Tally::new(lanes(0.0));
                 let channels = shade(k, point[0], point[1], &mut tally);
-                (channels[..k.variant.output.channels()].to_vec(), tally.unfinished)
+                (channels[..k.variant.output.width()].to_vec(), tally.unfinished)
             };
         }
         Surface {

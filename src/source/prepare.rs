@@ -1,8 +1,8 @@
-//! What the host's file of each source must supply.
+//! What each source gives the kernel.
 
 use crate::Result;
+use crate::program::Uniforms;
 use crate::program::fields::Fields;
-use crate::program::uniforms::Uniforms;
 use crate::scene::Scene;
 use crate::spacetime::Metric;
 

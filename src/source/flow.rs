@@ -3,10 +3,11 @@
 //! Its density is n = exp(−½[(r/R)² + h² cos²θ]). Its velocity is u_μ ∝ (−1, 0, 0, l) in the static chart, where
 //! l = ℓ₀ρ^(3/2)/(1 + ρ) and ρ = r sin θ.
 
-use super::prepare::{Prepare, SourceTraits};
+use super::{Annulus, Azimuth, Character, Describe, Outline, OwnBrightness, Prepare, SourceKind, SourceTraits};
+use crate::program::Uniforms;
 use crate::program::fields::shared_struct;
-use crate::program::uniforms::Uniforms;
 use crate::scene::Scene;
+use crate::scene::declare::sections;
 use crate::spacetime::{Metric, with_metric};
 use crate::{Error, Result};
 
@@ -29,8 +30,68 @@ const CLOSE_FINENESS: f64 = 0.25;
 /// The flatness at which resolving the flow's thickness doubles a ray's steps.
 const DOUBLING_FLATNESS: f64 = 30.0;
 
+sections! {
+    KEYS;
+
+    /// The flow of Gold et al. 2020, of density exp(−½[(r/R)² + h² cos²θ]).
+    Flow in "flow", needs [|scene, _| source_is(scene, SourceKind::Flow), gas] {
+        /// R, the flow's radial scale.
+        radius: f64 = 10.0, Number(1.0, 1000.0, RADII), needs [];
+        /// h, the flow's flatness. 0 is a sphere.
+        flatness: f64 = 10.0 / 3.0, Number(0.0, 300.0, NO_UNIT), needs [];
+        /// ℓ₀, the scale of the gas's angular momentum.
+        angular_momentum: f64 = 1.0, Number(0.0, 10.0, NO_UNIT), needs [];
+        /// s in an emissivity ν^−s and an absorptivity ν^−(2.5 + s), with ν over 230 GHz.
+        spectral_index: f64 = 0.0, Number(-3.0, 6.0, NO_UNIT), needs [];
+        /// The emissivity at density 1 and 230 GHz, in erg/(s cm³ Hz sr).
+        emissivity: f64 = 3e-18, Number(1e-30, 1e-6, NO_UNIT), needs [strength];
+        /// A, the absorptivity over the emissivity at 230 GHz, in cgs.
+        absorption: f64 = 0.0, Number(0.0, 1e18, NO_UNIT), needs [];
+    }
+}
+
+impl Describe for Flow {
+    fn character(&self, _scene: &Scene) -> Character {
+        let absorbs = self.absorption > 0.0;
+        Character {
+            has_true_color: false,
+            has_limited_orders: false,
+            fills_equator: false,
+            azimuth: Azimuth::Nothing,
+            period: None,
+            own_brightness: Some(OwnBrightness { absorbs, has_spectrum: absorbs || self.spectral_index != 0.0 }),
+        }
+    }
+
+    fn outline(&self, scene: &Scene) -> Outline {
+        /// In a flow that is less flat than this, the second sub-ring merges with the first.
+        const FLAT: f64 = 10.0;
+        /// At this many radial scales, even the most opaque flow has become clear and dark.
+        const FADED: f64 = 9.0;
+        let inner = (0.5 * self.radius).max(scene.spacetime.inner_radius());
+        Outline {
+            outermost: FADED * self.radius,
+            highest_order: if self.flatness < FLAT { 1 } else { 2 },
+            thickness: 1.0 / self.flatness.max(1.0),
+            annulus: Annulus { inner, outer: inner + self.radius, spacing: 0.15, reach: 30.0 },
+            spot: None,
+            solid: false,
+        }
+    }
+
+    fn warnings(&self, scene: &Scene) -> Vec<String> {
+        Vec::from_iter(spacelike_radius(scene).map(|r| {
+            format!(
+                "the flow's velocity is not timelike around r = {r:.2}, and the gas there is left dark; lower the spin \
+                 or flow.angular_momentum"
+            )
+        }))
+    }
+}
+
 shared_struct! {
-    struct Flow {
+    /// What the kernel reads of it.
+    struct Numbers {
         /// R, the radial scale of the density.
         radius: f64,
         /// h, which is one over the scale of the density in cos θ.
@@ -46,7 +107,7 @@ shared_struct! {
     }
 }
 
-impl Prepare for Flow {
+impl Prepare for Numbers {
     fn prepare(metric: impl Metric, scene: &Scene, _epoch: f64, uniforms: &mut Uniforms) -> Result<Self> {
         let flow = &scene.flow;
         let frequency = scene.units.frequency / REFERENCE_FREQUENCY;
@@ -102,8 +163,7 @@ fn rim(metric: impl Metric, scene: &Scene, gas_radius: f64) -> f64 {
 }
 
 /// The least radius at which the velocity of a scene's flow is not timelike, if there is one. The gas there is dark.
-#[allow(dead_code)]
-pub(crate) fn spacelike_radius(scene: &Scene) -> Option<f64> {
+fn spacelike_radius(scene: &Scene) -> Option<f64> {
     /// The search starts this far above the inner end, and its heights grow by [`GROWTH`] each.
     const FIRST_HEIGHT: f64 = 1e-3;
     const GROWTH: f64 = 1.035;
@@ -111,7 +171,7 @@ pub(crate) fn spacelike_radius(scene: &Scene) -> Option<f64> {
     /// It ends this many radial scales out, where the density is 10⁻⁸.
     const SCALES: f64 = 6.0;
     const LATITUDES: u32 = 16;
-    let inner = with_metric!(scene.spacetime, metric => metric.inner_end().radius);
+    let inner = scene.spacetime.inner_radius();
     let is_spacelike = |r: f64, sin: f64| {
         let zamo = with_metric!(scene.spacetime, metric => metric.zamo(1.0 / r, (1.0 - sin * sin).sqrt()));
         let axial = r * sin;

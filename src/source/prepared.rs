@@ -1,35 +1,12 @@
-//! The list of sources. Each has three files with its name, and nothing else in the kernel names it.
-//!
-//! | file | holds |
-//! |---|---|
-//! | `src/program/source/NAME.rs` | The source's numbers, how a scene sets them, and its traits. |
-//! | `src/kernel/source/NAME.rs` | Its light, as a `Surface` or a `Medium`. |
-//! | `shaders/source/NAME.wgsl` | The same in WGSL. |
+//! A source that has been made ready for the kernel, whichever one it is.
 
-pub(crate) mod disk;
-pub(crate) mod flow;
-pub(crate) mod hotspot;
-mod prepare;
-pub(crate) mod rings;
-
-pub(crate) use prepare::{Prepare, SourceTraits};
-
-use super::fields::{Field, Fields};
-use super::uniforms::Uniforms;
+use super::prepare::{Prepare, SourceTraits};
+use super::{SourceKind, list_sources};
 use crate::Result;
-use crate::scene::{Scene, SourceKind};
+use crate::program::Uniforms;
+use crate::program::fields::{Field, Fields};
+use crate::scene::Scene;
 use crate::spacetime::Metric;
-
-/// Hands the list of sources to the macro `$then`. Each is a type named as its [`SourceKind`] is, and its files' name.
-macro_rules! list_sources {
-    ($then:ident) => {
-        $then! {
-            surfaces: Disk in disk, Rings in rings, Hotspot in hotspot;
-            volumes: Flow in flow;
-        }
-    };
-}
-pub(crate) use list_sources;
 
 /// Where a source's gas lies, which decides how rays gather its light.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,13 +33,13 @@ macro_rules! declare_sources {
         /// One of the sources whose gas lies in the equator.
         #[derive(Clone, Debug)]
         pub(crate) enum AnySurface {
-            $($surface(Box<$surface_file::$surface>),)*
+            $($surface(Box<super::$surface_file::Numbers>),)*
         }
 
         /// One of the sources whose gas fills space.
         #[derive(Clone, Debug)]
         pub(crate) enum AnyVolume {
-            $($volume(Box<$volume_file::$volume>),)*
+            $($volume(Box<super::$volume_file::Numbers>),)*
         }
 
         declare_sources! {
@@ -81,17 +58,17 @@ macro_rules! declare_sources {
             }
 
             /// The text of its own WGSL file.
-            pub(super) fn shader(self) -> &'static str {
+            pub(crate) fn shader(self) -> &'static str {
                 match self {
                     Self::None => "",
-                    $(Self::$kind => include_str!(concat!("../../../shaders/source/", stringify!($file), ".wgsl")),)*
+                    $(Self::$kind => include_str!(concat!("../../shaders/source/", stringify!($file), ".wgsl")),)*
                 }
             }
         }
 
         impl Source {
             /// Calls [`Prepare::prepare`] of the source of this kind.
-            pub(super) fn prepare(
+            pub(crate) fn prepare(
                 kind: SourceKind,
                 metric: impl Metric,
                 scene: &Scene,
@@ -101,7 +78,7 @@ macro_rules! declare_sources {
                 Ok(match kind {
                     SourceKind::None => Self::Empty,
                     $(SourceKind::$kind => {
-                        Self::$shape($any::$kind(Box::new($file::$kind::prepare(metric, scene, epoch, uniforms)?)))
+                        Self::$shape($any::$kind(Box::new(super::$file::Numbers::prepare(metric, scene, epoch, uniforms)?)))
                     })*
                 })
             }
@@ -120,16 +97,16 @@ macro_rules! declare_sources {
 list_sources!(declare_sources);
 
 impl Source {
-    pub(super) fn traits(&self) -> SourceTraits {
+    pub(crate) fn traits(&self) -> SourceTraits {
         self.prepared().map_or(SourceTraits::NO_GAS, Prepare::traits)
     }
 
-    pub(super) fn cost(&self) -> f64 {
+    pub(crate) fn cost(&self) -> f64 {
         self.prepared().map_or(1.0, Prepare::cost)
     }
 
     /// The numbers and switches that the source declares.
-    pub(super) fn fields(&self) -> Vec<Field<'_>> {
+    pub(crate) fn fields(&self) -> Vec<Field<'_>> {
         self.prepared().map(Fields::fields).unwrap_or_default()
     }
 }

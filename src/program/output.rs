@@ -1,0 +1,201 @@
+//! What the kernel gives for each ray: an output, which is a list of named channels.
+
+use crate::scene::Quantity;
+
+/// The crossings that a record describes.
+pub(crate) const RECORDED_CROSSINGS: usize = 3;
+/// The numbers at the start of a record, which describe the whole ray.
+pub(crate) const RAY_COLUMNS: usize = 6;
+/// The numbers that describe each crossing.
+pub(crate) const CROSSING_COLUMNS: usize = 4;
+/// All the numbers in a record.
+pub(crate) const RECORD_LENGTH: usize = RAY_COLUMNS + CROSSING_COLUMNS * RECORDED_CROSSINGS;
+
+/// One of the numbers that each ray gives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Channel {
+    pub name: &'static str,
+    pub values: Values,
+    pub reduction: Reduction,
+    /// Whether a pixel gets more rays where this channel bends or breaks.
+    pub shows_edges: bool,
+}
+
+/// The values that a channel takes, which decide its colour scale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Values {
+    /// An amount, from 0 upwards.
+    Amount,
+    /// Of either sign, with 0 in the middle.
+    Signed,
+    /// A ratio above 0, with 1 in the middle.
+    Ratio,
+    /// A place, for which 0 is nothing special.
+    Place,
+    /// A share, from 0 to 1.
+    Share,
+}
+
+/// How a pixel's value comes from those of its rays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reduction {
+    /// It is their mean.
+    Mean,
+    /// Each ray gives its value times its weight, which is the channel of this name. The pixel's value is the ratio of
+    /// the two means, and is NaN if no ray has any weight.
+    WeightedBy(&'static str),
+    /// It has none. The channel only serves the others, as their weight or to show their edges.
+    Discard,
+}
+
+impl Channel {
+    const fn new(name: &'static str, values: Values, reduction: Reduction) -> Self {
+        Self { name, values, reduction, shows_edges: false }
+    }
+
+    const fn showing_edges(self) -> Self {
+        Self { shows_edges: true, ..self }
+    }
+}
+
+named_enum! {
+    /// What the kernel gives for each ray.
+    pub(crate) enum Output {
+        /// The light received.
+        #[default]
+        Intensity = "intensity",
+        /// 1 for a ray from the horizon.
+        Captured = "captured",
+        /// The redshift g of the gas.
+        Redshift = "redshift",
+        /// The radius of the gas.
+        Radius = "radius",
+        /// The colour of the gas and the sky, in linear light.
+        Color = "color",
+        /// A row of `trace`.
+        Record = "record",
+    }
+}
+
+impl Output {
+    /// The output whose one result is `quantity`.
+    pub(crate) fn of(quantity: Quantity) -> Self {
+        match quantity {
+            Quantity::Intensity => Self::Intensity,
+            Quantity::Redshift => Self::Redshift,
+            Quantity::Radius => Self::Radius,
+            Quantity::Captured => Self::Captured,
+        }
+    }
+
+    /// Its channels, in the order that the kernel gives them. A record is never summed into pixels, and has none.
+    pub(crate) const fn channels(self) -> &'static [Channel] {
+        use Reduction::{Discard, Mean, WeightedBy};
+        use Values::{Amount, Place, Ratio, Share, Signed};
+        const WEIGHT: Channel = Channel::new("weight", Amount, Discard);
+        match self {
+            Self::Intensity => const { &[Channel::new("intensity", Amount, Mean).showing_edges()] },
+            Self::Captured => const { &[Channel::new("captured", Share, Mean).showing_edges()] },
+            Self::Redshift => {
+                const { &[Channel::new("redshift", Ratio, WeightedBy("weight")).showing_edges(), WEIGHT] }
+            }
+            Self::Radius => const { &[Channel::new("radius", Place, WeightedBy("weight")).showing_edges(), WEIGHT] },
+            Self::Color => {
+                const {
+                    &[
+                        // The intensity less the share of the sky that shows. It breaks at the rims of both gas and shadow.
+                        Channel::new("contrast", Signed, Discard).showing_edges(),
+                        Channel::new("red", Amount, Mean),
+                        Channel::new("green", Amount, Mean),
+                        Channel::new("blue", Amount, Mean),
+                    ]
+                }
+            }
+            Self::Record => &[],
+        }
+    }
+
+    /// The channels that pixels keep, in the order that [`reduce`](Self::reduce) gives them.
+    pub(crate) fn results(self) -> impl Iterator<Item = &'static Channel> {
+        self.channels().iter().filter(|channel| channel.reduction != Reduction::Discard)
+    }
+
+    /// Turns the mean of each channel in each pixel into the pixels' values of each [result](Self::results).
+    pub(crate) fn reduce(self, planes: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
+        reduce(self.channels(), planes)
+    }
+
+    /// How many numbers each ray gives.
+    pub(crate) fn width(self) -> usize {
+        if self == Self::Record { RECORD_LENGTH } else { self.channels().len() }
+    }
+
+    /// Whether the source plays a part. Otherwise rays pass through it.
+    pub(crate) fn shows_gas(self) -> bool {
+        match self {
+            Self::Intensity | Self::Redshift | Self::Radius | Self::Color => true,
+            Self::Captured | Self::Record => false,
+        }
+    }
+}
+
+/// The most channels that any output has, for which the kernel keeps room.
+pub(crate) const MOST_CHANNELS: usize = {
+    let mut most = 0;
+    let mut place = 0;
+    while place < Output::ALL.len() {
+        let count = Output::ALL[place].channels().len();
+        most = if count > most { count } else { most };
+        place += 1;
+    }
+    most
+};
+
+fn reduce(channels: &[Channel], mut planes: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
+    let mut results = Vec::new();
+    for (place, channel) in channels.iter().enumerate() {
+        match channel.reduction {
+            Reduction::Discard => {}
+            Reduction::Mean => results.push(std::mem::take(&mut planes[place])),
+            Reduction::WeightedBy(name) => {
+                let mut values = std::mem::take(&mut planes[place]);
+                let weights = channels.iter().zip(&planes).filter(|(other, _)| other.name == name);
+                for (value, weight) in values.iter_mut().zip(weights.flat_map(|(_, plane)| plane)) {
+                    // The kernel itself never makes a NaN, so one always means that nothing was there.
+                    *value = if *weight > 0.0 { *value / weight } else { f32::NAN };
+                }
+                results.push(values);
+            }
+        }
+    }
+    results
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_channel_is_reduced_in_its_own_way() {
+        let channels = [
+            Channel::new("q", Values::Signed, Reduction::Mean),
+            Channel::new("light", Values::Amount, Reduction::Discard),
+            Channel::new("u", Values::Signed, Reduction::Mean),
+            Channel::new("depth", Values::Amount, Reduction::WeightedBy("light")),
+        ];
+        let results = reduce(&channels, vec![vec![-1.0, 2.0], vec![4.0, 0.0], vec![3.0, -5.0], vec![6.0, 0.0]]);
+        assert_eq!(results[..2], [[-1.0, 2.0], [3.0, -5.0]]);
+        assert!(results.len() == 3 && results[2][0] == 1.5 && results[2][1].is_nan());
+    }
+
+    #[test]
+    fn every_weight_is_a_channel_that_is_not_kept() {
+        for channels in Output::ALL.iter().map(|output| output.channels()) {
+            for channel in channels {
+                if let Reduction::WeightedBy(name) = channel.reduction {
+                    assert!(channels.iter().any(|other| other.name == name && other.reduction == Reduction::Discard));
+                }
+            }
+        }
+    }
+}

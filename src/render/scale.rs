@@ -1,0 +1,74 @@
+//! Choosing the colour scale of an image.
+
+use crate::picture::{ColorScale, Colormap, Image, Stretch};
+use crate::program::{Output, Values};
+use crate::scene::Scene;
+use crate::unit::short;
+use crate::{Error, Result};
+
+/// A logarithmic scale cannot start at 0, and starts at this share of its end instead.
+const LOG_RANGE: f64 = 1e-3;
+/// A scale about 1 reaches at least this far to each side, so that round-off is not painted as a shift.
+const LEAST_SHIFT: f64 = 1e-3;
+
+/// The colour scale that a scene gives to its image.
+pub(super) fn color_scale(scene: &Scene, image: &Image) -> Result<ColorScale> {
+    let style = &scene.picture;
+    let values = Output::of(scene.image.quantity).results().next().map_or(Values::Amount, |channel| channel.values);
+    let usual = usual_scale(values, image.data(), scene.has_gas());
+    // Only an amount of light can be exposed for longer.
+    let stops = if values == Values::Amount { style.exposure } else { 0.0 };
+    let max = style.max.unwrap_or(usual.max) / stops.exp2();
+    let min = style.min.unwrap_or(if style.stretch == Stretch::Log && usual.min <= 0.0 {
+        LOG_RANGE * max
+    } else {
+        usual.min
+    });
+    if min >= max && (style.min.is_some() || style.max.is_some()) {
+        let [min, max] = [min, max].map(short);
+        return Err(Error::input(format!(
+            "the colour scale would run from {min} down to {max}; picture.min must be below picture.max after the exposure"
+        )));
+    }
+    let colormap = if style.colormap == Colormap::Auto { usual.colormap } else { style.colormap };
+    Ok(ColorScale::new(colormap, style.stretch, min, max))
+}
+
+/// The scale that suits `data` of this kind, when the user has chosen nothing.
+fn usual_scale(values: Values, data: &[f32], is_gas: bool) -> ColorScale {
+    // These comparisons pass over NaN, and are quicker than `f32::min` and `f32::max`.
+    let least = data.iter().fold(f32::MAX, |least, &value| if value < least { value } else { least });
+    let most = data.iter().fold(0.0, |most, &value| if value > most { value } else { most });
+    let is_blank = most == 0.0 && !(values == Values::Signed && least < 0.0);
+    let [least, most] = if is_blank { [0.0, 1.0] } else { [least, most].map(f64::from) };
+    let linear = |colormap, min, max| ColorScale::new(colormap, Stretch::Linear, min, max);
+    match values {
+        Values::Amount => linear(if is_gas { Colormap::Eht } else { Colormap::Grey }, 0.0, most),
+        Values::Signed => linear(Colormap::RedBlue, -most.max(-least), most.max(-least)),
+        Values::Ratio => {
+            let shift = f64::max(1.0 - least, most - 1.0).clamp(LEAST_SHIFT, 1.0);
+            linear(Colormap::RedBlue, 1.0 - shift, 1.0 + shift)
+        }
+        Values::Place => linear(Colormap::Viridis, least, most),
+        Values::Share => linear(Colormap::Grey, 0.0, 1.0),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_kind_of_values_has_its_own_ends() {
+        for (values, data, ends) in [
+            (Values::Amount, [2.0, 3.0], [0.0, 3.0]),
+            (Values::Signed, [-4.0, -1.0], [-4.0, 4.0]),
+            (Values::Ratio, [0.5, 1.25], [0.5, 1.5]),
+            (Values::Place, [2.0, 3.0], [2.0, 3.0]),
+            (Values::Share, [0.25, f32::NAN], [0.0, 1.0]),
+        ] {
+            let scale = usual_scale(values, &data, true);
+            assert_eq!([scale.min, scale.max], ends, "{values:?}");
+        }
+    }
+}

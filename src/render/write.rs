@@ -1,0 +1,225 @@
+//! Writing a scene, or a finished image, to files.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::paint::Painter;
+use super::renderer::Renderer;
+use crate::figure::annotate;
+use crate::file::{Files, Output};
+use crate::picture::{self, Image, Picture, PngRows};
+use crate::scene::{Product, Recipe, Size};
+use crate::{Error, Result, Scene};
+
+/// A JPEG stores the length of each side in 16 bits.
+const LONGEST_JPEG_SIDE: usize = u16::MAX as usize;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Format {
+    Png,
+    Jpeg,
+    Exr,
+    Npy,
+    Fits,
+}
+
+impl Format {
+    /// The format that one of [`Renderer::EXTENSIONS`] names.
+    fn named(extension: &str) -> Option<Self> {
+        match extension {
+            "png" => Some(Self::Png),
+            "jpg" | "jpeg" => Some(Self::Jpeg),
+            "exr" => Some(Self::Exr),
+            "npy" => Some(Self::Npy),
+            "fits" => Some(Self::Fits),
+            _ => None,
+        }
+    }
+
+    fn products(self) -> &'static [Product] {
+        match self {
+            Self::Png => &[Product::Picture, Product::BitDepth],
+            Self::Jpeg => &[Product::Picture],
+            Self::Exr => &[Product::LinearLight, Product::Array],
+            Self::Npy => &[Product::Array],
+            Self::Fits => &[Product::Array, Product::Header],
+        }
+    }
+}
+
+/// A path that can be written, and its format.
+pub(super) struct Destination<'a> {
+    path: &'a Path,
+    format: Format,
+}
+
+impl<'a> Destination<'a> {
+    /// Refuses paths that cannot be written, that clash, or whose format cannot hold the scene.
+    pub fn check_all(paths: &'a [impl AsRef<Path>], scene: &Scene) -> Result<Vec<Self>> {
+        let mut files = Files::new();
+        if !paths.is_empty() {
+            scene.add_inputs(&mut files)?;
+        }
+        let formats = files.write_all("-o", paths, Renderer::EXTENSIONS)?.into_iter().filter_map(Format::named);
+        let destinations: Vec<_> =
+            paths.iter().zip(formats).map(|(path, format)| Self { path: path.as_ref(), format }).collect();
+        let size = scene.image.size;
+        let has_jpeg = destinations.iter().any(|destination| destination.format == Format::Jpeg);
+        if has_jpeg && size.width.max(size.height) > LONGEST_JPEG_SIDE {
+            return Err(Error::input(format!(
+                "image.size is {size}; a JPEG has at most {LONGEST_JPEG_SIDE} pixels a side"
+            )));
+        }
+        Ok(destinations)
+    }
+
+    pub fn has_colors(&self) -> bool {
+        matches!(self.format, Format::Png | Format::Jpeg | Format::Exr)
+    }
+
+    /// Whether the scene's image must be whole in memory to write these. It need not be for a picture in true colour,
+    /// nor for a lone array with no blur, which is written as it is traced.
+    pub fn need_whole_image(all: &[Self], scene: &Scene) -> Result<bool> {
+        let is_traced_alone = |format: &Format| matches!(format, Format::Png | Format::Jpeg) && scene.is_true_color();
+        let from_image: Vec<_> = all.iter().map(|one| one.format).filter(|format| !is_traced_alone(format)).collect();
+        Ok(match from_image[..] {
+            [] => false,
+            [Format::Npy] => scene.blur()?.is_some(),
+            _ => true,
+        })
+    }
+}
+
+impl Renderer {
+    /// The extensions that [`save`](Self::save) writes.
+    pub const EXTENSIONS: &[&str] = &["png", "npy", "fits", "exr", "jpg", "jpeg"];
+
+    /// What files with these [`EXTENSIONS`](Self::EXTENSIONS) make of a scene.
+    pub(crate) fn products_of(extensions: &[impl AsRef<str>]) -> Vec<Product> {
+        let formats = extensions.iter().filter_map(|extension| Format::named(extension.as_ref()));
+        formats.flat_map(Format::products).copied().collect()
+    }
+
+    /// Saves what a user has asked for, warns of the settings that these files make no use of, and gives the size of
+    /// what was written. A scene is rendered as by [`save`](Self::save). An image that carries no scene is turned,
+    /// scaled, blurred and drawn as it is.
+    pub fn save_recipe(&self, recipe: &Recipe, paths: &[impl AsRef<Path>]) -> Result<Size> {
+        let products = Self::products_of(&recipe.files_for_update()?.write_all("-o", paths, Self::EXTENSIONS)?);
+        if recipe.holds_scene() || !recipe.holds_image() {
+            let scene = recipe.scene()?;
+            recipe.review([&scene], &products, self.context());
+            return self.save(&scene, paths).map(|()| scene.image.size);
+        }
+        let retouched = recipe.retouched(self.context())?;
+        let look = &retouched.look;
+        look.validate()?;
+        let destinations = Destination::check_all(paths, look)?;
+        recipe.review([look], &products, self.context());
+        let image = retouched.blurred()?;
+        let writer = Writer { renderer: self, scene: look, image: Some(&image), stores_scene: false };
+        writer.write_all(&destinations).map(|()| look.image.size)
+    }
+}
+
+/// Writes one valid scene in any number of formats.
+pub(super) struct Writer<'a> {
+    renderer: &'a Renderer,
+    scene: &'a Scene,
+    /// The scene's image, if the destinations [need](Destination::need_whole_image) it.
+    image: Option<&'a Image>,
+    /// Whether the files carry the scene. One that only stands in for a finished image would not make it again.
+    stores_scene: bool,
+}
+
+impl<'a> Writer<'a> {
+    pub fn of_scene(renderer: &'a Renderer, scene: &'a Scene, image: Option<&'a Image>) -> Self {
+        Self { renderer, scene, image, stores_scene: true }
+    }
+
+    pub fn write_all(&self, destinations: &[Destination]) -> Result<()> {
+        let mut outputs = Vec::new();
+        for Destination { path, format } in destinations {
+            let mut output = Output::create(path)?;
+            let stored = self.stores_scene.then(|| self.scene.for_storing_at(path).to_toml());
+            match format {
+                Format::Png => self.write_png(stored, &mut output)?,
+                Format::Jpeg => self.write_jpeg(&mut output)?,
+                Format::Exr => self.write_exr(stored, &mut output)?,
+                Format::Npy => self.write_npy(&mut output)?,
+                Format::Fits => self.write_fits(stored, &mut output)?,
+            }
+            outputs.push(output);
+        }
+        Output::commit_all(outputs)
+    }
+
+    fn painter(&self) -> Result<Painter<'_>> {
+        Painter::new(self.renderer, self.scene, self.image)
+    }
+
+    fn whole_image(&self) -> Result<&Image> {
+        self.image.ok_or_else(|| Error::Failed("this format needs the whole image".into()))
+    }
+
+    fn marked_picture(&self, bit_depth: u8) -> Result<Picture> {
+        let mut scene = self.scene.clone();
+        scene.picture.bit_depth = bit_depth;
+        let mut picture = Painter::new(self.renderer, &scene, self.image)?.picture()?;
+        annotate(&mut picture, &scene).map(|()| picture)
+    }
+
+    fn write_jpeg(&self, output: &mut Output) -> Result<()> {
+        self.marked_picture(8)?.write_jpeg(output).map_err(|error| Error::write(output.path(), error))
+    }
+
+    fn write_png(&self, stored: Option<String>, output: &mut Output) -> Result<()> {
+        let path = output.path().to_owned();
+        let failed = |error| Error::write(&path, error);
+        let style = &self.scene.picture;
+        if style.has_marks() {
+            let mut picture = self.marked_picture(style.bit_depth)?;
+            picture.scene = stored;
+            return picture.write_png(output).map_err(failed);
+        }
+        // With nothing to draw over it, the picture is compressed band by band and is never whole in memory.
+        let painter = self.painter()?;
+        let Size { width, height } = self.scene.image.size;
+        let mut png = PngRows::start(output, [width, height], style.bit_depth, stored.as_deref()).map_err(failed)?;
+        let mut rows = png.rows().map_err(failed)?;
+        painter.stream(|bytes| rows.write_all(bytes).map_err(failed))?;
+        rows.finish().map_err(|error| failed(error.into()))?;
+        png.finish().map_err(failed)
+    }
+
+    /// Writes the picture in linear light as R, G and B, and the image's own values in a channel named for the quantity.
+    fn write_exr(&self, stored: Option<String>, output: &mut Output) -> Result<()> {
+        let image = self.whole_image()?;
+        let from_the_top = image.data().rchunks(image.width()).flatten().copied().collect();
+        let mut channels: Vec<_> = ["R", "G", "B"].into_iter().zip(self.painter()?.linear()?).collect();
+        channels.push((self.scene.image.quantity.name(), from_the_top));
+        let written = picture::write_exr(output, [image.width(), image.height()], channels, stored.as_deref());
+        written.map_err(|error| Error::write(output.path(), error))
+    }
+
+    fn write_fits(&self, stored: Option<String>, output: &mut Output) -> Result<()> {
+        let image = self.whole_image()?;
+        // The image is copied only in the rare case that the scene to store is not the one that it carries.
+        let changed = (image.scene != stored).then(|| {
+            let mut copy = image.clone();
+            copy.scene = stored;
+            copy
+        });
+        changed.as_ref().unwrap_or(image).write_fits(output).map_err(|error| Error::write(output.path(), error))
+    }
+
+    fn write_npy(&self, output: &mut Output) -> Result<()> {
+        let path = output.path().to_owned();
+        let failed = |error| Error::write(&path, error);
+        if let Some(image) = self.image {
+            return image.write_npy(output).map_err(failed);
+        }
+        let Size { width, height } = self.scene.image.size;
+        picture::write_npy_header(output, [width, height]).map_err(failed)?;
+        self.renderer.stream_image(self.scene, |values| picture::write_npy_values(output, values).map_err(failed))
+    }
+}

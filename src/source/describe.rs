@@ -1,0 +1,87 @@
+//! What each source says of itself, so that no other code need know which source it has.
+
+use super::outline::Outline;
+use crate::Result;
+use crate::scene::Scene;
+
+/// The side of a source that scenes, sampling and commands ask. The source's main section of keys implements it, and
+/// each method is also given the scene that holds those keys.
+pub(crate) trait Describe {
+    fn character(&self, scene: &Scene) -> Character;
+
+    /// Where the light of a valid scene lies, so that rays can be put there.
+    fn outline(&self, scene: &Scene) -> Outline;
+
+    /// Refuses keys that are each in range, but cannot go with the rest of the scene.
+    fn validate(&self, _scene: &Scene) -> Result<()> {
+        Ok(())
+    }
+
+    /// Why a valid scene has no gas at all, if it has none.
+    fn why_empty(&self, _scene: &Scene) -> Option<String> {
+        None
+    }
+
+    /// What else may surprise the user about the gas of a valid scene.
+    fn warnings(&self, _scene: &Scene) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+/// The facts about a source that decide how it is shown and which settings act on it. It has no default, so that a new
+/// source must state every one.
+#[derive(Clone, Copy)]
+pub(crate) struct Character {
+    /// Whether pictures show it in its own colours unless a colour scale is chosen.
+    pub has_true_color: bool,
+    /// Whether its light is summed only up to the order `source.max_order`.
+    pub has_limited_orders: bool,
+    /// Whether it shines wherever a ray crosses the equator.
+    pub fills_equator: bool,
+    pub azimuth: Azimuth,
+    /// The time after which it looks the same again, or `None` if it never changes.
+    pub period: Option<f64>,
+    /// How it comes by a flux when the scene states none. A source without this is then given 1 Jy.
+    pub own_brightness: Option<OwnBrightness>,
+}
+
+/// What about a source changes round its axis.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Azimuth {
+    Nothing,
+    /// Only how bright the gas is.
+    Brightness,
+    /// Where there is gas at all, which maps of redshift and radius show too.
+    Presence,
+}
+
+/// A source whose intensity is in cgs units, and so grows with the black hole's size in cm.
+#[derive(Clone, Copy)]
+pub(crate) struct OwnBrightness {
+    /// Whether it absorbs. Then its size changes how it looks, and not only how bright it is.
+    pub absorbs: bool,
+    /// Whether its light depends on the frequency.
+    pub has_spectrum: bool,
+}
+
+impl Scene {
+    /// The character of the scene's source, or `None` if there is no gas.
+    pub(crate) fn character(&self) -> Option<Character> {
+        self.described().map(|source| source.character(self))
+    }
+
+    /// The outline of a valid scene's source, or `None` if there is no gas.
+    pub(crate) fn outline(&self) -> Option<Outline> {
+        self.described().map(|source| source.outline(self))
+    }
+
+    pub(crate) fn has_gas(&self) -> bool {
+        self.described().is_some()
+    }
+
+    /// The radii between which the equator is opaque, if the scene's source is a solid surface such as a disk.
+    pub fn opaque_radii(&self) -> Option<[f64; 2]> {
+        let outline = self.outline().filter(|outline| outline.solid && self.empty_by_design().is_none())?;
+        Some([outline.annulus.inner, outline.annulus.outer])
+    }
+}
