@@ -114,6 +114,11 @@ impl Context {
         Self { progress: None, ..self.clone() }
     }
 
+    /// The same context for work behind the scenes, whose remarks and progress nobody hears.
+    pub(crate) fn unheard(&self) -> Self {
+        Self { cancelled: self.cancelled.clone(), interrupt: self.interrupt.clone(), ..Self::default() }
+    }
+
     /// Moves the remarks so far to another context.
     pub(crate) fn pass_remarks_to(&self, other: &Self) {
         if !Arc::ptr_eq(&self.remarks, &other.remarks) {

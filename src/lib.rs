@@ -41,11 +41,16 @@ pub mod picture;
 
 pub mod scene;
 
+// A source's file holds both its keys and its numbers for the kernel, so this one module stands beside both.
+mod source;
+
 pub mod shadow;
 
-mod program;
+mod canvas;
 
-mod source;
+mod marks;
+
+mod program;
 
 mod kernel;
 

@@ -209,6 +209,17 @@ pub(crate) fn short(number: f64) -> String {
     if plain.len() > scientific.len() + 2 { scientific } else { plain }
 }
 
+/// `value` to so many significant digits.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    let exponent = if value == 0.0 { 0.0 } else { value.abs().log10().floor() };
+    // Outside this range of powers of ten, plain notation is a row of zeros that is hard to count.
+    if (-4.0..6.0).contains(&exponent) {
+        format!("{value:.*}", (digits as f64 - 1.0 - exponent).max(0.0) as usize)
+    } else {
+        format!("{value:.*e}", digits - 1)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

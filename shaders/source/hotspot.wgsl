@@ -10,7 +10,7 @@ fn covers(u: f32) -> bool {
 // The intensity is g³ times a Gaussian about where the spot was when the light left.
 fn emission(ray: ptr<function, Ray>, u: f32) -> Emission {
     let spot = scene.source;
-    let azimuth = spot.phase + scene.spot_phase + spot.angular_velocity * time(ray);
+    let azimuth = spot.phase + spot.angular_velocity * time(ray);
     // The axes are turned so that the spot lies on the x axis.
     let apart = (direction(ray, dragged(ray) + azimuth).xy / u - vec2f(spot.radius, 0.0)) / spot.sigma;
     let distance2 = dot(apart, apart);

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::results::{Device, MILLION, Results, Spread};
+use crate::canvas::{Axes, Color, INK, PALETTE, Panel, Stroke, Text};
 use crate::figure::Figure;
-use crate::figure::canvas::{Axes, Color, INK, PALETTE, Panel, Stroke, Text};
 
 const WIDTH: f64 = 760.0;
 /// The room on the left for the workloads' names.

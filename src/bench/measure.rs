@@ -6,7 +6,7 @@ use super::check::{Reference, TOLERANCE};
 use super::results::{Device, Results, Spread, Timing};
 use super::workloads::{WORKLOAD_VERSION, Workload, workloads};
 use crate::render::{adapters, vector_instructions};
-use crate::{Backend, Error, Renderer, Result};
+use crate::{Backend, Context, Error, Renderer, Result};
 
 /// A workload is timed at least this often, however slow it is, so that its times have quartiles.
 const MIN_REPEATS: usize = 5;
@@ -141,12 +141,13 @@ impl Candidate {
     }
 
     /// Opens the device, and times each trial for about so many `seconds`. `starting` is told each trial's index.
-    fn measure(&self, trials: &[Trial], seconds: f64, starting: impl Fn(usize)) -> Result<Device> {
+    fn measure(&self, trials: &[Trial], seconds: f64, context: &Context, starting: impl Fn(usize)) -> Result<Device> {
         let start = Instant::now();
         let renderer = match self {
             Self::Processor(backend) => Renderer::new(*backend)?,
             Self::Adapter(choice) => Renderer::with_adapter(choice)?,
         };
+        let renderer = renderer.in_context(context);
         let adapter = renderer.adapter();
         let mut device = Device {
             name: adapter.map_or_else(processor_name, |adapter| adapter.name.clone()),
@@ -178,6 +179,13 @@ fn processor_name() -> String {
 
 /// Runs the benchmark, and tells `progress` the share that is done.
 pub fn run(options: &Options, progress: impl Fn(f64)) -> Result<Results> {
+    run_in_context(options, &Context::new(), progress)
+}
+
+/// The same, in a context that can cancel it.
+pub fn run_in_context(options: &Options, context: &Context, progress: impl Fn(f64)) -> Result<Results> {
+    // The results say all that there is to say about the workloads.
+    let context = &context.unheard();
     if !(0.0..=MAX_SECONDS).contains(&options.seconds) {
         return Err(Error::input(format!(
             "the benchmark's seconds are {}; they must be from 0 to {MAX_SECONDS}",
@@ -185,7 +193,7 @@ pub fn run(options: &Options, progress: impl Fn(f64)) -> Result<Results> {
         )));
     }
     let candidates = Candidate::all(options);
-    let exact = Renderer::new(Backend::F64)?;
+    let exact = Renderer::new(Backend::F64)?.in_context(context);
     let workloads = workloads(if options.quick { QUICK_SHRINK } else { 1 })?;
     let trials = workloads.into_iter().map(|workload| Trial::new(workload, &exact)).collect::<Result<Vec<_>>>()?;
     let timings = (candidates.len() * trials.len()) as f64;
@@ -194,8 +202,9 @@ pub fn run(options: &Options, progress: impl Fn(f64)) -> Result<Results> {
     let mut devices = Vec::new();
     for candidate in &candidates {
         let timings_done = devices.len() * trials.len();
-        let measured =
-            candidate.measure(&trials, seconds_each, |trial| progress((timings_done + trial) as f64 / timings));
+        let measured = candidate
+            .measure(&trials, seconds_each, context, |trial| progress((timings_done + trial) as f64 / timings));
+        context.check()?;
         devices.push(match (measured, candidate) {
             // One broken driver should not hide the other devices.
             (Err(Error::Device(failure)), Candidate::Adapter(choice)) if candidates.len() > 1 => Device {

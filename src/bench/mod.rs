@@ -10,6 +10,6 @@ mod store;
 mod tables;
 mod workloads;
 
-pub use measure::{Options, run};
+pub use measure::{Options, run, run_in_context};
 pub use results::{Device, Results, Spread, Timing};
 pub use workloads::WORKLOAD_VERSION;

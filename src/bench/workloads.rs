@@ -77,7 +77,7 @@ pub(super) fn workloads(shrink: usize) -> Result<Vec<Workload>> {
     let mut all = Vec::new();
     for Subject { name, side, keys } in SUBJECTS {
         // The spacetimes are listed here, so that a new one does not change what the score means.
-        for kind in [SpacetimeKind::Pglt, SpacetimeKind::Kerr] {
+        for kind in SpacetimeKind::RIVALS {
             let mut scene = Scene::from_toml(&format!("{keys}\n{COMMON_KEYS}"))?;
             scene.spacetime.kind = kind;
             scene.image.size = Size::square(side / shrink);

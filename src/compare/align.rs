@@ -1,8 +1,8 @@
 //! Putting two images on one grid.
 
 use super::subject::Subject;
-use super::table::rounded;
 use crate::picture::{Image, ValueUnit};
+use crate::unit::rounded;
 use crate::{Error, Result};
 
 /// Headers round the size of a pixel, so sizes that differ by less than this share are taken to be the same.

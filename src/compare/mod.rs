@@ -27,10 +27,9 @@ use serde::Serialize;
 pub use measures::Measures;
 pub use published::{Published, PublishedValue};
 pub use subject::Subject;
-pub(crate) use table::rounded;
 pub use visibility::{Baseline, Visibilities};
 
-use crate::picture::{Beam, Doubt, Image, PixelUnit, Ring, ValueUnit};
+use crate::picture::{Beam, Doubt, Image, PixelUnit, Ring};
 use crate::{Error, Result};
 
 /// The version of the JSON that [`Comparison`] and [`Measures`] become.
@@ -193,20 +192,4 @@ fn usual_beam(image: &Image) -> Beam {
 fn largest_difference(first: &Image, second: &Image) -> f64 {
     let gap = first.data().iter().zip(second.data()).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
     f64::from(gap / first.peak().max(second.peak()))
-}
-
-pub(crate) fn flux(image: &Image) -> f64 {
-    image.flux()
-}
-
-pub(crate) fn pixel_flux(unit: ValueUnit, pixel: f64) -> f64 {
-    unit.pixel_flux(pixel)
-}
-
-pub(crate) fn length_name(unit: PixelUnit) -> &'static str {
-    unit.name()
-}
-
-pub(crate) fn length_suffix(unit: PixelUnit) -> &'static str {
-    unit.suffix()
 }

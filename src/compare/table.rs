@@ -4,20 +4,10 @@ use std::fmt;
 
 use super::{Comparison, Measures, Published, Side, Visibilities};
 use crate::picture::{Beam, Doubt, PixelUnit, Ring, RingMeasure};
+use crate::unit::rounded;
 
 /// The space between two columns.
 const GUTTER: &str = "   ";
-
-/// `value` to so many significant digits.
-pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    let exponent = if value == 0.0 { 0.0 } else { value.abs().log10().floor() };
-    // Outside this range of powers of ten, plain notation is a row of zeros that is hard to count.
-    if (-4.0..6.0).contains(&exponent) {
-        format!("{value:.*}", (digits as f64 - 1.0 - exponent).max(0.0) as usize)
-    } else {
-        format!("{value:.*e}", digits - 1)
-    }
-}
 
 /// A beam's widths, as `20 µas` or `23.4 × 11.9 µas at 81.9°`.
 fn beam_text(beam: &Beam, unit: PixelUnit) -> String {

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::annotation::eight_bit;
-use super::canvas::{Area, Axes, Corner, Figure, GREY, INK, KERR, PGLT, Panel, Stroke, Text, WHITE, ellipse};
-use crate::compare::{Comparison, Side, Visibilities, rounded};
+use crate::canvas::{Area, Axes, Corner, Figure, GREY, INK, KERR, PGLT, Panel, Stroke, Text, WHITE, ellipse};
+use crate::compare::{Comparison, Side, Visibilities};
+use crate::picture::eight_bit;
 use crate::picture::{Beam, ColorScale, Colormap, Image, PixelUnit, Stretch, ValueUnit};
+use crate::unit::rounded;
 
 // The layout, in px. The images stand in two rows of three panels, with two plots below them.
 

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::canvas::{Area, Axes, Color, Figure, GREY, INK, PALETTE, Panel, Stroke, Text, bounds};
+use crate::canvas::{Area, Axes, Color, Figure, GREY, INK, PALETTE, Panel, Stroke, Text, bounds};
 use crate::eht::fit::{Constraint, Marginal, Posterior};
 
 /// The side of a panel, in a plot of many parameters.

@@ -1,7 +1,6 @@
 //! The figure of a movie's light curve and centroid track.
 
-use super::canvas::{Area, Axes, Corner, Figure, GREY, INK, PGLT, Stroke, span};
-use crate::compare::length_name;
+use crate::canvas::{Area, Axes, Corner, Figure, GREY, INK, PGLT, Stroke, span};
 use crate::picture::PixelUnit;
 
 const WIDTH: f64 = 980.0;
@@ -15,23 +14,21 @@ const DOT_RADIUS: f64 = 2.2;
 const FIRST_DOT_RADIUS: f64 = 3.5;
 
 /// What is measured in one frame of a movie.
-struct Frame {
+pub(crate) struct Frame {
     /// The value of what varies from frame to frame, such as the time.
-    varied: f64,
-    flux: f64,
+    pub varied: f64,
+    pub flux: f64,
     /// The centroid's offsets east and north.
-    centroid: [f64; 2],
+    pub centroid: [f64; 2],
 }
 
 impl Figure {
-    /// The flux against what varies, and the track of the centroid. Each point is `[varied, flux, east, north]`.
-    pub(crate) fn light_curve(varied_name: &str, flux_name: &str, unit: PixelUnit, points: &[[f64; 4]]) -> Self {
-        let frames: Vec<Frame> =
-            points.iter().map(|&[varied, flux, east, north]| Frame { varied, flux, centroid: [east, north] }).collect();
+    /// The flux against what varies, and the track of the centroid.
+    pub(crate) fn light_curve(varied_name: &str, flux_name: &str, unit: PixelUnit, frames: &[Frame]) -> Self {
         let mut figure = Self::new(WIDTH, HEIGHT);
         let (left, right) = figure.area().split_left(CURVE_WIDTH);
-        draw_fluxes(&mut figure, left, varied_name, flux_name, &frames);
-        draw_track(&mut figure, right, unit, &frames);
+        draw_fluxes(&mut figure, left, varied_name, flux_name, frames);
+        draw_track(&mut figure, right, unit, frames);
         figure
     }
 }
@@ -61,7 +58,7 @@ fn draw_track(figure: &mut Figure, area: Area, unit: PixelUnit, frames: &[Frame]
     let reach = ROOM * frames.iter().flat_map(|frame| frame.centroid).map(f64::abs).fold(LEAST_OFFSET, f64::max);
     // A near camera's picture is measured in degrees, and has no compass.
     let directions = if unit == PixelUnit::Degree { ["left", "up"] } else { ["east", "north"] };
-    let [x_name, y_name] = directions.map(|direction| format!("{direction} ({})", length_name(unit)));
+    let [x_name, y_name] = directions.map(|direction| format!("{direction} ({})", unit.name()));
     // East is to the left on the sky, so x runs backwards.
     let axes = Axes::new(&x_name, reach..-reach, &y_name, -reach..reach).title("Centroid").equal();
 

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::annotation::eight_bit;
-use super::canvas::{Area, Axes, Color, Corner, Figure, GREY, INK, PALETTE, Panel, Stroke, span};
+use crate::canvas::{Area, Axes, Color, Corner, Figure, GREY, INK, PALETTE, Panel, Stroke, span};
 use crate::eht::{Model, Residuals, Term};
+use crate::picture::eight_bit;
 use crate::picture::{Colormap, Image};
 
 const WIDTH: f64 = 1140.0;

@@ -3,10 +3,10 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 use std::ops::Range;
 
-use super::canvas::{
+use crate::Result;
+use crate::canvas::{
     Area, Axes, Color, Corner, Figure, GREY, INK, PALETTE, PGLT, Panel, Stroke, Text, bounds, ellipse, span,
 };
-use crate::Result;
 use crate::geodesic::{Constants, Geodesic, Geometry, Kind, Root, State};
 
 const WIDTH: f64 = 1260.0;

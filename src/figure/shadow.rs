@@ -2,56 +2,108 @@
 
 use std::f64::consts::TAU;
 
-use super::canvas::{Axes, Corner, Figure, GREY, KERR, PGLT, Stroke, ellipse, span};
+use crate::canvas::{Area, Axes, Corner, Figure, GREY, KERR, PGLT, Stroke, ellipse, span};
 use crate::spacetime::{Spacetime, SpacetimeKind};
 use crate::{Result, Scene};
+
+/// The sides of the polygon that stands for an edge: one for each half degree.
+const SIDES: u32 = 720;
+
+/// The edge of one spacetime's shadow, in the figure's unit of length.
+struct Edge {
+    label: String,
+    stroke: Stroke,
+    /// Its points (α, β).
+    outline: Vec<[f64; 2]>,
+    /// The same as an angle in degrees from +α and a distance, both about the shadow's own centre.
+    polar: Vec<[f64; 2]>,
+}
+
+impl Edge {
+    /// The edge at the scene's spin, or at this spacetime's greatest if that is less. GM/c² is `scale` long.
+    fn new(kind: SpacetimeKind, stroke: Stroke, scene: &Scene, scale: f64) -> Result<Self> {
+        let spin = scene.spacetime.spin;
+        let nearest = Spacetime::new(kind, spin.clamp(-kind.max_spin(), kind.max_spin()))?;
+        let shadow = nearest.shadow(scene.camera.inclination);
+        let point = |side: u32| shadow.point(TAU * f64::from(side) / f64::from(SIDES)).map(|length| length * scale);
+        let outline: Vec<_> = (0..=SIDES).map(point).collect();
+        let centre = shadow.measures().displacement * scale;
+        let polar = outline.iter().zip(0..).map(|([alpha, beta], side)| {
+            // The angle is found in the upper half and mirrored, so that it runs from 0 to 360 with no jump.
+            let angle = beta.abs().atan2(alpha - centre).to_degrees();
+            [if 2 * side > SIDES { 360.0 - angle } else { angle }, beta.hypot(alpha - centre)]
+        });
+        let spin_label = if nearest.spin == spin {
+            nearest.spin_label()
+        } else {
+            format!("{} → {}", kind.spin_symbol(), spin.signum())
+        };
+        let label = format!("{}, {spin_label}", kind.title()).replace('-', "−");
+        Ok(Self { label, stroke, polar: polar.collect(), outline })
+    }
+}
+
+/// What both panels show.
+struct Edges {
+    /// In the order of drawing, in which the mimic comes last and so lies on top.
+    edges: Vec<Edge>,
+    /// The radius of the shadow without spin, and its line.
+    round: f64,
+    round_stroke: Stroke,
+    unit: &'static str,
+}
 
 /// Draws the exact shadow edges of the mimic and of Kerr at the scene's spin and inclination, with the spin axis up,
 /// and how far each lies from its own centre. Beyond Kerr's greatest spin, Kerr is drawn at that.
 pub fn shadow_edges(scene: &Scene) -> Result<Figure> {
-    const POINTS: u32 = 720;
-    let (spin, inclination) = (scene.spacetime.spin, scene.camera.inclination);
-    let (scale, unit) = scene.theta_g().map_or((1.0, "GM/c²"), |theta_g| (theta_g, "µas"));
-    let mut edges = Vec::new();
-    // The mimic is drawn last, so that it lies on top.
-    for (kind, stroke) in SpacetimeKind::RIVALS.into_iter().zip([PGLT, KERR].map(Stroke::new)).rev() {
-        let name = format!("{}, {}", kind.title(), kind.spin_symbol());
-        let nearest = spin.clamp(-kind.max_spin(), kind.max_spin());
-        let shadow = Spacetime::new(kind, nearest)?.shadow(inclination);
-        let points = (0..=POINTS).map(|step| shadow.point(TAU * f64::from(step) / f64::from(POINTS)));
-        let points: Vec<_> = points.map(|point| point.map(|length| length * scale)).collect();
-        let centre = shadow.measures().displacement * scale;
-        let polar = points.iter().enumerate().map(|(step, [alpha, beta])| {
-            let angle = beta.abs().atan2(alpha - centre).to_degrees();
-            [if 2 * step > POINTS as usize { 360.0 - angle } else { angle }, beta.hypot(alpha - centre)]
-        });
-        let label = if nearest == spin { format!("{name} = {spin}") } else { format!("{name} → {}", spin.signum()) };
-        edges.push((label.replace('-', "−"), stroke, polar.collect::<Vec<_>>(), points));
-    }
-    let (round, still) = (27f64.sqrt() * scale, Stroke::new(GREY).width(1.0).dashed());
-
+    let scale = scene.theta_g().unwrap_or(1.0);
+    let rivals = SpacetimeKind::RIVALS.into_iter().zip([PGLT, KERR]).rev();
+    let edges = Edges {
+        edges: rivals.map(|(kind, color)| Edge::new(kind, Stroke::new(color), scene, scale)).collect::<Result<_>>()?,
+        round: 27f64.sqrt() * scale,
+        round_stroke: Stroke::new(GREY).width(1.0).dashed(),
+        unit: if scene.theta_g().is_some() { "µas" } else { "GM/c²" },
+    };
     let mut figure = Figure::new(940.0, 462.0);
     let cells = figure.area().grid(2, 1);
-    let across = span(edges.iter().flat_map(|edge| &edge.3).map(|point| point[0]).chain([-round, round]));
-    let height = edges.iter().flat_map(|edge| &edge.3).map(|point| 1.1 * point[1]).fold(0.0, f64::max);
-    let (middle, half) = (across.start.midpoint(across.end), height.max(0.5 * (across.end - across.start)));
-    let axes = Axes::new(&format!("α ({unit})"), middle - half..middle + half, &format!("β ({unit})"), -half..half);
-    let mut panel = figure.panel(cells[0], &axes.title(&format!("The shadow's edge at i = {inclination}°")).equal());
-    panel.line(ellipse([0.0; 2], [round; 2], 0.0), still);
-    panel.dots([[0.0; 2]], 2.0, GREY);
-    for (_, stroke, _, points) in &edges {
-        panel.line(points.iter().copied(), *stroke);
+    edges.draw_outlines(&mut figure, cells[0], scene.camera.inclination);
+    edges.draw_distances(&mut figure, cells[1]);
+    Ok(figure)
+}
+
+impl Edges {
+    fn draw_outlines(&self, figure: &mut Figure, area: Area, inclination: f64) {
+        let Self { round, unit, .. } = *self;
+        let points = || self.edges.iter().flat_map(|edge| &edge.outline);
+        let across = span(points().map(|[alpha, _]| *alpha).chain([-round, round]));
+        let height = points().map(|[_, beta]| 1.1 * beta).fold(0.0, f64::max);
+        // The panel is square, and holds the edges both ways.
+        let middle = across.start.midpoint(across.end);
+        let half = height.max(0.5 * (across.end - across.start));
+        let axes = Axes::new(&format!("α ({unit})"), middle - half..middle + half, &format!("β ({unit})"), -half..half);
+        let mut panel = figure.panel(area, &axes.title(&format!("The shadow's edge at i = {inclination}°")).equal());
+        panel.line(ellipse([0.0; 2], [round; 2], 0.0), self.round_stroke);
+        panel.dots([[0.0; 2]], 2.0, GREY);
+        for edge in &self.edges {
+            panel.line(edge.outline.iter().copied(), edge.stroke);
+        }
     }
 
-    let radii = span(edges.iter().flat_map(|edge| &edge.2).map(|point| point[1]).chain([round, 0.999 * round]));
-    let radii = radii.start..radii.end + 0.3 * (radii.end - radii.start);
-    let axes = Axes::new("Angle from +α (degrees)", 0.0..360.0, &format!("Distance ({unit})"), radii);
-    let mut panel = figure.panel(cells[1], &axes.title("Its distance from its own centre"));
-    panel.line([[0.0, round], [360.0, round]], still);
-    for (_, stroke, polar, _) in &edges {
-        panel.line(polar.iter().copied(), *stroke);
+    fn draw_distances(&self, figure: &mut Figure, area: Area) {
+        /// The share of the range that is added above it, as room for the legend.
+        const HEADROOM: f64 = 0.3;
+        let Self { round, unit, .. } = *self;
+        // Without spin every distance is the same, and the second number keeps the range from being empty.
+        let distances = self.edges.iter().flat_map(|edge| &edge.polar).map(|[_, distance]| *distance);
+        let range = span(distances.chain([round, 0.999 * round]));
+        let range = range.start..range.end + HEADROOM * (range.end - range.start);
+        let axes = Axes::new("Angle from +α (degrees)", 0.0..360.0, &format!("Distance ({unit})"), range);
+        let mut panel = figure.panel(area, &axes.title("Its distance from its own centre"));
+        panel.line([[0.0, round], [360.0, round]], self.round_stroke);
+        for edge in &self.edges {
+            panel.line(edge.polar.iter().copied(), edge.stroke);
+        }
+        let entries = self.edges.iter().rev().map(|edge| (edge.label.as_str(), edge.stroke));
+        panel.legend(&entries.chain([("no spin", self.round_stroke)]).collect::<Vec<_>>(), Corner::TopRight);
     }
-    let key = edges.iter().rev().map(|edge| (edge.0.as_str(), edge.1)).chain([("no spin", still)]);
-    panel.legend(&key.collect::<Vec<_>>(), Corner::TopRight);
-    Ok(figure)
 }

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::annotation::eight_bit;
-use super::canvas::{
+use crate::Picture;
+use crate::canvas::{
     Area, Axes, Corner, Figure, GREY, INK, KERR, PALETTE, PGLT, Panel, Stroke, Text, WHITE, bounds, span,
 };
-use crate::Picture;
 use crate::picture::Colormap;
+use crate::picture::eight_bit;
 
 /// The longer side of a picture on a contact sheet.
 const TILE_SIDE: f64 = 112.0;

@@ -41,7 +41,7 @@ pub(super) trait Medium {
 }
 
 /// The rest of a point's coordinates, in the static chart.
-#[cfg_attr(not(test), expect(dead_code, reason = "every medium so far is steady and axisymmetric"))]
+#[allow(dead_code, reason = "every medium so far is steady and axisymmetric")]
 pub(super) struct Location<F> {
     /// (sin θ cos φ, sin θ sin φ, cos θ).
     pub direction: [F; 3],
@@ -50,7 +50,7 @@ pub(super) struct Location<F> {
 }
 
 /// Where and when a point is, for a medium whose traits state that it needs φ or t. It costs about one step.
-#[cfg_attr(not(test), expect(dead_code, reason = "every medium so far is steady and axisymmetric"))]
+#[allow(dead_code, reason = "every medium so far is steady and axisymmetric")]
 #[inline(always)]
 pub(super) fn locate<M: Metric, F: Real>(kernel: &Kernel<M>, start: &Ray<F>, point: Point<F>) -> Location<F> {
     let mut ray = *start;

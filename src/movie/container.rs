@@ -20,7 +20,8 @@ impl Container {
     pub fn is_whole(self, path: &Path) -> io::Result<bool> {
         let mut file = File::open(path)?;
         let length = file.metadata()?.len();
-        let (mut offset, mut names) = (0, Vec::new());
+        let mut offset = 0;
+        let mut names = Vec::new();
         while offset < length {
             file.seek(SeekFrom::Start(offset))?;
             let part = match self {

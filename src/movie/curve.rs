@@ -2,89 +2,118 @@
 
 use std::io::{self, Write};
 
-use super::Plan;
-use crate::compare::{flux, length_suffix};
-use crate::figure::Figure;
+use super::plan::Plan;
+use crate::constants::SPEED_OF_LIGHT;
+use crate::figure::{CurvePoint, Figure};
 use crate::picture::{Image, PixelUnit, ValueUnit};
 use crate::scene::{Quantity, Scene};
 use crate::{Error, Result};
 
-/// c in cm a minute.
-const LIGHT_MINUTE: f64 = 60.0 * 29_979_245_800.0;
+/// The distance that light covers in a minute, in cm.
+const LIGHT_MINUTE: f64 = 60.0 * 100.0 * SPEED_OF_LIGHT;
+/// The two columns that may hold a time in GM/c³.
+const TIME: &str = "camera.time";
+const PROPER_TIME: &str = "proper_time";
+
+/// One of the values that say where in the movie a frame is.
+struct Place {
+    /// The name of its column.
+    name: String,
+    value: f64,
+}
+
+/// What is measured of one frame.
+struct Row {
+    places: Vec<f64>,
+    flux: f64,
+    /// The centre of the light, east and north of the picture's centre. It is NaN in a dark frame.
+    centroid: [f64; 2],
+}
 
 pub(super) struct LightCurve {
-    /// The names of the columns that say where in the movie a frame is.
-    names: Vec<String>,
-    /// The name of the first of them on a plot.
-    axis: String,
-    in_janskys: bool,
+    /// The names of each row's places. A plot runs along the first.
+    place_names: Vec<String>,
+    is_in_janskys: bool,
+    /// The unit of the centroid.
     unit: PixelUnit,
-    /// Those columns, then the flux, and the centroid's offsets east and north.
-    rows: Vec<Vec<f64>>,
+    rows: Vec<Row>,
 }
 
 impl LightCurve {
+    /// A curve with no frames yet. A movie of anything but intensity is refused.
     pub fn new(plan: &Plan) -> Result<Self> {
         let scene = plan.scene(0)?;
         if scene.image.quantity != Quantity::Intensity {
             let quantity = scene.image.quantity;
             return Err(Error::input(format!("image.quantity is {quantity}; a light curve needs intensity")));
         }
-        let names: Vec<String> = places(plan, &scene, 0).into_iter().map(|(name, _)| name).collect();
-        let axis = match names[0].as_str() {
-            "camera.time" => "time (GM/c³)".into(),
-            "proper_time" => "proper time (GM/c³)".into(),
-            name => name.into(),
-        };
-        let in_janskys = scene.value_unit().is_brightness();
-        Ok(Self { names, axis, in_janskys, unit: scene.pixel_unit(), rows: Vec::new() })
+        Ok(Self {
+            place_names: places(plan, &scene, 0).into_iter().map(|place| place.name).collect(),
+            is_in_janskys: scene.value_unit().is_brightness(),
+            unit: scene.pixel_unit(),
+            rows: Vec::new(),
+        })
     }
 
+    /// Measures the next frame.
     pub fn add(&mut self, plan: &Plan, scene: &Scene, image: &Image) -> Result<()> {
-        let mut moment = [0.0; 2];
+        let mut eastward = 0.0;
+        let mut northward = 0.0;
         for (index, &value) in image.data().iter().enumerate() {
             let [right, up] = image.position(index % image.width(), index / image.width());
-            moment = [moment[0] - right * f64::from(value), moment[1] + up * f64::from(value)];
+            eastward -= right * f64::from(value);
+            northward += up * f64::from(value);
         }
-        let flux =
-            if image.unit == ValueUnit::Kelvin { flux(&image.to_unit(ValueUnit::JyPerPixel)?) } else { flux(image) };
-        let (places, sum) = (places(plan, scene, self.rows.len()), image.sum());
-        self.rows.push(places.iter().map(|place| place.1).chain([flux]).chain(moment.map(|part| part / sum)).collect());
+        let total = image.sum();
+        let in_kelvins = image.unit == ValueUnit::Kelvin;
+        self.rows.push(Row {
+            places: places(plan, scene, self.rows.len()).iter().map(|place| place.value).collect(),
+            flux: if in_kelvins { image.to_unit(ValueUnit::JyPerPixel)?.flux() } else { image.flux() },
+            centroid: [eastward / total, northward / total],
+        });
         Ok(())
     }
 
-    /// A dark frame has no centroid, and empty cells for it.
+    /// Writes a row for each frame. A dark frame has no centroid, and empty cells for it.
     pub fn write_csv(&self, out: &mut impl Write) -> io::Result<()> {
-        let (flux, unit) = (if self.in_janskys { "flux_jy" } else { "flux" }, length_suffix(self.unit));
-        writeln!(out, "frame,{},{flux},centroid_east_{unit},centroid_north_{unit}", self.names.join(","))?;
+        let flux = if self.is_in_janskys { "flux_jy" } else { "flux" };
+        let unit = self.unit.suffix();
+        writeln!(out, "frame,{},{flux},centroid_east_{unit},centroid_north_{unit}", self.place_names.join(","))?;
         for (frame, row) in self.rows.iter().enumerate() {
-            let cells = row.iter().map(|value| if value.is_finite() { format!("{value:?}") } else { String::new() });
+            let values = row.places.iter().chain([&row.flux]).chain(&row.centroid);
+            let cells = values.map(|value| if value.is_finite() { format!("{value:?}") } else { String::new() });
             writeln!(out, "{frame},{}", cells.collect::<Vec<_>>().join(","))?;
         }
         Ok(())
     }
 
     pub fn figure(&self) -> Figure {
-        let light = self.names.len();
-        let points: Vec<_> =
-            self.rows.iter().map(|row| [0, light, light + 1, light + 2].map(|cell| row[cell])).collect();
-        Figure::light_curve(&self.axis, if self.in_janskys { "flux (Jy)" } else { "flux" }, self.unit, &points)
+        let axis = match self.place_names[0].as_str() {
+            TIME => "time (GM/c³)",
+            PROPER_TIME => "proper time (GM/c³)",
+            name => name,
+        };
+        let point = |row: &Row| CurvePoint { varied: row.places[0], flux: row.flux, centroid: row.centroid };
+        let points: Vec<_> = self.rows.iter().map(point).collect();
+        Figure::light_curve(axis, if self.is_in_janskys { "flux (Jy)" } else { "flux" }, self.unit, &points)
     }
 }
 
-/// The named values that say where in the movie a frame is.
-fn places(plan: &Plan, scene: &Scene, frame: usize) -> Vec<(String, f64)> {
+/// Where in the movie a frame is: how far any fall has come, each varied key, and the time in minutes if that is known.
+fn places(plan: &Plan, scene: &Scene, frame: usize) -> Vec<Place> {
     let share = plan.share(frame);
     let mut places = Vec::new();
     if let Some(fall) = plan.fall {
-        places.extend([("proper_time".into(), fall.time(share)), ("camera.radius".into(), scene.camera.radius)]);
+        places.push(Place { name: PROPER_TIME.into(), value: fall.time(share) });
+        places.push(Place { name: "camera.radius".into(), value: scene.camera.radius });
     }
     for track in &plan.tracks {
         let joint = if track.suffix.is_empty() { "" } else { "_" };
-        places.push((format!("{}{joint}{}", track.key.name(), track.suffix), track.value(share)));
+        places.push(Place { name: format!("{}{joint}{}", track.key.name(), track.suffix), value: track.value(share) });
     }
-    let timed = places.iter().find(|(name, _)| ["proper_time", "camera.time"].contains(&name.as_str()));
-    let minutes = timed.zip(scene.units.length_scale()).map(|((_, time), length)| time * length / LIGHT_MINUTE);
-    places.extend(minutes.map(|minutes| ("minutes".into(), minutes)));
+    let time = places.iter().find(|place| [PROPER_TIME, TIME].contains(&place.name.as_str()));
+    if let (Some(time), Some(length)) = (time, scene.units.length_scale()) {
+        places.push(Place { name: "minutes".into(), value: time.value * length / LIGHT_MINUTE });
+    }
     places
 }

@@ -11,6 +11,12 @@ use crate::{Error, Result};
 /// Browsers slow down a GIF whose frames last less than 2/100 s.
 const MAX_GIF_FPS: f64 = 50.0;
 
+/// A GIF's palette is learnt from at most about this many of a frame's bytes, which is quick and loses no colour.
+const PALETTE_BYTES: usize = 150_000;
+/// The encoder looks at no fewer than one pixel in this many.
+const WIDEST_STRIDE: usize = 30;
+
+/// What all frames of a movie have in common.
 #[derive(Clone, Copy)]
 pub(super) struct Format {
     pub width: usize,
@@ -19,6 +25,7 @@ pub(super) struct Format {
     pub fps: f64,
 }
 
+/// A movie file that is being written.
 pub(super) enum Encoder<'a> {
     Apng(png::Writer<&'a mut Output>),
     Gif(gif::Encoder<&'a mut Output>),
@@ -66,6 +73,7 @@ impl<'a> Encoder<'a> {
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
         encoder.set_animated(format.frames as u32, 0)?;
+        // A frame's delay is a fraction of a second, whose two parts are whole numbers.
         encoder.set_frame_delay(100, (100.0 * format.fps).round() as u16)?;
         Ok(Self::Apng(encoder.write_header()?))
     }
@@ -77,11 +85,11 @@ impl<'a> Encoder<'a> {
             Self::Apng(writer) => Ok(writer.write_image_data(&rgb)?),
             Self::Video(ffmpeg) => ffmpeg.add(&rgb),
             Self::Gif(encoder) => {
-                // The palette is learnt from one pixel in so many, and a small frame has few to spare.
-                let stride = (rgb.len() / 150_000).clamp(1, 30) as i32;
+                let stride = (rgb.len() / PALETTE_BYTES).clamp(1, WIDEST_STRIDE) as i32;
                 let mut frame =
                     gif::Frame::from_rgb_speed(picture.width() as u16, picture.height() as u16, &rgb, stride);
-                // Delays are in hundredths of a second, so it is the running time that is rounded.
+                // Delays are in hundredths of a second, so rounding each alone would make the movie drift. The time
+                // at which each frame starts is rounded instead.
                 let start = |index: usize| (100.0 * index as f64 / fps).round();
                 frame.delay = (start(index + 1) - start(index)) as u16;
                 encoder.write_frame(&frame).map_err(gif_error)

@@ -14,20 +14,21 @@ mod container;
 mod curve;
 mod encode;
 mod exposure;
+mod fall;
 mod ffmpeg;
 mod numbered;
 mod outputs;
 mod plan;
 mod save;
+mod variation;
 
 use std::f64::consts::TAU;
 
-pub use plan::Variation;
-use plan::{Fall, Track};
+use plan::Plan;
+use variation::Track;
+pub use variation::Variation;
 
-use crate::compare::rounded;
 use crate::scene::Recipe;
-use crate::unit::short;
 use crate::{Error, Result, Scene};
 
 /// The frames shown in a second, unless the user chooses.
@@ -141,67 +142,4 @@ impl Movie {
 /// The time after which the scene's source looks the same again, if it changes at all.
 fn period(scene: &Scene) -> Option<f64> {
     scene.character()?.period
-}
-
-/// A movie whose settings have been read and found sound.
-struct Plan<'a> {
-    movie: &'a Movie,
-    tracks: Vec<Track>,
-    fall: Option<Fall>,
-}
-
-impl<'a> Plan<'a> {
-    fn new(movie: &'a Movie) -> Result<Self> {
-        let Movie { scene, frames, fps, .. } = movie;
-        if !(2..=Movie::MAX_FRAMES).contains(frames) {
-            return Err(Error::input(format!("frames is {frames}; it must be from 2 to {}", Movie::MAX_FRAMES)));
-        }
-        if !(0.1..=240.0).contains(fps) {
-            return Err(Error::input(format!("fps is {fps}; it must be from 0.1 to 240")));
-        }
-        let tracks = movie.variations.iter().map(Track::new).collect::<Result<Vec<_>>>()?;
-        let fall = movie.fall_to.map(|to| Fall::new(scene, to)).transpose()?;
-        if tracks.is_empty() && fall.is_none() {
-            return Err(Error::input("nothing changes in this movie; vary a key, or fall"));
-        }
-        for (index, name) in tracks.iter().map(|track| track.key.name()).enumerate() {
-            if tracks[..index].iter().any(|earlier| earlier.key.name() == name) {
-                return Err(Error::input(format!("{name} is varied twice")));
-            }
-            if fall.is_some() && Fall::KEYS.contains(&name) {
-                return Err(Error::input(format!("{name} cannot vary during a fall, whose path depends on it")));
-            }
-        }
-        Ok(Self { movie, tracks, fall })
-    }
-
-    /// How far along a frame is, from 0 to 1.
-    fn share(&self, frame: usize) -> f64 {
-        frame as f64 / (self.movie.frames - usize::from(!self.movie.looped)) as f64
-    }
-
-    /// The values that change, in words.
-    fn caption(&self, frame: usize, scene: &Scene) -> String {
-        let (share, radius) = (self.share(frame), scene.camera.radius);
-        let fall = self.fall.map(|fall| {
-            let inside = if radius < scene.spacetime.horizon() { ", inside the horizon" } else { "" };
-            format!("τ = {:.2}, r = {radius:.2}{inside}", fall.time(share))
-        });
-        let tracks = self.tracks.iter().map(|track| {
-            let (name, value) = (track.key.name(), track.value(share));
-            let value = if track.key.is_continuous() { rounded(value, 4) } else { short(value) };
-            format!("{name} = {value}{}", track.suffix)
-        });
-        fall.into_iter().chain(tracks).collect::<Vec<_>>().join(", ")
-    }
-
-    fn scene(&self, frame: usize) -> Result<Scene> {
-        let (mut scene, share) = (self.movie.scene.clone(), self.share(frame));
-        let set = scene.set_all(self.tracks.iter().map(|track| (track.key.name(), track.text(share))));
-        if let Some(fall) = self.fall {
-            fall.advance(&mut scene, share);
-        }
-        set.and_then(|()| scene.validate()).map_err(|error| error.within(format_args!("frame {frame}")))?;
-        Ok(scene)
-    }
 }

@@ -8,6 +8,7 @@ use crate::{Error, Picture, Result, Scene, file};
 pub(super) struct Numbered {
     folder: PathBuf,
     before: String,
+    /// The number is padded with zeros to this many digits.
     digits: usize,
     after: String,
 }
@@ -27,11 +28,16 @@ impl Numbered {
                 return None;
             }
             let digits: u8 = if digits.is_empty() { 1 } else { digits.parse().ok()? };
-            let (folder, before) = (path.parent()?.into(), name[..place].into());
-            Some(Self { folder, before, digits: digits.into(), after: after.into() })
+            Some(Self {
+                folder: path.parent()?.into(),
+                before: name[..place].into(),
+                digits: digits.into(),
+                after: after.into(),
+            })
         })
     }
 
+    /// The path of one frame.
     pub fn path(&self, frame: usize) -> PathBuf {
         self.folder.join(format!("{}{frame:0digits$}{}", self.before, self.after, digits = self.digits))
     }

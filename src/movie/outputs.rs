@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use super::Movie;
 use super::numbered::Numbered;
-use super::{Movie, Plan};
+use super::plan::Plan;
 use crate::figure::Figure;
 use crate::file::Files;
 use crate::render::Request;

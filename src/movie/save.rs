@@ -5,13 +5,14 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 
+use super::Movie;
 use super::curve::LightCurve;
 use super::encode::{Encoder, Format};
 use super::exposure::Exposure;
 use super::outputs::Outputs;
-use super::{Movie, Plan};
-use crate::figure::{annotate, caption};
+use super::plan::Plan;
 use crate::file::{self, Files, Output};
+use crate::marks::{annotate, caption};
 use crate::render::Rendering;
 use crate::{Error, Picture, Renderer, Result, Scene};
 

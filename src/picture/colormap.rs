@@ -60,12 +60,14 @@ fn between_stops(gradient: colorous::Gradient, place: f64) -> [f64; 3] {
     std::array::from_fn(|k| (f64::from(low[k]) + (at - below) * (f64::from(high[k]) - f64::from(low[k]))) / 255.0)
 }
 
+/// Red, green and blue each rise to full in turn, over half of the scale.
 fn afmhot(place: f64) -> [f64; 3] {
     [0.0, 0.5, 1.0].map(|start| (2.0 * place - start).clamp(0.0, 1.0))
 }
 
 /// The colour of `afmhot` whose CIE lightness is `place`.
 fn evened_afmhot(place: f64) -> [f64; 3] {
+    /// The lightness is tabulated at this many places, between which it is as good as straight.
     const STOPS: usize = 1024;
     static LIGHTNESS: std::sync::LazyLock<Vec<f64>> =
         std::sync::LazyLock::new(|| (0..=STOPS).map(|k| lightness(afmhot(k as f64 / STOPS as f64))).collect());
@@ -74,17 +76,24 @@ fn evened_afmhot(place: f64) -> [f64; 3] {
     afmhot((above as f64 - 1.0 + share) / STOPS as f64)
 }
 
-/// CIE L*/100 of an sRGB colour.
+/// The perceived lightness of an sRGB colour, from 0 to 1. It is the CIE's L* over 100, with that standard's numbers.
 fn lightness(color: [f64; 3]) -> f64 {
     let luminance: f64 =
         color.iter().zip([0.2126, 0.7152, 0.0722]).map(|(&c, share)| share * linear_from_srgb(c)).sum();
     if luminance > 216.0 / 24389.0 { 1.16 * luminance.cbrt() - 0.16 } else { luminance * 243.89 / 27.0 }
 }
 
+/// A colour of a scale, in 8 bits.
+pub(crate) fn eight_bit(color: [f64; 3]) -> [u8; 3] {
+    color.map(|part| (255.0 * part).round() as u8)
+}
+
+/// The sRGB code, from 0 to 1, of a share of white's light (IEC 61966-2-1).
 pub(crate) fn srgb_from_linear(light: f64) -> f64 {
     if light <= 0.003_130_8 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
 }
 
+/// The share of white's light that an sRGB code from 0 to 1 stands for.
 pub(crate) fn linear_from_srgb(code: f64) -> f64 {
     if code <= 0.04045 { code / 12.92 } else { ((code + 0.055) / 1.055).powf(2.4) }
 }

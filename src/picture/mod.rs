@@ -16,7 +16,7 @@ mod text;
 pub use crate::constants::MICROARCSECOND;
 pub use beam::Beam;
 pub use colormap::{ColorScale, Colormap, Stretch};
-pub(crate) use colormap::{linear_from_srgb, srgb_from_linear};
+pub(crate) use colormap::{eight_bit, linear_from_srgb, srgb_from_linear};
 pub(crate) use exr::{EXR_SIGNATURE, exr_scene, write_exr};
 pub use image::{Image, PixelUnit, Target, ValueUnit};
 pub(crate) use npy::{write_npy_header, write_npy_values};

@@ -14,7 +14,8 @@ const MAX_SIDE: usize = 8192;
 /// The most bytes that a panorama may decode to: 32768 × 16384 in 8 bits, or half that each way in floats.
 const MAX_DECODED_BYTES: u64 = 1 << 31;
 
-/// Each texel is RGB9E5: three 9-bit fractions and the exponent that they share.
+/// A picture of the whole sky. Each level is half as wide as the last, so that a pixel which covers much of the sky can
+/// take its mean from a coarse one. A texel is in the format RGB9E5: three 9-bit fractions and an exponent that they share.
 pub(crate) struct Panorama {
     size: [usize; 2],
     levels: Vec<Vec<u32>>,
@@ -23,6 +24,7 @@ pub(crate) struct Panorama {
 }
 
 impl Panorama {
+    /// Reads the picture in a PNG, JPEG, HDR or EXR file.
     pub(crate) fn load(path: &Path) -> Result<Self> {
         let bytes = file::read(path, file::MAX_INPUT_BYTES).map_err(|error| error.within("sky.file"))?;
         let refuse = |cause: &dyn std::fmt::Display| {
@@ -39,6 +41,7 @@ impl Panorama {
             return Err(refuse(&"it has no pixels"));
         }
 
+        // Pictures of 8 and 16 bits hold sRGB codes, and those of floats hold linear light already.
         let decoded: Vec<f64> = (0..=255).map(|code| linear_from_srgb(f64::from(code) / 255.0)).collect();
         let deep =
             |parts: &[u16]| DVec3::from_array([0, 1, 2].map(|k| linear_from_srgb(f64::from(parts[k]) / 65535.0)));
@@ -67,10 +70,12 @@ impl Panorama {
         Ok(panorama)
     }
 
+    /// The number of levels, the last of which is one texel.
     pub(crate) fn levels(&self) -> usize {
         self.levels.len()
     }
 
+    /// The columns and rows of a level, of which 0 is the finest.
     pub(crate) fn size(&self, level: usize) -> [usize; 2] {
         self.size.map(|side| (side >> level).max(1))
     }
@@ -80,8 +85,10 @@ impl Panorama {
         self.levels.concat()
     }
 
+    /// The linear red, green and blue of one texel.
     pub(crate) fn texel(&self, level: usize, column: usize, row: usize) -> DVec3 {
         let bits = self.levels[level][row * self.size(level)[0] + column];
+        // The top five bits are an exponent e, and a fraction counts units of 2^(e − 24). This builds that power of two.
         let unit = f32::from_bits(((bits >> 27) + 127 - 24) << 23);
         DVec3::from_array([0, 9, 18].map(|shift| f64::from((bits >> shift) & 511))) * f64::from(unit)
     }
@@ -91,7 +98,8 @@ impl Panorama {
 fn averaged(from: [usize; 2], to: [usize; 2], light: impl Fn(usize, usize) -> DVec3 + Sync) -> Vec<u32> {
     let block = |axis: usize, index: usize| index * from[axis] / to[axis]..(index + 1) * from[axis] / to[axis];
     let texel = |index: usize| {
-        let (columns, rows) = (block(0, index % to[0]), block(1, index / to[0]));
+        let columns = block(0, index % to[0]);
+        let rows = block(1, index / to[0]);
         let sum: DVec3 = rows
             .clone()
             .flat_map(|row| columns.clone().map(move |column| (column, row)))

@@ -44,8 +44,6 @@ shared_struct! {
         higher_order_weight: f64,
         /// The factor that turns the kernel's intensity into the output's.
         gain: f64,
-        /// An angle by which a source that turns rigidly is advanced, so that a mean over its orbit can be taken.
-        spot_phase: f64,
 
         /// The u beyond which orbiting gas plunges.
         isco_u: f64,

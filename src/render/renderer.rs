@@ -88,6 +88,11 @@ impl Renderer {
         Self { device: self.device.clone(), caches: self.caches.clone(), report: self.report.clone(), context }
     }
 
+    /// This renderer for work behind the scenes, which can be cancelled but whose remarks nobody hears.
+    pub(crate) fn unheard(&self) -> Self {
+        self.reporting_to(self.context.unheard())
+    }
+
     /// This renderer without its GPU, for jobs that are too small to repay the trip to one.
     pub(crate) fn on_processor(&self) -> Self {
         let backend = if self.device.backend == Backend::Gpu { Backend::Cpu } else { self.device.backend };

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::paint::Painter;
 use super::renderer::Renderer;
-use crate::figure::annotate;
 use crate::file::{Files, Output};
+use crate::marks::annotate;
 use crate::picture::{self, Image, Picture, PngRows};
 use crate::scene::{Product, Recipe, Size};
 use crate::{Error, Result, Scene};

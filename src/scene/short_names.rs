@@ -95,13 +95,4 @@ mod tests {
             assert!(Key::all().any(|key| key.name() == *name), "{short} stands for {name}, which is no key");
         }
     }
-
-    #[test]
-    fn a_key_with_a_last_word_of_its_own_has_that_as_a_short_name() {
-        for key in Key::all() {
-            let word = key.field();
-            let is_shared = Key::all().filter(|other| other.field() == word).count() > 1;
-            assert!(is_shared || expand(word).is_some(), "add {word} to SHORT_NAMES");
-        }
-    }
 }

@@ -199,8 +199,10 @@ impl Scene {
         self.written(true)
     }
 
+    /// The scene as TOML. Floats are written so that they read back exactly.
     fn written(&self, commented: bool) -> String {
-        let (table, mut current) = (self.table(), "");
+        let table = self.table();
+        let mut current = "";
         let mut text = String::from(if commented { "# A gullstrand scene. Every key is optional.\n" } else { "" });
         let _ = writeln!(text, "version = {}", Self::FORMAT_VERSION);
         for key in Key::all() {

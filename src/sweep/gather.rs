@@ -62,7 +62,9 @@ impl Folder {
         let scenes = points.iter().map(shrunk).collect::<Result<Vec<_>>>()?;
         let requests: Vec<_> = scenes.iter().map(|scene| Request::new(scene).picture()).collect();
         let mut tiles = Vec::new();
-        for (point, rendering) in points.into_iter().zip(renderer.render(&requests, renderer.context())) {
+        // Each point has made its own remarks, and those about a smaller copy need not hold for it.
+        let renderings = renderer.render(&requests, &renderer.context().unheard());
+        for (point, rendering) in points.into_iter().zip(renderings) {
             let caption = sweep.keys().zip(sweep.values(point)).map(|(key, value)| setting(key, value)).collect();
             tiles.push(Tile { picture: Rendering::asked_for(rendering?.picture)?, point, caption });
         }

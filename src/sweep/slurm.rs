@@ -1,5 +1,6 @@
 //! A sweep as a Slurm job array, with a job after it that gathers the table.
 
+use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -7,6 +8,11 @@ use std::process::{Command, Stdio};
 
 use super::Folder;
 use crate::{Backend, Error, Result, file};
+
+/// Unless the user says, a task gets this many points, so that its work outweighs its start.
+const POINTS_A_TASK: usize = 100;
+/// And there are at most this many tasks, which is what a cluster allows by default.
+const MOST_USUAL_TASKS: usize = 1000;
 
 /// The way to a cluster, through `sbatch` and `scontrol`. The nodes must see the folder and the program under the same
 /// paths as this machine.
@@ -78,50 +84,56 @@ impl Slurm {
 
     /// Queues the tasks that have points to do, and the job that gathers the table once they have ended.
     pub fn submit(&self, folder: &Folder) -> Result<Submission> {
-        let (home, points) = (absolute(folder.path())?, folder.sweep().points());
         self.map.as_deref().map_or(Ok(()), |name| folder.sweep().check_measure(name))?;
-        let count = self.tasks.unwrap_or(points.div_ceil(100).min(1000)).min(points).min(self.array_limit).max(1);
-        let (mut needed, mut missing) = (vec![false; count], 0);
-        for point in folder.missing() {
-            needed[point % count] = true;
-            missing += 1;
-        }
-        let tasks: Vec<usize> = (0..count).filter(|task| needed[*task]).collect();
+        let points = folder.sweep().points();
+        let wanted = self.tasks.unwrap_or(points.div_ceil(POINTS_A_TASK).min(MOST_USUAL_TASKS));
+        let count = wanted.min(points).min(self.array_limit).max(1);
+        // Task k does the points whose numbers leave the remainder k.
+        let missing: Vec<usize> = folder.missing().collect();
+        let tasks: Vec<usize> = BTreeSet::from_iter(missing.iter().map(|point| point % count)).into_iter().collect();
 
-        let queue = |name: &str, words: Vec<&str>, tail: &str, last: Option<String>| {
-            let script = absolute(&folder.prepare(format!("slurm/{name}.sh"))?)?;
-            let text = self.script(&home, &words, tail)?;
-            file::write(&script, |output| output.write_all(&text))?;
-            // Of two like options sbatch takes the later, so the user's may change the first three.
-            let mut sbatch = Command::new("sbatch");
-            sbatch.arg(format!("--job-name=gullstrand-{name}")).arg(format!("--output={}", log_pattern(&home, name)));
-            sbatch.arg("--open-mode=append");
-            let answer = call(sbatch.args(&self.options).arg("--parsable").args(last).arg(script))?;
-            let id = answer.lines().rev().find_map(|line| line.split(';').next()?.trim().parse::<u64>().ok());
-            id.ok_or_else(|| Error::Failed(format!("sbatch gave no job id, but `{}`", answer.trim())))
-        };
+        let array = (!missing.is_empty()).then(|| self.queue_tasks(folder, &tasks, count)).transpose()?;
+        let gather = self.queue_gathering(folder, array).map_err(|error| match array {
+            Some(id) => Error::Failed(format!(
+                "{error}\nthe array {id} is queued; when it has ended, submit the sweep again to gather it"
+            )),
+            None => error,
+        })?;
+        Ok(Submission { array, tasks: tasks.len(), gather, missing: missing.len() })
+    }
 
-        let array = (missing > 0).then(|| {
-            let mut words = vec!["--backend", self.backend.name()];
-            words.extend(self.adapter.iter().flat_map(|adapter| ["--adapter", adapter]));
-            let throttle = self.max_running.map(|most| format!("%{most}")).unwrap_or_default();
-            let array = (self.array_limit > 0).then(|| format!("--array={}{throttle}", ranges(&tasks)));
-            queue("task", words, &format!(" --part \"${{SLURM_ARRAY_TASK_ID:-0}}/{count}\""), array)
-        });
-        let array = array.transpose()?;
+    /// Queues these `tasks` out of `count` as an array, or as one plain job on a cluster without arrays.
+    fn queue_tasks(&self, folder: &Folder, tasks: &[usize], count: usize) -> Result<u64> {
+        let mut words = vec!["--backend", self.backend.name()];
+        words.extend(self.adapter.iter().flat_map(|adapter| ["--adapter", adapter]));
+        let part = format!(" --part \"${{SLURM_ARRAY_TASK_ID:-0}}/{count}\"");
+        let throttle = self.max_running.map(|most| format!("%{most}")).unwrap_or_default();
+        let array = (self.array_limit > 0).then(|| format!("--array={}{throttle}", ranges(tasks)));
+        self.queue(folder, "task", &self.script(&absolute(folder.path())?, &words, &part)?, array)
+    }
+
+    /// Queues the job that gathers the table, to start when the job `after` has ended.
+    fn queue_gathering(&self, folder: &Folder, after: Option<u64>) -> Result<u64> {
         let mut words = vec!["--gather"];
         words.extend(self.map.iter().flat_map(|measure| ["--map", measure]));
-        // After any end, and not only success: a job that waited for success would stay queued for ever.
-        let gather =
-            queue("gather", words, "", array.map(|id| format!("--dependency=afterany:{id}"))).map_err(|error| {
-                match array {
-                    Some(id) => Error::Failed(format!(
-                        "{error}\nthe array {id} is queued; when it has ended, submit the sweep again to gather it"
-                    )),
-                    None => error,
-                }
-            })?;
-        Ok(Submission { array, tasks: tasks.len(), gather, missing })
+        // It starts after any end. If it waited for success, a failed task would leave it queued for ever.
+        let dependency = after.map(|id| format!("--dependency=afterany:{id}"));
+        self.queue(folder, "gather", &self.script(&absolute(folder.path())?, &words, "")?, dependency)
+    }
+
+    /// Saves `script` in the folder under `name`, hands it to `sbatch` with one more `option`, and gives the job's id.
+    fn queue(&self, folder: &Folder, name: &str, script: &[u8], option: Option<String>) -> Result<u64> {
+        let path = absolute(&folder.prepare(format!("slurm/{name}.sh"))?)?;
+        file::write(&path, |output| output.write_all(script))?;
+        // Of two like options sbatch takes the later, so the user's may change the first three and not the rest.
+        let mut sbatch = Command::new("sbatch");
+        sbatch.arg(format!("--job-name=gullstrand-{name}"));
+        sbatch.arg(format!("--output={}", log_pattern(&absolute(folder.path())?, name)));
+        sbatch.arg("--open-mode=append");
+        let answer = call(sbatch.args(&self.options).arg("--parsable").args(option).arg(path))?;
+        // The answer is `ID` or `ID;CLUSTER`, perhaps after lines from the site's own plug-ins.
+        let id = answer.lines().rev().find_map(|line| line.split(';').next()?.trim().parse::<u64>().ok());
+        id.ok_or_else(|| Error::Failed(format!("sbatch gave no job id, but `{}`", answer.trim())))
     }
 
     /// A batch script that runs `sweep` on the folder with `words`, which are quoted, and `tail`, which is not.
@@ -130,6 +142,7 @@ impl Slurm {
         let words = start.into_iter().chain(words.iter().map(OsStr::new)).map(OsStr::as_encoded_bytes);
         let line = shlex::bytes::try_join(words)
             .map_err(|error| Error::input(format!("a name cannot go in a script: {error}")))?;
+        // A node may have more cores than the job was given, so the threads are counted from Slurm's allotment.
         let head = "#!/bin/sh\nexport RAYON_NUM_THREADS=\"${RAYON_NUM_THREADS:-${SLURM_CPUS_ON_NODE:-1}}\"\nexec ";
         Ok([head.as_bytes(), &line, tail.as_bytes(), b"\n"].concat())
     }
@@ -163,6 +176,7 @@ fn call(command: &mut Command) -> Result<String> {
 
 /// The lesser of `MaxArraySize` and the scheduler's `max_array_tasks` in what `scontrol show config` prints.
 fn array_limit(config: &str) -> usize {
+    /// Slurm's own default for `MaxArraySize`.
     const DEFAULT: usize = 1001;
     let words: Vec<&str> = config
         .split(|letter: char| letter.is_whitespace() || ",=".contains(letter))

@@ -86,6 +86,10 @@ fn every_long_call_can_be_cancelled_and_leaves_no_partial_file() {
     assert_cancelled(Folder::create_in_context(sandbox.path("survey"), survey, cancelled_after(100).context()));
     assert_eq!(sandbox.files(), [""; 0]);
 
+    let mut benchmark = gullstrand::bench::Options::default();
+    benchmark.seconds = 3600.0;
+    assert_cancelled(gullstrand::bench::run_in_context(&benchmark, cancelled_after(3).context(), |_| ()));
+
     let mut options = Options::default();
     options.starts = 10_000;
     assert_cancelled(Fit::new(&small("m87"), &observation(), &options, &cancelled_after(100), |_, _| ()));

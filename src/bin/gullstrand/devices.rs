@@ -15,7 +15,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (adapters, processor) = (adapters(), Renderer::new(Backend::Cpu)?);
+    let adapters = adapters();
+    let processor = Renderer::new(Backend::Cpu)?;
     let auto = if adapters.iter().any(|adapter| adapter.hardware) { Backend::Gpu } else { Backend::Cpu };
     if args.json {
         let cpu = serde_json::json!({ "instructions": vector_instructions(), "threads": rayon::current_num_threads() });

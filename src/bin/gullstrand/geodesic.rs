@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::ArgGroup;
 use gullstrand::file::{self, Files};
-use gullstrand::geodesic::{Constants, Geodesic, Geometry, Kind, Polar, Radial, Start};
+use gullstrand::geodesic::{Constants, Geodesic, Geometry, Kind, Polar, Radial, Start, Stop};
 use gullstrand::spacetime::{Spacetime, SpacetimeKind};
 use gullstrand::{Error, Result, Unit, figure};
 
@@ -137,10 +137,10 @@ fn four_numbers(text: &str) -> Result<[f64; 4], &'static str> {
 
 impl Args {
     fn path(&self) -> Result<Geodesic> {
-        if let Some(kind) = self.spacetime.filter(|kind| *kind != SpacetimeKind::Pglt) {
+        let geometry = Geometry::new(self.spin)?;
+        if let Some(kind) = self.spacetime.filter(|kind| *kind != geometry.spacetime().kind) {
             return Err(Error::input(format!("--spacetime is {kind}; `geodesic` follows paths only in pglt")));
         }
-        let geometry = Geometry::new(self.spin)?;
         let theta = self.theta0.to_radians();
         if let (Some(velocity), Some(r)) = (self.velocity, self.r0) {
             return Geodesic::new(geometry.constants(r, theta, velocity)?, Start::along(r, theta, velocity));
@@ -187,7 +187,9 @@ pub fn run(args: Args) -> Result<()> {
     let (end, stop) = path.end(args.affine, args.stop_radius)?;
     let formats = Files::new().write_all("-o", &args.output, &["csv", "png", "svg", "json"])?;
     console::warn_idle(args.rows.is_some() && !formats.contains(&"csv"), "--rows", "no .csv file is written");
-    if let (None, Some(radius)) = (args.affine, args.stop_radius.filter(|radius| path.at_radius(*radius).is_none())) {
+    // A path ends at r = 0 as at a singularity, and not as at a radius that was asked for.
+    let is_reached = |radius: f64| stop == Stop::Radius || (radius == 0.0 && stop == Stop::Singularity);
+    if let (None, Some(radius)) = (args.affine, args.stop_radius.filter(|radius| !is_reached(*radius))) {
         console::warn(format_args!("the path never reaches --stop-radius {radius}"));
     }
     let report = report::Report::new(&path, end, stop, args.tensors);

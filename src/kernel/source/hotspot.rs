@@ -22,7 +22,7 @@ impl Surface for Numbers {
     /// The intensity is g³ times a Gaussian about where the spot was when the light left.
     #[inline(always)]
     fn emission<M: Metric, F: Real>(&self, kernel: &Kernel<M>, ray: &Ray<F>, u: F, hit: F::Mask) -> Emission<F> {
-        let azimuth = time(kernel, ray).fma(self.angular_velocity, self.phase + kernel.scene.spot_phase);
+        let azimuth = time(kernel, ray).fma(self.angular_velocity, self.phase);
         // The axes are turned so that the spot lies on the x axis.
         let [x, y, _] = direction::<M, F>(ray, dragged(kernel, ray) + azimuth);
         let r = u.recip();

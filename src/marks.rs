@@ -1,0 +1,248 @@
+//! Marks over a finished picture: the shadow's exact edge, a scale bar, the beam, a compass and the colour scale.
+//!
+//! Lengths here are in the canvas's px, with y downwards. The marks are laid out for a picture of one standard size, and
+//! are then scaled to the real one.
+
+use std::f64::consts::TAU;
+
+use crate::Result;
+use crate::canvas::{Area, Color, Figure, Panel, Stroke, Text, WHITE, ellipse};
+use crate::picture::{Beam, ColorScale, Picture, PixelUnit, ValueUnit, eight_bit};
+use crate::scene::{Projection, Quantity, Scene};
+use crate::unit::rounded;
+
+/// The marks are laid out as if the picture's shorter side were this many px.
+const STANDARD_SIDE: f64 = 440.0;
+/// Lettering shrunk further than this cannot be read.
+const MIN_ZOOM: f64 = 0.65;
+/// The margin that marks keep from the picture's sides, as a share of the shorter one and at least.
+const MARGIN_SHARE: f64 = 0.04;
+const MIN_MARGIN: f64 = 6.0;
+
+const BLACK: Color = Color::new([0, 0, 0]);
+/// The shadow's edge is cyan, which none of the usual colour scales has.
+const EDGE: Color = Color::new([64, 224, 255]);
+/// The width of the lines of the beam and the compass.
+const THIN: f64 = 1.4;
+
+/// Draws over `picture` what the `[picture]` section of its scene asks for.
+///
+/// A mark that has no meaning is left out: the edge and the compass of a near camera, the beam of a scene without one,
+/// and the colour scale of a picture in true colour.
+pub fn annotate(picture: &mut Picture, scene: &Scene) -> Result<()> {
+    let style = &scene.picture;
+    if !style.has_marks() {
+        return Ok(());
+    }
+    let field = scene.pixel()? * scene.image.size.width as f64;
+    let beam = scene.beam()?;
+    let scale = picture.scale;
+    draw_over(picture, |marks| {
+        let px_a_unit = marks.panel.area.width / field;
+        if style.edge && !scene.is_near() {
+            marks.edge(scene, px_a_unit);
+        }
+        if style.scale_bar {
+            marks.scale_bar(scene, field);
+        }
+        if let Some(beam) = beam.filter(|_| style.beam_circle) {
+            marks.beam(&beam, px_a_unit);
+        }
+        if style.compass && !scene.is_near() {
+            marks.compass();
+        }
+        if let Some((scale, unit)) = scale.filter(|_| style.colorbar) {
+            marks.color_bar(&scale, value_name(scene.image.quantity, unit));
+        }
+    });
+    Ok(())
+}
+
+/// Writes a line of text on a dark strip at the foot of `picture`, above any scale bar. A long line is shrunk to fit.
+pub(crate) fn caption(picture: &mut Picture, scene: &Scene, text: &str) {
+    const FULL_SIZE: f64 = 16.0;
+    const SCALE_BAR_HEIGHT: f64 = 28.0;
+    draw_over(picture, |marks| {
+        let room = marks.room;
+        let size = FULL_SIZE * (room.width / Text::new(WHITE).size(FULL_SIZE).width(text)).clamp(0.1, 1.0);
+        let style = Text::new(WHITE).size(size).align(0.0, 1.0);
+        let baseline = room.bottom() - if scene.picture.scale_bar { SCALE_BAR_HEIGHT } else { 0.0 };
+        let width = style.width(text);
+        let line = Area { left: room.left + (room.width - width) / 2.0, top: baseline - size, width, height: size };
+        // The strip reaches below the baseline, for letters such as g and y.
+        marks.panel.polygon(line.inset(-5.0, 0.0, -5.0, -0.3 * size).corners(), BLACK.faded(0.7));
+        marks.panel.text(text, [line.left, baseline], style);
+    });
+}
+
+fn draw_over(picture: &mut Picture, draw: impl FnOnce(&mut Marks)) {
+    let [width, height] = [picture.width(), picture.height()].map(|side| side as f64);
+    let zoom = (width.min(height) / STANDARD_SIDE).max(MIN_ZOOM);
+    let mut figure = Figure::overlay(width / zoom, height / zoom);
+    let whole = figure.area();
+    let margin = (MARGIN_SHARE * whole.width.min(whole.height)).max(MIN_MARGIN);
+    draw(&mut Marks { panel: figure.pixels(), room: whole.inset(margin, margin, margin, margin) });
+    let bit_depth = picture.bit_depth();
+    figure.paint_over(picture.bytes_mut(), bit_depth, zoom);
+}
+
+/// The title of a colour bar.
+fn value_name(quantity: Quantity, unit: ValueUnit) -> &'static str {
+    match (quantity, unit) {
+        (_, ValueUnit::JyPerPixel) => "Jy/pixel",
+        (_, ValueUnit::Kelvin) => "brightness (K)",
+        (_, ValueUnit::GravitationalRadius) => "radius (GM/c²)",
+        (Quantity::Redshift, ValueUnit::None) => "redshift g",
+        (_, ValueUnit::None) => quantity.name(),
+    }
+}
+
+/// `value` to three digits, without the zeros that say nothing.
+fn number(value: f64) -> String {
+    let text = rounded(value, 3);
+    match text.parse::<f64>() {
+        Ok(short) if text.contains('e') || (0.0 < short && short < 0.01) => format!("{short:e}").replace('-', "−"),
+        Ok(short) => short.to_string(),
+        Err(_) => text,
+    }
+}
+
+/// The value whose colour is in the middle of a scale. Bisection finds it whatever the stretch.
+fn middle_value(scale: &ColorScale) -> f64 {
+    /// Enough to reach round-off even on a logarithmic scale that spans forty powers of ten.
+    const HALVINGS: usize = 200;
+    let mut low = scale.min;
+    let mut high = scale.max;
+    for _ in 0..HALVINGS {
+        let middle = (low + high) / 2.0;
+        if scale.place(middle) < 0.5 {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    high
+}
+
+struct Marks<'a> {
+    panel: Panel<'a>,
+    /// The picture less its margin.
+    room: Area,
+}
+
+impl Marks<'_> {
+    /// Draws a white line with a dark rim, which shows on any colour.
+    fn line(&mut self, points: impl IntoIterator<Item = [f64; 2]> + Clone, width: f64) {
+        const RIM: f64 = 0.8;
+        self.panel.line(points.clone(), Stroke::new(BLACK.faded(0.6)).width(width + 2.0 * RIM));
+        self.panel.line(points, Stroke::new(WHITE).width(width));
+    }
+
+    /// Writes white text with a dark rim, which is the same text in black, shifted a little each way.
+    fn text(&mut self, text: &str, [x, y]: [f64; 2], [across, down]: [f64; 2], size: f64) {
+        const RIM: f64 = 0.9;
+        const WAYS: u32 = 8;
+        let style = |color: Color| Text::new(color).size(size).align(across, down);
+        for (sin, cos) in (0..WAYS).map(|way| (f64::from(way) * TAU / f64::from(WAYS)).sin_cos()) {
+            self.panel.text(text, [x + RIM * cos, y + RIM * sin], style(BLACK.faded(0.3)));
+        }
+        self.panel.text(text, [x, y], style(WHITE));
+    }
+
+    /// Draws the exact edge of the shadow. `px_a_unit` is the px in one of the scene's [`Scene::pixel_unit`].
+    fn edge(&mut self, scene: &Scene, px_a_unit: f64) {
+        /// The edge is a polygon with this many sides, which looks smooth on the largest poster.
+        const SIDES: u32 = 1440;
+        let shadow = scene.spacetime.shadow(scene.camera.inclination);
+        let (sin, cos) = scene.camera.position_angle.to_radians().sin_cos();
+        let whole = self.panel.area;
+        let px_a_radius = px_a_unit * scene.theta_g().unwrap_or(1.0);
+        let points = (0..=SIDES).map(|side| {
+            let [alpha, beta] = shadow.point(TAU * f64::from(side) / f64::from(SIDES));
+            let [right, up] = [alpha * cos - beta * sin, alpha * sin + beta * cos].map(|length| length * px_a_radius);
+            // Dashes far outside a narrow field would take long and show nothing, so a NaN breaks the line there.
+            let is_near = right.hypot(up) < 2.0 * (whole.width + whole.height);
+            if is_near { [whole.width / 2.0 + right, whole.height / 2.0 - up] } else { [f64::NAN; 2] }
+        });
+        self.panel.line(points, Stroke::new(EDGE).width(1.6).dashed());
+    }
+
+    /// Draws a bar at the bottom left of 1, 2 or 5 times a power of ten, and up to a third of the `field`.
+    fn scale_bar(&mut self, scene: &Scene, field: f64) {
+        const LABEL_SIZE: f64 = 14.0;
+        // A pinhole stretches the sides of its picture, so its bar is made true at the centre.
+        let is_pinhole = scene.is_near() && scene.camera.projection == Projection::Perspective;
+        let half_angle = field.to_radians() / 2.0;
+        let field = if is_pinhole { field * half_angle.tan() / half_angle } else { field };
+        let most = field / 3.0;
+        let decade = 10f64.powf(most.log10().floor());
+        let length = decade * [5.0, 2.0].into_iter().find(|step| step * decade <= most).unwrap_or(1.0);
+
+        let y = self.room.bottom();
+        let left = self.room.left;
+        let right = left + length / field * self.panel.area.width;
+        self.line([[left, y], [right, y]], 2.5);
+        let label = match scene.pixel_unit() {
+            PixelUnit::Degree => format!("{}°{}", number(length), if is_pinhole { " at the centre" } else { "" }),
+            unit => format!("{} {}", number(length), unit.name()),
+        };
+        // The label is centred on the bar, unless it would then stick out into the margin.
+        let x = ((left + right) / 2.0).max(left + Text::new(WHITE).size(LABEL_SIZE).width(&label) / 2.0);
+        self.text(&label, [x, y - 8.0], [0.5, 1.0], LABEL_SIZE);
+    }
+
+    /// Draws the beam's outline at half its peak, so that it just fits into the bottom right corner.
+    fn beam(&mut self, beam: &Beam, px_a_unit: f64) {
+        let [major, minor] = [beam.major, beam.minor].map(|width| width * px_a_unit / 2.0);
+        let (sin, cos) = beam.angle.to_radians().sin_cos();
+        let half_width = (major * sin).hypot(minor * cos);
+        let half_height = (major * cos).hypot(minor * sin);
+        let centre = [self.room.right() - half_width, self.room.bottom() - half_height];
+        // With y downwards, north is −y and east is −x.
+        self.line(ellipse(centre, [major, minor], (-cos).atan2(-sin)), THIN);
+    }
+
+    /// Draws arrows to the north and the east at the top left.
+    fn compass(&mut self) {
+        const LONGEST_ARM: f64 = 28.0;
+        const LETTER_SIZE: f64 = 13.0;
+        /// An arrow's head is this long, and spreads this far to each side.
+        const HEAD: f64 = 5.0;
+        const SPREAD: f64 = 3.5;
+        let arm = (self.room.width / 8.0).min(LONGEST_ARM);
+        let x = self.room.left + arm + LETTER_SIZE;
+        let y = self.room.top + arm + LETTER_SIZE + 1.0;
+        self.line([[x - arm, y], [x, y], [x, y - arm]], THIN);
+        self.line([[x - arm + HEAD, y - SPREAD], [x - arm, y], [x - arm + HEAD, y + SPREAD]], THIN);
+        self.line([[x - SPREAD, y - arm + HEAD], [x, y - arm], [x + SPREAD, y - arm + HEAD]], THIN);
+        self.text("E", [self.room.left, y], [0.0, 0.5], LETTER_SIZE);
+        self.text("N", [x, self.room.top], [0.5, 0.0], LETTER_SIZE);
+    }
+
+    /// Draws the colour scale at the top right, with its `name` above and its values below.
+    fn color_bar(&mut self, scale: &ColorScale, name: &str) {
+        const WIDEST: f64 = 170.0;
+        /// A narrower bar has no room for a value in the middle.
+        const ROOM_FOR_THREE: f64 = 160.0;
+        let width = (0.55 * self.room.width).min(WIDEST);
+        let bar = Area { left: self.room.right() - width, top: self.room.top + 15.0, width, height: 9.0 };
+        let color = |level: u8| eight_bit(scale.colormap.color(f64::from(level) / 255.0));
+        // Going two corners beyond a whole turn closes the outline with a proper joint.
+        self.line(bar.corners().into_iter().cycle().take(6), 1.6);
+        self.panel.raster(
+            256,
+            1,
+            (0..=255).flat_map(color).collect::<Vec<_>>(),
+            bar.left..bar.right(),
+            bar.bottom()..bar.top,
+        );
+        self.text(name, [bar.left + width / 2.0, self.room.top], [0.5, 0.0], 12.0);
+
+        let middle = (width >= ROOM_FOR_THREE).then(|| (0.5, middle_value(scale)));
+        for (place, value) in [(0.0, scale.min), (1.0, scale.max)].into_iter().chain(middle) {
+            let x = bar.left + place * width;
+            self.line([[x, bar.bottom() + 1.0], [x, bar.bottom() + 4.0]], 0.9);
+            self.text(&number(value), [x, bar.bottom() + 7.0], [place, 0.0], 11.0);
+        }
+    }
+}
