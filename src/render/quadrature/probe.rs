@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::curve::{CriticalCurve, even_angles};
 use super::screen::{Place, Screen};
 use crate::Result;
+use crate::kernel::Record;
 use crate::program::{Output, Program, RECORDED_CROSSINGS};
 use crate::render::cpu;
 use crate::render::job::Job;
@@ -79,18 +80,15 @@ impl Probe {
     /// For each place, the angle by which its ray's crossing of this `order` is ahead of the spot, if the ray has such
     /// a crossing. The angle may include whole turns.
     pub(super) fn leads(&self, spot: &Spot, order: u32, places: &[Place]) -> Result<Vec<Option<f64>>> {
-        /// A record's numbers before its crossings, the place of their count, and the numbers in each crossing.
-        const HEAD: usize = 5;
-        const COUNT: usize = 1;
-        const CROSSING: usize = 4;
         debug_assert!((order as usize) < RECORDED_CROSSINGS);
         let program = self.program(Output::Record, order)?;
         let points = self.points(places);
         let records = points.par_chunks(RAYS_A_TASK).flat_map_iter(|points| cpu::record(&program, points).0);
-        let leads = records.map(|record| {
-            let [_, phi, time, _] = record[HEAD..].as_chunks::<CROSSING>().0[order as usize];
-            let lead = phi - spot.phase - spot.angular_velocity * (program.epoch + time);
-            (record[COUNT] > f64::from(order)).then_some(lead)
+        let leads = records.map(|row| {
+            let record = Record::from_columns(&row);
+            let crossing = record.crossings[order as usize];
+            let lead = crossing.azimuth - spot.phase - spot.angular_velocity * (program.epoch + crossing.time);
+            (record.crossing_count > f64::from(order)).then_some(lead)
         });
         Ok(leads.collect())
     }
