@@ -1,4 +1,7 @@
 //! An image's visibilities.
+//!
+//! A pair of stations measures one Fourier component of the sky, which is called a visibility. Its spatial frequency is
+//! their baseline (u, v): their separation as the source sees it, in wavelengths.
 
 use std::f64::consts::TAU;
 
@@ -16,6 +19,17 @@ use crate::{Error, Renderer, Result, Scene};
 const SHORT_BASELINE: f64 = 1e8;
 /// Frequencies that differ by less than this share count as one. A source looks nearly the same across it.
 const SAME_BAND: f64 = 0.05;
+/// The finest fringe should span at least this many pixels. A pixel's light is taken to be at its centre, and at this
+/// size that misjudges the amplitude by up to 5%.
+const PIXELS_A_FRINGE: f64 = 6.0;
+/// The user is warned if an image holds less than this share of its source's flux.
+pub(super) const LEAST_IN_FIELD: f64 = 0.9;
+/// An extended flux above this, in Jy, is more than any source has, and must be a mistake.
+const MOST_EXTENDED_FLUX: f64 = 1e12;
+/// This many baselines share one pass over the image, and are one task for a thread.
+const BASELINES_A_PASS: usize = 128;
+/// This many of the image's rows are turned into `f64` at once, so that a large image needs no second copy.
+const ROWS_A_PRODUCT: usize = 64;
 
 /// A sky to set against data: an image whose pixels are points, any scattering, and flux too extended to image.
 #[derive(Clone, Debug)]
@@ -42,9 +56,9 @@ impl Model {
         if image.data().iter().all(|&value| value == 0.0) {
             return Err(Error::input("every pixel of the image is dark, so it has no closure quantities"));
         }
-        let scene = image.scene.as_deref().and_then(|text| Scene::from_toml(text).ok());
-        let extended_flux = scene.map_or(0.0, |scene| scene.units.extended_flux);
-        check_extended_flux(extended_flux).map(|()| Self { image, scattering: None, extended_flux })
+        let extended_flux = scene_of(&image).map_or(0.0, |scene| scene.units.extended_flux);
+        check_extended_flux(extended_flux)?;
+        Ok(Self { image, scattering: None, extended_flux })
     }
 
     /// The light within the scene's field, behind its scattering, and its extended flux.
@@ -52,8 +66,10 @@ impl Model {
     pub fn from_scene(scene: &Scene, renderer: &Renderer) -> Result<Self> {
         check_scene(scene)?;
         let mut sharp = scene.clone();
+        // The scattering is applied to the visibilities, where it is exact and can follow each one's frequency.
         sharp.telescope = Default::default();
-        (sharp.image.quantity, sharp.image.unit) = (Quantity::Intensity, Brightness::Jansky);
+        sharp.image.quantity = Quantity::Intensity;
+        sharp.image.unit = Brightness::Jansky;
         Ok(Self { scattering: scene.scattering()?, ..Self::from_image(renderer.image(&sharp)?)? })
     }
 
@@ -91,7 +107,8 @@ impl Model {
 
     /// The model with `flux` Jy added on baselines shorter than 0.1 Gλ.
     pub fn with_extended_flux(self, flux: f64) -> Result<Self> {
-        check_extended_flux(flux).map(|()| Self { extended_flux: flux, ..self })
+        check_extended_flux(flux)?;
+        Ok(Self { extended_flux: flux, ..self })
     }
 
     /// The image before scattering, in Jy per pixel.
@@ -109,8 +126,9 @@ impl Model {
         let image = &self.image;
         let mut warnings: Vec<_> = datasets.iter().filter_map(|dataset| dataset.other_source(&image.target)).collect();
         let rows = datasets.iter().flat_map(|dataset| &dataset.rows);
-        let fringe = 1.0 / MICROARCSECOND / rows.map(|row| row.uv[0].hypot(row.uv[1])).fold(0.0, f64::max);
-        if image.pixel > fringe / 6.0 {
+        let longest_baseline = rows.map(|row| row.uv).map(|[u, v]| u.hypot(v)).fold(0.0, f64::max);
+        let fringe = 1.0 / MICROARCSECOND / longest_baseline;
+        if image.pixel > fringe / PIXELS_A_FRINGE {
             warnings.push(format!(
                 "pixels of {:.1} µas are too coarse for the finest fringe, of {fringe:.0} µas",
                 image.pixel
@@ -123,11 +141,14 @@ impl Model {
             let [own, other] = [own, other].map(|hertz| hertz / 1e9);
             warnings.push(format!("the model is at {own:.1} GHz and the data at {other:.1} GHz; set --frequency"));
         }
-        if let Some(scene) = image.scene.as_deref().and_then(|text| Scene::from_toml(text).ok()) {
+        if let Some(scene) = scene_of(image) {
             if scene.telescope.beam.is_some() {
                 warnings.push("the image was rendered with a beam, which the sky itself does not have".into());
             }
-            if let Some(flux) = scene.units.flux.filter(|flux| scene.image.order.is_none() && image.sum() < 0.9 * flux)
+            // An image of one order is meant to hold only a part of the flux.
+            if scene.image.order.is_none()
+                && let Some(flux) = scene.units.flux
+                && image.sum() < LEAST_IN_FIELD * flux
             {
                 warnings.push(format!(
                     "the field holds only {:.2} of the source's {flux} Jy; widen camera.fov",
@@ -144,15 +165,14 @@ impl Model {
         self.transform(baselines, std::iter::repeat(None)).into_iter().map(|value| [value.re, value.im]).collect()
     }
 
-    /// The visibility on each baseline, which was measured at its one of `frequencies` (in Hz) if that is known.
+    /// The visibility on each baseline. `frequencies` gives the frequency of each in Hz, where it is known.
     pub(super) fn transform(
         &self,
         baselines: &[[f64; 2]],
         frequencies: impl IntoIterator<Item = Option<f64>>,
     ) -> Vec<Complex64> {
-        /// The baselines that share one pass over the image.
-        const BATCH: usize = 128;
-        let bare: Vec<_> = baselines.par_chunks(BATCH).flat_map_iter(|batch| fourier_sum(&self.image, batch)).collect();
+        let passes = baselines.par_chunks(BASELINES_A_PASS);
+        let bare: Vec<_> = passes.flat_map_iter(|pass| fourier_sum(&self.image, pass)).collect();
         bare.into_iter()
             .zip(baselines)
             .zip(frequencies)
@@ -161,15 +181,25 @@ impl Model {
     }
 }
 
+/// The scene that an image was rendered from, if it carries one that can be read.
+fn scene_of(image: &Image) -> Option<Scene> {
+    Scene::from_toml(image.scene.as_deref()?).ok()
+}
+
+/// The scene's θg: the angle that GM/c² spans on the sky, in µas. A scene without one is refused.
+pub(super) fn size_on_sky(scene: &Scene) -> Result<f64> {
+    scene.theta_g().ok_or_else(|| {
+        Error::input(
+            "an interferometer needs a scene with a distant camera and a size on the sky: set units.theta_g, or \
+             units.mass and units.distance, or start from the preset m87 or sgra",
+        )
+    })
+}
+
 /// Refuses a scene that has no brightness on the sky.
 pub(super) fn check_scene(scene: &Scene) -> Result<()> {
     scene.validate()?;
-    if scene.theta_g().is_none() {
-        return Err(Error::input(
-            "an interferometer needs a scene with a distant camera and a size on the sky: set units.theta_g, or \
-             units.mass and units.distance, or start from the preset m87 or sgra",
-        ));
-    }
+    size_on_sky(scene)?;
     if !scene.has_gas() {
         return Err(Error::input("source.kind is none, so there is nothing to observe; choose a source"));
     }
@@ -177,7 +207,7 @@ pub(super) fn check_scene(scene: &Scene) -> Result<()> {
 }
 
 pub(super) fn check_extended_flux(flux: f64) -> Result<()> {
-    within("the extended flux", flux, 0.0..=1e12, "Jy")
+    within("the extended flux", flux, 0.0..=MOST_EXTENDED_FLUX, "Jy")
 }
 
 /// A scene's `scattering` as it is at the frequency of a measurement. It grows as the square of the wavelength, so it
@@ -192,31 +222,37 @@ pub(super) fn as_seen(bare: Complex64, [u, v]: [f64; 2], scattering: Option<Beam
     bare * scattering.map_or(1.0, |beam| beam.taper(u, v)) + extended
 }
 
-/// The exact sum over pixels. The kernel separates, so the sums along rows are one matrix product.
+/// The exact sum over pixels on each baseline.
+///
+/// A wave exp(2πi (ux + vy)) is a wave across the image times a wave up it. So the sums along the rows are one matrix
+/// product for all the baselines, and each row's sum is then turned by the upward wave.
 fn fourier_sum(image: &Image, baselines: &[[f64; 2]]) -> Vec<Complex64> {
-    /// The rows that are held in `f64` at once.
-    const ROWS: usize = 64;
-    let (width, [left, bottom]) = (image.width(), image.position(0, 0));
-    // exp(ik (first + n × pixel)) for n = 0, 1, ….
-    let waves = |wavelengths: f64, first: f64| {
-        let k = TAU * wavelengths * MICROARCSECOND;
-        let step = Complex64::cis(k * image.pixel);
-        std::iter::successors(Some(Complex64::cis(k * first)), move |wave| Some(wave * step))
+    let width = image.width();
+    let [left, bottom] = image.position(0, 0);
+    // This gives a wave's value at each pixel from the position `first` on, with one multiplication for each.
+    let wave = |baseline: f64, first: f64| {
+        let wavenumber = TAU * baseline * MICROARCSECOND;
+        let turn = Complex64::cis(wavenumber * image.pixel);
+        std::iter::successors(Some(Complex64::cis(wavenumber * first)), move |value| Some(value * turn))
     };
+    // Real matrices multiply fastest, so each baseline has one row for its real part and one for its imaginary part.
     let mut across = DMatrix::zeros(2 * baselines.len(), width);
     for (index, [u, _]) in baselines.iter().enumerate() {
-        // East is to the left.
-        for (column, wave) in waves(-u, left).take(width).enumerate() {
-            (across[(2 * index, column)], across[(2 * index + 1, column)]) = (wave.re, wave.im);
+        // East, towards which u points, is to the left.
+        for (column, value) in wave(-u, left).take(width).enumerate() {
+            across[(2 * index, column)] = value.re;
+            across[(2 * index + 1, column)] = value.im;
         }
     }
-    let mut upwards: Vec<_> = baselines.iter().map(|&[_, v]| waves(v, bottom)).collect();
+    let mut upwards: Vec<_> = baselines.iter().map(|&[_, v]| wave(v, bottom)).collect();
     let mut sums = vec![Complex64::ZERO; baselines.len()];
-    for rows in image.data().chunks(ROWS * width) {
+    for rows in image.data().chunks(ROWS_A_PRODUCT * width) {
+        // nalgebra stores a matrix column by column, so each row of the image is a column here and in the product.
         let pixels = DMatrix::from_iterator(width, rows.len() / width, rows.iter().map(|&value| f64::from(value)));
         for row_sums in (&across * pixels).as_slice().chunks_exact(2 * baselines.len()) {
-            for ((sum, waves), &[re, im]) in sums.iter_mut().zip(&mut upwards).zip(row_sums.as_chunks().0) {
-                *sum += Complex64::new(re, im) * waves.next().unwrap_or_default();
+            let (parts, _) = row_sums.as_chunks();
+            for ((sum, upward), &[re, im]) in sums.iter_mut().zip(&mut upwards).zip(parts) {
+                *sum += Complex64::new(re, im) * upward.next().unwrap_or_default();
             }
         }
     }

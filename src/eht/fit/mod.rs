@@ -1,114 +1,54 @@
 //! The scene that best fits an observation's closure quantities, with its uncertainties.
+//!
+//! The free parameters are scaled to run from 0 to 1 between their bounds. One scaled value is called a *place*, and
+//! the places of all the parameters are a *point* in the unit cube. A point's *misfit* is its sum of squared
+//! residuals, and its χ² is that sum over the number of residuals.
+//!
+//! A fit has three [stages](Stage). It searches the cube for minima of the misfit with few rays, polishes the deepest
+//! with more rays, and samples the posterior around the best. An ordinary image of the best scene then checks the result.
 
+mod axis;
 mod choices;
+mod descent;
+mod landscape;
+mod options;
 mod parameter;
 mod posterior;
 mod problem;
+mod progress;
 mod sampler;
 mod search;
 mod spokes;
 
 use std::io::Write;
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::Serialize;
 
 pub use self::choices::Choices;
+use self::landscape::Landscape;
+pub use self::options::Options;
 pub use self::parameter::Parameter;
 pub use self::posterior::{Constraint, Marginal, Posterior};
-use self::problem::{Problem, Surface};
-use self::search::Minimum;
-use super::range::within;
+use self::problem::Problem;
+use self::progress::Listener;
+pub use self::progress::Stage;
+use self::search::{Minimum, Polished};
+use super::model::LEAST_IN_FIELD;
 use super::{Model, Observation, Residuals};
 use crate::scene::{Samples, Size};
 use crate::{Error, Renderer, Result, Scene};
 
-/// What to fit, and how hard to try.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// The parameters to vary. The rest keep the scene's values. A free `speed` or `direction` makes the gas's
-    /// motion `fixed`.
-    pub free: Vec<Parameter>,
-    /// Jy that take the place of the scene's `units.extended_flux`, unless they are 0.
-    pub extended_flux: f64,
-    /// The seed of the search and of the posterior.
-    pub seed: u64,
-    /// The random points that the search descends from. It makes as many hops between minima.
-    pub starts: usize,
-    /// The steps of all Markov chains together, or 0 for no posterior.
-    pub steps: usize,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        let free = [
-            "theta_g",
-            "spin",
-            "inclination",
-            "position_angle",
-            "mu",
-            "sigma",
-            "gamma",
-            "speed",
-            "direction",
-            "extended_flux",
-        ];
-        Self {
-            free: free.into_iter().flat_map(Parameter::new).collect(),
-            extended_flux: 0.0,
-            seed: 0,
-            starts: 128,
-            steps: 160_000,
-        }
-    }
-}
-
-impl Options {
-    fn validate(&self) -> Result<()> {
-        within("the number of starts", self.starts as f64, 1.0..=1e6, "")?;
-        if self.steps == 0 { Ok(()) } else { within("the number of steps", self.steps as f64, 2000.0..=2e7, "or 0") }
-    }
-}
-
-named_enum! {
-    /// A part of a fit's work.
-    pub enum Stage {
-        /// Looking for the deepest minima.
-        #[default]
-        Search = "searching",
-        /// Descending to the bottom of each, with more rays.
-        Polish = "polishing",
-        /// Sampling the posterior.
-        Sample = "sampling",
-    }
-}
-
-/// Counts the work of one stage, from any thread.
-struct Meter<'a> {
-    report: &'a (dyn Fn(Stage, f64) + Sync),
-    stage: Stage,
-    done: AtomicUsize,
-    total: AtomicUsize,
-}
-
-impl<'a> Meter<'a> {
-    fn new(report: &'a (dyn Fn(Stage, f64) + Sync), stage: Stage) -> Self {
-        report(stage, 0.0);
-        Self { report, stage, done: 0.into(), total: 1.into() }
-    }
-
-    fn expect(&self, total: usize) {
-        self.total.store(total, Relaxed);
-    }
-
-    fn advance(&self) {
-        (self.report)(self.stage, (self.done.fetch_add(1, Relaxed) + 1) as f64 / self.total.load(Relaxed) as f64);
-    }
-}
+/// The image that checks a fit has at least this many pixels on its longer side, so that its own error is small.
+const CHECKING_PIXELS: usize = 1024;
+/// The search's χ² may differ from that image's by this share before the user is told that the search missed detail.
+const AGREEMENT: f64 = 0.05;
+/// One spacetime is preferred if its misfit is lower by this much, which is 3σ.
+const DECISIVE_GAP: f64 = 9.0;
+/// A minimum whose misfit is this much above the best is 400 times less likely, so no chain starts from it.
+const NEGLIGIBLE_GAP: f64 = 12.0;
 
 /// A free parameter's best value.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -163,16 +103,16 @@ impl Fit {
         let mut random = ChaCha8Rng::seed_from_u64(options.seed);
         // Each step has a few thousand rays and waits for the last, so a GPU would only add its delay to every one.
         let processor = renderer.on_processor();
-        let rough = problem.surface(1.0, &processor);
-        let found = search::search(&rough, options.starts, &mut random, &Meter::new(&progress, Stage::Search));
-        let (fine, minima) = search::polish(&rough, found, &Meter::new(&progress, Stage::Polish));
+        let rough = Landscape::new(&problem, &processor, search::ROUGH);
+        let found = search::search(&rough, options.starts, &mut random, &progress);
+        let Polished { landscape: fine, minima } = search::polish(&rough, found, &progress);
         renderer.context().check()?;
         let Some(best) = minima.first() else {
             return Err(Error::input("no scene within the bounds has any light; widen them"));
         };
 
-        let best_scene = problem.trial(&best.point);
-        let model = Model::from_scene(&finely(&best_scene), renderer)?;
+        let best_scene = problem.scene_at(&best.point);
+        let model = Model::from_scene(&with_fine_pixels(&best_scene), renderer)?;
         let estimates = problem.axes.iter().zip(&best.point).map(|(axis, &place)| Estimate {
             name: axis.parameter.name(),
             best: axis.value(place),
@@ -181,8 +121,9 @@ impl Fit {
         let posterior = match options.steps {
             0 => None,
             steps => {
-                let surface = rough.corrected(&fine, &best.point)?;
-                Some(posterior(&surface, &minima, steps, &mut random, &Meter::new(&progress, Stage::Sample)))
+                // The chains take too many steps to afford the fine rays, but they stay near the best point.
+                let landscape = rough.corrected(&fine, &best.point)?;
+                Some(sample_posterior(&landscape, &minima, steps, &mut random, &progress))
             }
         };
         renderer.context().check()?;
@@ -190,7 +131,7 @@ impl Fit {
             residuals: observation.residuals(&model),
             scene: best_scene,
             model,
-            search_chi_squared: best.misfit / problem.terms() as f64,
+            search_chi_squared: best.misfit / problem.residual_count() as f64,
             estimates: estimates.collect(),
             posterior,
             warnings: Vec::new(),
@@ -202,7 +143,8 @@ impl Fit {
 
     /// Refuses what [`new`](Self::new) would refuse before it starts to search.
     pub fn check(scene: &Scene, observation: &Observation, options: &Options) -> Result<()> {
-        options.validate().and_then(|()| Problem::new(scene, observation, options).map(drop))
+        options.validate()?;
+        Problem::new(scene, observation, options).map(drop)
     }
 
     /// The combined closure χ² of the finely rendered scene.
@@ -210,7 +152,7 @@ impl Fit {
         self.residuals.chi_squared().closure.unwrap_or(f64::NAN)
     }
 
-    /// The best scene's TOML, under a comment with what a scene does not hold.
+    /// The best scene's TOML, under a comment that gives its χ².
     pub fn to_toml(&self) -> String {
         self.commented(&self.scene)
     }
@@ -227,14 +169,15 @@ impl Fit {
 
     /// A sentence on whether the data prefer this fit's spacetime or that of `other`, a fit to the same data.
     pub fn verdict(&self, other: &Self) -> String {
-        /// A sum of squares that is lower by this is 3σ.
-        const DECISIVE: f64 = 9.0;
         let [better, worse] = if self.chi_squared() <= other.chi_squared() { [self, other] } else { [other, self] };
-        let (counts, low, high) = (self.residuals.counts, better.chi_squared(), worse.chi_squared());
+        let low = better.chi_squared();
+        let high = worse.chi_squared();
+        let counts = self.residuals.counts;
+        // The gap between the misfits is scaled as if the data's errors were large enough for the better χ² to be 1.
         let gap = (counts.closure_phases + counts.log_closure_amplitudes) as f64 * (high - low) / low.max(1.0);
         let [better, worse] = [better, worse].map(|fit| fit.scene.spacetime.kind);
         let conclusion = match gap {
-            ..DECISIVE => "the data do not tell the spacetimes apart".into(),
+            ..DECISIVE_GAP => "the data do not tell the spacetimes apart".into(),
             _ if low > Self::POOR => "neither describes the data, so this does not tell the spacetimes apart".into(),
             _ => format!("with this model of the gas, the data prefer {better}"),
         };
@@ -243,9 +186,12 @@ impl Fit {
         )
     }
 
+    /// The reasons to distrust this fit, whose scene has the share `in_field` of its flux within its field.
     fn doubts(&self, in_field: f64) -> Vec<String> {
-        let (fine, search, mut doubts) = (self.chi_squared(), self.search_chi_squared, Vec::new());
-        if (fine - search).abs() > 0.05 * fine.max(1.0) {
+        let fine = self.chi_squared();
+        let search = self.search_chi_squared;
+        let mut doubts = Vec::new();
+        if (fine - search).abs() > AGREEMENT * fine.max(1.0) {
             doubts.push(format!(
                 "the search saw χ² = {search:.2}, but a fine image gives {fine:.2}: the scene has detail that the \
                  search's rays miss, so raise the lower bound of sigma, or keep the inclination away from 90°"
@@ -257,49 +203,42 @@ impl Fit {
                  how this model can move, not how far it is from the truth"
             ));
         }
-        if in_field < 0.9 {
+        if in_field < LEAST_IN_FIELD {
             let outside = 100.0 * (1.0 - in_field);
             doubts.push(format!("{outside:.0}% of the scene's flux lies outside its field and is not in the model"));
         }
-        let Some(posterior) = &self.posterior else { return doubts };
-        if posterior.r_hat() > Posterior::R_HAT_LIMIT {
-            doubts.push(format!(
-                "the chains have not converged (R̂ = {:.2}, above {}), so the errors are rough; take more steps or free \
-                 fewer parameters",
-                posterior.r_hat(),
-                Posterior::R_HAT_LIMIT
-            ));
-        }
-        for (constraint, verdict) in [
-            (Constraint::Unconstrained, "unconstrained by the data"),
-            (Constraint::AtBound, "against a bound, which shapes the value and the error"),
-        ] {
-            let marginals = posterior.marginals.iter().filter(|marginal| marginal.constraint == constraint);
-            let names: Vec<_> = marginals.map(|marginal| marginal.name).collect();
-            if !names.is_empty() {
-                doubts.push(format!("{verdict}: {}", names.join(", ")));
-            }
-        }
+        doubts.extend(self.posterior.iter().flat_map(Posterior::doubts));
         doubts
     }
 }
 
-/// The scene with at least 1024 pixels on its longer side, and rays placed for its thin rings.
-fn finely(scene: &Scene) -> Scene {
-    let (mut scene, Size { width, height }) = (scene.clone(), scene.image.size);
-    let factor = 1024_usize.div_ceil(width.max(height));
-    (scene.image.size, scene.image.samples) = (Size { width: factor * width, height: factor * height }, Samples::Auto);
-    scene
+/// The scene with enough pixels to check a fit, and with rays placed for its thin rings.
+fn with_fine_pixels(scene: &Scene) -> Scene {
+    let Size { width, height } = scene.image.size;
+    let factor = CHECKING_PIXELS.div_ceil(width.max(height));
+    let mut fine = scene.clone();
+    fine.image.size = Size { width: factor * width, height: factor * height };
+    fine.image.samples = Samples::Auto;
+    fine
 }
 
 /// Samples around the first of `minima`, and around any other that could hold a fair share of the posterior.
-fn posterior(surface: &Surface, minima: &[Minimum], steps: usize, random: &mut ChaCha8Rng, meter: &Meter) -> Posterior {
-    /// A minimum whose sum of squares is this much higher is 400 times less likely.
-    const RIVAL: f64 = 12.0;
-    let (axes, terms, best) = (&surface.problem.axes, surface.problem.terms(), &minima[0]);
-    let variance = (best.misfit / (terms - axes.len()) as f64).max(1.0);
-    let rivals = minima.iter().filter(|minimum| minimum.misfit - best.misfit <= RIVAL * variance);
-    let starts: Vec<&[f64]> = rivals.map(|minimum| &minimum.point[..]).collect();
-    let chains = sampler::sample(|point| -0.5 * surface.misfit(point) / variance, axes, &starts, steps, random, meter);
-    Posterior::new(&chains, axes, &best.point, variance.sqrt(), terms)
+fn sample_posterior(
+    landscape: &Landscape,
+    minima: &[Minimum],
+    steps: usize,
+    random: &mut ChaCha8Rng,
+    listener: Listener,
+) -> Posterior {
+    let axes = &landscape.problem.axes;
+    let residual_count = landscape.problem.residual_count();
+    let best = &minima[0];
+    // A model that misses the data would get errors that are far too small. So the data's variance is raised until the
+    // best misfit is 1 for each degree of freedom.
+    let variance = (best.misfit / (residual_count - axes.len()) as f64).max(1.0);
+    let likely = minima.iter().filter(|minimum| minimum.misfit - best.misfit <= NEGLIGIBLE_GAP * variance);
+    let starts: Vec<&[f64]> = likely.map(|minimum| &minimum.point[..]).collect();
+    let log_density = |point: &[f64]| -0.5 * landscape.misfit(point) / variance;
+    let chains = sampler::sample(&log_density, axes, &starts, steps, random, listener);
+    Posterior::new(&chains, axes, &best.point, variance.sqrt(), residual_count)
 }

@@ -10,13 +10,17 @@ use crate::{Error, Result, Scene};
 pub(super) struct Kind {
     /// The scene key, whose last part is the parameter's name.
     pub key: &'static str,
+    /// Its symbol and unit, for the axis of a plot.
     pub label: &'static str,
-    /// After how much an angle comes round.
+    /// The change that leaves the scene as it was, in degrees, if the parameter is an angle that comes round.
     pub period: Option<f64>,
+    /// Its usual bounds in a fit that starts from a scene.
     pub bounds: fn(&Scene) -> [f64; 2],
+    /// Finds it in a scene.
     pub value: fn(&mut Scene) -> &mut f64,
 }
 
+/// The [`Kind`] of a scene's field, from its label and either its period or its usual bounds.
 macro_rules! kind {
     ($section:ident.$field:ident, $label:literal, period $period:literal) => {
         Kind { period: Some($period), ..kind!($section.$field, $label, |_| [0.0, $period]) }
@@ -34,15 +38,22 @@ macro_rules! kind {
 
 /// How far the inclination may move from the scene's, in degrees, unless it is given bounds.
 const TILT: f64 = 30.0;
+/// The usual bounds of θg as multiples of the scene's. They hold both of the rival masses of M87*, which differ by a
+/// factor of nearly two.
+const THETA_G_FACTORS: [f64; 2] = [0.5, 2.0];
+/// The extended flux may be up to this multiple of the compact flux. In M87 the two are about equal.
+const MOST_EXTENDED: f64 = 3.0;
 
+/// Everything that can be fitted, in the order in which it is reported.
 static KINDS: &[Kind] = &[
     Kind {
         key: "units.theta_g",
         label: "θg (µas)",
         period: None,
-        bounds: |scene| [0.5, 2.0].map(|factor| factor * scene.theta_g().unwrap_or(1.0)),
+        bounds: |scene| THETA_G_FACTORS.map(|factor| factor * scene.theta_g().unwrap_or(1.0)),
         value: |scene| scene.units.theta_g.get_or_insert_default(),
     },
+    // The spins are those that a Kerr black hole can have too, so that the spacetimes are fitted alike.
     kind!(spacetime.spin, "spin", |_| [-0.99, 0.99]),
     // A jet or orbiting flares give the axis roughly. The far side of the equator is left out because it holds the
     // same images again, with the spin and the gas reversed.
@@ -68,7 +79,7 @@ static KINDS: &[Kind] = &[
     kind!(rings.mode3_phase, "φ₃ (°)", period 120.0),
     kind!(rings.mode4_amplitude, "a₄", |_| [0.0, 2.0]),
     kind!(rings.mode4_phase, "φ₄ (°)", period 90.0),
-    kind!(units.extended_flux, "extended (Jy)", |scene| [0.0, 3.0 * scene.units.flux.unwrap_or(1.0)]),
+    kind!(units.extended_flux, "extended (Jy)", |scene| [0.0, MOST_EXTENDED * scene.units.flux.unwrap_or(1.0)]),
 ];
 
 impl Kind {
@@ -80,8 +91,9 @@ impl Kind {
 /// A parameter to vary. As text it is `spin`, or with bounds `spin=-2:2`.
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
-    /// Its place in [`KINDS`].
-    pub(super) place: usize,
+    /// Its index in [`KINDS`].
+    pub(super) index: usize,
+    /// The bounds that the user gave in place of the usual ones.
     bounds: Option<[f64; 2]>,
 }
 
@@ -89,9 +101,9 @@ impl Parameter {
     /// The parameter with one of the [`names`](Self::names), or with that scene key, and its usual bounds.
     pub fn new(name: &str) -> Result<Self> {
         let wanted = name.trim().to_lowercase().replace('-', "_");
-        let place = KINDS.iter().position(|kind| kind.name() == wanted || kind.key == wanted);
+        let index = KINDS.iter().position(|kind| kind.name() == wanted || kind.key == wanted);
         let unknown = || Error::input(format!("`{name}` cannot be fitted; {}", choices(&wanted, Self::names())));
-        Ok(Self { place: place.ok_or_else(unknown)?, bounds: None })
+        Ok(Self { index: index.ok_or_else(unknown)?, bounds: None })
     }
 
     /// The names of all that can be fitted.
@@ -126,7 +138,7 @@ impl Parameter {
     }
 
     pub(super) fn kind(&self) -> &'static Kind {
-        &KINDS[self.place]
+        &KINDS[self.index]
     }
 }
 
@@ -136,17 +148,18 @@ impl FromStr for Parameter {
     fn from_str(text: &str) -> Result<Self> {
         let Some((name, bounds)) = text.split_once('=') else { return Self::new(text) };
         let parameter = Self::new(name)?;
-        // A scene reads the units that its key may have.
+        // A bound may have a unit, as in `20deg`. A scene knows which units each key takes, so one reads the number.
         let key = parameter.kind().key;
         let number = |text: &str| {
             let mut scene = Scene::default();
             scene.set(key, text).and_then(|()| scene.number(key)).ok()
         };
-        match bounds.split_once(':').map(|(min, max)| (number(min), number(max))) {
-            Some((Some(min), Some(max))) => parameter.between(min, max),
-            _ => {
-                Err(Error::input(format!("the bounds of {name} are `{bounds}`; they must be MIN:MAX, as in spin=-2:2")))
-            }
+        if let Some((min, max)) = bounds.split_once(':')
+            && let Some(min) = number(min)
+            && let Some(max) = number(max)
+        {
+            return parameter.between(min, max);
         }
+        Err(Error::input(format!("the bounds of {name} are `{bounds}`; they must be MIN:MAX, as in spin=-2:2")))
     }
 }

@@ -4,9 +4,21 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::problem::Axis;
+use super::axis::Axis;
 use super::sampler::State;
 use crate::{Result, file};
+
+/// The shares of the draws below the ends of the central 68%, which is ±1σ of a Gaussian.
+const ONE_SIGMA: [f64; 2] = [0.16, 0.84];
+/// The shares of the draws below the ends of the central 95%, which is ±2σ of a Gaussian.
+const TWO_SIGMA: [f64; 2] = [0.025, 0.975];
+/// A parameter is unconstrained if its central 95% covers this share of its bounds. A flat posterior covers 0.95.
+const UNCONSTRAINED_WIDTH: f64 = 0.7;
+/// A parameter is at a bound if its central 95% comes within this share of its own width of one. That is σ/4 for a
+/// Gaussian, so a Gaussian whose mean is 3σ from the bound is clear of it.
+const NEAR_BOUND: f64 = 0.06;
+/// A summary has no more decimals than this, even if the error is 0.
+const MOST_DECIMALS: f64 = 9.0;
 
 /// Draws from the posterior, with a flat prior between each parameter's bounds.
 #[derive(Clone, Debug, Serialize)]
@@ -65,18 +77,26 @@ impl Posterior {
     /// Chains whose R̂ are all below this have converged.
     pub const R_HAT_LIMIT: f64 = 1.1;
 
-    /// From the chains of a density whose logarithm is −`terms` χ²/2 over the square of `error_scale`.
-    pub(super) fn new(chains: &[Vec<State>], axes: &[Axis], best: &[f64], error_scale: f64, terms: usize) -> Self {
+    /// Summarises chains whose log density is −misfit/(2 `error_scale`²). `best` is the point of least misfit.
+    pub(super) fn new(
+        chains: &[Vec<State>],
+        axes: &[Axis],
+        best: &[f64],
+        error_scale: f64,
+        residual_count: usize,
+    ) -> Self {
         let states = || chains.iter().flatten();
         let marginal = |(k, axis): (usize, &Axis)| {
-            let places: Vec<f64> = states().map(|state| best[k] + axis.gap(best[k], state.0[k])).collect();
+            // An angle is unwrapped about its best value, or a peak at 0° would be cut in two.
+            let places: Vec<f64> = states().map(|state| best[k] + axis.gap(best[k], state.point[k])).collect();
             Marginal::new(axis, &places, chains.len())
         };
+        let chi_squared = |state: &State| -2.0 * state.log_density * error_scale.powi(2) / residual_count as f64;
         Self {
             chains: chains.len(),
             error_scale,
             marginals: axes.iter().enumerate().map(marginal).collect(),
-            chi_squared: states().map(|state| -2.0 * state.1 * error_scale.powi(2) / terms as f64).collect(),
+            chi_squared: states().map(chi_squared).collect(),
         }
     }
 
@@ -99,34 +119,64 @@ impl Posterior {
             writer.flush()
         })
     }
+
+    /// The reasons to distrust the errors that these draws give.
+    pub(super) fn doubts(&self) -> Vec<String> {
+        let mut doubts = Vec::new();
+        if self.r_hat() > Self::R_HAT_LIMIT {
+            doubts.push(format!(
+                "the chains have not converged (R̂ = {:.2}, above {}), so the errors are rough; take more steps or free \
+                 fewer parameters",
+                self.r_hat(),
+                Self::R_HAT_LIMIT
+            ));
+        }
+        for (constraint, verdict) in [
+            (Constraint::Unconstrained, "unconstrained by the data"),
+            (Constraint::AtBound, "against a bound, which shapes the value and the error"),
+        ] {
+            let marginals = self.marginals.iter().filter(|marginal| marginal.constraint == constraint);
+            let names: Vec<_> = marginals.map(|marginal| marginal.name).collect();
+            if !names.is_empty() {
+                doubts.push(format!("{verdict}: {}", names.join(", ")));
+            }
+        }
+        doubts
+    }
 }
 
 impl Marginal {
     /// The median and the interval about it, as `3.82 +0.11 −0.09`, to two digits of the error.
     pub fn summary(&self) -> String {
-        let (above, below) = (self.interval[1] - self.median, self.median - self.interval[0]);
-        let decimals = (1.0 - above.max(below).log10().floor()).clamp(0.0, 9.0) as usize;
+        let [low, high] = self.interval;
+        let above = high - self.median;
+        let below = self.median - low;
+        let decimals = (1.0 - above.max(below).log10().floor()).clamp(0.0, MOST_DECIMALS) as usize;
         format!("{:.decimals$} +{above:.decimals$} −{below:.decimals$}", self.median)
     }
 
+    /// Summarises the `places` on one axis of this many `chains`, one after another.
     fn new(axis: &Axis, places: &[f64], chains: usize) -> Self {
         let mut sorted = places.to_vec();
         sorted.sort_by(f64::total_cmp);
         let quantile = |share: f64| sorted[(share * (sorted.len() - 1) as f64).round() as usize];
-        let (low, high) = (quantile(0.025), quantile(0.975));
-        // A flat posterior has 0.95 between these. A Gaussian's lie 4σ apart.
-        let constraint = match high - low {
-            0.7.. => Constraint::Unconstrained,
-            width if !axis.wraps && low.min(1.0 - high) < 0.06 * width => Constraint::AtBound,
-            _ => Constraint::Constrained,
+        let [low, high] = TWO_SIGMA.map(quantile);
+        let width = high - low;
+        let room_to_bound = low.min(1.0 - high);
+        let constraint = if width >= UNCONSTRAINED_WIDTH {
+            Constraint::Unconstrained
+        } else if !axis.wraps && room_to_bound < NEAR_BOUND * width {
+            Constraint::AtBound
+        } else {
+            Constraint::Constrained
         };
-        let (r_hat, effective_draws) = convergence(places, chains);
+        let Convergence { r_hat, effective_draws } = Convergence::of(places, chains);
         Self {
             name: axis.parameter.name(),
             label: axis.parameter.kind().label,
             draws: places.iter().map(|&place| axis.value(place)).collect(),
             median: axis.value(quantile(0.5)),
-            interval: [0.16, 0.84].map(|share| axis.value(quantile(share))),
+            interval: ONE_SIGMA.map(|share| axis.value(quantile(share))),
             r_hat,
             effective_draws,
             constraint,
@@ -134,17 +184,37 @@ impl Marginal {
     }
 }
 
-/// Split R̂ and the effective number of draws (Gelman et al., Bayesian Data Analysis, 2nd edition, section 11.6).
-fn convergence(draws: &[f64], chains: usize) -> (f64, f64) {
-    let moments = |values: &[f64]| {
-        let count = values.len() as f64;
-        let mean = values.iter().sum::<f64>() / count;
-        (mean, values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0))
-    };
-    let length = draws.len() / chains / 2;
-    let halves = draws.chunks_exact(draws.len() / chains).flat_map(|chain| chain.chunks_exact(length));
-    let (means, variances): (Vec<f64>, Vec<f64>) = halves.map(moments).unzip();
-    let (between, within) = (moments(&means).1, moments(&variances).0.max(f64::MIN_POSITIVE));
-    let pooled = within * (1.0 - 1.0 / length as f64) + between;
-    ((pooled / within).sqrt(), (means.len() as f64 * pooled / between).min(draws.len() as f64))
+/// How well chains agree (Gelman et al., Bayesian Data Analysis, 2nd edition, section 11.6).
+struct Convergence {
+    r_hat: f64,
+    effective_draws: f64,
+}
+
+impl Convergence {
+    /// Compares the scatter between chains with the scatter within them. Each chain is split in two, so that one that
+    /// is still drifting disagrees with itself.
+    fn of(draws: &[f64], chains: usize) -> Self {
+        let chain_length = draws.len() / chains;
+        let half_length = chain_length / 2;
+        let halves = || draws.chunks_exact(chain_length).flat_map(|chain| chain.chunks_exact(half_length));
+        let means: Vec<f64> = halves().map(mean).collect();
+        let variances: Vec<f64> = halves().map(variance).collect();
+        let between = variance(&means);
+        let within = mean(&variances).max(f64::MIN_POSITIVE);
+        let pooled = within * (1.0 - 1.0 / half_length as f64) + between;
+        Self {
+            r_hat: (pooled / within).sqrt(),
+            effective_draws: (means.len() as f64 * pooled / between).min(draws.len() as f64),
+        }
+    }
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// The unbiased estimate of the variance.
+fn variance(values: &[f64]) -> f64 {
+    let mean = mean(values);
+    values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() as f64 - 1.0)
 }

@@ -3,52 +3,77 @@
 //! A step is a multiple of the difference of two earlier states, so it takes the posterior's scale and shape without
 //! tuning, and a step of the whole difference can cross from one mode to another.
 
-use rand::{Rng, SeedableRng};
+use std::ops::Range;
+
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use super::Meter;
-use super::problem::Axis;
+use super::axis::Axis;
+use super::progress::{Listener, Meter, Stage};
 
-pub(super) const CHAINS: usize = 8;
-/// The steps from one kept state of a chain to the next.
-const THINNING: usize = 20;
+/// The number of chains. It does not follow the number of threads, since the result would then depend on the machine.
+const CHAINS: usize = 8;
+/// The steps of a chain in one round. Neighbouring states are much alike, so only the last of each round is kept.
+const STEPS_A_ROUND: usize = 20;
+/// One round in this many belongs to the warm-up, in which the chains spread from their starts and nothing is kept.
+const ROUNDS_A_WARM_UP_ROUND: usize = 3;
+/// The chance that a step is the whole difference of two states, which lets it cross between their modes.
+const LEAP_CHANCE: f64 = 0.05;
+/// For a Gaussian in d dimensions, the best step is the difference of two states times this over √(2d).
+const GAUSSIAN_FACTOR: f64 = 2.38;
+/// A valley that bends needs shorter steps than a Gaussian, so each is shortened at random, down to this share.
+const SHORTEST_SHARE: f64 = 0.1;
+/// Chains that start together have no differences to step by, so each step also has Gaussian noise. Its size is a
+/// random power of ten in this range, since the posterior's width is not known.
+const JITTER_EXPONENTS: Range<f64> = -6.0..-3.0;
+
+/// The logarithm of the density at a point, up to a constant.
+type LogDensity<'a> = &'a (dyn Fn(&[f64]) -> f64 + Sync);
+
+/// Where a chain is.
+#[derive(Clone)]
+pub(super) struct State {
+    pub point: Vec<f64>,
+    pub log_density: f64,
+}
 
 struct Chain {
-    point: Vec<f64>,
-    log_density: f64,
+    state: State,
+    /// Each chain has its own generator, so that the order in which threads run does not matter.
     random: ChaCha8Rng,
 }
 
-/// A state of a chain in the unit cube, and the logarithm of the density there.
-pub(super) type State = (Vec<f64>, f64);
-
 /// The states of each chain after its warm-up. The chains start from `starts` in turn and take `steps` in all.
 pub(super) fn sample(
-    log_density: impl Fn(&[f64]) -> f64 + Sync,
+    log_density: LogDensity,
     axes: &[Axis],
     starts: &[&[f64]],
     steps: usize,
     random: &mut ChaCha8Rng,
-    meter: &Meter,
+    listener: Listener,
 ) -> Vec<Vec<State>> {
-    let rounds = steps.div_ceil(CHAINS * THINNING);
-    let warm_up = rounds / 3;
-    meter.expect(rounds);
+    let rounds = steps.div_ceil(CHAINS * STEPS_A_ROUND);
+    let warm_up = rounds / ROUNDS_A_WARM_UP_ROUND;
+    let meter = Meter::start(listener, Stage::Sample, rounds);
     let start = |point: &&[f64]| Chain {
-        point: point.to_vec(),
-        log_density: log_density(point),
-        random: ChaCha8Rng::seed_from_u64(random.r#gen()),
+        state: State { point: point.to_vec(), log_density: log_density(point) },
+        random: ChaCha8Rng::seed_from_u64(random.random()),
     };
     let mut chains: Vec<Chain> = starts.iter().cycle().take(CHAINS).map(start).collect();
-    let mut archive: Vec<State> = chains.iter().map(Chain::state).collect();
+    // The archive holds the state of every chain at the start, and then after each round.
+    let mut archive: Vec<State> = chains.iter().map(|chain| chain.state.clone()).collect();
     for round in 0..rounds {
-        // The archive is fixed during a round, so the result does not depend on the threads. It forgets the first
-        // part of the warm-up, when the chains had not yet spread.
+        // The archive is fixed during a round, so the result does not depend on the threads. The first half of the
+        // warm-up is left out of it, since the chains had not yet spread.
         let recent = &archive[CHAINS * (round.min(warm_up) / 2)..];
-        chains.par_iter_mut().for_each(|chain| (0..THINNING).for_each(|_| chain.step(&log_density, axes, recent)));
-        archive.extend(chains.iter().map(Chain::state));
+        chains.par_iter_mut().for_each(|chain| {
+            for _ in 0..STEPS_A_ROUND {
+                chain.step(log_density, axes, recent);
+            }
+        });
+        archive.extend(chains.iter().map(|chain| chain.state.clone()));
         meter.advance();
     }
     let kept = &archive[CHAINS * (warm_up + 1)..];
@@ -56,30 +81,35 @@ pub(super) fn sample(
 }
 
 impl Chain {
-    fn state(&self) -> State {
-        (self.point.clone(), self.log_density)
+    /// Takes one step by Metropolis's rule: a proposal is accepted with the ratio of its density to the present one.
+    fn step(&mut self, log_density: LogDensity, axes: &[Axis], archive: &[State]) {
+        let point = self.propose(axes, archive);
+        // The prior is 0 outside the bounds.
+        if !point.iter().all(|place| (0.0..=1.0).contains(place)) {
+            return;
+        }
+        let proposal = State { log_density: log_density(&point), point };
+        if self.random.random::<f64>().ln() < proposal.log_density - self.state.log_density {
+            self.state = proposal;
+        }
     }
 
-    fn step(&mut self, log_density: impl Fn(&[f64]) -> f64, axes: &[Axis], archive: &[State]) {
+    /// The present point, moved along the difference of two states of the `archive`.
+    fn propose(&mut self, axes: &[Axis], archive: &[State]) -> Vec<f64> {
         let random = &mut self.random;
-        let [from, to] = [(); 2].map(|()| &archive[random.gen_range(0..archive.len())].0);
-        // The best factor for a Gaussian, or down to a tenth of it for a valley that bends.
-        let factor = match random.gen_bool(0.05) {
-            true => 1.0,
-            false => 2.38 / (2.0 * axes.len() as f64).sqrt() * 0.1_f64.powf(random.r#gen()),
+        let from = &archive[random.random_range(0..archive.len())].point;
+        let to = &archive[random.random_range(0..archive.len())].point;
+        let factor = if random.random_bool(LEAP_CHANCE) {
+            1.0
+        } else {
+            GAUSSIAN_FACTOR / (2.0 * axes.len() as f64).sqrt() * SHORTEST_SHARE.powf(random.random())
         };
-        let jitter = 10.0_f64.powf(random.gen_range(-6.0..-3.0));
+        let jitter = 10.0_f64.powf(random.random_range(JITTER_EXPONENTS));
         let moved = axes.iter().enumerate().map(|(k, axis)| {
             let noise: f64 = random.sample(StandardNormal);
-            let place = self.point[k] + factor * axis.gap(from[k], to[k]) + jitter * noise;
+            let place = self.state.point[k] + factor * axis.gap(from[k], to[k]) + jitter * noise;
             if axis.wraps { place.rem_euclid(1.0) } else { place }
         });
-        let proposal: Vec<f64> = moved.collect();
-        if proposal.iter().all(|place| (0.0..=1.0).contains(place)) {
-            let density = log_density(&proposal);
-            if random.r#gen::<f64>().ln() < density - self.log_density {
-                (self.point, self.log_density) = (proposal, density);
-            }
-        }
+        moved.collect()
     }
 }

@@ -1,20 +1,41 @@
 //! The global search: short descents from many random points, then hops from the deepest minima, then a polish.
 
-use std::f64::consts::TAU;
-
-use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
-use nalgebra::{DMatrix, DVector, Dyn, Owned};
-use rand::Rng;
+use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use super::Meter;
-use super::problem::Surface;
+use super::descent::{Effort, descend};
+use super::landscape::Landscape;
+use super::progress::{Listener, Meter, Stage};
 
-/// The rounds of hops.
+/// The fineness of the search's rays. The number of rays grows as the square of the fineness.
+pub(super) const ROUGH: f64 = 1.0;
+/// The fineness of the polish.
+const FINE: f64 = 2.0;
+/// The fineness that checks the polish, and takes over if the two disagree.
+const FINEST: f64 = 4.0;
+/// They agree if their misfits differ by less than this share.
+const AGREEMENT: f64 = 0.01;
+/// The finest rays are slow, so only this many minima are polished with them.
+const FINALISTS: usize = 2;
+
+/// Of this many first descents, only the deepest is followed further.
+const STARTS_A_SURVIVOR: usize = 4;
+/// The hops are made in this many rounds, so that later ones can leave from the minima that earlier ones found.
 const ROUNDS: usize = 4;
-/// The minima that a round hops from, and that are polished.
-const ELITE: usize = 8;
+/// This many of the deepest minima are kept, to hop from and in the end to polish.
+const KEPT: usize = 8;
+/// Minima tend to differ in only a few parameters, so a hop draws about this many afresh and keeps the rest.
+const REDRAWN: f64 = 3.0;
+/// Two minima count as one if every place differs by less than this. Otherwise one valley would fill the list.
+const SAME_VALLEY: f64 = 0.1;
+
+/// A first look from a random point, which only has to show whether a deep valley is near.
+const SCOUT: Effort = Effort { patience: 2, tolerance: 1e-2, is_softened: true };
+/// A descent that goes far enough to rank one valley against another.
+const SETTLE: Effort = Effort { patience: 3, tolerance: 1e-3, is_softened: false };
+/// A descent to the very bottom.
+const POLISH: Effort = Effort { patience: 10, tolerance: 1e-5, is_softened: false };
 
 /// Where a descent ended.
 #[derive(Clone, Debug)]
@@ -23,160 +44,97 @@ pub(super) struct Minimum {
     pub misfit: f64,
 }
 
-/// How far a descent goes.
-#[derive(Clone, Copy)]
-struct Effort {
-    /// The most steps, in units of one more than the number of parameters.
-    patience: usize,
-    /// It stops at a step that lowers the misfit by less than this share.
-    tolerance: f64,
-    /// Whether large residuals are softened. A null of the model that crosses a baseline raises a wall in χ², and
-    /// far from the answer these walls would trap most descents.
-    soft: bool,
+/// The outcome of the polish.
+pub(super) struct Polished<'a> {
+    /// The landscape on which the last descents were made.
+    pub landscape: Landscape<'a>,
+    /// Their ends, the best first.
+    pub minima: Vec<Minimum>,
 }
-
-const SCOUT: Effort = Effort { patience: 2, tolerance: 1e-2, soft: true };
-const SETTLE: Effort = Effort { patience: 3, tolerance: 1e-3, soft: false };
-const POLISH: Effort = Effort { patience: 10, tolerance: 1e-5, soft: false };
 
 /// The deepest distinct minima that `starts` random descents and as many hops lead to, the best first.
-pub(super) fn search(surface: &Surface, starts: usize, random: &mut ChaCha8Rng, meter: &Meter) -> Vec<Minimum> {
-    let (dimensions, hops) = (surface.problem.axes.len(), starts.div_ceil(ROUNDS));
-    meter.expect(starts + starts.div_ceil(4) + ROUNDS * hops);
-    let mut points = vec![surface.problem.first_guess()];
-    points.extend((1..starts).map(|_| (0..dimensions).map(|_| random.r#gen()).collect()));
-    let scouted = descend_all(surface, points, &[SCOUT], meter);
-    let promising = scouted.into_iter().take(starts.div_ceil(4)).map(|minimum| minimum.point).collect();
-    let mut elite = distinct(surface, descend_all(surface, promising, &[SETTLE], meter));
+pub(super) fn search(
+    landscape: &Landscape,
+    starts: usize,
+    random: &mut ChaCha8Rng,
+    listener: Listener,
+) -> Vec<Minimum> {
+    let dimensions = landscape.problem.axes.len();
+    let survivors = starts.div_ceil(STARTS_A_SURVIVOR);
+    let hops_a_round = starts.div_ceil(ROUNDS);
+    let meter = Meter::start(listener, Stage::Search, starts + survivors + ROUNDS * hops_a_round);
 
+    let mut points = vec![landscape.problem.first_guess()];
+    points.extend((1..starts).map(|_| (0..dimensions).map(|_| random.random()).collect()));
+    let scouted = descend_from_each(landscape, points, &[SCOUT], &meter);
+    let settled = descend_from_each(landscape, points_of(&scouted, survivors), &[SETTLE], &meter);
+    let mut kept = deepest_distinct(landscape, settled);
+
+    let redraw_chance = (REDRAWN / dimensions as f64).min(1.0);
     for _ in 0..ROUNDS {
-        // Minima tend to differ in a few parameters, so each hop draws about three afresh.
-        let chance = (3.0 / dimensions as f64).min(1.0);
-        let hop = |from: &Minimum| {
-            from.point.iter().map(|&place| if random.gen_bool(chance) { random.r#gen() } else { place }).collect()
-        };
-        let points = elite.iter().cycle().take(hops).map(hop).collect();
-        elite.extend(descend_all(surface, points, &[SCOUT, SETTLE], meter));
-        elite = distinct(surface, elite);
+        let mut redrawn = |place: f64| if random.random_bool(redraw_chance) { random.random() } else { place };
+        let hop = |from: &Minimum| from.point.iter().map(|&place| redrawn(place)).collect();
+        let points = kept.iter().cycle().take(hops_a_round).map(hop).collect();
+        kept.extend(descend_from_each(landscape, points, &[SCOUT, SETTLE], &meter));
+        kept = deepest_distinct(landscape, kept);
     }
-    elite
+    kept
 }
 
-/// Descends from each of `minima` to the end with four times the rays. If that many do not yet resolve the best, it
-/// goes on from the best few with sixteen times. Gives the last surface too.
-pub(super) fn polish<'a>(rough: &Surface<'a>, minima: Vec<Minimum>, meter: &Meter) -> (Surface<'a>, Vec<Minimum>) {
-    const FINALISTS: usize = 2;
-    let points = |minima: &[Minimum]| minima.iter().map(|minimum| minimum.point.clone()).collect();
-    let problem = rough.problem;
-    let [fine, finest] = [2.0, 4.0].map(|fineness| problem.surface(fineness, rough.renderer));
-    meter.expect(minima.len() + FINALISTS);
-    let minima = descend_all(&fine, points(&minima), &[POLISH], meter);
-    let resolved = |best: &Minimum| {
-        (finest.misfit(&best.point) - best.misfit).abs() <= 0.01 * best.misfit.max(problem.terms() as f64)
+/// Descends from each of `minima` to the bottom with more rays. If those do not yet resolve the best scene, it goes on
+/// from the best few with more again.
+pub(super) fn polish<'a>(rough: &Landscape<'a>, minima: Vec<Minimum>, listener: Listener) -> Polished<'a> {
+    let meter = Meter::start(listener, Stage::Polish, minima.len() + FINALISTS);
+    let fine = rough.with_fineness(FINE);
+    let finest = rough.with_fineness(FINEST);
+    let minima = descend_from_each(&fine, points_of(&minima, KEPT), &[POLISH], &meter);
+    // Data without noise can have a misfit near 0, so the tolerance is never less than it is at χ² = 1.
+    let expected_misfit = rough.problem.residual_count() as f64;
+    let is_resolved = |best: &Minimum| {
+        (finest.misfit(&best.point) - best.misfit).abs() <= AGREEMENT * best.misfit.max(expected_misfit)
     };
-    if minima.first().is_none_or(resolved) {
-        return (fine, minima);
+    if minima.first().is_none_or(is_resolved) {
+        return Polished { landscape: fine, minima };
     }
-    let minima = descend_all(&finest, points(&minima[..FINALISTS.min(minima.len())]), &[SETTLE], meter);
-    (finest, minima)
+    let minima = descend_from_each(&finest, points_of(&minima, FINALISTS), &[SETTLE], &meter);
+    Polished { landscape: finest, minima }
 }
 
-/// The best few of `minima` that are not near a better one, in order.
-fn distinct(surface: &Surface, mut minima: Vec<Minimum>) -> Vec<Minimum> {
+/// The points of the first `count` minima.
+fn points_of(minima: &[Minimum], count: usize) -> Vec<Vec<f64>> {
+    minima.iter().take(count).map(|minimum| minimum.point.clone()).collect()
+}
+
+fn sort_best_first(minima: &mut [Minimum]) {
     minima.sort_by(|a, b| a.misfit.total_cmp(&b.misfit));
-    let near = |a: &Minimum, b: &Minimum| {
-        let mut gaps = a.point.iter().zip(&b.point).zip(&surface.problem.axes);
-        gaps.all(|((a, b), axis)| axis.gap(*a, *b).abs() < 0.1)
+}
+
+/// The best few of `minima` that are not near a better one, the best first.
+fn deepest_distinct(landscape: &Landscape, mut minima: Vec<Minimum>) -> Vec<Minimum> {
+    sort_best_first(&mut minima);
+    let are_near = |a: &Minimum, b: &Minimum| {
+        let mut axes = landscape.problem.axes.iter().enumerate();
+        axes.all(|(k, axis)| axis.gap(a.point[k], b.point[k]).abs() < SAME_VALLEY)
     };
     let mut kept: Vec<Minimum> = Vec::new();
     for minimum in minima {
-        if kept.len() < ELITE && !kept.iter().any(|better| near(better, &minimum)) {
+        if kept.len() < KEPT && !kept.iter().any(|better| are_near(better, &minimum)) {
             kept.push(minimum);
         }
     }
     kept
 }
 
-/// The ends of the descents from `points` that have light, the best first.
-fn descend_all(surface: &Surface, points: Vec<Vec<f64>>, efforts: &[Effort], meter: &Meter) -> Vec<Minimum> {
-    let descend = |start: Vec<f64>| {
-        let point = efforts.iter().fold(start, |point, &effort| Descent::run(surface, &point, effort));
+/// Descends from each of `points` with each of `efforts` in turn. Gives the ends that have light, the best first.
+fn descend_from_each(landscape: &Landscape, points: Vec<Vec<f64>>, efforts: &[Effort], meter: &Meter) -> Vec<Minimum> {
+    let end_of = |start: Vec<f64>| {
+        let point = efforts.iter().fold(start, |point, &effort| descend(landscape, &point, effort));
         meter.advance();
-        Minimum { misfit: surface.misfit(&point), point }
+        Minimum { misfit: landscape.misfit(&point), point }
     };
-    let mut minima: Vec<_> = points.into_par_iter().with_max_len(1).map(descend).collect();
+    // Descents differ much in length, so the threads take them one at a time.
+    let mut minima: Vec<_> = points.into_par_iter().with_max_len(1).map(end_of).collect();
     minima.retain(|minimum| minimum.misfit.is_finite());
-    minima.sort_by(|a, b| a.misfit.total_cmp(&b.misfit));
+    sort_best_first(&mut minima);
     minima
-}
-
-/// Levenberg and Marquardt's method in angles that have no bounds: a place is (1 − cos t)/2, or t/2π if it wraps.
-struct Descent<'a> {
-    surface: &'a Surface<'a>,
-    soft: bool,
-    origin: DVector<f64>,
-    /// The angles less the `origin`.
-    offset: DVector<f64>,
-    residuals: Option<DVector<f64>>,
-}
-
-impl<'a> Descent<'a> {
-    /// Of the finite differences. It is well above the round-off of `f32` rays.
-    const STEP: f64 = 1e-3;
-
-    fn run(surface: &'a Surface, start: &[f64], effort: Effort) -> Vec<f64> {
-        // On a bound the slope in t vanishes, and the descent could never leave.
-        let angles = start.iter().zip(&surface.problem.axes).map(|(&place, axis)| match axis.wraps {
-            true => TAU * place,
-            false => (1.0 - 2.0 * place.clamp(1e-3, 1.0 - 1e-3)).acos(),
-        });
-        let (origin, offset) = (DVector::from_iterator(start.len(), angles), DVector::zeros(start.len()));
-        let mut descent = Self { surface, soft: effort.soft, origin, offset, residuals: None };
-        descent.residuals = descent.at(&descent.offset);
-        let method = LevenbergMarquardt::new().with_patience(effort.patience).with_ftol(effort.tolerance);
-        let (descent, _) = method.with_xtol(1e-5).with_stepbound(0.5).with_scale_diag(false).minimize(descent);
-        descent.point(&descent.offset)
-    }
-
-    fn point(&self, offset: &DVector<f64>) -> Vec<f64> {
-        let angles = &self.origin + offset;
-        let places = angles.iter().zip(&self.surface.problem.axes);
-        places.map(|(t, axis)| if axis.wraps { (t / TAU).rem_euclid(1.0) } else { (1.0 - t.cos()) / 2.0 }).collect()
-    }
-
-    fn at(&self, offset: &DVector<f64>) -> Option<DVector<f64>> {
-        /// The residual at which softening sets in.
-        const KNEE: f64 = 3.0;
-        let residuals = DVector::from_vec(self.surface.residuals(&self.point(offset))?);
-        Some(if self.soft { residuals.map(|residual| KNEE * (residual / KNEE).asinh()) } else { residuals })
-    }
-}
-
-impl LeastSquaresProblem<f64, Dyn, Dyn> for Descent<'_> {
-    type ResidualStorage = Owned<f64, Dyn>;
-    type JacobianStorage = Owned<f64, Dyn, Dyn>;
-    type ParameterStorage = Owned<f64, Dyn>;
-
-    fn set_params(&mut self, offset: &DVector<f64>) {
-        self.offset.copy_from(offset);
-        self.residuals = self.at(offset);
-    }
-
-    fn params(&self) -> DVector<f64> {
-        self.offset.clone()
-    }
-
-    fn residuals(&self) -> Option<DVector<f64>> {
-        self.residuals.clone()
-    }
-
-    fn jacobian(&self) -> Option<DMatrix<f64>> {
-        let here = self.residuals.as_ref()?;
-        let slope = |axis: usize| {
-            let mut offset = self.offset.clone();
-            offset[axis] += Self::STEP;
-            Some((self.at(&offset)? - here) / Self::STEP)
-        };
-        Some(DMatrix::from_columns(&(0..self.offset.len()).map(slope).collect::<Option<Vec<_>>>()?))
-    }
 }

@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 use gullstrand::geodesic::{Course, Geodesic, Geometry, Start};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 
 /// A point of phase space with its time, or the derivative of one by λ.
 #[derive(Clone, Copy)]
@@ -63,16 +63,16 @@ fn random_paths_follow_hamiltons_equations() {
     let mut courses = HashMap::new();
     let mut negative = 0;
     for case in 0..600 {
-        let spin = [1.0, 1.0, 10.0, 1000.0][case % 4] * random.gen_range(-1.0..1.0);
-        let r = if case % 4 == 3 { 10.0f64 } else { 1.0 } * 30f64.powf(random.gen_range(0.0..1.0));
-        let theta = if case % 11 == 0 { PI / 2.0 } else { random.gen_range(0.0..PI) };
+        let spin = [1.0, 1.0, 10.0, 1000.0][case % 4] * random.random_range(-1.0..1.0);
+        let r = if case % 4 == 3 { 10.0f64 } else { 1.0 } * 30f64.powf(random.random_range(0.0..1.0));
+        let theta = if case % 11 == 0 { PI / 2.0 } else { random.random_range(0.0..PI) };
         // A velocity as the rain measures it: outwards, southwards and eastwards. Some are polar or equatorial.
-        let mut local = DVec3::from_array([(); 3].map(|()| random.gen_range(-1.0..1.0)));
+        let mut local = DVec3::from_array([(); 3].map(|()| random.random_range(-1.0..1.0)));
         local *= DVec3::new(1.0, f64::from(case % 11 != 0), f64::from(case % 7 != 0));
         // The cases take turns to be light, matter of any speed, and matter near an orbit, which is often bound.
         local = match case % 3 {
             0 => local.normalize(),
-            1 => local.normalize() * random.gen_range(0.0..0.99),
+            1 => local.normalize() * random.random_range(0.0..0.99),
             _ => ((local.with_x(0.2 * local.x).normalize() * 1.1 + DVec3::X * 2f64.sqrt()) / r.sqrt())
                 .clamp_length_max(0.99),
         };
@@ -87,7 +87,7 @@ fn random_paths_follow_hamiltons_equations() {
         let velocity = [1.0, u.x, u.y / r, u.z / (r * theta.sin())];
         let constants = Geometry::new(spin).unwrap().constants(r, theta, velocity).unwrap();
         let path = Geodesic::new(constants, Start::along(r, theta, velocity)).unwrap();
-        let (end, _) = path.end(Some(random.gen_range(1.0..30.0) * r.powf(1.5)), Some(0.7)).unwrap();
+        let (end, _) = path.end(Some(random.random_range(1.0..30.0) * r.powf(1.5)), Some(0.7)).unwrap();
         *courses.entry(path.course()).or_insert(0) += 1;
         negative += usize::from(energy < 0.0);
 

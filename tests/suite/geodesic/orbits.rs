@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use gullstrand::geodesic::{Constants, Course, Geodesic, Geometry, Kind, Radial, Start};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 
 use super::{constants, from};
 use crate::support::assert_near;
@@ -165,10 +165,11 @@ fn a_path_from_a_pole_leaves_along_the_first_meridian() {
 fn random_apsides_come_back_or_are_refused_with_a_limit_that_works() {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(5);
     for _ in 0..1000 {
-        let geometry = Geometry::new(random.gen_range(-1.0..1.0) * 10f64.powf(random.gen_range(-1.0..3.0))).unwrap();
-        let tilt = random.gen_range(0.0..PI);
-        let mut periastron = 2.0 + 10f64.powf(random.gen_range(-2.0..5.0));
-        let apastron = periastron * (1.0 + 10f64.powf(random.gen_range(-3.0..4.0)));
+        let geometry =
+            Geometry::new(random.random_range(-1.0..1.0) * 10f64.powf(random.random_range(-1.0..3.0))).unwrap();
+        let tilt = random.random_range(0.0..PI);
+        let mut periastron = 2.0 + 10f64.powf(random.random_range(-2.0..5.0));
+        let apastron = periastron * (1.0 + 10f64.powf(random.random_range(-3.0..4.0)));
         if let Err(error) = geometry.orbit(periastron, apastron, tilt) {
             let message = error.to_string();
             let Some((_, least)) = message.split_once("at least ") else {
@@ -191,11 +192,11 @@ fn extreme_constants_give_finite_points_or_a_refusal() {
     let mut followed = 0;
     for case in 0..3000 {
         // This gives 0, 1, or ± ten to a power from `low` to `high`.
-        let mut size = |low: f64, high: f64| match random.gen_range(0..8) {
+        let mut size = |low: f64, high: f64| match random.random_range(0..8) {
             0 => 0.0,
             1 => 1.0,
-            2 => -(10f64.powf(random.gen_range(low..high))),
-            _ => 10f64.powf(random.gen_range(low..high)),
+            2 => -(10f64.powf(random.random_range(low..high))),
+            _ => 10f64.powf(random.random_range(low..high)),
         };
         let spin = size(-20.0, 3.0);
         let energy = size(-9.0, 9.0);

@@ -3,7 +3,7 @@
 use gullstrand::Image;
 use gullstrand::compare::{Comparison, Measures, Subject};
 use gullstrand::picture::Beam;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 
 use super::painted;
 use super::ring::ring;
@@ -18,7 +18,7 @@ fn at_m87(mut image: Image) -> Image {
 /// `image` with noise added, which `shape` makes from numbers spread evenly from −1 to 1.
 fn noisy(mut image: Image, seed: u64, shape: impl Fn(f32) -> f32) -> Image {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
-    image.data_mut().iter_mut().for_each(|value| *value += shape(random.gen_range(-1.0..1.0)));
+    image.data_mut().iter_mut().for_each(|value| *value += shape(random.random_range(-1.0..1.0)));
     image
 }
 

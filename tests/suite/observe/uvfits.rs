@@ -1,7 +1,7 @@
 //! uvfits files that are laid out here card by card, with the quirks of other writers.
 
 use gullstrand::eht::{Dataset, Observation};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 
 use super::builder::{Setup, frequencies, unit};
 use super::residuals;
@@ -88,8 +88,9 @@ fn a_cut_or_damaged_file_never_panics() {
     let telling: Vec<usize> = (0..whole.len()).filter(|&place| ![0, b' '].contains(&whole[place])).collect();
     let read = (0..20_000).filter(|_| {
         let mut bytes = whole.clone();
-        for _ in 0..random.gen_range(1..4) {
-            bytes[telling[random.gen_range(0..telling.len())]] = b"0123456789-E \x7f\xff"[random.gen_range(0..15)];
+        for _ in 0..random.random_range(1..4) {
+            bytes[telling[random.random_range(0..telling.len())]] =
+                b"0123456789-E \x7f\xff"[random.random_range(0..15)];
         }
         Dataset::parse("a.uvfits", bytes).is_ok_and(|dataset| Observation::new([dataset], 0.01).is_ok())
     });

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use gullstrand::{Backend, Scene};
-use rand::seq::SliceRandom;
-use rand::{Rng, SeedableRng};
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{renderer, scene};
@@ -13,7 +13,7 @@ on_every_backend!(random_scenes_are_finite_finished_and_agree_with_f64);
 
 /// A number spread evenly in its logarithm, which is one of the ends a fifth of the time.
 fn spread(random: &mut ChaCha8Rng, least: f64, most: f64) -> f64 {
-    (least * (most / least).powf(random.gen_range(-0.12..1.12))).clamp(least, most)
+    (least * (most / least).powf(random.random_range(-0.12..1.12))).clamp(least, most)
 }
 
 /// A valid scene. With `single` it lies within the range of `f32`, and otherwise anywhere within the limits.
@@ -29,29 +29,32 @@ fn random_scene(random: &mut ChaCha8Rng, single: bool) -> Scene {
         let mut scene = scene(&format!(
             "{source} metric={metric} camera={camera} projection={projection} quantity={quantity} gas.motion={motion} samples=1"
         ));
-        let sign = if random.r#gen() { 1.0 } else { -1.0 };
+        let sign = if random.random() { 1.0 } else { -1.0 };
         scene.spacetime.spin = sign
             * match (metric, single) {
                 ("pglt", _) => spread(random, 0.01, if single { 20.0 } else { 1000.0 }),
                 _ => (1.0 - spread(random, if single { 1e-3 } else { 1e-7 }, 1.0)).min(scene.spacetime.kind.max_spin()),
             };
-        scene.camera.inclination = (random.gen_range(-10.0..190.0f64) / 5.0).round().clamp(0.0, 36.0) * 5.0;
+        scene.camera.inclination = (random.random_range(-10.0..190.0f64) / 5.0).round().clamp(0.0, 36.0) * 5.0;
         (scene.camera.position_angle, scene.camera.yaw) =
-            (random.gen_range(-400.0..400.0), random.gen_range(-180.0..180.0));
+            (random.random_range(-400.0..400.0), random.random_range(-180.0..180.0));
         scene.camera.radius = if single { spread(random, 0.05, 1e4) } else { spread(random, 1e-3, 1e6) };
         let fov = match camera {
-            "distant" if random.gen_bool(0.7) => spread(random, 10.0, 100.0),
+            "distant" if random.random_bool(0.7) => spread(random, 10.0, 100.0),
             "distant" => spread(random, 1e-6, if single { 1e5 } else { 1e9 }),
             _ => spread(random, 20.0, 179.0),
         };
         scene.set_number("camera.fov", fov).unwrap();
-        scene.set("image.size", &format!("{}x{}", random.gen_range(20..40), random.gen_range(20..40))).unwrap();
+        scene.set("image.size", &format!("{}x{}", random.random_range(20..40), random.random_range(20..40))).unwrap();
         scene.disk.outer_radius = spread(random, 10.0, 1e5);
-        (scene.rings.mu, scene.rings.sigma) = (random.gen_range(-2.0..12.0), spread(random, 0.01, 100.0));
-        (scene.rings.gamma, scene.rings.spectral_index) = (random.gen_range(-5.0..5.0), random.gen_range(-3.0..6.0));
-        (scene.rings.mode2_amplitude, scene.gas.speed) = (random.gen_range(-2..3).into(), random.gen_range(0.0..0.999));
+        (scene.rings.mu, scene.rings.sigma) = (random.random_range(-2.0..12.0), spread(random, 0.01, 100.0));
+        (scene.rings.gamma, scene.rings.spectral_index) =
+            (random.random_range(-5.0..5.0), random.random_range(-3.0..6.0));
+        (scene.rings.mode2_amplitude, scene.gas.speed) =
+            (random.random_range(-2..3).into(), random.random_range(0.0..0.999));
         (scene.flow.radius, scene.flow.flatness) = (spread(random, 1.0, 1000.0), spread(random, 0.1, 300.0));
-        (scene.flow.absorption, scene.flow.spectral_index) = (spread(random, 1e-6, 1e11), random.gen_range(-3.0..6.0));
+        (scene.flow.absorption, scene.flow.spectral_index) =
+            (spread(random, 1e-6, 1e11), random.random_range(-3.0..6.0));
         (scene.hotspot.radius, scene.hotspot.sigma) =
             (scene.spacetime.isco() * spread(random, 1.0, 3.0), spread(random, 0.3, 5.0));
         if scene.validate().is_ok() {

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use gullstrand::render::{Fate, TracedRay, ray_path};
 use gullstrand::{Backend, Scene};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 
 use super::{hamilton, metric, renderer, scene};
 use crate::support::assert_near;
@@ -68,10 +68,10 @@ fn distant_rays_follow_hamiltons_equations(backend: Backend) {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
     let spins = ["spin=0", "spin=0.9", "spin=-3", "spin=10", "spin=-10", "spin=20"].into_iter();
     for spin in spins.chain(["metric=kerr spin=0.5", "metric=kerr spin=-0.95", "metric=kerr spin=0.999"]) {
-        let scene = scene(&format!("disk {spin} time=-12 i={}", random.gen_range(5.0..175.0)));
+        let scene = scene(&format!("disk {spin} time=-12 i={}", random.random_range(5.0..175.0)));
         let shadow = scene.spacetime.shadow(scene.camera.inclination);
         let points = [0.1, 0.5, 0.9, 0.99, 1.003, 1.02, 1.2, 2.0, 5.0, 40.0].repeat(2).into_iter().map(|share| {
-            let [alpha, beta] = shadow.point(random.gen_range(0.0..TAU));
+            let [alpha, beta] = shadow.point(random.random_range(0.0..TAU));
             [shadow.origin() + share * (alpha - shadow.origin()), share * beta]
         });
         compare(backend, &scene, &points.collect::<Vec<_>>());
@@ -92,10 +92,11 @@ fn near_rays_follow_hamiltons_equations(backend: Backend) {
     ] {
         let scene = scene(&format!(
             "disk {camera} projection=fisheye i={} time=7 camera.azimuth=40",
-            random.gen_range(40.0..140.0)
+            random.random_range(40.0..140.0)
         ));
-        let points = (0..24)
-            .map(|_| (glam::DVec2::from_angle(random.gen_range(0.0..TAU)) * random.gen_range(1.0..179.0)).to_array());
+        let points = (0..24).map(|_| {
+            (glam::DVec2::from_angle(random.random_range(0.0..TAU)) * random.random_range(1.0..179.0)).to_array()
+        });
         compare(backend, &scene, &points.collect::<Vec<_>>());
     }
 }
