@@ -25,7 +25,9 @@ impl Input {
         if !recipe.holds_image() {
             return Ok(Self { label, scene: recipe.scene_with(changes)?, finished: None });
         }
-        let Retouched { image, look } = recipe.clone().with(changes.iter().copied())?.retouched(context)?;
+        let retouched = recipe.clone().with(changes.iter().copied())?.retouched(context)?;
+        retouched.warn_of_second_blur(&label, context)?;
+        let Retouched { image, look } = retouched;
         Ok(Self { label, scene: look, finished: Some(image) })
     }
 
@@ -50,11 +52,6 @@ impl Measures {
         recipe.review([&input.scene], &[Product::Measures], context);
         check_ring_grid(input.scene.image.size.width, input.scene.image.size.height)?;
         let subject = input.into_subject(renderer)?;
-        let had_beam =
-            subject.image.beam.is_some() || subject.scene.as_ref().is_some_and(|scene| scene.telescope.beam.is_some());
-        if subject.beam.is_some() && had_beam {
-            context.warn(format_args!("{} already has a beam, and is now blurred again", subject.label));
-        }
         let measures = Self::of(&subject.blurred()).map_err(|error| match &file {
             Some(name) => error.within(name),
             None => error,

@@ -24,7 +24,10 @@ impl Numbered {
         name.match_indices('%').find_map(|(place, _)| {
             let (digits, after) = name[place + 1..].split_once('d')?;
             // In `50%done` and `my%20disk` the d starts a word. A width such as `04` is a pattern whatever follows.
-            if after.starts_with(char::is_alphabetic) && !digits.starts_with('0') {
+            let letters = after.chars().take_while(|letter| letter.is_alphabetic()).count();
+            let is_percentage = name[..place].ends_with(|last: char| last.is_ascii_digit());
+            let starts_word = letters > 1 || letters == 1 && (is_percentage || !digits.is_empty());
+            if starts_word && !digits.starts_with('0') {
                 return None;
             }
             let digits: u8 = if digits.is_empty() { 1 } else { digits.parse().ok()? };

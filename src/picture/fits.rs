@@ -52,7 +52,30 @@ impl Image {
         image.scene = header.text("SCENE");
         image.beam = beam.map(|beam| beam.turned(grid.frame_turn));
         image.warnings = warnings;
-        grid.upright(image)
+        let mut image = grid.upright(image)?;
+        if let Some(original) = header.optional_number(format::FINGERPRINT_KEY)? {
+            image.drop_scene_unless(original as i64);
+        }
+        image.check_beam_width();
+        Ok(image)
+    }
+
+    /// Drops the scene if the image no longer has the `original` fingerprint.
+    fn drop_scene_unless(&mut self, original: i64) {
+        if format::fingerprint(self) != original && self.scene.take().is_some() {
+            self.warnings.push("its pixels were edited after it was rendered, so its SCENE card is left out".into());
+        }
+    }
+
+    /// Warns of a beam that is wider than the image, as one in arcseconds is when it is read in degrees.
+    fn check_beam_width(&mut self) {
+        let field = self.pixel * self.width().max(self.height()) as f64;
+        if let Some(beam) = self.beam.filter(|beam| beam.major > field && self.scene.is_none()) {
+            self.warnings.push(format!(
+                "its beam is {:.3e} times as wide as its field; FITS gives BMAJ and BMIN in degrees",
+                beam.major / field
+            ));
+        }
     }
 }
 

@@ -108,6 +108,9 @@ impl Renderer {
         if recipe.holds_scene() || !recipe.holds_image() {
             let scene = recipe.scene()?;
             recipe.review([&scene], &products, self.context());
+            if let Some(path) = recipe.path().filter(|_| recipe.holds_image()) {
+                self.context().note(format_args!("{} carries its scene, which is traced again", path.display()));
+            }
             return self.save(&scene, paths).map(|()| scene.image.size);
         }
         let retouched = recipe.retouched(self.context())?;
@@ -115,7 +118,8 @@ impl Renderer {
         look.validate()?;
         let destinations = Destination::check_all(paths, look)?;
         recipe.review([look], &products, self.context());
-        let image = retouched.blurred()?;
+        retouched.warn_of_second_blur("the image", self.context())?;
+        let image = retouched.blurred(self.context())?;
         let writer = Writer { renderer: self, scene: look, image: Some(&image), stores_scene: false };
         writer.write_all(&destinations).map(|()| look.image.size)
     }

@@ -73,9 +73,11 @@ impl Recipe {
         self.file.as_ref().is_some_and(|(_, content)| content.image.is_some())
     }
 
-    /// Whether the recipe describes a scene. It does unless its file is an image that carries none.
+    /// Whether the recipe describes a scene. It does unless its file is an image that carries none, or that is to be
+    /// magnified.
     pub fn holds_scene(&self) -> bool {
-        self.file.as_ref().is_none_or(|(_, content)| content.toml.is_some())
+        let is_magnified_image = self.holds_image() && self.magnification.is_some();
+        self.file.as_ref().is_none_or(|(_, content)| content.toml.is_some()) && !is_magnified_image
     }
 
     /// Whether the user has named no preset, no file and no setting.
@@ -278,6 +280,8 @@ fn review_setting(key: &Key, value: &str, scenes: &[&Scene], products: &[Product
 fn surprising_reading(key: &Key, value: &str, scene: &Scene) -> Option<String> {
     /// No known black hole is nearer than some 400 pc, so a much smaller number was probably meant in kpc or Mpc.
     const NEAREST_PARSECS: f64 = 100.0;
+    /// No black hole below this many suns has a shadow that a telescope could see, so billions were probably meant.
+    const LIGHTEST_SUNS: f64 = 100.0;
     const HOURS_IN_DAY: f64 = 24.0;
     let (number, _) = split_unit(value).filter(|(number, unit)| number.is_finite() && unit.is_empty())?;
     let text = short(number);
@@ -287,6 +291,7 @@ fn surprising_reading(key: &Key, value: &str, scene: &Scene) -> Option<String> {
             "GM/c², since the scene has no size on the sky".into()
         }
         ("units.distance", _) if number < NEAREST_PARSECS => format!("parsecs; for more, write {text}kpc or {text}Mpc"),
+        ("units.mass", _) if number < LIGHTEST_SUNS => format!("solar masses; for billions write {text}e9"),
         ("target.ra", _) if 0.0 < number && number < HOURS_IN_DAY => format!("degrees; for hours write {text}h"),
         _ => return None,
     };

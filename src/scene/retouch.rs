@@ -1,8 +1,10 @@
 //! Settings applied to a finished image: turning, scaling and regridding it, and choosing its blur and its colours.
 
+use std::fmt::Display;
+
 use super::{Brightness, CameraKind, Key, Length, Quantity, Scene, Size, SourceKind};
 use crate::picture::{Image, PixelUnit, ValueUnit};
-use crate::{Error, Result};
+use crate::{Context, Error, Result};
 
 /// The sections whose keys all apply to a finished image, and the single keys of other sections that do.
 const SECTIONS: [&str; 3] = ["telescope", "picture", "target"];
@@ -115,9 +117,28 @@ impl Retouched {
         Ok(Self { image, look })
     }
 
-    /// The image under the beam and the scattering that were asked for.
-    pub(crate) fn blurred(&self) -> Result<Image> {
-        Ok(self.look.blur()?.map_or_else(|| self.image.clone(), |blur| self.image.blurred(&blur)))
+    /// Warns if a blur was asked for and the image, called `name`, already has one.
+    pub(crate) fn warn_of_second_blur(&self, name: impl Display, context: &Context) -> Result<()> {
+        let carried = self.image.scene.as_deref().and_then(|text| Scene::from_toml(text).ok());
+        let has_blur = self.image.beam.is_some() || carried.is_some_and(|scene| matches!(scene.blur(), Ok(Some(_))));
+        if has_blur && self.look.blur()?.is_some() {
+            context.warn(format_args!("{name} already has a beam or scattering, and is now blurred again"));
+        }
+        Ok(())
+    }
+
+    /// The image under the beam and the scattering that were asked for, with a warning if they lose much of its light.
+    pub(crate) fn blurred(&self, context: &Context) -> Result<Image> {
+        /// The share of the flux that may spill over the edge without a word.
+        const SLIGHT_LOSS: f64 = 0.01;
+        let Some(blur) = self.look.blur()? else { return Ok(self.image.clone()) };
+        let blurred = self.image.blurred(&blur);
+        let loss = 1.0 - blurred.sum() / self.image.sum();
+        if self.image.unit.is_brightness() && loss > SLIGHT_LOSS {
+            context
+                .warn(format_args!("the blur carries {:.0}% of the flux out of the field; widen --fov", 100.0 * loss));
+        }
+        Ok(blurred)
     }
 }
 

@@ -64,7 +64,7 @@ impl Content {
     /// The TOML of the scene. A file that has none is refused.
     pub(super) fn scene_text(&self) -> Result<&str> {
         let refusal =
-            || Error::input("the image carries no scene; PNG, EXR and FITS files from `gullstrand render` do");
+            || Error::input("the image carries no scene; PNG, EXR and unedited FITS files from `gullstrand render` do");
         self.toml.as_deref().ok_or_else(refusal)
     }
 }

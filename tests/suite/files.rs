@@ -60,8 +60,8 @@ fn a_link_hides_no_clash() {
 #[test]
 fn a_percent_sign_in_a_word_numbers_no_frames() {
     let sandbox = Sandbox::new();
-    sandbox.run("animate --size 4 --vary spin=0,1 --backend cpu -o 50%done.png -o my%20disk.png -o f%d.png");
-    assert_eq!(sandbox.files(), ["50%done.png", "f0.png", "f1.png", "my%20disk.png"]);
+    sandbox.run("animate --size 4 --vary spin=0,1 --backend cpu -o 50%done.png -o my%20disk.png -o f%dx.png");
+    assert_eq!(sandbox.files(), ["50%done.png", "f0x.png", "f1x.png", "my%20disk.png"]);
 }
 
 /// The exit statuses, in rising order, of two sweeps that are started together on one new folder.

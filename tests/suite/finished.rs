@@ -80,3 +80,36 @@ fn what_only_a_scene_can_do_is_refused() {
     sandbox.refused("render blob.fits --beam 5uas -o blob.fits", &["blob.fits", "replaced"]);
     sandbox.refused("render --magnify 2 -o a.png", &["units.theta_g"]);
 }
+
+#[test]
+fn an_image_that_was_edited_is_used_as_it_is_and_not_traced_again() {
+    let sandbox = Sandbox::new();
+    sandbox.run("render --preset m87 --size 32 --backend cpu -o own.fits");
+    assert!(sandbox.run("render own.fits --backend cpu -o again.fits").1.contains("traced again"));
+    let own = Image::read_fits(sandbox.path("own.fits")).unwrap();
+    assert!(own.scene.is_some() && own.warnings.is_empty());
+
+    // The pixels fill the last two blocks of 2880 bytes. The first gets 1 Jy, and the header stays as it is.
+    let mut bytes = sandbox.read("own.fits");
+    let first_pixel = bytes.len() - 2 * 2880;
+    bytes[first_pixel..][..4].copy_from_slice(&1f32.to_be_bytes());
+    sandbox.write("edited.fits", bytes);
+    assert!(sandbox.run("render edited.fits -o copy.fits").1.contains("edited"));
+    assert_eq!(Image::read_fits(sandbox.path("copy.fits")).unwrap().data()[0], 1.0);
+    sandbox.refused("render edited.fits -o edited.fits", &["edited.fits"]);
+
+    sandbox.run("render own.fits --magnify 2 -o large.fits");
+    let large = Image::read_fits(sandbox.path("large.fits")).unwrap();
+    assert_near(large.pixel, 2.0 * own.pixel, 1e-9, "the pixel");
+    assert_eq!(large.data(), own.data());
+}
+
+#[test]
+fn a_blur_that_would_mislead_is_warned_of() {
+    let sandbox = with_blob();
+    assert!(!sandbox.run("render blob.fits --beam 10 -o once.fits").1.contains("warning"));
+    assert!(sandbox.run("render once.fits --beam 10 -o twice.fits").1.contains("blurred again"));
+    let (_, said) = sandbox.run("render blob.fits --beam 150 -o wide.fits");
+    assert!(said.contains("out of the field"), "{said}");
+    assert!(sandbox.run("render wide.fits -o wide.png").1.contains("times as wide as its field"));
+}

@@ -75,6 +75,9 @@ impl DataFlags {
 
     pub fn observation(&self, datasets: Vec<Dataset>) -> Result<Observation> {
         let observation = Observation::new(datasets, self.noise).map_err(|error| error.within("--noise"))?;
+        if self.noise == 1.0 {
+            console::context().note("--noise is 1, which is taken as 100% of each amplitude; for a hundredth write 1%");
+        }
         observation.warnings().iter().for_each(console::warn);
         Ok(observation)
     }

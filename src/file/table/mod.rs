@@ -2,10 +2,12 @@
 //!
 //! Cells are set apart by commas, semicolons, tabs or spaces, or as a first line `sep=…` says, and may be in quotes.
 //! Blank rows, `#` comments, titles above the header and extra columns are passed over. The header may itself be a
-//! comment, and its letter case does not matter. A column's unit stands in brackets after its name, or in a second
-//! row. Numbers may have a decimal comma. A form that could be read in two ways is refused, with its file and line.
+//! comment, and its letter case does not matter. A column's unit stands in brackets after its name, in a second
+//! row, or in ECSV's comments. Numbers may have a decimal comma. A form that could be read in two ways is refused, with
+//! its file and line.
 
 mod cells;
+mod ecsv;
 mod heading;
 mod number;
 mod start;
@@ -83,13 +85,24 @@ impl Table {
         if table.first_row(table.body())?.is_empty() {
             return Err(Error::input(format!("{origin} has no rows below its header")));
         }
+        table.take_ecsv_units()?;
         table.take_row_of_units()?;
         Ok(table)
     }
 
-    /// If units stand below the header, moves each into its column's name, as if the header had said `name (unit)`.
+    /// If the table is astropy's ECSV, gives its columns the units that its comments state.
+    fn take_ecsv_units(&mut self) -> Result<()> {
+        let stated = ecsv::units(self.preamble());
+        let unit_of = |name| stated.iter().find(|(column, _)| column == name).map(|(_, unit)| unit.clone());
+        let units = self.start.typed.iter().flatten().map(|name| unit_of(name).unwrap_or_default()).collect();
+        self.add_units(units, 0)
+    }
+
+    /// If units stand below the header, gives them to its columns and starts the rows below them.
     fn take_row_of_units(&mut self) -> Result<()> {
-        let Some(mut typed) = self.start.typed.clone() else { return Ok(()) };
+        if self.start.typed.is_none() {
+            return Ok(());
+        }
         let mut rest = self.body();
         while !rest.is_empty() && rest.lines().next().is_some_and(|line| line.trim().is_empty()) {
             rest = after_line(rest);
@@ -108,6 +121,13 @@ impl Table {
                 );
             }
         };
+        self.start.body = self.text.len() - below.len();
+        self.add_units(units, offset)
+    }
+
+    /// Moves each of `units` into its column's name, as if the header had said `name (unit)`. They stand at `offset`.
+    fn add_units(&mut self, units: Vec<String>, offset: usize) -> Result<()> {
+        let Some(mut typed) = self.start.typed.clone() else { return Ok(()) };
         let mut columns = self.start.columns.clone();
         for ((typed, name), unit) in typed.iter_mut().zip(&mut columns).zip(units) {
             let stated = heading(typed).1;
@@ -120,7 +140,6 @@ impl Table {
             *typed += &format!(" ({unit})");
             *name += &format!(" ({})", unit.to_lowercase());
         }
-        self.start.body = self.text.len() - below.len();
         self.start.columns = columns;
         self.start.typed = Some(typed);
         Ok(())
@@ -193,15 +212,18 @@ impl Table {
         let row_length = self.first_row(self.body())?.len();
         let mut offset = 0;
         for line in self.preamble().split_inclusive('\n') {
+            let is_last = self.preamble()[offset + line.len()..].trim().is_empty();
             let is_header = |separator: Separator| {
                 let mut cells = in_lower_case(&header_cells(separator, line).unwrap_or_default());
                 cells.retain(|cell| cell.contains(char::is_alphanumeric));
                 let known = Wanted::count(columns, &cells);
                 let fits_rows =
                     cells.len() == row_length || separator != Separator::Spaces && cells.len() >= columns.len();
-                // A comment is usually prose, so it takes more known names to make it a header.
+                // A comment is usually prose, so it takes more to make it a header: known names, or a word for each
+                // cell just above rows that have columns to spare.
+                let heads_spare_columns = is_last && cells.len() == row_length && row_length > columns.len();
                 let is_like_header = if is_comment(line) {
-                    known + 1 >= columns.len() || fits_rows && known >= 2
+                    known + 1 >= columns.len() || fits_rows && known >= 2 || heads_spare_columns
                 } else {
                     2 * known > columns.len() || fits_rows
                 };

@@ -1,12 +1,15 @@
 //! The cards that are our own, on which the reader and the writer must agree.
 
 use crate::file::fits::Header;
-use crate::{Error, Result};
+use crate::{Error, Image, Result};
 
 /// The card that holds [`VERSION`].
 pub(super) const VERSION_KEY: &str = "GULLSFMT";
 /// The version of these cards. It rises only when an older reader would misread a new file.
 pub(super) const VERSION: i64 = 1;
+
+/// The card that holds the [`fingerprint`] of the image that the SCENE card describes.
+pub(super) const FINGERPRINT_KEY: &str = "SCENESUM";
 
 /// The axis types of a distant camera's screen in GM/c², whose coordinates the papers call α and β.
 ///
@@ -17,6 +20,19 @@ pub(super) const SCREEN_AXES: [&str; 2] = ["ALPHA", "SCREEN_Y"];
 pub(super) const VIEW_AXES: [&str; 2] = ["VIEW_X", "VIEW_Y"];
 /// GM/c² in a header, which holds only ASCII.
 pub(super) const GRAVITATIONAL_RADIUS: &str = "GM/c^2";
+
+/// A checksum of an image's pixels and their size. Programs that edit an image keep its header, and this tells that
+/// the scene there no longer describes it.
+pub(super) fn fingerprint(image: &Image) -> i64 {
+    let mut checksum = flate2::Crc::new();
+    checksum.update(&(image.pixel as f32).to_be_bytes());
+    // A NaN has many spellings, and so has 0.
+    let bytes = |value: &f32| if value.is_nan() { [u8::MAX; 4] } else { (value + 0.0).to_be_bytes() };
+    for row in image.data().chunks(image.width()) {
+        checksum.update(&row.iter().flat_map(bytes).collect::<Vec<_>>());
+    }
+    i64::from(checksum.sum())
+}
 
 /// Whether we wrote this header.
 pub(super) fn is_ours(header: &Header) -> bool {

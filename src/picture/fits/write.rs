@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::format::{GRAVITATIONAL_RADIUS, SCREEN_AXES, VERSION, VERSION_KEY, VIEW_AXES};
+use super::format::{FINGERPRINT_KEY, GRAVITATIONAL_RADIUS, SCREEN_AXES, VERSION, VERSION_KEY, VIEW_AXES, fingerprint};
 use crate::constants::MICROARCSECONDS_IN_DEGREE;
 use crate::file::fits::{self, Cards};
 use crate::picture::{Image, PixelUnit, ValueUnit};
@@ -53,7 +53,7 @@ impl Image {
             .text("CREATOR", concat!("gullstrand ", env!("CARGO_PKG_VERSION")))
             .integer(VERSION_KEY, VERSION);
         if let Some(scene) = &self.scene {
-            cards.text("SCENE", scene);
+            cards.integer(FINGERPRINT_KEY, fingerprint(self)).text("SCENE", scene);
         }
         cards.write(out)?;
         for row in self.data().chunks(self.width()) {

@@ -158,7 +158,9 @@ impl Quadrature {
         let length = if scene.is_near() { LONGEST_ARC } else { source.extent(scene) + curve.widest() };
         // A near camera sees the rings shrunk as the shadow is, whose radius is about √27.
         let shrinkage = if scene.is_near() { curve.mean().sin() / 27f64.sqrt() } else { 1.0 };
-        let core = resolution.pixel.map_or(f64::MAX, |pixel| 0.5 * pixel).min(shrinkage * ring_scale(highest));
+        // Its motion squeezes one side of each ring further, which matters when that ring is all the picture.
+        let finest = if scene.is_near() && scene.image.order.is_some() { highest + 1 } else { highest };
+        let core = resolution.pixel.map_or(f64::MAX, |pixel| 0.5 * pixel).min(shrinkage * ring_scale(finest));
 
         let angles = first_angles(flattening(scene, source));
         let mut sectors: Vec<_> =

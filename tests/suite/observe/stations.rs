@@ -19,6 +19,9 @@ fn station_tables_read_alike_however_they_were_saved() {
         "name,x,y,z,sefd\n,km,km,m,kJy\nAA,6400,0,0.5,0.09\nBB,0,6400,0,0.6",
         "# name x y z sefd\n# km km m kJy\nAA 6400 0 0.5 0.09\nBB 0 6400 0 0.6",
         "#NAME X Y Z SEFD(kJy) DISH\nAA,6.4e6,0,0.5,0.09\nBB,0,6.4e6,0,0.6",
+        "# %ECSV 1.0\n# ---\n# datatype:\n# - {name: name, datatype: string}\n# - {name: x, unit: km, datatype: float64}\n\
+         # - {name: y, description: to the east,\n#   unit: km}\n# - {name: z}\n# - name: sefd\n#   unit: 'kJy'\n\
+         # meta:\n# - {name: z, unit: km}\nname x y z sefd\nAA 6400 0 0.5 0.09\nBB 0 6400 0 0.6",
         "# x y z are geocentric, and this is prose\nAA 6.4e6 0 0.5 90\nBB 0 6.4e6 0 600",
     ] {
         assert_eq!(Array::parse("array.txt", form.into()).unwrap().stations(), want, "{form}");
@@ -32,6 +35,7 @@ fn station_tables_read_alike_however_they_were_saved() {
         ("Ant,East,North,Up,Dish\nAA,6.4e6,0,0,12\nBB,0,6.4e6,0,12", "line 1: the header `Ant,East"),
         ("name x y z dish\n\nAA 6.4e6 0 0 12\nBB 0 6.4e6 0 12", "line 1: the header"),
         ("# Array\n#NAME X Y Z DIAM TSYS\nAA 6.4e6 0 0 12\nBB 0 6.4e6 0 12", "line 2: the header"),
+        ("# Ort PX PY PZ Spiegel Rauschen\nAA 6.4e6 0 0 12 90\nBB 0 6.4e6 0 12 600", "line 1: the header"),
         ("name,x,y,z,sefd (K)\nAA,6.4e6,0,0,12\nBB,0,6.4e6,0,12", "`sefd (K)` must be one of Jy"),
         ("name,x,y,z,sefd (MJy)\nAA,6.4e6,0,0,12\nBB,0,6.4e6,0,12", "`sefd (MJy)`"),
         ("name,x,y,z,sefd\n,m,m,m,furlong\nAA,6.4e6,0,0,12\nBB,0,6.4e6,0,12", "`sefd (furlong)`"),
