@@ -1,11 +1,14 @@
 //! The measures of one image.
 
+use std::io::Write;
+use std::path::Path;
+
 use serde::{Serialize, Serializer};
 
 use super::{FORMAT_VERSION, Published};
 use crate::picture::{Doubt, Image, MeasuredRing, PixelUnit, Ring, RingMeasure, ValueUnit};
 use crate::scene::{Quantity, Scene};
-use crate::{Error, Result};
+use crate::{Error, Result, file};
 
 /// The ring and the flux of one image. It prints as a table and serialises as the same in JSON.
 #[derive(Clone, Debug, Serialize)]
@@ -61,6 +64,26 @@ impl Measures {
             published: Published::of(image),
             doubts,
             warnings,
+        })
+    }
+
+    /// Writes the JSON's single values, the ring's centre and the doubtful measures' names as a header and one row.
+    pub fn save_csv(&self, path: impl AsRef<Path>) -> Result<()> {
+        file::write(path.as_ref(), |output| {
+            let json = serde_json::to_value(self)?;
+            let fields = json.as_object().into_iter().flatten();
+            let (mut names, mut cells): (Vec<_>, Vec<_>) = fields
+                .filter(|(name, value)| *name != "published" && !value.is_array())
+                .map(|(name, value)| match value {
+                    serde_json::Value::Null => (name.as_str(), String::new()),
+                    other => (name.as_str(), other.as_str().map_or_else(|| other.to_string(), str::to_owned)),
+                })
+                .unzip();
+            let doubtful = json["doubtful"].as_array().into_iter().flatten().filter_map(serde_json::Value::as_str);
+            names.extend(["centre_west", "centre_north", "doubtful"]);
+            cells.extend(self.ring.centre.map(|coordinate| coordinate.to_string()));
+            cells.push(doubtful.collect::<Vec<_>>().join(" "));
+            writeln!(output, "{}\n{}", names.join(","), cells.join(","))
         })
     }
 }

@@ -141,9 +141,16 @@ impl Model {
             let [own, other] = [own, other].map(|hertz| hertz / 1e9);
             warnings.push(format!("the model is at {own:.1} GHz and the data at {other:.1} GHz; set --frequency"));
         }
-        if let Some(scene) = scene_of(image) {
+        let scene = scene_of(image);
+        if scene.is_none() && image.beam.is_some() {
+            warnings.push("the image is blurred by a beam, which the sky itself does not have".into());
+        }
+        if let Some(scene) = scene {
             if scene.telescope.beam.is_some() {
                 warnings.push("the image was rendered with a beam, which the sky itself does not have".into());
+            }
+            if scene.telescope.scattering && self.scattering.is_some() {
+                warnings.push("the image was rendered with scattering, and is now scattered again".into());
             }
             // An image of one order is meant to hold only a part of the flux.
             if scene.image.order.is_none()

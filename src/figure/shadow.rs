@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::canvas::{Area, Axes, Corner, Figure, GREY, KERR, PGLT, Stroke, ellipse, span};
+use crate::canvas::{Area, Axes, Corner, Figure, GREY, KERR, PALETTE, PGLT, Stroke, ellipse, span};
 use crate::spacetime::{Spacetime, SpacetimeKind};
 use crate::{Result, Scene};
 
@@ -45,7 +45,7 @@ impl Edge {
 
 /// What both panels show.
 struct Edges {
-    /// In the order of drawing, in which the mimic comes last and so lies on top.
+    /// In the order of drawing, so that the last lies on top.
     edges: Vec<Edge>,
     /// The radius of the shadow without spin, and its line.
     round: f64,
@@ -54,12 +54,15 @@ struct Edges {
 }
 
 /// Draws the exact shadow edges of the mimic and of Kerr at the scene's spin and inclination, with the spin axis up,
-/// and how far each lies from its own centre. Beyond Kerr's greatest spin, Kerr is drawn at that.
+/// and how far each lies from its own centre. Beyond Kerr's greatest spin, Kerr is drawn at that. If the scene's own
+/// spacetime is neither, its edge lies over theirs.
 pub fn shadow_edges(scene: &Scene) -> Result<Figure> {
     let scale = scene.theta_g().unwrap_or(1.0);
     let rivals = SpacetimeKind::RIVALS.into_iter().zip([PGLT, KERR]).rev();
+    let own = Some((scene.spacetime.kind, PALETTE[2])).filter(|(kind, _)| !SpacetimeKind::RIVALS.contains(kind));
+    let edge = |(kind, color)| Edge::new(kind, Stroke::new(color), scene, scale);
     let edges = Edges {
-        edges: rivals.map(|(kind, color)| Edge::new(kind, Stroke::new(color), scene, scale)).collect::<Result<_>>()?,
+        edges: rivals.chain(own).map(edge).collect::<Result<_>>()?,
         round: 27f64.sqrt() * scale,
         round_stroke: Stroke::new(GREY).width(1.0).dashed(),
         unit: if scene.theta_g().is_some() { "µas" } else { "GM/c²" },

@@ -6,8 +6,8 @@ use crate::Picture;
 use crate::canvas::{
     Area, Axes, Corner, Figure, GREY, INK, KERR, PALETTE, PGLT, Panel, Stroke, Text, WHITE, bounds, span,
 };
-use crate::picture::Colormap;
-use crate::picture::eight_bit;
+use crate::picture::{Colormap, eight_bit};
+use crate::spacetime::SpacetimeKind;
 
 /// The longer side of a picture on a contact sheet.
 const TILE_SIDE: f64 = 112.0;
@@ -174,8 +174,9 @@ fn draw_curves(figure: &mut Figure, title: &str, x: &Placed, y: Option<&Series>,
     let mut panel = figure.panel(figure.area(), &axes);
 
     // The palette starts with the mimic's colour and then Kerr's. They are swapped if Kerr comes first.
+    let [_, kerr] = SpacetimeKind::RIVALS;
     let mut colors = PALETTE;
-    if y.is_some_and(|y| y.values[0].eq_ignore_ascii_case("kerr")) {
+    if y.is_some_and(|y| y.values[0].eq_ignore_ascii_case(kerr.name())) {
         colors[..2].copy_from_slice(&[KERR, PGLT]);
     }
     for (row, color) in measure.values.chunks(x.places.len()).zip(colors) {

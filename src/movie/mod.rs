@@ -57,6 +57,8 @@ pub struct Movie {
 impl Movie {
     /// The most frames: over an hour at 24 a second.
     pub const MAX_FRAMES: usize = 100_000;
+    /// The radius at which a fall ends unless the user says: well inside the horizon, where the sky has shrunk to a band.
+    pub const USUAL_FALL_END: f64 = 0.5;
 
     /// 60 frames of `scene` at 25 a second, in which nothing changes yet.
     pub fn new(scene: Scene) -> Self {

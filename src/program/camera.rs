@@ -62,6 +62,8 @@ pub(super) fn place(uniforms: &mut Uniforms, metric: impl Metric, scene: &Scene)
     let to_beta = row(beta, 0.0);
     let to_du = row(forward * aligned * root_bulge, mixed * root_bulge);
     uniforms.to_photon = [to_energy, to_alpha, to_beta, to_du];
+    // A near camera's photon may start with almost no energy or radial speed, so errors are measured against the
+    // greatest speed that any of its photons has.
     uniforms.residual_floor = (mixed.abs() + aligned).powi(2);
 
     let shift = metric.chart_shift(uniforms.start_u);

@@ -83,7 +83,8 @@ fn distant_bright_level(scene: &Scene, program: &Program, source: &Outline) -> R
     Ok(if median > 0.0 { level.min(SOLID_CONTRAST * median) } else { level })
 }
 
-/// The scene that shows all of a scene's source to a distant camera, with nothing set that leaves its flux alone.
+/// The scene that shows all of a scene's source to a distant camera. Settings that cannot change the total flux are
+/// put back to their defaults, so that scenes which differ only in those can share one result.
 fn whole_source(scene: &Scene) -> Scene {
     let mut whole = Scene {
         camera: Default::default(),

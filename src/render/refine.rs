@@ -224,7 +224,8 @@ fn narrowest_light(scene: &Scene, source: &Outline) -> f64 {
             let lensed = if source.spot.is_some() { 0.0 } else { 1.0 / radius.sqrt() };
             source.annulus.half_width() * flattening(scene, source).unwrap_or(1.0).max(lensed)
         }
-        Some(order) => source.lensed_narrowness() * 4.0 * ring_scale(order - 1),
+        // The sub-ring's distance from the critical curve is taken as 1 GM/c² for the first, and shrinks from there.
+        Some(order) => source.lensed_narrowness() * ring_scale(order - 1) / ring_scale(0),
     };
     2.0 * half_width / if scene.is_near() { scene.camera.radius.hypot(radius) } else { 1.0 }
 }

@@ -38,7 +38,8 @@ pub(super) struct Zone(Vec<ZonePixel>);
 impl Zone {
     /// The zone of a scene's picture, whose pixels have the side `pixel` in the kernel's coordinates.
     pub(super) fn new(scene: &Scene, source: &Outline, quadrature: &Quadrature, pixel: f64) -> Self {
-        // A sub-ring is as much narrower than its distance from the critical curve as the source is narrow.
+        // A sub-ring's half-width is its distance from the critical curve times the source's narrowness. The zone
+        // reaches out to where that is wide enough for refinement to resolve.
         let margin = (RESOLVED_BY_REFINEMENT / source.narrowness()).clamp(MARGINS.start, MARGINS.end);
         let mut marker = Marker { quadrature, size: scene.image.size, pixel, margin, pixels: Vec::new() };
         for sector in &quadrature.sectors {

@@ -52,7 +52,7 @@ pub struct Key {
 const SPACETIME: &[Key] = &[
     Key::new(
         "spacetime.kind",
-        "The mimic, or Kerr's black hole.",
+        "The family of spacetimes. The mimic is pglt.",
         Rule::Name(SpacetimeKind::NAMES),
         [&[geometry], &[]],
     ),

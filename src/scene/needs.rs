@@ -1,8 +1,8 @@
 //! What each key needs in order to have an effect.
 //!
 //! A key is declared with a list of needs, which are the functions here. It acts on a product only if all of them are
-//! met, and the first that is not gives the reason that the user is told. `tests/suite/settings.rs` holds every key's
-//! list to what the commands really do.
+//! met, and the first that is not gives the reason that the user is told. `tests/suite/settings/keys.rs` holds every
+//! key's list to what the commands really do.
 
 use super::product::Product;
 use super::{Brightness, Length, Projection, Quantity, Scene, SkyKind, SourceKind};
@@ -191,12 +191,15 @@ pub(crate) fn plain_values(_: &Scene, product: Product) -> Verdict {
     enters(product, product.has_colors() || product == Product::Array)
 }
 
-/// θg, the mass and the distance give the size on the sky, and the size in cm.
+/// The need of θg, the mass and the distance: the product must depend on how large the black hole is.
 pub(crate) fn size(scene: &Scene, product: Product) -> Verdict {
+    // The size in cm turns a light curve's times into minutes, and a gas's own emissivity into an intensity.
     let uses_centimetres = product == Product::LightCurve || strength(scene, product).is_ok();
     if uses_centimetres && scene.units.length_scale().is_some() {
         return Ok(());
     }
+    // Otherwise only the size on the sky can matter. Headers, measures and data always state it. Bare pixels depend on
+    // it only if a length was given as an angle, or if they are in Jy.
     enters(product, !matches!(product, Product::Rays | Product::BitDepth | Product::Figure))?;
     physical_units(scene, product)?;
     let in_angle = |length: Length| !matches!(length, Length::GravitationalRadii(_));

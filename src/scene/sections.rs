@@ -126,7 +126,7 @@ sections! {
     Source in "source", needs [] {
         /// What shines. Each kind has a section of its own.
         kind: SourceKind = SourceKind::Disk, Name(SourceKind::NAMES), needs [gas];
-        /// The highest order of image of `rings` and `hotspot`.
+        /// The highest order of image of transparent gas in the equator.
         max_order: u32 = 2, Whole(0, MAX_ORDER), needs [gas, limited_orders];
     }
 }
@@ -205,5 +205,12 @@ impl Style {
     /// Whether anything is drawn over the picture.
     pub(crate) fn has_marks(&self) -> bool {
         self.edge || self.scale_bar || self.beam_circle || self.compass || self.colorbar
+    }
+}
+
+impl Sky {
+    /// The key that a user's word for the sky is a value of: `sky.file` if it looks like a path, and else `sky.kind`.
+    pub fn key_for(word: &str) -> &'static str {
+        if word.contains(['.', '/', '\\']) { "sky.file" } else { "sky.kind" }
     }
 }

@@ -36,7 +36,7 @@ pub(crate) struct Character {
     pub has_true_color: bool,
     /// Whether its light is summed only up to the order `source.max_order`.
     pub has_limited_orders: bool,
-    /// Whether it shines wherever a ray crosses the equator.
+    /// Whether it covers the equator at every radius, as `rings` does. One that ends at some radius does not.
     pub fills_equator: bool,
     pub azimuth: Azimuth,
     /// The time after which it looks the same again, or `None` if it never changes.
@@ -72,7 +72,7 @@ impl Scene {
 
     /// The outline of a valid scene's source, or `None` if there is no gas.
     pub(crate) fn outline(&self) -> Option<Outline> {
-        self.described().map(|source| source.outline(self))
+        self.described().map(|source| source.outline(self).with_some_width())
     }
 
     pub(crate) fn has_gas(&self) -> bool {

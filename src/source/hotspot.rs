@@ -44,11 +44,13 @@ impl Describe for Hotspot {
             angular_velocity: scene.spacetime.orbital_frequency(self.radius),
         };
         let inner = (spot.radius - spot.sigma).max(scene.spacetime.inner_radius());
+        // Lensing stretches the spot's image unevenly, so rays reach two σ further than its light does.
+        let reach = SPOT_REACH + 2.0;
         Outline {
             outermost: spot.radius + SPOT_REACH * spot.sigma,
             highest_order: scene.source.max_order,
             thickness: 0.0,
-            annulus: Annulus { inner, outer: spot.radius + spot.sigma, spacing: 0.3, reach: SPOT_REACH + 2.0 },
+            annulus: Annulus { inner, outer: spot.radius + spot.sigma, spacing: Annulus::SMOOTH_SPACING, reach },
             spot: Some(spot),
             solid: false,
         }

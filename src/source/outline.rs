@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use crate::scene::Scene;
 
-/// A hot spot ends this many σ from its centre.
+/// A Gaussian [`Spot`] ends this many σ from its centre.
 pub(crate) const SPOT_REACH: f64 = 6.0;
 
 /// The shape of a source's light. Lengths are in GM/c².
@@ -25,17 +25,22 @@ pub(crate) struct Outline {
 }
 
 /// A range of radii in the equator, and how finely the light across it must be sampled.
+///
+/// For a Gaussian it runs one σ to either side of the peak, so its half-width is σ.
 #[derive(Clone, Copy)]
 pub(crate) struct Annulus {
+    /// Its inner radius, which must not lie inside the spacetime's inner end.
     pub inner: f64,
     pub outer: f64,
-    /// The greatest distance between rays at its middle, in half-widths.
+    /// The greatest distance between rays at its middle, in half-widths. Further out they thin out by themselves.
+    /// Light with no sharp edge needs [`SMOOTH_SPACING`](Self::SMOOTH_SPACING).
     pub spacing: f64,
-    /// How far from its middle the light still needs rays of its own, in half-widths.
+    /// How far from its middle the light still needs rays of its own, in half-widths: a little past where it has faded.
     pub reach: f64,
 }
 
-/// A Gaussian spot on a circular orbit.
+/// A Gaussian spot on a circular orbit, whose intensity is g³ times the Gaussian. Photometry takes the mean over the
+/// orbit from that form, so a source of any other shape must not claim to be one.
 #[derive(Clone, Copy)]
 pub(crate) struct Spot {
     pub radius: f64,
@@ -48,8 +53,20 @@ pub(crate) struct Spot {
 impl Outline {
     /// The distance from the screen's centre beyond which a distant camera sees no light that matters.
     pub(crate) fn extent(&self, scene: &Scene) -> f64 {
-        // Lensing makes a radius look larger, by less than these two terms. The shadow grows with the ISCO.
-        self.outermost + 2.0 * scene.spacetime.strong_field_radius() + 10.0
+        /// Gas at a radius r appears about one GM/c² further out, and this margin is well beyond that.
+        const LENSING_MARGIN: f64 = 10.0;
+        // The sub-rings lie round the shadow however small the source is, and the shadow fits within this.
+        let shadow = 2.0 * scene.spacetime.strong_field_radius();
+        self.outermost + shadow + LENSING_MARGIN
+    }
+
+    /// The outline with an annulus that is not empty. It is empty if the source peaks within the spacetime's inner
+    /// end, and then all of the tail that lies outside stands in for it.
+    pub(super) fn with_some_width(mut self) -> Self {
+        if self.annulus.outer <= self.annulus.inner {
+            self.annulus.outer = self.outermost.max(2.0 * self.annulus.inner);
+        }
+        self
     }
 
     /// The half-width of the source's narrowest image, over its distance from the centre or the critical curve.
@@ -73,6 +90,9 @@ impl Outline {
 }
 
 impl Annulus {
+    /// The spacing that sums a smooth profile, such as a Gaussian, to well within 1%.
+    pub(crate) const SMOOTH_SPACING: f64 = 0.3;
+
     pub(crate) fn middle(&self) -> f64 {
         0.5 * (self.inner + self.outer)
     }

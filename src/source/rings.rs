@@ -112,6 +112,8 @@ impl Describe for Rings {
         const STEEP_SIDE: f64 = 1.3;
         /// This far in x from its centre, it has faded by 10⁻⁸.
         const FADED: f64 = 6.0;
+        /// The profile's tails go as sinh x, which passes this many half-widths only where they have faded.
+        const REACH: f64 = 300.0;
         let radius = |x: f64| self.mu + self.sigma * x.sinh();
         let steepest = (self.gamma.abs() - STEEP_SIDE).max(0.0).copysign(-self.gamma);
         // If the profile peaks inside the horizon, only its outer tail shines.
@@ -121,7 +123,7 @@ impl Describe for Rings {
             outermost: radius(FADED - self.gamma).max(outer),
             highest_order: scene.source.max_order,
             thickness: 0.0,
-            annulus: Annulus { inner, outer, spacing: 0.3, reach: 300.0 },
+            annulus: Annulus { inner, outer, spacing: Annulus::SMOOTH_SPACING, reach: REACH },
             spot: None,
             solid: false,
         }

@@ -17,9 +17,10 @@ pub(crate) struct Traits {
     pub interior: bool,
     /// The largest |spin|.
     pub max_spin: f64,
-    /// The largest |spin| at which `f32` rays keep their accuracy.
+    /// The largest |spin| at which `f32` rays keep their accuracy. Beyond it, `auto` moves to `f64`.
     pub max_single_spin: f64,
-    /// The |spin| above which rays skim the horizon with so small a W that their errors must be projected away.
+    /// The |spin| above which rays skim the horizon with so small a W that their errors must be projected away,
+    /// which costs a little at each step. Set it where the worst residual that `render` prints starts to grow.
     pub stiff_spin: f64,
     pub shortcuts: Shortcuts,
 }
@@ -27,8 +28,8 @@ pub(crate) struct Traits {
 /// Properties that let work be saved. They must hold at every spin. A spacetime that claims none is slower, not wrong.
 #[derive(Clone, Copy)]
 pub(crate) struct Shortcuts {
-    /// A u up to which −u″/u has no dip for any ray: over every range that starts at 0, it is least at an end.
-    /// Rays that stay within it can be known to escape without being followed.
+    /// The u out to which the field is weak: −u″/u, the rate at which a ray is turned back, has no local minimum
+    /// between there and infinity. A ray that stays within it can be known to escape without being followed.
     pub weak_field_u: Option<f64>,
     /// Whether (uʳ)² of gas in the equator is a polynomial in u of degree six at most. The triple root that it has at
     /// the innermost stable orbit can then be divided out.
@@ -63,8 +64,10 @@ pub(crate) trait Metric: Copy + Send + Sync + 'static {
     fn inner_end(self) -> InnerEnd;
     /// The radius of the innermost stable circular orbit that turns towards +φ, if inner ones are unstable.
     fn isco(self) -> Option<f64>;
-    /// What t and φ of the spacetime's own chart have over those of the ingoing one, which are t + r* and φ − G of
-    /// the static chart.
+    /// The time and azimuth in which users give and get events, less the ingoing ones in which rays are followed.
+    ///
+    /// With the static chart's t and φ, the ingoing ones are t + r* and φ − G. So a spacetime whose users think in
+    /// the static chart, as Kerr's do, gives −r* and +G.
     fn chart_shift(self, u: f64) -> ChartShift;
 
     /// The constant a, which flattens the surfaces of constant r. It is 0 in the mimic and the spin in Kerr.
@@ -87,7 +90,8 @@ pub(crate) trait Metric: Copy + Send + Sync + 'static {
     fn radial_coefficients<F: Real>(self, energy: F, ell: F, carter: F) -> [F; 3];
     /// u″ = U_u/2. Unlike u′ = ±√U, it is regular at turning points.
     fn radial_acceleration<F: Real>(c: &[F; 3], u: F) -> F;
-    /// A bound on the part of |∂u″/∂u| that grows with u. It shortens steps in strong fields.
+    /// A bound on the part of |∂u″/∂u| that grows with u. It shortens steps in strong fields, so a loose one only
+    /// costs time. The sum of the sizes of the terms' derivatives will do.
     fn radial_stiffness<F: Real>(c: &[F; 3], u: F) -> F;
 
     /// W = AE − u²BL. In the mimic it is the energy that an observer who turns with the dragged frames assigns.

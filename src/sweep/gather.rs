@@ -138,8 +138,10 @@ fn setting(key: &str, value: &str) -> String {
 }
 
 /// A key's last word, or for a kind its section: `spin` for `spacetime.spin`, and `source` for `source.kind`.
+/// A word that stands for another key, or for none, would mislead, so such a key keeps its full name.
 fn brief(key: &str) -> &str {
-    key.strip_suffix(".kind").or(key.rsplit('.').next()).unwrap_or(key)
+    let last_word = key.rsplit('.').next().filter(|word| Scene::key(word).is_ok_and(|known| known.name() == key));
+    key.strip_suffix(".kind").or(last_word).unwrap_or(key)
 }
 
 /// A key with the unit of its bare numbers.

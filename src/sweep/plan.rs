@@ -61,8 +61,8 @@ impl Sweep {
     pub fn review(&self, recipe: &Recipe, context: &Context) -> Result<()> {
         /// Whether a key acts hangs on a few choices, such as the source, so this many points meet every case.
         const SAMPLES: usize = 256;
-        /// A prime above `MAX_POINTS`. Steps of this many points, counted round and round, visit all of them and keep in
-        /// time with no axis.
+        /// A prime above `MAX_POINTS`. It shares no factor with any axis's length, so steps of this many points, counted
+        /// round and round, meet each axis's values in turn.
         const STEP: u64 = 1_618_033;
         self.check_shape()?;
         let points = (0..self.points().min(SAMPLES) as u64).map(|sample| sample * STEP % self.points() as u64);

@@ -109,6 +109,7 @@ fn a_blur_that_would_mislead_is_warned_of() {
     let sandbox = with_blob();
     assert!(!sandbox.run("render blob.fits --beam 10 -o once.fits").1.contains("warning"));
     assert!(sandbox.run("render once.fits --beam 10 -o twice.fits").1.contains("blurred again"));
+    assert!(sandbox.run("observe once.fits --cadence 7200").1.contains("blurred by a beam"));
     let (_, said) = sandbox.run("render blob.fits --beam 150 -o wide.fits");
     assert!(said.contains("out of the field"), "{said}");
     assert!(sandbox.run("render wide.fits -o wide.png").1.contains("times as wide as its field"));

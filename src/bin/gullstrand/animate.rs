@@ -72,14 +72,12 @@ struct Answer {
     report: gullstrand::render::Report,
 }
 
-/// The radius at which a fall ends unless the user says: well inside the horizon, where the sky has shrunk to a band.
-const USUAL_FALL_END: f64 = 0.5;
-
 impl Args {
     fn movie(&self, recipe: &Recipe) -> Result<Movie> {
         let variation = |text: &String| text.parse().map_err(|error: Error| error.within("--vary"));
         let variations: Vec<Variation> = self.vary.iter().map(variation).collect::<Result<_>>()?;
-        let mut movie = Movie::from_recipe(recipe, variations, self.fall_to.or(self.fall.then_some(USUAL_FALL_END)))?;
+        let mut movie =
+            Movie::from_recipe(recipe, variations, self.fall_to.or(self.fall.then_some(Movie::USUAL_FALL_END)))?;
         movie.looped |= self.looped;
         movie.caption = self.caption;
         movie.pace(self.frames, self.fps, self.duration).map(|()| movie)

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use gullstrand::scene::Recipe;
+use gullstrand::scene::{Recipe, Sky, SourceKind};
+use gullstrand::spacetime::SpacetimeKind;
 use gullstrand::{Error, Result, Unit};
 
 /// Reads a flag's number, with or without a unit, as a number of `unit`.
@@ -45,7 +46,7 @@ key_flags! {
     /// The flags for what the black hole is and where it is seen from.
     ViewFlags {
         "Black hole" {
-            /// pglt (or mimic, the default) or kerr
+            #[arg(help = format!("One of {}. The default is the mimic, pglt", SpacetimeKind::NAMES.join(", ")))]
             spacetime "NAME" => "spacetime.kind",
             /// J/m² in pglt, any size; a/m in kerr, between -1 and 1. Negative makes the gas retrograde
             spin "X" => "spacetime.spin",
@@ -93,7 +94,7 @@ key_flags! {
     /// The flags for the source and the pixels.
     ImageFlags {
         "Source" {
-            /// disk, rings, flow, hotspot or none
+            #[arg(help = format!("One of {}", SourceKind::NAMES.join(", ")))]
             source "KIND" => "source.kind",
             /// The flux density of the whole source, in Jy
             flux "JY" => "units.flux",
@@ -192,8 +193,7 @@ pub struct PictureFlags {
 impl PictureFlags {
     /// The keys that the given flags set, with their values.
     pub fn settings(&self) -> Vec<(&str, &str)> {
-        let sky =
-            self.sky.as_deref().map(|sky| (if sky.contains(['.', '/', '\\']) { "sky.file" } else { "sky.kind" }, sky));
+        let sky = self.sky.as_deref().map(|sky| (Sky::key_for(sky), sky));
         let marks = [
             ("picture.edge", self.edge),
             ("picture.scale_bar", self.scale_bar),

@@ -1,7 +1,7 @@
 //! The `measure` command.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use gullstrand::compare::Measures;
 use gullstrand::{Backend, Result, file};
@@ -50,28 +50,8 @@ pub fn run(args: Args) -> Result<()> {
         match format {
             "json" => file::write_json(path, &measures),
             "txt" => file::write(path, |output| writeln!(output, "{measures}")),
-            _ => write_csv(path, &measures),
+            _ => measures.save_csv(path),
         }?;
     }
     if args.json { console::print_json(&measures) } else { console::print(measures) }
-}
-
-/// Writes the JSON's single values, the ring's centre and the doubtful measures' names as a header and one row.
-fn write_csv(path: &Path, measures: &Measures) -> Result<()> {
-    file::write(path, |output| {
-        let json = serde_json::to_value(measures)?;
-        let fields = json.as_object().into_iter().flatten();
-        let (mut names, mut cells): (Vec<_>, Vec<_>) = fields
-            .filter(|(name, value)| *name != "published" && !value.is_array())
-            .map(|(name, value)| match value {
-                serde_json::Value::Null => (name.as_str(), String::new()),
-                other => (name.as_str(), other.as_str().map_or_else(|| other.to_string(), str::to_owned)),
-            })
-            .unzip();
-        let doubtful = json["doubtful"].as_array().into_iter().flatten().filter_map(serde_json::Value::as_str);
-        names.extend(["centre_west", "centre_north", "doubtful"]);
-        cells.extend(measures.ring.centre.map(|coordinate| coordinate.to_string()));
-        cells.push(doubtful.collect::<Vec<_>>().join(" "));
-        writeln!(output, "{}\n{}", names.join(","), cells.join(","))
-    })
 }

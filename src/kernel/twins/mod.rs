@@ -111,7 +111,8 @@ fn ray_trials() -> Vec<Trial> {
         let distant = format!("spacetime.kind={kind} spacetime.spin={stiff} camera.fov=24");
         trials.push(trial(&distant, Output::Record, &groups));
         let camera = if traits.interior { "rain camera.radius=1.5" } else { "hover camera.radius=4" };
-        let near = format!("spacetime.kind={kind} spacetime.spin=-0.6 camera.kind={camera}");
+        let retrograde = -traits.max_single_spin.min(0.6);
+        let near = format!("spacetime.kind={kind} spacetime.spin={retrograde} camera.kind={camera}");
         let mut plain = trial(&format!("{near} camera.projection=fisheye camera.fov=340"), Output::Record, &groups);
         plain.program.variant.polynomial_plunge = false;
         trials.push(plain);

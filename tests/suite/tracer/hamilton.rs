@@ -136,7 +136,11 @@ pub fn arrival(scene: &Scene, [alpha, beta]: [f64; 2]) -> State {
 /// t at a large radius of the photon that reaches a distant camera at (α, β). The camera's time is the limit of
 /// t − r* in the static chart, which a ray of impact parameter b falls short of by (b² − a² sin²i)/2r.
 fn time_far_out(scene: &Scene, [alpha, beta]: [f64; 2], r: f64) -> f64 {
-    let a = if scene.spacetime.kind == SpacetimeKind::Kerr { scene.spacetime.spin } else { 0.0 };
+    let a = match scene.spacetime.kind {
+        SpacetimeKind::Pglt => 0.0,
+        SpacetimeKind::Kerr => scene.spacetime.spin,
+        other => panic!("write the constant a of {other} here"),
+    };
     let shortfall =
         (alpha * alpha + beta * beta - (a * scene.camera.inclination.to_radians().sin()).powi(2)) / (2.0 * r);
     scene.camera.time + r + 2.0 * (0.5 * r - 1.0).ln() - shortfall + metric::chart_shift(scene.spacetime, r).t

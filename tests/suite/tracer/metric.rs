@@ -65,8 +65,10 @@ pub struct ChartShift {
 
 /// The shift at a radius outside the horizon.
 pub fn chart_shift(spacetime: Spacetime, r: f64) -> ChartShift {
-    if spacetime.kind != SpacetimeKind::Pglt {
-        return ChartShift { t: 0.0, phi: 0.0 };
+    match spacetime.kind {
+        SpacetimeKind::Pglt => {}
+        SpacetimeKind::Kerr => return ChartShift { t: 0.0, phi: 0.0 },
+        other => panic!("write the chart of {other} here"),
     }
     let root = (0.5 * r).sqrt();
     let logarithm = ((root - 1.0) / (root + 1.0)).ln();

@@ -67,7 +67,9 @@ fn compare(backend: Backend, scene: &Scene, points: &[[f64; 2]]) {
 fn distant_rays_follow_hamiltons_equations(backend: Backend) {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
     let spins = ["spin=0", "spin=0.9", "spin=-3", "spin=10", "spin=-10", "spin=20"].into_iter();
-    for spin in spins.chain(["metric=kerr spin=0.5", "metric=kerr spin=-0.95", "metric=kerr spin=0.999"]) {
+    let spins = spins.chain(["metric=kerr spin=0.5", "metric=kerr spin=-0.95", "metric=kerr spin=0.999"]);
+    let every_kind = gullstrand::spacetime::SpacetimeKind::NAMES.iter().map(|kind| format!("metric={kind} spin=0.3"));
+    for spin in spins.map(str::to_owned).chain(every_kind) {
         let scene = scene(&format!("disk {spin} time=-12 i={}", random.random_range(5.0..175.0)));
         let shadow = scene.spacetime.shadow(scene.camera.inclination);
         let points = [0.1, 0.5, 0.9, 0.99, 1.003, 1.02, 1.2, 2.0, 5.0, 40.0].repeat(2).into_iter().map(|share| {

@@ -170,6 +170,14 @@ fn a_near_camera_keeps_a_narrow_sources_flux_in_a_few_pixels(backend: Backend) {
 }
 
 #[test]
+fn a_sub_ring_that_a_fast_hoverer_squeezes_has_one_flux_at_any_size() {
+    let view = "rings order=2 spin=3 i=88 camera=hover radius=2.3 camera.yaw=20 camera.pitch=-15 fov=100";
+    let [coarse, fine] = [64, 400]
+        .map(|size| image(&renderer(Backend::Cpu), &format!("{view} size={size}")).sum() / f64::from(size * size));
+    assert_near(coarse, fine, 0.02 * fine, view);
+}
+
+#[test]
 fn a_plain_grid_that_cannot_resolve_the_source_gets_a_warning() {
     let renderer = renderer(Backend::Cpu);
     for (words, warned) in [
