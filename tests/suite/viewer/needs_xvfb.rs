@@ -9,8 +9,11 @@ use super::window::Window;
 
 /// The columns of the left and the right half of the room for pictures.
 const HALVES: [Range<u32>; 2] = [320..799, 799..1280];
+/// The colours of a photon's path and of a refusal, as the viewer's theme has them.
 const PHOTON: [u8; 3] = [96, 255, 176];
 const ERROR: [u8; 3] = [255, 112, 112];
+/// A picture may have a few pixels of any colour by chance, so a colour counts as shown only with more than this.
+const STRAY_PIXELS: usize = 20;
 
 /// Where the pixels of one colour lie in some columns.
 fn find(screen: &RgbImage, columns: Range<u32>, color: [u8; 3]) -> Vec<[u32; 2]> {
@@ -19,14 +22,15 @@ fn find(screen: &RgbImage, columns: Range<u32>, color: [u8; 3]) -> Vec<[u32; 2]>
 }
 
 fn shows(window: &Window, half: usize, color: [u8; 3]) -> bool {
-    find(&window.screen(), HALVES[half].clone(), color).len() > 20
+    find(&window.screen(), HALVES[half].clone(), color).len() > STRAY_PIXELS
 }
 
 /// The picture on the screen, which is told by its black corners.
 fn picture(window: &Window) -> Option<RgbImage> {
     let screen = window.screen();
     let black = find(&screen, HALVES[0].start..HALVES[1].end, [0; 3]);
-    let ([left, top], [right, bottom]) = (*black.first()?, *black.last()?);
+    let [left, top] = *black.first()?;
+    let [right, bottom] = *black.last()?;
     Some(screen.view(left, top, right.checked_sub(left)? + 1, bottom - top + 1).to_image())
 }
 

@@ -68,9 +68,14 @@ impl Window {
     pub fn screen(&self) -> RgbImage {
         let bytes = self.sandbox.read("Xvfb_screen0");
         let field = |index: usize| u32::from_be_bytes(bytes.as_chunks().0[index]);
-        let (header, width, height, line, colors) = (field(0), field(4), field(5), field(12), field(19));
+        let header_bytes = field(0);
+        let width = field(4);
+        let height = field(5);
+        let line_bytes = field(12);
+        // A table of colours, with 12 bytes for each, lies between the header and the pixels.
+        let first_pixel = header_bytes + 12 * field(19);
         RgbImage::from_fn(width, height, |x, y| {
-            let at = (header + 12 * colors + y * line + 4 * x) as usize;
+            let at = (first_pixel + y * line_bytes + 4 * x) as usize;
             [bytes[at + 2], bytes[at + 1], bytes[at]].into()
         })
     }

@@ -8,4 +8,4 @@ mod session;
 pub mod worker;
 
 pub use photon::Photon;
-pub use session::{Session, refusal_heading};
+pub use session::{Session, capitalised_title, refusal_heading};

@@ -19,19 +19,26 @@ use gullstrand::{Backend, Error, Renderer, Result};
 use super::model::Session;
 use crate::backend::BackendFlags;
 
+/// The window's size at the start, in points.
+const FIRST_SIZE: [f32; 2] = [1280.0, 720.0];
+/// The smallest window that has room for a picture beside the controls, in points.
+const LEAST_SIZE: [f32; 2] = [720.0, 420.0];
+
 /// Shows the session until the user closes the window.
 pub fn open(session: Session, device: &BackendFlags, output: PathBuf) -> Result<()> {
     let backend = device.backend(Backend::Auto)?;
     let mut options = eframe::NativeOptions {
         viewport: ViewportBuilder::default()
             .with_app_id("gullstrand")
-            .with_inner_size([1280.0, 720.0])
-            .with_min_inner_size([720.0, 420.0]),
-        // A software adapter would pay for the noise in every pixel.
+            .with_inner_size(FIRST_SIZE)
+            .with_min_inner_size(LEAST_SIZE),
+        // Dithering adds noise to every pixel, which is slow where the processor draws the window.
         dithering: false,
         ..Default::default()
     };
-    if let (Some(choice), WgpuSetup::CreateNew(setup)) = (&device.adapter, &mut options.wgpu_options.wgpu_setup) {
+    if let Some(choice) = &device.adapter
+        && let WgpuSetup::CreateNew(setup) = &mut options.wgpu_options.wgpu_setup
+    {
         setup.native_adapter_selector = Renderer::with_adapter(choice)?.adapter().cloned().map(selector);
     }
     let create: eframe::AppCreator = Box::new(move |context| {
@@ -54,16 +61,19 @@ fn selector(wanted: Adapter) -> NativeAdapterSelectorMethod {
     })
 }
 
+/// Says why the window could not be opened, and what the user can do without one.
 fn explain(error: eframe::Error) -> Error {
     let display = ["WAYLAND_DISPLAY", "DISPLAY"]
         .into_iter()
         .find_map(|name| Some(format!("{name}={}", std::env::var(name).ok().filter(|value| !value.is_empty())?)));
-    let unix = cfg!(all(unix, not(target_os = "macos")));
+    let needs_display_server = cfg!(all(unix, not(target_os = "macos")));
     let cause = match (error, display) {
-        (eframe::Error::WinitEventLoop(_), None) if unix => {
+        (eframe::Error::WinitEventLoop(_), None) if needs_display_server => {
             "there is no display: neither DISPLAY nor WAYLAND_DISPLAY is set".into()
         }
-        (eframe::Error::WinitEventLoop(_), Some(display)) if unix => format!("no display can be reached at {display}"),
+        (eframe::Error::WinitEventLoop(_), Some(display)) if needs_display_server => {
+            format!("no display can be reached at {display}")
+        }
         (eframe::Error::Wgpu(error), _) => {
             format!("the window needs a Vulkan, Metal or DirectX 12 driver, and a software one will do ({error})")
         }

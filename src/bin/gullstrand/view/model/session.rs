@@ -1,38 +1,65 @@
 //! The settings that the user has made, and the scenes that they stand for.
 
-use gullstrand::scene::{Length, Size};
+use glam::DVec2;
+use gullstrand::scene::{Length, Product, Size};
 use gullstrand::spacetime::SpacetimeKind;
 use gullstrand::{Error, Result, Scene};
+
+use super::gesture::hundredths;
+
+/// The GM/c³ that pass in a second while time runs. Gas near the innermost stable orbit goes round in a few seconds.
+const TIME_RATE: f64 = 25.0;
 
 /// The settings. They may be invalid: nothing is clamped, and the library's refusal takes the picture's place.
 pub struct Session {
     pub scene: Scene,
-    /// Whether the mimic is shown beside Kerr, whichever the scene names.
-    pub split: bool,
+    /// Whether the [rival](SpacetimeKind::RIVALS) spacetimes are shown side by side. The scene then names the first.
+    is_split: bool,
     /// The pixel whose photon is drawn: right and up from the centre, in widths of the picture.
-    pub mark: Option<[f64; 2]>,
+    pub mark: Option<DVec2>,
     /// Whether time runs.
-    pub playing: bool,
+    pub is_playing: bool,
 }
 
 impl Session {
-    /// The GM/c³ that pass in a second. The preset's hot spot goes round in about six.
-    const TIME_RATE: f64 = 25.0;
+    pub fn new(scene: Scene, is_split: bool) -> Self {
+        let mut session = Self { scene, is_split: false, mark: None, is_playing: false };
+        if is_split {
+            session.show_rivals();
+        }
+        session
+    }
 
-    pub fn new(scene: Scene, split: bool) -> Self {
-        Self { scene, split, mark: None, playing: false }
+    pub fn is_split(&self) -> bool {
+        self.is_split
+    }
+
+    /// Shows one spacetime.
+    pub fn show_only(&mut self, kind: SpacetimeKind) {
+        self.scene.spacetime.kind = kind;
+        self.is_split = false;
+    }
+
+    /// Shows the rival spacetimes side by side. The first sets the limits of the sliders and gestures.
+    pub fn show_rivals(&mut self) {
+        let [first, _] = SpacetimeKind::RIVALS;
+        self.scene.spacetime.kind = first;
+        self.is_split = true;
+    }
+
+    /// The spacetime of each pane, from the left.
+    pub fn spacetimes(&self) -> &[SpacetimeKind] {
+        if self.is_split { &SpacetimeKind::RIVALS } else { std::slice::from_ref(&self.scene.spacetime.kind) }
     }
 
     /// The scene of each pane, from the left.
     pub fn panes(&self) -> Vec<Scene> {
-        let kinds =
-            if self.split { &[SpacetimeKind::Pglt, SpacetimeKind::Kerr][..] } else { &[self.scene.spacetime.kind] };
-        let pane = |kind: &SpacetimeKind| {
-            let mut scene = self.scene.clone();
-            scene.spacetime.kind = *kind;
-            scene
-        };
-        kinds.iter().map(pane).collect()
+        self.spacetimes().iter().map(|&kind| in_spacetime(&self.scene, kind)).collect()
+    }
+
+    /// Whether the pictures would change if time passed.
+    pub fn depends_on_time(&self) -> bool {
+        Scene::key("camera.time").is_ok_and(|time| self.scene.why_idle(time, &[Product::Picture]).is_none())
     }
 
     /// The picture's height over its width, kept to what can be laid out even when the size is invalid.
@@ -42,10 +69,14 @@ impl Session {
     }
 
     /// Sets a key as `--set` does. A blur has no meaning on both kinds of screen, so it is dropped when the camera
-    /// changes between near and distant.
+    /// changes between near and distant. Choosing another spacetime ends the split view.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let was_near = self.scene.is_near();
+        let earlier_kind = self.scene.spacetime.kind;
         self.scene.set(key, value)?;
+        if self.scene.spacetime.kind != earlier_kind {
+            self.is_split = false;
+        }
         if self.scene.is_near() != was_near {
             self.scene.telescope = Default::default();
         }
@@ -54,7 +85,7 @@ impl Session {
 
     /// Applies a typed `key=value`.
     pub fn assign(&mut self, line: &str) -> Result<()> {
-        let refusal = || Error::input(format!("`{line}` must be section.key=value, as in rings.mu=4"));
+        let refusal = || Error::input(format!("`{line}` must be section.key=value, as in image.samples=2"));
         let (key, value) = line.split_once('=').ok_or_else(refusal)?;
         self.set(key, value.trim())
     }
@@ -62,31 +93,45 @@ impl Session {
     /// Gives the scene a round beam, in the unit of its pixels. One of no width is no beam.
     pub fn set_beam(&mut self, width: f64) {
         let telescope = &mut self.scene.telescope;
-        (telescope.beam, telescope.beam_minor) = ((width != 0.0).then_some(Length::Bare(width)), None);
+        telescope.beam = (width != 0.0).then_some(Length::Bare(width));
+        telescope.beam_minor = None;
     }
 
     /// Lets time run, if it is playing.
     pub fn advance(&mut self, seconds: f64) {
-        if self.playing {
-            let time = &mut self.scene.camera.time;
-            *time = ((*time + Self::TIME_RATE * seconds) * 100.0).round() / 100.0;
+        if self.is_playing {
+            self.scene.camera.time = hundredths(self.scene.camera.time + TIME_RATE * seconds);
         }
     }
 }
 
-/// A few words to stand over the library's reason for not rendering a pane.
-pub fn refusal_heading(scene: &Scene) -> &'static str {
-    let mut mimic = scene.clone();
-    mimic.spacetime.kind = SpacetimeKind::Pglt;
-    if scene.validate().is_ok() || mimic.validate().is_err() {
-        "This scene cannot be shown"
-    } else if scene.spacetime.validate().is_err() {
-        "Kerr cannot have this spin"
-    } else if scene.is_near() && scene.camera.radius <= scene.spacetime.horizon() {
-        "Kerr cannot have this camera"
-    } else {
-        "Kerr cannot have this scene"
+fn in_spacetime(scene: &Scene, kind: SpacetimeKind) -> Scene {
+    let mut scene = scene.clone();
+    scene.spacetime.kind = kind;
+    scene
+}
+
+/// A spacetime's title as it is written at the start of a line.
+pub fn capitalised_title(kind: SpacetimeKind) -> String {
+    let mut letters = kind.title().chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// A few words to stand over the library's reason for not rendering a pane. They blame its spacetime only if another
+/// would take the same scene.
+pub fn refusal_heading(scene: &Scene) -> String {
+    let is_valid_in = |kind: SpacetimeKind| in_spacetime(scene, kind).validate().is_ok();
+    if is_valid_in(scene.spacetime.kind) || !SpacetimeKind::ALL.iter().copied().any(is_valid_in) {
+        return "This scene cannot be shown".into();
     }
+    let culprit = if scene.spacetime.validate().is_err() {
+        "spin"
+    } else if scene.is_near() && scene.horizon().is_some_and(|horizon| scene.camera.radius <= horizon) {
+        "camera"
+    } else {
+        "scene"
+    };
+    format!("{} cannot have this {culprit}", capitalised_title(scene.spacetime.kind))
 }
 
 #[cfg(test)]
@@ -111,6 +156,19 @@ mod tests {
         }
         let panes = session("disk", &["camera.inclination=200"]).panes();
         assert_eq!(refusal_heading(&panes[1]), "This scene cannot be shown");
+    }
+
+    #[test]
+    fn time_is_offered_only_where_the_picture_depends_on_it() {
+        assert!(session("disk", &["source.kind=hotspot"]).depends_on_time());
+        assert!(!session("disk", &[]).depends_on_time());
+        // The controls ask while the scene is invalid too, and must not lose a row for it.
+        assert!(session("disk", &["source.kind=hotspot", "camera.inclination=200"]).depends_on_time());
+    }
+
+    #[test]
+    fn typing_another_spacetime_ends_the_split_view() {
+        assert_eq!(session("disk", &["spacetime.kind=kerr"]).spacetimes(), [SpacetimeKind::Kerr]);
     }
 
     #[test]

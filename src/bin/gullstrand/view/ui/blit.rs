@@ -6,6 +6,7 @@ use eframe::egui_wgpu::{Callback, CallbackResources, CallbackTrait, RenderState}
 use gullstrand::Picture;
 use wgpu::util::DeviceExt;
 
+/// Uploads pictures, to be drawn by a shader that only copies them.
 pub struct Blitter {
     device: wgpu::Device,
     queue: wgpu::Queue,
@@ -23,7 +24,8 @@ pub struct Texture {
 
 impl Blitter {
     pub fn new(window: &RenderState) -> Self {
-        let (device, queue) = (window.device.clone(), window.queue.clone());
+        let device = window.device.clone();
+        let queue = window.queue.clone();
         let module = &device.create_shader_module(wgpu::include_wgsl!("blit.wgsl"));
         let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some("blit"),
@@ -51,7 +53,7 @@ impl Blitter {
             min_filter: wgpu::FilterMode::Linear,
             ..Default::default()
         });
-        // The texture undoes whatever the window's format will do to the codes.
+        // A picture holds sRGB codes. If the window encodes what is drawn in it, the texture must decode them first.
         let plain = wgpu::TextureFormat::Rgba8Unorm;
         let format = if window.target_format.is_srgb() { plain.add_srgb_suffix() } else { plain };
         Self { device, queue, pipeline, sampler, format }
@@ -100,6 +102,7 @@ impl CallbackTrait for Texture {
     fn paint(&self, _: PaintCallbackInfo, pass: &mut wgpu::RenderPass<'static>, _: &CallbackResources) {
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(0, &self.bindings, &[]);
+        // One triangle covers the whole frame.
         pass.draw(0..3, 0..1);
     }
 }

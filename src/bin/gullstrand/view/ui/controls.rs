@@ -1,5 +1,7 @@
 //! The panel of controls.
 
+use std::ops::RangeInclusive;
+
 use eframe::egui::{Button, Ui, vec2};
 use gullstrand::picture::{Colormap, PixelUnit};
 use gullstrand::scene::{CameraKind, Length, Projection, Quantity, SkyKind, SourceKind};
@@ -9,9 +11,21 @@ use gullstrand::{Error, Result, Scene};
 use super::widgets::{self, FIELD_WIDTH, Number, heading, row};
 use crate::view::model::{Session, gesture};
 
+// A slider covers the usual values, and any other can be typed beside it.
+
+/// The spin's slider goes this far, or to its spacetime's limit if that is less. It is well beyond a black hole's.
+const MOST_SPIN: f64 = 3.0;
+/// These times, in GM/c³, hold a few orbits of the inner gas.
+const TIMES: RangeInclusive<f64> = 0.0..=300.0;
+/// These exposures, in stops, run from nearly black to nearly white.
+const EXPOSURES: RangeInclusive<f64> = -6.0..=6.0;
+/// A beam of this width, in GM/c², blurs a shadow away. It counts in degrees for a near camera.
+const WIDEST_BEAM: f64 = 10.0;
+
 /// Shows the controls, and gives the refusal of a setting that could not be made.
 pub fn show(ui: &mut Ui, session: &mut Session) -> Option<Error> {
     let mut controls = Controls { session, refusal: None };
+    controls.preset(ui);
     controls.black_hole(ui);
     controls.source(ui);
     controls.camera(ui);
@@ -21,40 +35,52 @@ pub fn show(ui: &mut Ui, session: &mut Session) -> Option<Error> {
 
 struct Controls<'a> {
     session: &'a mut Session,
+    /// The latest setting of this frame that could not be made.
     refusal: Option<Error>,
 }
 
 impl Controls<'_> {
-    fn note(&mut self, outcome: Result<()>) {
-        self.refusal = outcome.err().or(self.refusal.take());
+    fn keep_refusal(&mut self, outcome: Result<()>) {
+        if let Err(refusal) = outcome {
+            self.refusal = Some(refusal);
+        }
     }
 
+    /// Sets `key`, if the user has chosen a `value` in this frame.
     fn set(&mut self, key: &str, value: Option<&str>) {
         let outcome = value.map_or(Ok(()), |value| self.session.set(key, value));
-        self.note(outcome);
+        self.keep_refusal(outcome);
     }
 
+    /// A row that sets `key` to one of `names`.
     fn menu(&mut self, ui: &mut Ui, label: &str, key: &str, current: &str, names: &[&str]) {
         let chosen = row(ui, label, key, |ui| widgets::menu(ui, current, names.iter().map(|name| (*name, ""))));
         self.set(key, chosen);
     }
 
-    fn black_hole(&mut self, ui: &mut Ui) {
+    fn preset(&mut self, ui: &mut Ui) {
         let tooltip = "Replaces every setting with those of a built-in scene.";
         if let Some(name) = row(ui, "Preset", tooltip, |ui| widgets::menu(ui, "Choose…", Scene::presets())) {
-            let outcome = Scene::preset(name).map(|scene| *self.session = Session::new(scene, self.session.split));
-            self.note(outcome);
+            let outcome = Scene::preset(name).map(|scene| *self.session = Session::new(scene, self.session.is_split()));
+            self.keep_refusal(outcome);
         }
+    }
 
+    fn black_hole(&mut self, ui: &mut Ui) {
         heading(ui, "Black hole");
-        let Session { scene, split, .. } = &mut *self.session;
-        let (spacetime, kinds) = (&mut scene.spacetime, [SpacetimeKind::Pglt, SpacetimeKind::Kerr]);
-        let current = kinds.iter().position(|kind| *kind == spacetime.kind && !*split).unwrap_or(kinds.len());
-        let names = ["mimic", "Kerr", "both"];
+        // Each spacetime has a button, and one more after them shows the rivals side by side.
+        let kinds = SpacetimeKind::ALL;
+        let names: Vec<_> = kinds.iter().map(|kind| kind.title()).chain(["both"]).collect();
+        let alone = kinds.iter().position(|&kind| self.session.spacetimes() == [kind]);
+        let current = alone.unwrap_or(kinds.len());
         if let Some(index) = row(ui, "Spacetime", "spacetime.kind", |ui| widgets::switch(ui, &names, current)) {
-            (spacetime.kind, *split) = (*kinds.get(index).unwrap_or(&kinds[0]), index == kinds.len());
+            match kinds.get(index) {
+                Some(&kind) => self.session.show_only(kind),
+                None => self.session.show_rivals(),
+            }
         }
-        let most = spacetime.kind.max_spin().min(3.0);
+        let spacetime = &mut self.session.scene.spacetime;
+        let most = spacetime.kind.max_spin().min(MOST_SPIN);
         Number::linear(-most..=most, "").show(ui, "Spin", "spacetime.spin", &mut spacetime.spin);
     }
 
@@ -68,16 +94,20 @@ impl Controls<'_> {
             let typed = row(ui, "Panorama", "sky.file", |ui| widgets::entry(ui, &file, "a PNG, JPEG, HDR or EXR file"));
             self.set("sky.file", typed.as_deref());
         }
+        self.time(ui);
+    }
 
-        let Session { scene, playing, .. } = &mut *self.session;
-        Number::linear(0.0..=300.0, " M").show(ui, "Time", "camera.time", &mut scene.camera.time);
-        // Every other source is steady.
-        if scene.source.kind == SourceKind::Hotspot {
-            let button = Button::new(if *playing { "Pause" } else { "Play" }).selected(*playing);
-            let size = vec2(FIELD_WIDTH, ui.spacing().interact_size.y);
-            *playing ^= row(ui, "", "", |ui| ui.add_sized(size, button)).clicked();
-        } else {
-            *playing = false;
+    fn time(&mut self, ui: &mut Ui) {
+        let session = &mut *self.session;
+        if !session.depends_on_time() {
+            session.is_playing = false;
+            return;
+        }
+        Number::linear(TIMES, " M").show(ui, "Time", "camera.time", &mut session.scene.camera.time);
+        let button = Button::new(if session.is_playing { "Pause" } else { "Play" }).selected(session.is_playing);
+        let size = vec2(FIELD_WIDTH, ui.spacing().interact_size.y);
+        if row(ui, "", "", |ui| ui.add_sized(size, button)).clicked() {
+            session.is_playing = !session.is_playing;
         }
     }
 
@@ -87,7 +117,8 @@ impl Controls<'_> {
         let chosen = row(ui, "Observer", "camera.kind", |ui| widgets::switch(ui, CameraKind::NAMES, current));
         self.set("camera.kind", chosen.map(|index| CameraKind::NAMES[index]));
 
-        let (camera, turn) = (&mut self.session.scene.camera, || Number::linear(-180.0..=180.0, "°"));
+        let camera = &mut self.session.scene.camera;
+        let turn = || Number::linear(-180.0..=180.0, "°");
         Number::linear(0.0..=180.0, "°").show(ui, "Inclination", "camera.inclination", &mut camera.inclination);
         turn().show(ui, "Azimuth", "camera.azimuth", &mut camera.azimuth);
         turn().show(ui, "Position angle", "camera.position_angle", &mut camera.position_angle);
@@ -101,7 +132,8 @@ impl Controls<'_> {
 
         let scene = &mut self.session.scene;
         if gesture::has_field(scene) {
-            let (scale, mut width) = (scene.theta_g().unwrap_or(1.0), width(scene));
+            let scale = field_unit(scene);
+            let mut width = width(scene);
             let field = Number::logarithmic(gesture::fields(scene).map(|field| field * scale), unit(scene));
             if field.show(ui, "Field", "camera.fov", &mut width) {
                 scene.camera.fov = scene.theta_g().map_or(Length::Bare(width), |_| Length::Microarcseconds(width));
@@ -114,11 +146,12 @@ impl Controls<'_> {
         self.menu(ui, "Quantity", "image.quantity", self.session.scene.image.quantity.name(), Quantity::NAMES);
         self.menu(ui, "Colours", "picture.colormap", self.session.scene.picture.colormap.name(), Colormap::NAMES);
         let scene = &mut self.session.scene;
-        Number::linear(-6.0..=6.0, " stops").show(ui, "Exposure", "picture.exposure", &mut scene.picture.exposure);
+        Number::linear(EXPOSURES, " stops").show(ui, "Exposure", "picture.exposure", &mut scene.picture.exposure);
 
+        // A beam that the scene refuses is still shown as it was given, so that it can be put right.
         let given = scene.telescope.beam.map_or(0.0, Length::value);
         let mut beam = scene.beam().ok().flatten().map_or(given, |beam| beam.major);
-        let widest = 10.0 * scene.theta_g().unwrap_or(1.0);
+        let widest = WIDEST_BEAM * field_unit(scene);
         if Number::linear(0.0..=widest, unit(scene)).show(ui, "Beam", "telescope.beam", &mut beam) {
             self.session.set_beam(beam);
         }
@@ -132,18 +165,24 @@ impl Controls<'_> {
         let typed = row(ui, "Size", "image.size", |ui| widgets::entry(ui, &size, "1280x720"));
         self.set("image.size", typed.as_deref());
         let tooltip = "Sets any scene key, as --set does. `gullstrand scene` lists them.";
-        if let Some(line) = row(ui, "Any key", tooltip, |ui| widgets::entry(ui, "", "disk.outer_radius=12")) {
+        if let Some(line) = row(ui, "Any key", tooltip, |ui| widgets::entry(ui, "", "image.samples=2")) {
             let outcome = self.session.assign(&line);
-            self.note(outcome);
+            self.keep_refusal(outcome);
         }
     }
 }
 
 /// The picture's width in the unit of its pixels, or the number as given if that has no meaning.
 fn width(scene: &Scene) -> f64 {
-    scene.field().map_or(scene.camera.fov.value(), |field| field * scene.theta_g().unwrap_or(1.0))
+    scene.field().map_or(scene.camera.fov.value(), |field| field * field_unit(scene))
 }
 
+/// The unit of [`Scene::field`] in the unit of the pixels. They differ only where the pixels are in µas.
+fn field_unit(scene: &Scene) -> f64 {
+    scene.theta_g().unwrap_or(1.0)
+}
+
+/// The unit of the scene's pixels, as it is written after a number.
 fn unit(scene: &Scene) -> &'static str {
     match scene.pixel_unit() {
         PixelUnit::Microarcsecond => " µas",

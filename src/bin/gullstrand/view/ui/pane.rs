@@ -1,28 +1,48 @@
 //! One picture in the window, and the pointer over it.
 
 use eframe::egui::emath::GuiRounding;
-use eframe::egui::{
-    Align2, Color32, CursorIcon, FontId, Painter, PointerButton, Pos2, Rect, Sense, Stroke, Ui, Vec2, vec2,
-};
-use gullstrand::spacetime::SpacetimeKind;
-use gullstrand::{Picture, Result, Scene};
+use eframe::egui::{Align2, Color32, CursorIcon, Painter, PointerButton, Pos2, Rect, Sense, Stroke, Ui, Vec2, vec2};
+use glam::DVec2;
+use gullstrand::Scene;
 
 use super::blit::{Blitter, Texture};
-use super::{diagram, theme};
-use crate::view::model::{Photon, Session, gesture, refusal_heading};
+use super::{diagram, theme, widgets};
+use crate::view::model::worker::RenderedPane;
+use crate::view::model::{Photon, Session, capitalised_title, gesture, refusal_heading};
 
-/// The degrees that a drag of one point orbits, and the points of scrolling that magnify by e.
+/// The degrees that a drag of one point orbits. A drag down the window then goes from pole to pole.
 const ORBIT_RATE: f64 = 0.25;
+/// The points of scrolling that magnify by e. One notch of a wheel then magnifies by about a tenth.
 const SCROLL_SCALE: f32 = 400.0;
 /// The room for a pane's title, in points.
 const TITLE: f32 = 30.0;
+/// The ring round the marked pixel, in points. It is drawn over a wider black one, so that it shows on any picture.
+const MARK_RADIUS: f32 = 6.0;
+const MARK_LINE: f32 = 2.0;
+/// A refusal's text takes this share of the pane's width, and at most this many points, so that its lines are short.
+const REFUSAL_SHARE: f32 = 0.85;
+const WIDEST_REFUSAL: f32 = 520.0;
+/// The room between a refusal's heading and its text, in points.
+const REFUSAL_GAP: f32 = 12.0;
 
 /// The latest picture of a pane, or the reason why there is none.
 pub struct Pane {
     scene: Scene,
-    content: Result<Texture, (&'static str, String)>,
-    /// The mark that was last drawn, and its photon in this scene.
-    photon: Option<([f64; 2], Option<Photon>)>,
+    content: Result<Texture, Refusal>,
+    /// The last mark's photon is kept, since the window is drawn far more often than the mark moves.
+    traced: Option<Traced>,
+}
+
+/// Why a pane has no picture.
+struct Refusal {
+    heading: String,
+    reason: String,
+}
+
+/// A mark, and its photon if it has one.
+struct Traced {
+    mark: DVec2,
+    photon: Option<Photon>,
 }
 
 /// Where a picture of this height over width lies in `room`, on whole pixels.
@@ -31,83 +51,93 @@ pub fn frame(ui: &Ui, room: Rect, aspect: f32) -> Rect {
     let width = room.width().min(room.height() / aspect);
     let size = vec2(width, width * aspect).max(Vec2::splat(1.0)).round_to_pixels(ui.pixels_per_point());
     // Where a photon's diagram fits below the picture, the two are centred together.
-    let lift = Some(diagram::height(room.width())).filter(|height| size.y + height <= room.height()).unwrap_or(0.0);
+    let diagram_height = diagram::height(room.width());
+    let lift = if size.y + diagram_height <= room.height() { diagram_height } else { 0.0 };
     Rect::from_min_size((room.center() - 0.5 * (size + vec2(0.0, lift))).round_to_pixels(ui.pixels_per_point()), size)
 }
 
 /// Lets the pointer in `room` change the session.
 pub fn interact(ui: &mut Ui, room: Rect, frame: Rect, session: &mut Session) {
     let response = ui.allocate_rect(room, Sense::click_and_drag());
-    let (near, scene) = (session.scene.is_near(), &mut session.scene);
-    let (shift, scroll, pinch) =
-        ui.input(|input| (input.modifiers.shift, input.smooth_scroll_delta(), input.zoom_delta()));
-    let right_and_up = |offset: Vec2, unit: f64| [offset.x, -offset.y].map(|points| f64::from(points) * unit);
-    let per_point = 1.0 / f64::from(frame.width());
+    let scene = &mut session.scene;
+    let right_and_up = |offset: Vec2| DVec2::new(offset.x.into(), (-offset.y).into());
+    let in_widths = |offset: Vec2| right_and_up(offset) / f64::from(frame.width());
 
-    if response.drag_delta() != Vec2::ZERO {
-        if near && (shift || response.dragged_by(PointerButton::Secondary)) {
-            gesture::look(scene, right_and_up(response.drag_delta(), per_point));
+    let drag = response.drag_delta();
+    if drag != Vec2::ZERO {
+        let wants_to_look = ui.input(|input| input.modifiers.shift) || response.dragged_by(PointerButton::Secondary);
+        if scene.is_near() && wants_to_look {
+            gesture::look(scene, in_widths(drag));
         } else {
-            gesture::orbit(scene, right_and_up(response.drag_delta(), ORBIT_RATE));
+            gesture::orbit(scene, ORBIT_RATE * right_and_up(drag));
         }
     }
-    // With Shift, egui reports the wheel as horizontal.
+
+    let scroll = ui.input(|input| input.smooth_scroll_delta());
+    let pinch = ui.input(|input| input.zoom_delta());
     let factor = f64::from(pinch * ((scroll.x + scroll.y) / SCROLL_SCALE).exp());
     if response.hovered() && factor != 1.0 {
-        if near && scroll.x.abs() > scroll.y.abs() {
+        // With Shift, egui reports the wheel as horizontal.
+        if scene.is_near() && scroll.x.abs() > scroll.y.abs() {
             gesture::approach(scene, factor);
         } else {
             gesture::zoom(scene, factor);
         }
     }
+
     if let Some(place) = response.interact_pointer_pos().filter(|_| response.clicked()) {
-        session.mark = frame.contains(place).then(|| right_and_up(place - frame.center(), per_point));
+        session.mark = frame.contains(place).then(|| in_widths(place - frame.center()));
     }
     let cursor = if response.dragged() { CursorIcon::Grabbing } else { CursorIcon::Crosshair };
     response.on_hover_and_drag_cursor(cursor);
 }
 
 impl Pane {
-    pub fn new(blitter: &Blitter, scene: Scene, picture: Result<Picture>) -> Self {
+    pub fn new(blitter: &Blitter, RenderedPane { scene, picture }: RenderedPane) -> Self {
         let content = match picture {
             Ok(picture) => Ok(blitter.upload(&picture)),
-            Err(error) => Err((refusal_heading(&scene), error.to_string())),
+            Err(error) => Err(Refusal { heading: refusal_heading(&scene), reason: error.to_string() }),
         };
-        Self { scene, content, photon: None }
+        Self { scene, content, traced: None }
     }
 
-    pub fn show(&mut self, ui: &Ui, room: Rect, frame: Rect, mark: Option<[f64; 2]>) {
+    /// Draws the title, the picture in its `frame`, and the photon at any `mark`, all within `room`.
+    pub fn show(&mut self, ui: &Ui, room: Rect, frame: Rect, mark: Option<DVec2>) {
         let painter = ui.painter_at(room);
-        let (name, spin) = match self.scene.spacetime.kind {
-            SpacetimeKind::Pglt => ("The mimic", "J/m²"),
-            _ => ("Kerr", "a/m"),
-        };
-        let title = format!("{name},  {spin} = {}", super::widgets::brief(self.scene.spacetime.spin));
+        let kind = self.scene.spacetime.kind;
+        let spin = widgets::brief(self.scene.spacetime.spin);
+        let title = format!("{},  {} = {spin}", capitalised_title(kind), kind.spin_symbol());
         let above = frame.center_top() - vec2(0.0, 0.5 * TITLE);
-        painter.text(above, Align2::CENTER_CENTER, title, FontId::proportional(15.0), theme::TEXT);
+        painter.text(above, Align2::CENTER_CENTER, title, theme::TITLE_FONT, theme::TEXT);
 
-        let texture = match &self.content {
-            Ok(texture) => texture,
-            Err((heading, message)) => return refusal(&painter, frame.center(), room.width(), heading, message),
+        match &self.content {
+            Ok(texture) => painter.add(texture.over(frame)),
+            Err(refusal) => return refusal.show(&painter, frame.center(), room.width()),
         };
-        painter.add(texture.over(frame));
 
         let Some(mark) = mark else { return };
-        if self.photon.as_ref().is_none_or(|(drawn, _)| *drawn != mark) {
-            self.photon = Some((mark, Photon::at(&self.scene, mark)));
-        }
-        if let Some((_, Some(photon))) = &self.photon {
-            let place = frame.center() + frame.width() * vec2(mark[0] as f32, -mark[1] as f32);
-            painter.circle_stroke(place, 5.0, Stroke::new(4.0, Color32::BLACK));
-            painter.circle_stroke(place, 6.0, Stroke::new(2.0, theme::PHOTON));
-            // The diagram keeps out of the quarter that was clicked.
-            diagram::show(&painter, room, frame, mark[0] < 0.0 && mark[1] < 0.0, photon);
-        }
+        let Some(photon) = self.photon_at(mark) else { return };
+        let place = frame.center() + frame.width() * vec2(mark.x as f32, -mark.y as f32);
+        painter.circle_stroke(place, MARK_RADIUS - 0.5 * MARK_LINE, Stroke::new(2.0 * MARK_LINE, Color32::BLACK));
+        painter.circle_stroke(place, MARK_RADIUS, Stroke::new(MARK_LINE, theme::PHOTON));
+        // The diagram keeps out of the quarter that was clicked.
+        let corner = if mark.x < 0.0 && mark.y < 0.0 { Align2::RIGHT_BOTTOM } else { Align2::LEFT_BOTTOM };
+        diagram::show(&painter, room, frame, corner, photon);
+    }
+
+    fn photon_at(&mut self, mark: DVec2) -> Option<&Photon> {
+        self.traced.take_if(|traced| traced.mark != mark);
+        self.traced.get_or_insert_with(|| Traced { mark, photon: Photon::at(&self.scene, mark) }).photon.as_ref()
     }
 }
 
-fn refusal(painter: &Painter, centre: Pos2, width: f32, heading: &str, message: &str) {
-    painter.text(centre - vec2(0.0, 16.0), Align2::CENTER_BOTTOM, heading, FontId::proportional(20.0), theme::ERROR);
-    let text = painter.layout(message.into(), FontId::proportional(14.0), theme::TEXT, (0.85 * width).min(520.0));
-    painter.galley(centre - vec2(0.5 * text.size().x, 4.0), text, theme::TEXT);
+impl Refusal {
+    /// Draws the heading above the `centre` of a pane of this `width`, and the reason below it.
+    fn show(&self, painter: &Painter, centre: Pos2, width: f32) {
+        let above = centre - vec2(0.0, REFUSAL_GAP);
+        painter.text(above, Align2::CENTER_BOTTOM, &self.heading, theme::HEADING_FONT, theme::ERROR);
+        let width = (REFUSAL_SHARE * width).min(WIDEST_REFUSAL);
+        let text = painter.layout(self.reason.clone(), theme::MESSAGE_FONT, theme::TEXT, width);
+        painter.galley(centre - vec2(0.5 * text.size().x, 0.0), text, theme::TEXT);
+    }
 }

@@ -1,6 +1,6 @@
 //! The kinds of row in the panel of controls. Each has a label, whose tooltip is the help of its scene key.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use eframe::egui::{
     Align, Button, ComboBox, DragValue, Key, Layout, Response, RichText, Slider, SliderClamping, TextEdit, Ui, vec2,
@@ -10,12 +10,24 @@ use gullstrand::Scene;
 use super::theme;
 use crate::view::model::gesture::significant;
 
+/// The room for a label, in points.
 const LABEL_WIDTH: f32 = 88.0;
-/// The room for what follows a label.
+/// The room for what follows a label, in points.
 pub const FIELD_WIDTH: f32 = 204.0;
+/// The room above a heading, in points.
+const HEADING_GAP: f32 = 6.0;
+/// A menu may be this tall, in points, so that the presets seldom need scrolling.
+const MENU_HEIGHT: f32 = 400.0;
+/// Dragging a number by this many points moves it across its slider's range, or by its own size if that is logarithmic.
+const DRAG_LENGTH: f64 = 500.0;
+/// A logarithmic number is dragged as if it were at least this large, or it could never leave 0.
+const LEAST_DRAG_SCALE: f64 = 1e-3;
+/// Numbers of these sizes fit in their box without an exponent.
+const PLAIN_SIZES: Range<f64> = 1e-3..1e6;
 
+/// The title of a group of rows.
 pub fn heading(ui: &mut Ui, text: &str) {
-    ui.add_space(6.0);
+    ui.add_space(HEADING_GAP);
     ui.label(RichText::new(text).color(theme::ACCENT));
 }
 
@@ -37,28 +49,30 @@ pub fn row<T>(ui: &mut Ui, label: &str, key: &str, field: impl FnOnce(&mut Ui) -
 
 /// A slider over the usual values of a number, and a box that takes any.
 pub struct Number<'a> {
-    pub range: RangeInclusive<f64>,
-    pub unit: &'a str,
-    pub logarithmic: bool,
+    range: RangeInclusive<f64>,
+    unit: &'a str,
+    is_logarithmic: bool,
 }
 
 impl<'a> Number<'a> {
     pub fn linear(range: RangeInclusive<f64>, unit: &'a str) -> Self {
-        Self { range, unit, logarithmic: false }
+        Self { range, unit, is_logarithmic: false }
     }
 
     pub fn logarithmic([least, most]: [f64; 2], unit: &'a str) -> Self {
-        Self { range: least..=most, unit, logarithmic: true }
+        Self { range: least..=most, unit, is_logarithmic: true }
     }
 
     /// Shows the row, and gives whether the value changed.
     pub fn show(self, ui: &mut Ui, label: &str, key: &str, value: &mut f64) -> bool {
+        // The bits are compared because a NaN is unequal to itself, and would seem to change in every frame.
         let before = value.to_bits();
-        let speed =
-            if self.logarithmic { value.abs().max(1e-3) } else { self.range.end() - self.range.start() } / 500.0;
+        let scale =
+            if self.is_logarithmic { value.abs().max(LEAST_DRAG_SCALE) } else { self.range.end() - self.range.start() };
+        let speed = scale / DRAG_LENGTH;
         row(ui, label, key, |ui| {
             let slider = Slider::new(&mut *value, self.range).clamping(SliderClamping::Never);
-            ui.add(slider.logarithmic(self.logarithmic).show_value(false));
+            ui.add(slider.logarithmic(self.is_logarithmic).show_value(false));
             let number = DragValue::new(&mut *value).speed(speed).suffix(self.unit).update_while_editing(false);
             let size = vec2(ui.available_width(), ui.spacing().interact_size.y);
             ui.add_sized(size, number.custom_formatter(|value, _| brief(value)));
@@ -69,13 +83,15 @@ impl<'a> Number<'a> {
 
 /// Four significant figures, without trailing zeros.
 pub fn brief(value: f64) -> String {
+    // Adding 0 turns −0 into 0.
     let rounded = significant(value) + 0.0;
-    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+    if rounded == 0.0 || PLAIN_SIZES.contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
-/// Buttons side by side, of which one is down. Gives the place of the one that was clicked.
+/// Buttons side by side, of which one is down. Gives the index of the one that was clicked.
 pub fn switch(ui: &mut Ui, names: &[&str], current: usize) -> Option<usize> {
-    let (count, spacing) = (names.len() as f32, ui.spacing());
+    let count = names.len() as f32;
+    let spacing = ui.spacing();
     let size = vec2((FIELD_WIDTH - spacing.item_spacing.x * (count - 1.0)) / count, spacing.interact_size.y);
     let mut clicked = None;
     for (index, name) in names.iter().enumerate() {
@@ -89,7 +105,7 @@ pub fn switch(ui: &mut Ui, names: &[&str], current: usize) -> Option<usize> {
 /// A list that drops down, of names with tooltips that may be empty. Gives the name that was clicked.
 pub fn menu<'a>(ui: &mut Ui, current: &str, entries: impl Iterator<Item = (&'a str, &'a str)>) -> Option<&'a str> {
     let mut clicked = None;
-    ComboBox::from_id_salt("menu").width(FIELD_WIDTH).height(400.0).selected_text(current).show_ui(ui, |ui| {
+    ComboBox::from_id_salt("menu").width(FIELD_WIDTH).height(MENU_HEIGHT).selected_text(current).show_ui(ui, |ui| {
         for (name, tooltip) in entries {
             let entry = ui.selectable_label(name == current, name);
             let entry = if tooltip.is_empty() { entry } else { entry.on_hover_text(tooltip) };
@@ -113,6 +129,7 @@ pub fn entry(ui: &mut Ui, current: &str, hint: &str) -> Option<String> {
     (response.lost_focus() && text != current && !ui.input(|input| input.key_pressed(Key::Escape))).then_some(text)
 }
 
+/// A box that edits `text`, and shows `hint` while that is empty.
 pub fn line(ui: &mut Ui, text: &mut String, hint: &str) -> Response {
     ui.add_sized(vec2(FIELD_WIDTH, ui.spacing().interact_size.y), TextEdit::singleline(text).hint_text(hint))
 }
