@@ -219,7 +219,7 @@ impl Recipe {
     }
 
     /// Whether one of the user's settings is for the key with this full name.
-    pub(crate) fn sets(&self, name: &str) -> bool {
+    pub fn sets(&self, name: &str) -> bool {
         self.settings().any(|(key, _)| key == name)
     }
 

@@ -40,6 +40,8 @@ pub fn run(args: Args) -> Result<()> {
     let scene = recipe.scene()?;
     // The window can save the scene, which may then be put to any use.
     recipe.review([&scene], gullstrand::scene::Product::ALL, crate::console::context());
+    let is_overruled = args.split && recipe.sets("spacetime.kind");
+    crate::console::warn_idle(is_overruled, "spacetime.kind", "--split shows both spacetimes");
     let session = model::Session::new(scene, args.split);
     gullstrand::file::check_output(&args.output, gullstrand::Renderer::EXTENSIONS)?;
     ui::open(session, &args.device, args.output)
