@@ -10,12 +10,12 @@ use nix::unistd::Pid;
 
 use crate::support::{Sandbox, streams};
 
-/// Starts a render that would take hours over an older file, with the signals `ignored` as `nohup` or a shell would
+/// Starts a render that would take minutes over an older file, with the signals `ignored` as `nohup` or a shell would
 /// leave them, and sends it `signals` once it is writing. Each but the last must leave it running.
 fn interrupted(ignored: &[Signal], signals: &[Signal]) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("old.npy", "kept");
-    let mut command = sandbox.command("render --size 16384 --samples 2 --backend f64 -o old.npy");
+    let mut command = sandbox.command("render --size 16384 --samples 6 --backend cpu -o old.npy");
     // The tests may themselves have been started with some ignored, so each is set outright.
     let handlers = [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]
         .map(|name| (name, if ignored.contains(&name) { SigHandler::SigIgn } else { SigHandler::SigDfl }));

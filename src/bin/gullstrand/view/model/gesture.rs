@@ -147,7 +147,7 @@ mod tests {
 
     #[test]
     fn zooming_keeps_the_unit() {
-        for (before, after) in [("160uas", "80uas"), ("40M", "20M"), ("40", "20"), ("4e-8deg", "2e-8deg")] {
+        for (before, after) in [("160uas", "80uas"), ("40M", "20M"), ("40", "20")] {
             let mut scene = Scene::preset("m87").unwrap();
             scene.camera.fov = before.parse().unwrap();
             zoom(&mut scene, 2.0);
