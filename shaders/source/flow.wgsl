@@ -1,9 +1,10 @@
-// The flow of Gold et al. 2020, whose density and velocity src/program/source/flow.rs gives.
+// The flow of Gold et al. 2020, whose density and velocity src/source/flow.rs gives.
 
 // src/kernel/source/flow.rs gives the meaning of each of these, and the reason for its value.
 const RADIAL_SCALES = 1.5;
 const POLAR_SCALES = 1.6;
 const MAX_RADIAL_SHARE = 0.6;
+const AXIS_CORE = 0.5;
 const RIM_AIM = 1.02;
 const LEAST_FLATNESS = 1e-3;
 const LEAST_SIN2 = 1e-6;
@@ -15,10 +16,19 @@ fn resolving_step(ray: ptr<function, Ray>) -> f32 {
     let share = min(u * RADIAL_SCALES * flow.radius, MAX_RADIAL_SHARE) * scene.fineness;
     let within_gas = u * select(share / (1.0 + share), share, (*ray).du > 0.0);
     let to_rim = RIM_AIM * scene.rim_u - u;
-    let radial = max(within_gas, to_rim) * (1.0 / max(abs((*ray).du), TINY));
+    let slowness = 1.0 / max(abs((*ray).du), TINY);
+    let z = (*ray).n.z;
+    var inside = within_gas * slowness;
+    if flow.axis_share > 0.0 {
+        // The gas's speed changes as fast as the distance from the axis does, so a step turns the ray by only a
+        // share of its angle from there.
+        let from_axis = u * AXIS_CORE + safe_sqrt(1.0 - z * z);
+        let turning2 = max(abs((*ray).orbit_rate2) + (*ray).ae2, TINY);
+        inside = min(inside, from_axis * (flow.axis_share * scene.fineness) * rough_rsqrt(turning2));
+    }
+    let radial = max(inside, to_rim * slowness);
 
     // Above or below the gas, a step may go as far as its face. The speed is a bound on z′ from here to there.
-    let z = (*ray).n.z;
     let thickness = 1.0 / max(flow.flatness, LEAST_FLATNESS);
     let speed2 = max(square((*ray).dn.z) + ((*ray).orbit_rate2 + 2.0 * (*ray).ae2) * z * z, TINY);
     let to_face = abs(z) - flow.reach * thickness;

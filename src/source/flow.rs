@@ -104,6 +104,8 @@ shared_struct! {
         opacity: f64,
         /// How many of its scales from the centre, in r or in cos θ, the gas still matters.
         reach: f64,
+        /// The share of its angle from the axis through which a step may turn a ray, or 0 if there is no such limit.
+        axis_share: f64,
     }
 }
 
@@ -137,6 +139,7 @@ impl Prepare for Numbers {
             spectral_index: flow.spectral_index,
             opacity,
             reach,
+            axis_share: axis_share(flow),
         })
     }
 
@@ -148,6 +151,16 @@ impl Prepare for Numbers {
     fn cost(&self) -> f64 {
         1.0 + self.flatness / DOUBLING_FLATNESS
     }
+}
+
+/// See [`Numbers::axis_share`]. The gas whirls fast round the axis, so its beaming makes a narrow peak there.
+fn axis_share(flow: &Flow) -> f64 {
+    /// Beaming that is weaker than this leaves no peak that the usual steps would miss.
+    const SLIGHT: f64 = 0.05;
+    // The light goes as g^(2 + s) times the density, and a peak narrows as the root of that power.
+    let density = (-0.5 * flow.flatness.powi(2)).exp();
+    let beaming = (2.0 + flow.spectral_index).abs() * flow.angular_momentum.min(1.0) * density;
+    if beaming < SLIGHT { 0.0 } else { beaming.sqrt().recip() }
 }
 
 /// The radius at which rays stop sampling gas that is negligible beyond `gas_radius`.

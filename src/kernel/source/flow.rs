@@ -13,6 +13,8 @@ const RADIAL_SCALES: f64 = 1.5;
 const POLAR_SCALES: f64 = 1.6;
 /// A step changes u by at most this share, since the length of a path in each unit of Mino time goes as 1/u².
 const MAX_RADIAL_SHARE: f64 = 0.6;
+/// Steps stop shrinking within this many GM/c² of the axis. The gas is fastest at twice that.
+const AXIS_CORE: f64 = 0.5;
 /// From outside the gas, one step aims at this many times the rim's u, so that it does not fall just short.
 const RIM_AIM: f64 = 1.02;
 /// A flow that is rounder than this has no thickness to resolve, and its flatness is not divided by.
@@ -28,10 +30,19 @@ impl Medium for Numbers {
         let share = (ray.u * (RADIAL_SCALES * self.radius)).min(MAX_RADIAL_SHARE) * scene.fineness;
         let within_gas = ray.u * share.when(ray.du.greater(0.0), share / (share + 1.0));
         let to_rim = -ray.u + scene.rim_u * RIM_AIM;
-        let radial = within_gas.max(to_rim) * ray.du.abs().max(TINY).recip();
+        let slowness = ray.du.abs().max(TINY).recip();
+        let z = ray.n[2];
+        let mut inside = within_gas * slowness;
+        if self.axis_share > 0.0 {
+            // The gas's speed changes as fast as the distance from the axis does, so a step turns the ray by only a
+            // share of its angle from there.
+            let from_axis = ray.u.fma(AXIS_CORE, z.square().complement().safe_sqrt());
+            let turning2 = (ray.orbit_rate2.abs() + ray.ae2).max(TINY);
+            inside = inside.min(from_axis * (self.axis_share * scene.fineness) * turning2.rough_rsqrt());
+        }
+        let radial = inside.max(to_rim * slowness);
 
         // Above or below the gas, a step may go as far as its face. The speed is a bound on z′ from here to there.
-        let z = ray.n[2];
         let thickness = 1.0 / self.flatness.max(LEAST_FLATNESS);
         let speed2 = z.square().fma(ray.ae2.fma(2.0, ray.orbit_rate2), ray.dn[2].square()).max(TINY);
         let to_face = z.abs() - self.reach * thickness;

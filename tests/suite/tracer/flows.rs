@@ -64,6 +64,7 @@ static EXPECTED: LazyLock<Vec<(String, Vec<Pixel>)>> = LazyLock::new(|| {
         "gold-4",
         "gold-4 metric=pglt spin=-1 i=25 flow.radius=6 flow.spectral_index=1.5 units.frequency=140",
         "gold-5",
+        "gold-3 flow.flatness=0 flow.spectral_index=5 i=40 fov=8",
         "gold-4 camera=hover radius=12 projection=fisheye fov=100",
         "gold-3 metric=pglt camera=rain radius=5 projection=fisheye fov=240",
     ];

@@ -67,7 +67,7 @@ fn random_scenes_are_finite_finished_and_agree_with_f64(backend: Backend) {
     let [renderer, exact] = [backend, Backend::F64].map(renderer);
     let mut random = ChaCha8Rng::seed_from_u64(8);
     let cases: usize = std::env::var("GULLSTRAND_CASES")
-        .map_or(if backend == Backend::Gpu { 40 } else { 300 }, |cases| cases.parse().unwrap());
+        .map_or(if backend == Backend::Gpu { 80 } else { 300 }, |cases| cases.parse().unwrap());
     let mut failures = Vec::new();
     // For each source, whether each of its scenes showed any light.
     let mut lit = HashMap::<_, Vec<bool>>::new();
