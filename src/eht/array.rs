@@ -107,7 +107,7 @@ impl Array {
     /// [`named`](Self::named) one.
     pub fn named_or_read(name: impl AsRef<Path>) -> Result<Self> {
         let path = name.as_ref();
-        match path.to_str().filter(|name| !path.exists() && !name.contains(['.', '/', '\\'])) {
+        match path.to_str().filter(|name| !path.exists() && !file::looks_like_path(name)) {
             Some(name) => Self::named(name),
             None => Self::read(path),
         }

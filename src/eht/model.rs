@@ -56,7 +56,7 @@ impl Model {
         if image.data().iter().all(|&value| value == 0.0) {
             return Err(Error::input("every pixel of the image is dark, so it has no closure quantities"));
         }
-        let extended_flux = scene_of(&image).map_or(0.0, |scene| scene.units.extended_flux);
+        let extended_flux = Scene::carried_by(&image).map_or(0.0, |scene| scene.units.extended_flux);
         check_extended_flux(extended_flux)?;
         Ok(Self { image, scattering: None, extended_flux })
     }
@@ -141,7 +141,7 @@ impl Model {
             let [own, other] = [own, other].map(|hertz| hertz / 1e9);
             warnings.push(format!("the model is at {own:.1} GHz and the data at {other:.1} GHz; set --frequency"));
         }
-        let scene = scene_of(image);
+        let scene = Scene::carried_by(image);
         if scene.is_none() && image.beam.is_some() {
             warnings.push("the image is blurred by a beam, which the sky itself does not have".into());
         }
@@ -186,11 +186,6 @@ impl Model {
             .map(|((value, &uv), hertz)| as_seen(value, uv, scattering_at(self.scattering, hertz), self.extended_flux))
             .collect()
     }
-}
-
-/// The scene that an image was rendered from, if it carries one that can be read.
-fn scene_of(image: &Image) -> Option<Scene> {
-    Scene::from_toml(image.scene.as_deref()?).ok()
 }
 
 /// The scene's θg: the angle that GM/c² spans on the sky, in µas. A scene without one is refused.

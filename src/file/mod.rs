@@ -14,3 +14,8 @@ pub(crate) use input::{read, read_within};
 pub use output::{Output, abandon_outputs, check_output, write, write_json};
 pub(crate) use output::{is_scratch, write_new};
 pub(crate) use paths::{folder_of, relative, resolved};
+
+/// Whether a word that may name either a file or something built in, such as a sky or an array, is meant as a file.
+pub(crate) fn looks_like_path(word: &str) -> bool {
+    word.contains(['.', '/', '\\'])
+}

@@ -67,8 +67,7 @@ impl Retouched {
     /// A key that only tracing again could honour is refused.
     pub(crate) fn new(mut image: Image, settings: &[(&str, &str)], magnification: Option<f64>) -> Result<Self> {
         let sets = |name: &str| settings.iter().any(|(key, _)| *key == name);
-        let mut carried = image.scene.as_deref().and_then(|text| Scene::from_toml(text).ok());
-        carried.take_if(|scene| scene.validate().is_err());
+        let carried = Scene::carried_by(&image).filter(|scene| scene.validate().is_ok());
         let before = stand_in(&image, carried.as_ref());
         let mut look = before.clone();
         look.set_all(settings.iter().copied())?;
@@ -119,7 +118,7 @@ impl Retouched {
 
     /// Warns if a blur was asked for and the image, called `name`, already has one.
     pub(crate) fn warn_of_second_blur(&self, name: impl Display, context: &Context) -> Result<()> {
-        let carried = self.image.scene.as_deref().and_then(|text| Scene::from_toml(text).ok());
+        let carried = Scene::carried_by(&self.image);
         let has_blur = self.image.beam.is_some() || carried.is_some_and(|scene| matches!(scene.blur(), Ok(Some(_))));
         if has_blur && self.look.blur()?.is_some() {
             context.warn(format_args!("{name} already has a beam or scattering, and is now blurred again"));

@@ -211,6 +211,6 @@ impl Style {
 impl Sky {
     /// The key that a user's word for the sky is a value of: `sky.file` if it looks like a path, and else `sky.kind`.
     pub fn key_for(word: &str) -> &'static str {
-        if word.contains(['.', '/', '\\']) { "sky.file" } else { "sky.kind" }
+        if crate::file::looks_like_path(word) { "sky.file" } else { "sky.kind" }
     }
 }

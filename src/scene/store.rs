@@ -110,6 +110,11 @@ impl Scene {
         Self::from_toml(Content::parse(bytes)?.scene_text()?)
     }
 
+    /// The scene that `image` carries, if it has one that can be read. It may still be invalid.
+    pub(crate) fn carried_by(image: &Image) -> Option<Self> {
+        Self::from_toml(image.scene.as_deref()?).ok()
+    }
+
     /// The scene that `text` describes. Keys that it leaves out come from its `preset`, or else are the defaults.
     pub fn from_toml(text: &str) -> Result<Self> {
         Self::from_toml_in(text, Path::new(""))
