@@ -50,6 +50,15 @@ impl Error {
         matches!(self, Self::Input(message) if message.strip_prefix(key).is_some_and(|rest| rest.starts_with([' ', ':'])))
     }
 
+    /// The same failure, for another of the calls that it has ended.
+    pub(crate) fn again(&self) -> Self {
+        match self {
+            Self::Input(message) => Self::Input(message.clone()),
+            Self::Device(message) => Self::Device(message.clone()),
+            Self::Write { .. } | Self::Failed(_) => Self::Failed(self.to_string()),
+        }
+    }
+
     /// Puts the name of the file or flag that a refusal came from before its message.
     #[must_use]
     pub fn within(self, origin: impl std::fmt::Display) -> Self {

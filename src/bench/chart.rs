@@ -94,11 +94,19 @@ impl Results {
     fn draw_legend(&self, page: &mut Panel, top: f64) {
         const SAMPLE_LENGTH: f64 = 18.0;
         const LABEL_INDENT: f64 = 30.0;
+        const LABEL_SIZE: f64 = 12.0;
 
         for (index, device) in self.devices.iter().enumerate() {
             let y = top + LEGEND_ROW_HEIGHT * (index as f64 + 0.5);
             page.line([[NAME_WIDTH, y], [NAME_WIDTH + SAMPLE_LENGTH, y]], Stroke::new(device_color(index)).width(9.0));
-            page.text(&device.label(), [NAME_WIDTH + LABEL_INDENT, y], Text::new(INK).align(0.0, 0.5));
+            let score = |name: &str, score: Option<f64>| score.map(|score| format!(", {name} {:.1}", score / MILLION));
+            let scores: String =
+                [score("score", device.score), score("whole jobs", device.job_score)].into_iter().flatten().collect();
+            let label = device.label() + &scores;
+            // A long label is set smaller, so that it stays on the page.
+            let style = Text::new(INK).size(LABEL_SIZE).align(0.0, 0.5);
+            let shrink = ((WIDTH - NAME_WIDTH - 2.0 * LABEL_INDENT) / style.width(&label)).min(1.0);
+            page.text(&label, [NAME_WIDTH + LABEL_INDENT, y], style.size(LABEL_SIZE * shrink));
         }
     }
 }

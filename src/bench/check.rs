@@ -42,18 +42,9 @@ impl Reference {
         Ok(Self { pixels: pixels.collect() })
     }
 
-    /// Renders the whole of `scene`, and gives the values of the checked pixels.
-    pub fn render(&self, scene: &Scene, renderer: &Renderer) -> Result<Vec<f64>> {
-        let mut values = Vec::new();
-        let mut band_start = 0;
-        renderer.stream_image(scene, |band| {
-            let band_end = band_start + band.len();
-            let in_band = self.pixels[values.len()..].iter().take_while(|pixel| pixel.index < band_end);
-            values.extend(in_band.map(|pixel| f64::from(band[pixel.index - band_start])));
-            band_start = band_end;
-            Ok(())
-        })?;
-        Ok(values)
+    /// The values of the checked pixels in a whole picture.
+    pub fn pick(&self, picture: &[f32]) -> Vec<f64> {
+        self.pixels.iter().map(|pixel| f64::from(picture[pixel.index])).collect()
     }
 
     /// The worst relative error of the rendered `values`, leaving out those that may graze.

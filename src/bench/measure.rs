@@ -2,16 +2,12 @@
 
 use std::time::Instant;
 
-use super::check::{Reference, TOLERANCE};
-use super::results::{Device, Results, Spread, Timing};
-use super::workloads::{WORKLOAD_VERSION, Workload, workloads};
+use super::results::{Device, Results};
+use super::trial::Trial;
+use super::workloads::{WORKLOAD_VERSION, workloads};
 use crate::render::{adapters, vector_instructions};
 use crate::{Backend, Context, Error, Renderer, Result};
 
-/// A workload is timed at least this often, however slow it is, so that its times have quartiles.
-const MIN_REPEATS: usize = 5;
-/// A fast workload is timed at most this often, by when its median has settled.
-const MAX_REPEATS: usize = 400;
 /// The longest time that may be asked for: an hour.
 const MAX_SECONDS: f64 = 3600.0;
 /// A quick run divides the pictures' sides by this, which leaves the smallest as large as the grid that is checked.
@@ -34,86 +30,6 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self { seconds: 25.0, backend: Backend::Auto, adapter: None, quick: false }
-    }
-}
-
-/// A workload, with the exact values that its pictures are checked against.
-struct Trial {
-    workload: Workload,
-    reference: Reference,
-}
-
-/// What one rendering of a workload took, and how right it was.
-struct Repeat {
-    total_seconds: f64,
-    kernel_seconds: f64,
-    /// Whether the kernel's time is from the device's timestamps.
-    has_timestamps: bool,
-    error: f64,
-    rays: u64,
-    steps: u64,
-    /// Whether every ray came to its end within the allowed steps.
-    is_finished: bool,
-}
-
-impl Trial {
-    fn new(workload: Workload, exact: &Renderer) -> Result<Self> {
-        let reference = Reference::new(&workload.scene, exact)?;
-        Ok(Self { workload, reference })
-    }
-
-    fn render_once(&self, renderer: &Renderer) -> Result<Repeat> {
-        let start = Instant::now();
-        let values = self.reference.render(&self.workload.scene, renderer)?;
-        let total_seconds = start.elapsed().as_secs_f64();
-        let (kernel_seconds, has_timestamps) = match renderer.take_gpu_time() {
-            Some((time, has_timestamps)) => (time.as_secs_f64(), has_timestamps),
-            // The processor has nothing to transfer, so all its time is the kernel's.
-            None => (total_seconds, false),
-        };
-        let statistics = renderer.take_report().statistics;
-        Ok(Repeat {
-            total_seconds,
-            kernel_seconds,
-            has_timestamps,
-            error: self.reference.error(&values),
-            rays: statistics.rays,
-            steps: statistics.steps,
-            is_finished: statistics.unfinished == 0,
-        })
-    }
-
-    /// Renders the workload over and over for about so many `seconds`.
-    fn time(&self, renderer: &Renderer, seconds: f64) -> Result<Timing> {
-        let start = Instant::now();
-        // The first picture also compiles the shader, so it is kept out of the rates.
-        let warm_up = self.render_once(renderer)?;
-        let mut repeats = Vec::new();
-        while repeats.len() < MIN_REPEATS || (repeats.len() < MAX_REPEATS && start.elapsed().as_secs_f64() < seconds) {
-            repeats.push(self.render_once(renderer)?);
-        }
-        Ok(self.summarise(&warm_up, &repeats))
-    }
-
-    fn summarise(&self, warm_up: &Repeat, repeats: &[Repeat]) -> Timing {
-        let spread = |measure: fn(&Repeat) -> f64| Spread::of(repeats.iter().map(measure).collect());
-        let error = repeats.iter().map(|repeat| repeat.error).fold(0.0, f64::max);
-        let is_right = error <= TOLERANCE && repeats.iter().all(|repeat| repeat.is_finished);
-        let kernel_seconds = spread(|repeat| repeat.kernel_seconds).median;
-        let total_seconds = spread(|repeat| repeat.total_seconds).median;
-        Timing {
-            workload: self.workload.name.clone(),
-            rays: warm_up.rays,
-            steps: warm_up.steps,
-            repeats: repeats.len(),
-            error,
-            rays_per_second: is_right.then(|| spread(|repeat| repeat.rays as f64 / repeat.kernel_seconds)),
-            nanoseconds_per_step: is_right.then(|| spread(|repeat| 1e9 * repeat.kernel_seconds / repeat.steps as f64)),
-            kernel_seconds,
-            transfer_seconds: (total_seconds - kernel_seconds).max(0.0),
-            warm_up_seconds: (warm_up.total_seconds - total_seconds).max(0.0),
-            timestamps: repeats.iter().all(|repeat| repeat.has_timestamps),
-        }
     }
 }
 
@@ -164,7 +80,8 @@ impl Candidate {
             starting(index);
             device.timings.push(trial.time(&renderer, seconds)?);
         }
-        device.score = device.geometric_mean();
+        device.score = device.geometric_mean(|timing| timing.rays_per_second);
+        device.job_score = device.geometric_mean(|timing| timing.job_rays_per_second);
         Ok(device)
     }
 }
@@ -223,22 +140,4 @@ pub fn run_in_context(options: &Options, context: &Context, progress: impl Fn(f6
         program: concat!("gullstrand ", env!("CARGO_PKG_VERSION")).into(),
         devices,
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_wrong_picture_gets_no_score() {
-        let rings = workloads(16).unwrap().into_iter().find(|workload| workload.name == "rings pglt").unwrap();
-        let mut trial = Trial::new(rings, &Renderer::new(Backend::F64).unwrap()).unwrap();
-        let cpu = Renderer::new(Backend::Cpu).unwrap();
-        assert!(trial.time(&cpu, 0.0).unwrap().rays_per_second.is_some());
-
-        trial.workload.scene.spacetime.spin = 0.89;
-        let timing = trial.time(&cpu, 0.0).unwrap();
-        assert!(timing.error > TOLERANCE && timing.rays_per_second.is_none());
-        assert_eq!(Device { timings: vec![timing], ..Device::default() }.geometric_mean(), None);
-    }
 }

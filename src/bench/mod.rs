@@ -8,6 +8,7 @@ mod measure;
 mod results;
 mod store;
 mod tables;
+mod trial;
 mod workloads;
 
 pub use measure::{Options, run, run_in_context};

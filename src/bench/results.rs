@@ -41,8 +41,10 @@ pub struct Timing {
     pub rays: u64,
     /// The steps of all those rays together.
     pub steps: u64,
-    /// How many pictures were timed.
+    /// How often the rays were timed.
     pub repeats: usize,
+    /// How often each of those traced the picture, so as to last long enough. Workloads of version 1 do not say.
+    pub pictures_a_repeat: Option<usize>,
     /// The worst relative error against `f64` in any of them.
     pub error: f64,
     /// The rays traced in a second of kernel time. A wrong result has none.
@@ -51,12 +53,17 @@ pub struct Timing {
     pub nanoseconds_per_step: Option<Spread>,
     /// The median time of the kernel in one picture.
     pub kernel_seconds: f64,
-    /// The rest of the picture's median time: uploads, read-back and waiting.
+    /// The median time that it then takes to count the rays and bring the picture to the host.
     pub transfer_seconds: f64,
     /// How much longer the first picture took, mostly to compile the shader.
     pub warm_up_seconds: f64,
     /// Whether the kernel's time is from the device's timestamps, and not the wall clock.
     pub timestamps: bool,
+    /// The rays in a second of the whole job, by the wall clock: the image with automatic sampling and its picture, in the
+    /// host's memory. A wrong result has none, and nor have workloads of version 1.
+    pub job_rays_per_second: Option<Spread>,
+    /// The median time of that job.
+    pub job_seconds: Option<f64>,
 }
 
 /// One device's results.
@@ -81,6 +88,8 @@ pub struct Device {
     pub start_up_seconds: f64,
     /// The geometric mean of the workloads' rays per second, if every result was right.
     pub score: Option<f64>,
+    /// The same for the whole jobs.
+    pub job_score: Option<f64>,
     /// Why the device could not be measured, if it could not.
     pub failure: Option<String>,
     /// Each workload.
@@ -89,8 +98,8 @@ pub struct Device {
 
 impl Device {
     /// The geometric mean of the rates, in which a slow workload counts as much as a fast one. A wrong result leaves none.
-    pub(super) fn geometric_mean(&self) -> Option<f64> {
-        let sum: Option<f64> = self.timings.iter().map(|timing| Some(timing.rays_per_second?.median.ln())).sum();
+    pub(super) fn geometric_mean(&self, rate: fn(&Timing) -> Option<Spread>) -> Option<f64> {
+        let sum: Option<f64> = self.timings.iter().map(|timing| Some(rate(timing)?.median.ln())).sum();
         sum.map(|sum| (sum / self.timings.len() as f64).exp())
     }
 

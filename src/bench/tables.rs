@@ -5,7 +5,8 @@ use std::fmt;
 use super::results::{Device, MILLION, Results, Spread, Timing};
 
 /// The heading of the columns that [`write_timing`] fills.
-const HEADING: &str = "workload               Mrays/s           ns/step  kernel ms  transfer ms  warm-up ms    error";
+const HEADING: &str =
+    "workload        kernel Mrays/s       job Mrays/s           ns/step  kernel ms  transfer ms  warm-up ms    error";
 
 impl Results {
     /// One table of every device's millions of rays a second.
@@ -23,6 +24,7 @@ impl Results {
             lines.push(row(workload, rates.map(millions)));
         }
         lines.push(row("score", self.devices.iter().map(|device| millions(device.score))));
+        lines.push(row("whole jobs", self.devices.iter().map(|device| millions(device.job_score))));
         lines.join("\n")
     }
 }
@@ -58,7 +60,12 @@ fn write_device(out: &mut fmt::Formatter<'_>, device: &Device) -> fmt::Result {
         write_timing(out, timing)?;
     }
     match device.score {
-        Some(score) => write!(out, "score {:.1} Mrays/s", score / MILLION),
+        Some(score) => {
+            write!(out, "score {:.1} Mrays/s", score / MILLION)?;
+            device
+                .job_score
+                .map_or(Ok(()), |score| write!(out, " in the kernel, and {:.1} in whole jobs", score / MILLION))
+        }
         None => write!(out, "no score: a result differs from f64"),
     }
 }
@@ -70,9 +77,10 @@ fn write_timing(out: &mut fmt::Formatter<'_>, timing: &Timing) -> fmt::Result {
     };
     writeln!(
         out,
-        "{:12}{:>18}{:>18}{:11.2}{:13.2}{:12.0}{:9.0e}",
+        "{:12}{:>18}{:>18}{:>18}{:11.2}{:13.2}{:12.0}{:9.0e}",
         timing.workload,
         with_spread(timing.rays_per_second, MILLION, 1),
+        timing.job_seconds.map_or("not timed".into(), |_| with_spread(timing.job_rays_per_second, MILLION, 1)),
         with_spread(timing.nanoseconds_per_step, 1.0, 3),
         milliseconds(timing.kernel_seconds),
         milliseconds(timing.transfer_seconds),

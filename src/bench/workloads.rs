@@ -4,8 +4,8 @@ use crate::scene::{Samples, Size};
 use crate::spacetime::SpacetimeKind;
 use crate::{Result, Scene};
 
-/// The version of the workloads. Rates of different versions are not comparable.
-pub const WORKLOAD_VERSION: u32 = 1;
+/// The version of the workloads, and of how they are timed. Rates of different versions are not comparable.
+pub const WORKLOAD_VERSION: u32 = 2;
 
 /// A source that is timed in each spacetime.
 struct Subject {
@@ -44,7 +44,7 @@ const SUBJECTS: [Subject; 4] = [
     // A ray through a volume takes many more steps, so this picture is smaller.
     Subject {
         name: "flow",
-        side: 768,
+        side: 1024,
         keys: "
             source.kind = 'flow'
             camera.fov = 30

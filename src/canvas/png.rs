@@ -18,6 +18,9 @@ const RESOLUTION: f64 = 2.0;
 /// double its memory, so the work is done in bands of about this many pixels.
 const BAND_PIXELS: usize = 1 << 22;
 
+/// A figure with more bytes than this is compressed quickly. Plots have fewer, and sheets of pictures have more.
+const LARGE_BYTES: usize = 1 << 23;
+
 impl Figure {
     pub(super) fn write_png(&self, output: impl Write) -> io::Result<()> {
         let columns = pixels_along(self.width, RESOLUTION);
@@ -72,6 +75,10 @@ fn pixels_along(length: f64, resolution: f64) -> usize {
 pub(super) fn encode(output: impl Write, width: u32, height: u32, rgb: &[u8]) -> io::Result<()> {
     let mut encoder = png::Encoder::new(output, width, height);
     encoder.set_color(png::ColorType::Rgb);
+    // Thorough compression of a large sheet would take longer than its pictures did.
+    if rgb.len() > LARGE_BYTES {
+        encoder.set_compression(png::Compression::Fast);
+    }
     let mut writer = encoder.write_header()?;
     writer.write_image_data(rgb)?;
     Ok(writer.finish()?)
@@ -83,6 +90,10 @@ fn blend(sheet: &Pixmap, rgb: &mut [u8], sample_bytes: usize) {
     let (sheet_pixels, _) = sheet.data().as_chunks::<4>();
     for (under, &[red, green, blue, alpha]) in rgb.chunks_exact_mut(3 * sample_bytes).zip(sheet_pixels) {
         if alpha == 0 {
+            continue;
+        }
+        if let (u8::MAX, Ok(under)) = (alpha, <&mut [u8; 3]>::try_from(&mut *under)) {
+            *under = [red, green, blue];
             continue;
         }
         for (sample, over) in under.chunks_exact_mut(sample_bytes).zip([red, green, blue]) {

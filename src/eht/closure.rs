@@ -68,6 +68,32 @@ impl Triangle {
     }
 }
 
+/// A [`Triangle`] made ready for a fit, which has no time to take an angle and a sine for each term of each step.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct QuickTriangle {
+    legs: [usize; 3],
+    /// The measured phase, as a number of length 1.
+    measured: Complex64,
+    per_sigma: f64,
+}
+
+impl QuickTriangle {
+    pub fn new(triangle: &Triangle) -> Self {
+        Self { legs: triangle.legs, measured: Complex64::cis(triangle.value), per_sigma: triangle.sigma.recip() }
+    }
+
+    /// The triangle's [residual](Triangle::residual) for a model's visibilities. 2 sin ½Δ is the chord between the
+    /// measured phase and the model's on the unit circle.
+    pub fn residual(&self, model: &[Complex64]) -> f64 {
+        let [ab, bc, ac] = self.legs.map(|leg| model[leg]);
+        let product = ab * bc * ac.conj();
+        let length = product.norm_sqr().sqrt();
+        // A product of 0 counts as having no phase, as it does in `arg`.
+        let turn = if length == 0.0 { self.measured } else { self.measured * product.conj() / length };
+        (turn - 1.0).norm_sqr().sqrt().copysign(turn.im) * self.per_sigma
+    }
+}
+
 impl Quadrangle {
     /// The sign of each leg's logarithm.
     const SIGNS: [f64; 4] = [1.0, 1.0, -1.0, -1.0];

@@ -5,13 +5,13 @@
 
 use std::f64::consts::TAU;
 
-use nalgebra::DMatrix;
+use glam::DVec2;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::dataset::Dataset;
 use super::range::within;
 use crate::picture::{Beam, Image, MICROARCSECOND, PixelUnit, ValueUnit};
+use crate::render::exact_fourier_sums;
 use crate::scene::{Brightness, Product, Quantity, Recipe, Retouched};
 use crate::{Error, Renderer, Result, Scene};
 
@@ -26,10 +26,6 @@ const PIXELS_A_FRINGE: f64 = 6.0;
 pub(super) const LEAST_IN_FIELD: f64 = 0.9;
 /// An extended flux above this, in Jy, is more than any source has, and must be a mistake.
 const MOST_EXTENDED_FLUX: f64 = 1e12;
-/// This many baselines share one pass over the image, and are one task for a thread.
-const BASELINES_A_PASS: usize = 128;
-/// This many of the image's rows are turned into `f64` at once, so that a large image needs no second copy.
-const ROWS_A_PRODUCT: usize = 64;
 
 /// A sky to set against data: an image whose pixels are points, any scattering, and flux too extended to image.
 #[derive(Clone, Debug)]
@@ -178,8 +174,31 @@ impl Model {
         baselines: &[[f64; 2]],
         frequencies: impl IntoIterator<Item = Option<f64>>,
     ) -> Vec<Complex64> {
-        let passes = baselines.par_chunks(BASELINES_A_PASS);
-        let bare: Vec<_> = passes.flat_map_iter(|pass| fourier_sum(&self.image, pass)).collect();
+        self.as_seen(exact_fourier_sums(&self.image, &self.waves(baselines)), baselines, frequencies)
+    }
+
+    /// The same, with the sum over the pixels made on the renderer's device.
+    pub(super) fn transform_on(
+        &self,
+        renderer: &Renderer,
+        baselines: &[[f64; 2]],
+        frequencies: impl IntoIterator<Item = Option<f64>>,
+    ) -> Result<Vec<Complex64>> {
+        Ok(self.as_seen(renderer.fourier_sums(&self.image, &self.waves(baselines))?, baselines, frequencies))
+    }
+
+    /// Each baseline's phase over one pixel, to the right and upwards. East, towards which u points, is to the left.
+    fn waves(&self, baselines: &[[f64; 2]]) -> Vec<DVec2> {
+        baselines.iter().map(|&[u, v]| DVec2::new(-u, v) * TAU * MICROARCSECOND * self.image.pixel).collect()
+    }
+
+    /// The image's own visibilities `bare`, behind the scattering and with the extended flux.
+    fn as_seen(
+        &self,
+        bare: Vec<Complex64>,
+        baselines: &[[f64; 2]],
+        frequencies: impl IntoIterator<Item = Option<f64>>,
+    ) -> Vec<Complex64> {
         bare.into_iter()
             .zip(baselines)
             .zip(frequencies)
@@ -222,41 +241,4 @@ pub(super) fn scattering_at(scattering: Option<Beam>, hertz: Option<f64>) -> Opt
 pub(super) fn as_seen(bare: Complex64, [u, v]: [f64; 2], scattering: Option<Beam>, extended_flux: f64) -> Complex64 {
     let extended = if u * u + v * v < SHORT_BASELINE * SHORT_BASELINE { extended_flux } else { 0.0 };
     bare * scattering.map_or(1.0, |beam| beam.taper(u, v)) + extended
-}
-
-/// The exact sum over pixels on each baseline.
-///
-/// A wave exp(2πi (ux + vy)) is a wave across the image times a wave up it. So the sums along the rows are one matrix
-/// product for all the baselines, and each row's sum is then turned by the upward wave.
-fn fourier_sum(image: &Image, baselines: &[[f64; 2]]) -> Vec<Complex64> {
-    let width = image.width();
-    let [left, bottom] = image.position(0, 0);
-    // This gives a wave's value at each pixel from the position `first` on, with one multiplication for each.
-    let wave = |baseline: f64, first: f64| {
-        let wavenumber = TAU * baseline * MICROARCSECOND;
-        let turn = Complex64::cis(wavenumber * image.pixel);
-        std::iter::successors(Some(Complex64::cis(wavenumber * first)), move |value| Some(value * turn))
-    };
-    // Real matrices multiply fastest, so each baseline has one row for its real part and one for its imaginary part.
-    let mut across = DMatrix::zeros(2 * baselines.len(), width);
-    for (index, [u, _]) in baselines.iter().enumerate() {
-        // East, towards which u points, is to the left.
-        for (column, value) in wave(-u, left).take(width).enumerate() {
-            across[(2 * index, column)] = value.re;
-            across[(2 * index + 1, column)] = value.im;
-        }
-    }
-    let mut upwards: Vec<_> = baselines.iter().map(|&[_, v]| wave(v, bottom)).collect();
-    let mut sums = vec![Complex64::ZERO; baselines.len()];
-    for rows in image.data().chunks(ROWS_A_PRODUCT * width) {
-        // nalgebra stores a matrix column by column, so each row of the image is a column here and in the product.
-        let pixels = DMatrix::from_iterator(width, rows.len() / width, rows.iter().map(|&value| f64::from(value)));
-        for row_sums in (&across * pixels).as_slice().chunks_exact(2 * baselines.len()) {
-            let (parts, _) = row_sums.as_chunks();
-            for ((sum, upward), &[re, im]) in sums.iter_mut().zip(&mut upwards).zip(parts) {
-                *sum += Complex64::new(re, im) * upward.next().unwrap_or_default();
-            }
-        }
-    }
-    sums
 }

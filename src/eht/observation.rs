@@ -147,12 +147,6 @@ impl Observation {
     pub(super) fn frequencies(&self) -> impl Iterator<Item = Option<f64>> {
         self.visibilities.iter().map(|visibility| self.datasets[visibility.dataset].frequency_of(&visibility.mean))
     }
-
-    /// The residual of each closure phase and then of each log closure amplitude, given a model's visibilities.
-    pub(super) fn closure_residuals(&self, model: &[Complex64]) -> Vec<f64> {
-        let phases = self.triangles.iter().map(|triangle| triangle.residual(triangle.of(model)));
-        phases.chain(self.quadrangles.iter().map(|quadrangle| quadrangle.residual(quadrangle.of(model)))).collect()
-    }
 }
 
 /// The plain mean of one baseline's `rows`, with the share `noise` of its amplitude added to its error in quadrature.

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use num_complex::Complex64;
 use serde::Serialize;
 
 use super::model::Model;
 use super::observation::{Counts, Observation};
-use crate::{Result, file};
+use crate::{Renderer, Result, file};
 
 /// A model set against an [`Observation`].
 #[derive(Clone, Debug)]
@@ -88,7 +89,15 @@ struct Comparison {
 impl Observation {
     /// Sets `model` against the data. It is evaluated at each leg's own averaged (u, v).
     pub fn residuals(&self, model: &Model) -> Residuals {
-        let predicted = model.transform(&self.baselines(), self.frequencies());
+        self.against(&model.transform(&self.baselines(), self.frequencies()))
+    }
+
+    /// The same, with the model's visibilities summed on the renderer's device. A GPU gives them to about 10⁻⁶ of the flux.
+    pub fn residuals_on(&self, model: &Model, renderer: &Renderer) -> Result<Residuals> {
+        Ok(self.against(&model.transform_on(renderer, &self.baselines(), self.frequencies())?))
+    }
+
+    fn against(&self, predicted: &[Complex64]) -> Residuals {
         let amplitudes = self.visibilities.iter().enumerate().map(|(place, visibility)| {
             let [a, b] = visibility.mean.stations;
             let value = visibility.debiased().unwrap_or(0.0);
@@ -100,7 +109,7 @@ impl Observation {
         let closure_phases = self.triangles.iter().map(|triangle| {
             let [a, b, c] = triangle.stations;
             let [ab, bc, ca] = triangle.legs;
-            let model = triangle.of(&predicted);
+            let model = triangle.of(predicted);
             let comparison = Comparison {
                 value: triangle.value.to_degrees(),
                 sigma: triangle.sigma.to_degrees(),
@@ -113,7 +122,7 @@ impl Observation {
             let [a, b, c, d] = quadrangle.stations;
             let [ab, cd, ad, bc] = quadrangle.legs;
             let legs = [Leg::new(ab, a, b), Leg::new(cd, c, d), Leg::new(ad, a, d), Leg::new(bc, b, c)];
-            let model = quadrangle.of(&predicted);
+            let model = quadrangle.of(predicted);
             let residual = quadrangle.residual(model);
             self.term(
                 &[a, b, c, d],

@@ -59,16 +59,26 @@ impl LightCurve {
     pub fn add(&mut self, plan: &Plan, scene: &Scene, image: &Image) -> Result<()> {
         let mut eastward = 0.0;
         let mut northward = 0.0;
-        for (index, &value) in image.data().iter().enumerate() {
-            let [right, up] = image.position(index % image.width(), index / image.width());
-            eastward -= right * f64::from(value);
-            northward += up * f64::from(value);
+        let mut total = 0.0;
+        // The sums are taken down each column and along each row, so that no pixel needs its own place.
+        let mut columns = vec![0.0; image.width()];
+        for (row, values) in image.data().chunks(image.width()).enumerate() {
+            columns.iter_mut().zip(values).for_each(|(sum, &value)| *sum += f64::from(value));
+            let light: f64 = values.iter().map(|&value| f64::from(value)).sum();
+            northward += image.position(0, row)[1] * light;
+            total += light;
         }
-        let total = image.sum();
+        for (column, light) in columns.iter().enumerate() {
+            eastward -= image.position(column, 0)[0] * light;
+        }
         let in_kelvins = image.unit == ValueUnit::Kelvin;
         self.rows.push(Row {
             places: places(plan, scene, self.rows.len()).iter().map(|place| place.value).collect(),
-            flux: if in_kelvins { image.to_unit(ValueUnit::JyPerPixel)?.flux() } else { image.flux() },
+            flux: if in_kelvins {
+                image.to_unit(ValueUnit::JyPerPixel)?.flux()
+            } else {
+                total * image.unit.pixel_flux(image.pixel)
+            },
             centroid: [eastward / total, northward / total],
         });
         Ok(())

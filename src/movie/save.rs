@@ -13,7 +13,7 @@ use super::outputs::Outputs;
 use super::plan::Plan;
 use crate::file::{self, Files, Output};
 use crate::marks::{annotate, caption};
-use crate::render::Rendering;
+use crate::render::{Rendering, work_of};
 use crate::{Error, Picture, Renderer, Result, Scene};
 
 impl Movie {
@@ -56,6 +56,7 @@ impl Movie {
         renderer.panorama(&self.scene)?;
         outputs.numbered.iter().try_for_each(|series| series.prepare(frames))?;
 
+        let renderer = &renderer.for_job(frames as f64 * work_of(&self.scene, outputs.has_frames()));
         let exposure = outputs.has_frames().then(|| Exposure::choose(&plan, renderer)).transpose()?;
         let mut stillness = Stillness::default();
         let batch_length = renderer.batch_length(size);

@@ -3,6 +3,9 @@
 mod line;
 mod plane;
 
+pub(crate) use line::{NARROW, REACH};
+pub(crate) use plane::{Gaussian, SMOOTH};
+
 use super::{Beam, Image};
 
 impl Image {
@@ -34,9 +37,14 @@ impl Image {
         for (value, &before) in image.data_mut().iter_mut().zip(self.data()).filter(|(_, before)| !before.is_finite()) {
             *value = before;
         }
-        if beam.major.max(beam.minor) > 0.0 {
-            image.beam = Some(self.beam.map_or(*beam, |earlier| earlier.convolved(*beam)));
-        }
+        image.note_blur(beam);
         image
+    }
+
+    /// Records that the pixels have been blurred by `beam`.
+    pub(crate) fn note_blur(&mut self, beam: &Beam) {
+        if beam.major.max(beam.minor) > 0.0 {
+            self.beam = Some(self.beam.map_or(*beam, |earlier| earlier.convolved(*beam)));
+        }
     }
 }

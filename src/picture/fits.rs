@@ -12,6 +12,8 @@ mod sky;
 mod units;
 mod write;
 
+pub(crate) use write::FitsRows;
+
 use std::path::Path;
 
 use self::grid::Grid;

@@ -162,6 +162,10 @@ impl Image {
         &self.data
     }
 
+    pub(crate) fn into_data(self) -> Vec<f32> {
+        self.data
+    }
+
     /// The values, to change.
     pub fn data_mut(&mut self) -> &mut [f32] {
         &mut self.data

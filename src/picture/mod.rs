@@ -1,7 +1,7 @@
 //! Images: their grid and units, the telescope's beam, ring measures, colour and file formats.
 
 mod beam;
-mod blur;
+pub(crate) mod blur;
 mod colormap;
 mod exr;
 mod fits;
@@ -18,6 +18,7 @@ pub use beam::Beam;
 pub use colormap::{ColorScale, Colormap, Stretch};
 pub(crate) use colormap::{eight_bit, linear_from_srgb, srgb_from_linear};
 pub(crate) use exr::{EXR_SIGNATURE, exr_scene, write_exr};
+pub(crate) use fits::FitsRows;
 pub use image::{Image, PixelUnit, Target, ValueUnit};
 pub(crate) use npy::{write_npy_header, write_npy_values};
 pub use png::Picture;

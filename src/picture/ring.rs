@@ -4,6 +4,7 @@
 //! [`judge`] then decides whether they do form a ring, and which of its measures can be trusted.
 
 mod centre;
+mod cubic;
 mod judge;
 mod spoke;
 mod wheel;

@@ -9,12 +9,12 @@ mod purpose;
 pub(crate) mod pyramid;
 mod uniforms;
 mod variant;
-mod wgsl;
+pub(crate) mod wgsl;
 
 use std::sync::Arc;
 
 pub(crate) use output::{
-    CROSSING_COLUMNS, MOST_CHANNELS, Output, RAY_COLUMNS, RECORD_LENGTH, RECORDED_CROSSINGS, Values,
+    CROSSING_COLUMNS, MOST_CHANNELS, Output, RAY_COLUMNS, RECORD_LENGTH, RECORDED_CROSSINGS, Reduction, Values,
 };
 pub(crate) use panorama::Panorama;
 pub(crate) use purpose::{Backdrop, Purpose};
@@ -130,6 +130,12 @@ impl Program {
     /// The shader that runs it on a GPU.
     pub(crate) fn shader(&self) -> Shader {
         Shader::new(self.variant, &self.source)
+    }
+
+    /// Whether one dispatch can trace the rays of both.
+    pub(crate) fn shares_shader_with(&self, other: &Self) -> bool {
+        self.shader() == other.shader()
+            && self.panorama.as_ref().map(Arc::as_ptr) == other.panorama.as_ref().map(Arc::as_ptr)
     }
 
     /// The contents of the shader's `scene`: the common numbers, and then the source's own.

@@ -121,7 +121,8 @@ impl Output {
     }
 
     /// Turns the mean of each channel in each pixel into the pixels' values of each [result](Self::results).
-    pub(crate) fn reduce(self, planes: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
+    /// The other channels are left in `planes`.
+    pub(crate) fn reduce(self, planes: &mut [Vec<f32>]) -> Vec<Vec<f32>> {
         reduce(self.channels(), planes)
     }
 
@@ -151,7 +152,7 @@ pub(crate) const MOST_CHANNELS: usize = {
     most
 };
 
-fn reduce(channels: &[Channel], mut planes: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
+fn reduce(channels: &[Channel], planes: &mut [Vec<f32>]) -> Vec<Vec<f32>> {
     let mut results = Vec::new();
     for (place, channel) in channels.iter().enumerate() {
         match channel.reduction {
@@ -159,7 +160,7 @@ fn reduce(channels: &[Channel], mut planes: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
             Reduction::Mean => results.push(std::mem::take(&mut planes[place])),
             Reduction::WeightedBy(name) => {
                 let mut values = std::mem::take(&mut planes[place]);
-                let weights = channels.iter().zip(&planes).filter(|(other, _)| other.name == name);
+                let weights = channels.iter().zip(&*planes).filter(|(other, _)| other.name == name);
                 for (value, weight) in values.iter_mut().zip(weights.flat_map(|(_, plane)| plane)) {
                     // The kernel itself never makes a NaN, so one always means that nothing was there.
                     *value = if *weight > 0.0 { *value / weight } else { f32::NAN };
@@ -183,7 +184,7 @@ mod tests {
             Channel::new("u", Values::Signed, Reduction::Mean),
             Channel::new("depth", Values::Amount, Reduction::WeightedBy("light")),
         ];
-        let results = reduce(&channels, vec![vec![-1.0, 2.0], vec![4.0, 0.0], vec![3.0, -5.0], vec![6.0, 0.0]]);
+        let results = reduce(&channels, &mut [vec![-1.0, 2.0], vec![4.0, 0.0], vec![3.0, -5.0], vec![6.0, 0.0]]);
         assert_eq!(results[..2], [[-1.0, 2.0], [3.0, -5.0]]);
         assert!(results.len() == 3 && results[2][0] == 1.5 && results[2][1].is_nan());
     }

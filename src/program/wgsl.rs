@@ -1,6 +1,7 @@
 //! Assembling a shader from the common files, the spacetime's file and the source's.
 
 use std::fmt::Display;
+use std::hash::{Hash, Hasher};
 
 use super::fields::{self, Fields, Value};
 use super::output::{CROSSING_COLUMNS, MOST_CHANNELS, Output, RAY_COLUMNS, RECORD_LENGTH, RECORDED_CROSSINGS};
@@ -17,8 +18,8 @@ macro_rules! files {
 }
 
 const COMMON: &str = files![
-    "math", "metric", "stepper", "ray", "polar", "track", "camera", "gas", "color", "gathered", "tally", "patch",
-    "grid", "stars", "panorama", "sky", "shade", "record", "main"
+    "context", "metric", "stepper", "ray", "polar", "track", "camera", "gas", "color", "gathered", "tally", "patch",
+    "grid", "stars", "panorama", "sky", "shade", "record"
 ];
 
 /// The files that define `gas_light` for a source of this shape.
@@ -30,31 +31,51 @@ fn gathering(shape: Shape) -> &'static str {
     }
 }
 
-/// All that the text of a shader depends on. Programs with equal ones share a compiled pipeline.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+/// The kernel of a program, in WGSL. Programs with equal ones share a compiled pipeline.
+#[derive(Clone, Debug)]
 pub(crate) struct Shader {
     variant: Variant,
-    /// The members of the source's own struct.
-    source_members: String,
     /// The name and the value of each of the source's switches.
     switches: Vec<(&'static str, bool)>,
+    /// Only the names and types of its numbers matter here, and the variant fixes those.
+    source: Source,
+}
+
+impl PartialEq for Shader {
+    fn eq(&self, other: &Self) -> bool {
+        self.variant == other.variant && self.switches == other.switches
+    }
+}
+
+impl Eq for Shader {}
+
+impl Hash for Shader {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.variant.hash(hasher);
+    }
 }
 
 impl Shader {
     pub(super) fn new(variant: Variant, source: &Source) -> Self {
-        let fields = source.fields();
-        let switches = fields.iter().filter_map(|field| match field.value {
+        let switches = source.fields().into_iter().filter_map(|field| match field.value {
             Value::Switch(on) => Some((field.name, on)),
             Value::Number(_) | Value::Vector(_) | Value::Vectors(_) => None,
         });
-        Self { variant, source_members: fields::members(&fields), switches: switches.collect() }
+        Self { variant, switches: switches.collect(), source: source.clone() }
     }
 
-    /// The whole shader. Its choices are constants in it, so the driver drops the code of all others.
+    /// The functions of `shaders/math.wgsl`, which passes without a kernel use too.
+    pub(crate) fn mathematics() -> String {
+        let [first, second] = HASH_MULTIPLIERS;
+        format!("const TINY = {TINY:e}f;\nconst HASH_MULTIPLIERS = vec2u({first}u, {second}u);\n{}", files!["math"])
+    }
+
+    /// The whole kernel, with no entry point. Its choices are constants in it, so the driver drops the code of all others.
     pub(crate) fn text(&self) -> String {
         let Variant { spacetime, source, .. } = self.variant;
         self.structs()
             + &self.constants()
+            + &Self::mathematics()
             + spacetime.traits().shader
             + COMMON
             + gathering(source.shape())
@@ -63,7 +84,7 @@ impl Shader {
 
     fn structs(&self) -> String {
         let common = fields::members(&Uniforms::default().fields());
-        let own = &self.source_members;
+        let own = fields::members(&self.source.fields());
         // WGSL allows no struct without members.
         if own.is_empty() {
             return format!("struct Uniforms {{\n{common}}}\n");
@@ -112,26 +133,20 @@ impl Shader {
         ] {
             constant(name, &format_args!("{count}u"));
         }
-        constant("tiny", &format_args!("{TINY:e}f"));
         constant("unlimited_order", &format_args!("{UNLIMITED_ORDER:e}f"));
-        constant("hash_multipliers", &format_args!("vec2u({}u, {}u)", HASH_MULTIPLIERS[0], HASH_MULTIPLIERS[1]));
         text
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use naga::back::{hlsl, msl, spv};
-    use naga::valid::{Capabilities, ValidationFlags, Validator};
-    use rayon::prelude::*;
-
+pub(crate) mod tests {
     use super::*;
     use crate::program::Program;
     use crate::scene::{Scene, SourceKind};
     use crate::spacetime::SpacetimeKind;
 
     /// The default scene with each source in each spacetime.
-    fn programs() -> Vec<Program> {
+    pub(crate) fn programs() -> Vec<Program> {
         let mut programs = Vec::new();
         for &spacetime in SpacetimeKind::ALL {
             for &source in SourceKind::ALL {
@@ -146,7 +161,8 @@ mod tests {
 
     /// A program's shader with each output, sky and camera, and with each of those with every flag as it is and turned
     /// over. The flags only choose between branches, all of which are translated whatever their values.
-    fn shaders(program: &Program) -> Vec<Shader> {
+    /// Each has a name.
+    pub(crate) fn shaders(program: &Program) -> Vec<(String, Shader)> {
         let outputs = Output::ALL.iter().map(|&output| (output, SkyKind::None));
         let skies = SkyKind::ALL.iter().map(|&sky| (Output::Color, sky));
         let mut shaders = Vec::new();
@@ -155,36 +171,20 @@ mod tests {
                 let mut shader = program.shader();
                 let projection = lens.unwrap_or_default();
                 shader.variant = Variant { output, sky, near: lens.is_some(), projection, ..shader.variant };
-                shaders.push(shader.clone());
+                let Variant { spacetime, source, .. } = shader.variant;
+                let name = format!("{source} {spacetime} {output} {sky} {}", lens.map_or("distant", Projection::name));
+                shaders.push((name.clone(), shader.clone()));
                 let Variant { stiff, early_escape, polynomial_plunge, traits, .. } = &mut shader.variant;
                 let flags = [stiff, early_escape, polynomial_plunge, &mut traits.opaque, &mut traits.needs_time];
                 flags.into_iter().chain(shader.switches.iter_mut().map(|(_, on)| on)).for_each(|flag| *flag = !*flag);
-                shaders.push(shader);
+                shaders.push((name + " flipped", shader));
             }
         }
         shaders
     }
 
-    fn parse(text: &str) -> naga::Module {
+    pub(crate) fn parse(text: &str) -> naga::Module {
         naga::front::wgsl::parse_str(text).unwrap_or_else(|error| panic!("{}", error.emit_to_string(text)))
-    }
-
-    fn translate(shader: Shader) {
-        let module = parse(&shader.text());
-        let info = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).unwrap();
-        assert!(!spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap().is_empty());
-        let options = msl::Options { lang_version: (2, 1), ..Default::default() };
-        let (metal, translation) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
-        assert!(metal.contains("kernel void") && translation.entry_point_names.iter().all(Result::is_ok));
-        let mut direct3d = String::new();
-        let written =
-            hlsl::Writer::new(&mut direct3d, &Default::default(), &Default::default()).write(&module, &info, None);
-        assert!(written.unwrap().entry_point_names.iter().all(Result::is_ok) && direct3d.contains("numthreads"));
-    }
-
-    #[test]
-    fn every_variant_translates_to_spirv_msl_and_hlsl() {
-        programs().par_iter().flat_map_iter(shaders).for_each(translate);
     }
 
     #[test]

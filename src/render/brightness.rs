@@ -1,14 +1,13 @@
 //! How bright a source is: its whole light, which fixes the scale in Jy, and its bright parts, which fix the exposure.
-//!
-//! These rays always run on the processor, so that every back end gets the same scales.
 
+use super::gpu::{Cover, Spokes, Tile};
 use super::job::{Job, Pixels};
 use super::precision::beyond_single;
-use super::quadrature::{Quadrature, Resolution, Rule, first_channel};
+use super::quadrature::{Nodes, Quadrature, Resolution};
 use super::{Renderer, cpu};
 use crate::constants::RAYLEIGH_JEANS;
 use crate::picture::ValueUnit;
-use crate::program::{Output, Program};
+use crate::program::{Output, Program, Purpose};
 use crate::scene::Scene;
 use crate::source::{Outline, Spot};
 use crate::{Error, Result};
@@ -50,12 +49,6 @@ fn exceeded(samples: impl Iterator<Item = Weighted>, share: f64) -> f64 {
     reached.map_or(0.0, |sample| sample.value)
 }
 
-/// The first channel of `program` at the points of one of the quadrature's rules, each weighted by its area.
-fn trace(program: &Program, quadrature: &Quadrature, rule: &Rule) -> Vec<Weighted> {
-    let values = first_channel(&program.in_precision(quadrature.double), &rule.points);
-    values.into_iter().zip(&rule.areas).map(|(value, &weight)| Weighted { value: value.into(), weight }).collect()
-}
-
 /// A near camera's bright level, from a coarse copy of its picture.
 fn near_bright_level(scene: &Scene, program: &Program) -> f64 {
     let size = scene.image.size;
@@ -67,25 +60,9 @@ fn near_bright_level(scene: &Scene, program: &Program) -> f64 {
     exceeded(planes[0].iter().map(|&value| Weighted { value: value.into(), weight: 1.0 }), BRIGHT_AREA)
 }
 
-/// A distant camera's bright level, from the whole source, so that it does not change with the field or the size.
-fn distant_bright_level(scene: &Scene, program: &Program, source: &Outline) -> Result<f64> {
-    let quadrature = Quadrature::new(scene, program, source, EXPOSURE_RESOLUTION)?;
-    let rule = quadrature.whole_screen();
-    let samples = trace(program, &quadrature, &rule);
-    let by_light = samples.iter().map(|sample| Weighted { value: sample.value, weight: sample.value * sample.weight });
-    let level = exceeded(by_light, BRIGHT_LIGHT);
-    if !source.solid {
-        return Ok(level);
-    }
-    // At high spin a sliver holds most of the light, and exposing for it would leave the rest of the surface black.
-    let inner = samples.into_iter().zip(&rule.points).filter(|(_, [x, y])| x.hypot(*y) < SOLID_RADIUS);
-    let median = exceeded(inner.map(|(sample, _)| sample), 0.5);
-    Ok(if median > 0.0 { level.min(SOLID_CONTRAST * median) } else { level })
-}
-
 /// The scene that shows all of a scene's source to a distant camera. Settings that cannot change the total flux are
 /// put back to their defaults, so that scenes which differ only in those can share one result.
-fn whole_source(scene: &Scene) -> Scene {
+pub(super) fn whole_source(scene: &Scene) -> Scene {
     let mut whole = Scene {
         camera: Default::default(),
         image: Default::default(),
@@ -98,46 +75,87 @@ fn whole_source(scene: &Scene) -> Scene {
     whole
 }
 
-/// ∫ I dα dβ of a scene that [`whole_source`] gave, in the source's own unit. A spot's is its mean over an orbit.
-fn luminosity(scene: &Scene, source: &Outline) -> Result<f64> {
-    let double = beyond_single(scene, Some(source.extent(scene)))?.is_some();
-    let program = Program::new(scene, Output::Intensity, double)?;
-    let resolution = if source.solid { SOLID_FLUX_RESOLUTION } else { FLUX_RESOLUTION };
-    // Over an orbit, a spot fills its annulus.
-    let quadrature = Quadrature::new(scene, &program, &Outline { spot: None, ..*source }, resolution)?;
-    let rule = quadrature.whole_screen();
-    match &source.spot {
-        Some(spot) => (0..=source.highest_order).map(|order| mean_spot_light(spot, order, &quadrature, &rule)).sum(),
-        None => Ok(trace(&program, &quadrature, &rule).iter().map(|sample| sample.value * sample.weight).sum()),
-    }
-}
-
-/// The light in one order of a spot's image, as a mean over its orbit.
-///
-/// A small spot flares for an instant as it passes behind the black hole, and a mean over some moments would miss
-/// that or overrate it. So the mean is taken along each ray, where it depends only on the crossing's r and g.
-fn mean_spot_light(spot: &Spot, order: u32, quadrature: &Quadrature, rule: &Rule) -> Result<f64> {
-    let radii = trace(&quadrature.probe.program(Output::Radius, order)?, quadrature, rule);
-    let redshifts = trace(&quadrature.probe.program(Output::Redshift, order)?, quadrature, rule);
-    // A ray with no crossing of this order reports 0 for both.
-    let crossings = radii.iter().zip(redshifts).filter(|(radius, _)| radius.value > 0.0);
-    Ok(crossings.map(|(radius, redshift)| spot.mean_intensity(radius.value, redshift.value) * radius.weight).sum())
-}
-
 impl Renderer {
-    /// The value of a program's first channel that only the source's bright parts exceed.
-    pub(super) fn bright_level(&self, scene: &Scene, program: &Program) -> Result<f64> {
-        match scene.outline() {
-            _ if scene.is_near() => Ok(near_bright_level(scene, program)),
-            Some(source) => distant_bright_level(scene, program, &source),
-            // The only light is the uniform background's.
-            None => Ok(program.uniforms.gain),
-        }
+    /// The first channel of `program` at the `nodes` of a quadrature, each weighted by its area.
+    fn weighted(&self, program: &Program, quadrature: &Quadrature, nodes: &Nodes) -> Result<Vec<Weighted>> {
+        let program = program.in_precision(quadrature.double);
+        let values = self.map_points(&program, &nodes.points, |mut planes| planes.swap_remove(0))?;
+        Ok(values
+            .into_iter()
+            .zip(&nodes.areas)
+            .map(|(value, &weight)| Weighted { value: value.into(), weight })
+            .collect())
     }
 
-    /// The source's [`luminosity`], which is kept from one scene to the next while the source stays the same.
+    /// The value of a program's first channel that only the source's bright parts exceed. `known` is the scene's
+    /// quadrature at any resolution, if there is one yet.
+    pub(super) fn bright_level(&self, scene: &Scene, program: &Program, known: Option<&Quadrature>) -> Result<f64> {
+        let Some(source) = scene.outline().filter(|_| !scene.is_near()) else {
+            // Without gas, the only light is the uniform background's.
+            return Ok(if scene.is_near() { near_bright_level(scene, program) } else { program.uniforms.gain });
+        };
+        // A distant camera's level is that of the whole source, so that it does not change with the field or the size.
+        let quadrature = match known {
+            Some(quadrature) => quadrature.at(EXPOSURE_RESOLUTION),
+            None => Quadrature::new(scene, program, &source, EXPOSURE_RESOLUTION, &self.caches)?,
+        };
+        let nodes = quadrature.whole_screen().nodes(&quadrature.screen);
+        let samples = self.uncounted().weighted(program, &quadrature, &nodes)?;
+        let by_light =
+            samples.iter().map(|sample| Weighted { value: sample.value, weight: sample.value * sample.weight });
+        let level = exceeded(by_light, BRIGHT_LIGHT);
+        if !source.solid {
+            return Ok(level);
+        }
+        // At high spin a sliver holds most of the light, and exposing for it would leave the rest of the surface black.
+        let inner = samples.into_iter().zip(&nodes.points).filter(|(_, [x, y])| x.hypot(*y) < SOLID_RADIUS);
+        let median = exceeded(inner.map(|(sample, _)| sample), 0.5);
+        Ok(if median > 0.0 { level.min(SOLID_CONTRAST * median) } else { level })
+    }
+
+    /// ∫ I dα dβ of a scene that [`whole_source`] gave, in the source's own unit. A spot's is its mean over an orbit.
+    fn luminosity(&self, scene: &Scene, source: &Outline) -> Result<f64> {
+        let double = beyond_single(scene, Some(source.extent(scene)))?.is_some();
+        let program = self.program_in(double, scene, Purpose::plain(Output::Intensity))?;
+        let resolution = if source.solid { SOLID_FLUX_RESOLUTION } else { FLUX_RESOLUTION };
+        // Over an orbit, a spot fills its annulus.
+        let quadrature =
+            Quadrature::new(scene, &program, &Outline { spot: None, ..*source }, resolution, &self.caches)?;
+        let nodes = || quadrature.whole_screen().nodes(&quadrature.screen);
+        if let Some(spot) = &source.spot {
+            // Its rays need two shaders of their own, which would take a GPU longer to compile than they take to trace.
+            let nodes = nodes();
+            let processor = self.without_gpu();
+            return (0..=source.highest_order)
+                .map(|order| processor.mean_spot_light(spot, order, &quadrature, &nodes))
+                .sum();
+        }
+        let on_processor = || {
+            let samples = self.without_gpu().weighted(&program, &quadrature, &nodes())?;
+            Ok(samples.iter().map(|sample| sample.value * sample.weight).sum())
+        };
+        let Some(gpu) = self.gpu().filter(|_| !quadrature.double) else { return on_processor() };
+        let spokes = Some(Spokes { rule: quadrature.whole_screen(), screen: quadrature.screen });
+        let tile = Tile { program: program.clone(), cover: Cover::Sum, spokes, is_read: true };
+        if tile.fits() { Ok(self.sample_tile(gpu, tile, on_processor)?.planes[0][0].into()) } else { on_processor() }
+    }
+
+    /// The light in one order of a spot's image, as a mean over its orbit.
+    ///
+    /// A small spot flares for an instant as it passes behind the black hole, and a mean over some moments would miss
+    /// that or overrate it. So the mean is taken along each ray, where it depends only on the crossing's r and g.
+    fn mean_spot_light(&self, spot: &Spot, order: u32, quadrature: &Quadrature, nodes: &Nodes) -> Result<f64> {
+        let radii = self.weighted(&quadrature.probe.program(Output::Radius, order)?, quadrature, nodes)?;
+        let redshifts = self.weighted(&quadrature.probe.program(Output::Redshift, order)?, quadrature, nodes)?;
+        // A ray with no crossing of this order reports 0 for both.
+        let crossings = radii.iter().zip(redshifts).filter(|(radius, _)| radius.value > 0.0);
+        Ok(crossings.map(|(radius, redshift)| spot.mean_intensity(radius.value, redshift.value) * radius.weight).sum())
+    }
+
+    /// The source's [luminosity](Self::luminosity), which is kept from one scene to the next while the source stays the
+    /// same.
     fn held_luminosity(&self, scene: &Scene, source: &Outline) -> Result<f64> {
-        self.caches.luminosity.get_or_make(whole_source(scene), |whole| luminosity(whole, source))
+        self.caches.luminosity.get_or_make(whole_source(scene), |whole| self.uncounted().luminosity(whole, source))
     }
 
     /// What turns the source's own intensity into the unit of the scene's image.

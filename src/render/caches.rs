@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
+use super::quadrature::{Logbook, Subject};
 use crate::context::lock;
 use crate::program::Panorama;
 use crate::scene::{Scene, SkyKind};
@@ -39,6 +40,8 @@ pub(super) struct Caches {
     panorama: Last<FileState, Arc<Panorama>>,
     /// The sum of a source's whole light.
     pub luminosity: Last<Scene, f64>,
+    /// The critical curve, and where the source's images lie.
+    pub logbook: Last<Subject, Arc<Logbook>>,
 }
 
 impl Caches {

@@ -1,6 +1,7 @@
 //! The `cpu` and `f64` back ends: the generic kernel on the widest lanes that the processor has.
 
-use super::job::{Job, Pixels, Planes, Statistics};
+use super::device::Backend;
+use super::job::{Job, Pixels, Planes, Statistics, spare_plane};
 use crate::kernel::{self, Kernel, Tally};
 use crate::lanes::{MAX_LANES, Real, with_lanes};
 use crate::program::{MOST_CHANNELS, Program, RECORD_LENGTH};
@@ -8,6 +9,11 @@ use crate::spacetime::{Metric, with_metric};
 
 /// Neighbouring rays take like numbers of steps, so in a grid the lanes cover a block of this many rows, not a line.
 const BLOCK_ROWS: usize = 4;
+
+/// The back end that the processor is when it runs a program.
+pub(super) fn backend(program: &Program) -> Backend {
+    if program.double { Backend::F64 } else { Backend::Cpu }
+}
 
 /// Does a job on this thread.
 pub(super) fn run(program: &Program, job: &Job) -> (Planes, Statistics) {
@@ -31,11 +37,6 @@ fn lane_columns(width: usize) -> [f64; MAX_LANES] {
 /// The row of each lane in such a block.
 fn lane_rows(width: usize) -> [f64; MAX_LANES] {
     std::array::from_fn(|lane| (lane / width) as f64)
-}
-
-/// Planes of zeros for a job. Each is allocated on its own, since a copy would touch all its pages.
-fn blank_planes(program: &Program, job: &Job) -> Planes {
-    (0..program.variant.output.width()).map(|_| vec![0.0; job.count()]).collect()
 }
 
 /// The first points in lanes, with the last repeated to fill them.
@@ -102,7 +103,12 @@ fn shade_job<M: Metric, F: Real>(kernel: &Kernel<M>, program: &Program, job: &Jo
         let across = zero.load(&lane_columns(block_width));
         let up = zero.load(&lane_rows(block_width));
         let pixel = program.uniforms.pixel;
-        let mut planes = blank_planes(program, job);
+        let mut planes: Planes = (0..program.variant.output.width())
+            .map(
+                #[inline(always)]
+                |_| spare_plane(job.count()),
+            )
+            .collect();
         let mut total = Tally::new(zero);
 
         for row in (0..rows).step_by(block_height) {

@@ -1,18 +1,17 @@
 //! What traces the rays: a GPU or the processor, and the fall-back from one to the other.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
-use super::cpu;
-use super::gpu::Gpu;
-use super::job::{Job, Planes, Statistics};
-use super::precision::beyond_single;
-use crate::program::{Program, Purpose};
-use crate::{Context, Result, Scene, lanes};
+use super::gpu::{Found, Gpu, candidates};
+use super::work::REPAYING_WORK;
+use crate::{Context, Error, Result, lanes};
 
 named_enum! {
     /// What traces the rays.
     pub enum Backend {
-        /// A hardware GPU, or else the processor, in `f64` where a scene is beyond `f32`.
+        /// A hardware GPU for a job that is large enough to repay its start, or else the processor, in `f64` where a
+        /// scene is beyond `f32`.
         #[default]
         Auto = "auto",
         /// The shader, on the best adapter, a software one too.
@@ -33,90 +32,119 @@ pub fn vector_instructions() -> &'static str {
     lanes::instructions()
 }
 
+/// An adapter, and what has become of it.
+struct Seat {
+    /// What to open. There is nothing if it was open from the start.
+    found: Option<Found>,
+    gpu: OnceLock<Result<Arc<Gpu>>>,
+    /// Whether `auto` has given it up.
+    has_failed: AtomicBool,
+}
+
 /// A back end that has been set up.
 pub(super) struct Device {
     /// The back end that was asked for.
     pub backend: Backend,
-    gpu: Option<Gpu>,
-    /// Whether `auto` has given up on the GPU.
-    has_fallen_back: AtomicBool,
+    /// The adapters that it may use, the best first, or why there are none. `auto` looks for them when it first needs one.
+    seats: OnceLock<Result<Vec<Seat>>>,
+    /// The least work that goes to a GPU.
+    least_work: f64,
+}
+
+impl Seat {
+    fn unopened(found: Found) -> Self {
+        Self { found: Some(found), gpu: OnceLock::new(), has_failed: AtomicBool::new(false) }
+    }
+
+    fn open(&self, context: &Context) -> &Result<Arc<Gpu>> {
+        self.gpu.get_or_init(|| {
+            let found = self.found.as_ref().ok_or_else(|| Error::Device("there is no adapter to open".into()))?;
+            found.caveat().into_iter().for_each(|caveat| context.note(caveat));
+            Gpu::open(found).map(Arc::new)
+        })
+    }
 }
 
 impl Device {
-    pub fn new(backend: Backend, gpu: Option<Gpu>) -> Self {
-        Self { backend, gpu, has_fallen_back: AtomicBool::new(false) }
+    /// The back end, with nothing opened yet.
+    pub fn new(backend: Backend) -> Self {
+        let least_work = match backend {
+            Backend::Auto => REPAYING_WORK,
+            Backend::Gpu => 0.0,
+            Backend::Cpu | Backend::F64 => f64::INFINITY,
+        };
+        Self { backend, seats: OnceLock::new(), least_work }
     }
 
-    /// The GPU, if there is one and it is still in use.
-    pub fn gpu(&self) -> Option<&Gpu> {
-        self.gpu.as_ref().filter(|_| !self.has_fallen_back.load(Ordering::Relaxed))
+    /// The `gpu` back end, on the adapter that `choice` names or numbers, or else on the best one that opens.
+    pub fn on_adapter(choice: Option<&str>, context: &Context) -> Result<Self> {
+        let seats = candidates(choice, false)?.into_iter().map(Seat::unopened).collect();
+        let device = Self { seats: Ok(seats).into(), ..Self::new(Backend::Gpu) };
+        device.best(context)?;
+        Ok(device)
     }
 
-    pub fn is_software_gpu(&self) -> bool {
-        self.gpu().is_some_and(|gpu| !gpu.adapter.hardware)
+    /// A back end on GPUs that are open already, and so repay any work.
+    #[cfg(any(test, feature = "viewer"))]
+    pub fn on_open(backend: Backend, gpus: Vec<Result<Gpu>>) -> Self {
+        let seat =
+            |gpu: Result<Gpu>| Seat { found: None, gpu: gpu.map(Arc::new).into(), has_failed: AtomicBool::new(false) };
+        let least_work = if gpus.is_empty() { f64::INFINITY } else { 0.0 };
+        Self { backend, seats: Ok(gpus.into_iter().map(seat).collect()).into(), least_work }
     }
 
-    /// The back end that really traces rays, in `f64` if `double`. It is never `auto`.
-    pub fn in_use(&self, double: bool) -> Backend {
-        match self.gpu() {
-            _ if double => Backend::F64,
-            Some(_) => Backend::Gpu,
-            None => Backend::Cpu,
+    /// The best GPU that opens and has not failed.
+    fn best(&self, context: &Context) -> Result<&Arc<Gpu>> {
+        let look = || Ok(candidates(None, true)?.into_iter().map(Seat::unopened).collect());
+        let seats = self.seats.get_or_init(look).as_ref().map_err(Error::again)?;
+        let mut failure: Option<&Error> = None;
+        for seat in seats.iter().filter(|seat| !seat.has_failed.load(Ordering::Relaxed)) {
+            if let Some(failure) = failure {
+                context.note(format_args!("{failure}, so the next adapter is tried"));
+            }
+            match seat.open(context) {
+                Ok(gpu) => return Ok(gpu),
+                Err(error) => failure = Some(error),
+            }
         }
+        Err(failure.map_or_else(|| Error::Device("no GPU is left".into()), Error::again))
+    }
+
+    /// The GPU for a job of so much [work](super::work), unless that is for the processor.
+    pub fn gpu_for(&self, work: f64, context: &Context) -> Option<&Arc<Gpu>> {
+        if work < self.least_work {
+            return None;
+        }
+        self.best(context).inspect_err(|cause| context.note(format_args!("{cause}, so the CPU renders"))).ok()
+    }
+
+    /// The GPU that is open and in use, if any.
+    pub fn open_gpu(&self) -> Option<&Arc<Gpu>> {
+        let seats = self.seats.get()?.as_ref().ok()?;
+        seats
+            .iter()
+            .filter(|seat| !seat.has_failed.load(Ordering::Relaxed))
+            .find_map(|seat| seat.gpu.get()?.as_ref().ok())
+    }
+
+    /// Stops using a GPU that has failed.
+    pub fn give_up(&self, gpu: &Arc<Gpu>) {
+        let is_it =
+            |seat: &&Seat| seat.gpu.get().is_some_and(|open| open.as_ref().is_ok_and(|open| Arc::ptr_eq(open, gpu)));
+        let seats = self.seats.get().into_iter().flatten().flatten();
+        seats.filter(is_it).for_each(|seat| seat.has_failed.store(true, Ordering::Relaxed));
     }
 
     /// What `used` runs on, in words.
     pub fn describe(&self, used: Backend) -> String {
         let threads = rayon::current_num_threads();
         let threads = format!("{threads} thread{}", if threads == 1 { "" } else { "s" });
-        match (used, &self.gpu) {
-            (Backend::Gpu, Some(Gpu { adapter, .. })) if adapter.hardware => format!("GPU {}", adapter.name),
-            (Backend::Gpu, Some(Gpu { adapter, .. })) => format!("software adapter {}", adapter.name),
+        match (used, self.open_gpu().map(|gpu| &gpu.adapter)) {
+            (Backend::Gpu, Some(adapter)) if adapter.hardware => format!("GPU {}", adapter.name),
+            (Backend::Gpu, Some(adapter)) => format!("software adapter {}", adapter.name),
+            (Backend::Gpu, None) => "a GPU that has since failed".into(),
             (Backend::F64, _) => format!("CPU (f64, {threads})"),
             _ => format!("CPU ({}, {threads})", lanes::instructions()),
         }
     }
-
-    /// The program of a valid scene, in the precision that the back end and the scene call for. Its rays lie within
-    /// `reach` of a distant camera's centre, or else within the picture.
-    pub fn program(&self, scene: &Scene, purpose: Purpose, reach: Option<f64>, context: &Context) -> Result<Program> {
-        let beyond = beyond_single(scene, reach)?;
-        let double = self.backend == Backend::F64 || (self.backend == Backend::Auto && beyond.is_some());
-        match (beyond, self.backend) {
-            (Some(cause), Backend::Auto) => context.note(format_args!("{cause}, so f64 renders")),
-            (Some(cause), Backend::Gpu | Backend::Cpu) => {
-                context.warn(format_args!("{cause}; the f64 back end is exact there"));
-            }
-            (Some(_), Backend::F64) | (None, _) => {}
-        }
-        let most_steps = (!double && self.is_software_gpu()).then_some(SOFTWARE_STEPS);
-        Program::for_purpose(scene, Purpose { double, most_steps, ..purpose })
-    }
-
-    /// Does a job on the GPU. It gives `None` if the job is for the processor, or if `auto` has just given the GPU up.
-    pub fn try_gpu(&self, program: &Program, job: &Job, context: &Context) -> Result<Option<(Planes, Statistics)>> {
-        let Some(gpu) = self.gpu().filter(|_| !program.double) else { return Ok(None) };
-        // A scene may really be too bright for `f32`. It is the GPU's fault only if the processor gets finite numbers.
-        let checked = gpu.run(program, job).and_then(|(planes, statistics)| {
-            if are_finite(&planes) || !are_finite(&cpu::run(program, job).0) {
-                Ok((planes, statistics))
-            } else {
-                Err(gpu.failure("it gave a NaN or an infinity where the CPU gives none"))
-            }
-        });
-        match checked {
-            Err(error) if self.backend == Backend::Auto => {
-                if !self.has_fallen_back.swap(true, Ordering::Relaxed) {
-                    context.note(format_args!("{error}; the CPU renders the rest"));
-                }
-                Ok(None)
-            }
-            outcome => outcome.map(Some),
-        }
-    }
-}
-
-pub(super) fn are_finite(planes: &Planes) -> bool {
-    // Unlike `all`, a fold has no early exit, so the compiler can vectorise it.
-    planes.iter().all(|plane| plane.iter().fold(true, |finite, value| finite & (value.abs() <= f32::MAX)))
 }

@@ -1,5 +1,6 @@
-//! The unit of work that every back end takes, and what it gives back.
+//! The unit of work that the processor takes, and what every back end gives back.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use crate::scene::Size;
@@ -62,6 +63,31 @@ pub(crate) fn centre(size: Size, column: usize, row: usize) -> [f64; 2] {
 
 /// For each [channel](crate::program::Output::channels) in turn, its value in each pixel.
 pub(crate) type Planes = Vec<Vec<f32>>;
+
+thread_local! {
+    /// Planes that this thread has finished with. Fresh memory costs a fault on each page, which is as slow as a ray.
+    static SPARES: RefCell<Planes> = const { RefCell::new(Vec::new()) };
+}
+
+/// A plane of this length, which holds any numbers.
+pub(super) fn spare_plane(length: usize) -> Vec<f32> {
+    let is_fitting = |plane: &Vec<f32>| (length..=4 * length).contains(&plane.capacity());
+    let spare = SPARES.with_borrow_mut(|spares| spares.iter().position(is_fitting).map(|place| spares.remove(place)));
+    let Some(mut plane) = spare else { return vec![0.0; length] };
+    plane.resize(length, 0.0);
+    plane
+}
+
+/// Keeps some planes for this thread's next jobs.
+pub(super) fn recycle(planes: impl IntoIterator<Item = Vec<f32>>) {
+    /// A thread keeps the last so many planes that are no longer than this.
+    const MOST_SPARES: usize = 12;
+    const LONGEST: usize = 1 << 18;
+    SPARES.with_borrow_mut(|spares| {
+        spares.extend(planes.into_iter().filter(|plane| (1..=LONGEST).contains(&plane.capacity())));
+        spares.drain(..spares.len().saturating_sub(MOST_SPARES));
+    });
+}
 
 /// The work that rays took, and their error.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]

@@ -1,22 +1,13 @@
 //! The one way to render: a batch of requests, each for one scene, and a context.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::paint::Painter;
 use super::renderer::Renderer;
+use super::work::{work_a_ray, work_of};
 use super::write::{Destination, Writer};
-use crate::context::lock;
-use crate::scene::Size;
+use crate::scene::{Product, Size};
 use crate::{Context, Error, Image, Picture, Result, Scene};
-
-/// The pixels that the scenes of a batch should have in all. It bounds the memory that their results take.
-const BATCH_PIXELS: usize = 1 << 21;
-/// A batch has up to this many scenes for each thread, so that few threads are idle while its last ones are finished.
-const SCENES_A_THREAD: usize = 8;
-/// A scene with more pixels than this keeps every core busy alone, and several at once would only take more memory.
-const LARGE_SCENE: usize = 1 << 20;
 
 /// A scene, and what is wanted of it.
 #[derive(Clone, Debug)]
@@ -26,8 +17,6 @@ pub struct Request<'a> {
     wants_picture: bool,
     points: Option<&'a [[f64; 2]]>,
     files: Vec<PathBuf>,
-    /// Whether the caller has made sure that the scene is valid, and has passed on its warnings.
-    is_vetted: bool,
 }
 
 /// What was made for one [`Request`]. Each part is there if it was asked for.
@@ -45,7 +34,7 @@ pub struct Rendering {
 impl<'a> Request<'a> {
     /// A request for nothing yet.
     pub fn new(scene: &'a Scene) -> Self {
-        Self { scene, wants_image: false, wants_picture: false, points: None, files: Vec::new(), is_vetted: false }
+        Self { scene, wants_image: false, wants_picture: false, points: None, files: Vec::new() }
     }
 
     /// Asks for the scene's quantity in each pixel, in its units and blurred by its beam and scattering.
@@ -74,16 +63,22 @@ impl<'a> Request<'a> {
         Self { files: paths.iter().map(|path| path.as_ref().to_owned()).collect(), ..self }
     }
 
-    /// Skips the checks of the scene, which would take a fit longer than its few rays do.
-    pub(crate) fn vetted(self) -> Self {
-        Self { is_vetted: true, ..self }
-    }
-
     /// The pixels that it takes memory for.
     fn pixels(&self) -> usize {
         let has_pixels = self.wants_image || self.wants_picture || !self.files.is_empty();
         let Size { width, height } = self.scene.image.size;
         if has_pixels { width.saturating_mul(height) } else { 0 }
+    }
+
+    /// Roughly the [work](super::work) that it takes.
+    fn work(&self) -> f64 {
+        let products = Renderer::products_of(&Vec::from_iter(
+            self.files.iter().filter_map(|path| Some(path.extension()?.to_str()?.to_lowercase())),
+        ));
+        let is_painted = self.wants_picture
+            || products.iter().any(|product| matches!(product, Product::Picture | Product::LinearLight));
+        let points = self.points.map_or(0.0, |points| points.len() as f64 * work_a_ray(self.scene, false));
+        points + if self.pixels() > 0 { work_of(self.scene, is_painted) } else { 0.0 }
     }
 }
 
@@ -97,8 +92,8 @@ impl Rendering {
 impl Renderer {
     /// Renders a batch of scenes, and gives the outcome of each in order. One that fails does not stop the others.
     ///
-    /// `context` gets the remarks and the progress, and can cancel the call. A scene's result is the same in any batch
-    /// and on any number of threads.
+    /// `context` gets the remarks and the progress, and can cancel the call. A scene's result is the same on any
+    /// number of threads, and on one device it is the same in any batch. `auto` chooses one device for the whole batch.
     ///
     /// ```
     /// use gullstrand::render::Request;
@@ -115,40 +110,10 @@ impl Renderer {
     /// # Ok::<(), gullstrand::Error>(())
     /// ```
     pub fn render(&self, requests: &[Request], context: &Context) -> Vec<Result<Rendering>> {
-        // One scene reports its progress band by band, and several report theirs scene by scene.
-        if let [request] = requests {
-            return vec![self.reporting_to(context.clone()).watching_rays(|renderer| renderer.answer(request))];
-        }
-        let renderer = self.reporting_to(context.without_progress());
-        let answers = Mutex::new(Vec::with_capacity(requests.len()));
-        let next = AtomicUsize::new(0);
-        let work = || {
-            let places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            for place in places.take_while(|place| *place < requests.len()) {
-                let answer = renderer.watching_rays(|renderer| renderer.answer(&requests[place]));
-                let mut answers = lock(&answers);
-                answers.push((place, answer));
-                context.report_progress(answers.len() as f64 / requests.len() as f64);
-            }
-        };
-        // These are threads of their own. In rayon's pool, a scene that waited for its bands would take up another
-        // scene meanwhile, and so on until all of them were in memory.
-        let are_small = requests.iter().all(|request| request.pixels() <= LARGE_SCENE);
-        let workers = if are_small { rayon::current_num_threads().min(requests.len()) } else { 1 };
-        std::thread::scope(|scope| {
-            for _ in 1..workers {
-                scope.spawn(work);
-            }
-            work();
-        });
-        let mut answers = std::mem::take(&mut *lock(&answers));
-        answers.sort_by_key(|(place, _)| *place);
-        answers.into_iter().map(|(_, answer)| answer).collect()
-    }
-
-    /// How many scenes of this size to put in one batch, when there are more than memory could hold.
-    pub(crate) fn batch_length(&self, size: Size) -> usize {
-        (BATCH_PIXELS / (size.width * size.height).max(1)).clamp(1, SCENES_A_THREAD * rayon::current_num_threads())
+        let scenes: Vec<_> = requests.iter().map(|request| request.scene).collect();
+        let pixels = requests.iter().map(Request::pixels).max().unwrap_or(0);
+        let renderer = self.reporting_to(context.clone()).for_job(requests.iter().map(Request::work).sum());
+        renderer.each_scene(&scenes, pixels, |renderer, place| renderer.answer(&requests[place]))
     }
 
     /// Renders a batch of one, in this renderer's own context.
@@ -159,23 +124,22 @@ impl Renderer {
     fn answer(&self, request: &Request) -> Result<Rendering> {
         self.context().check()?;
         let scene = request.scene;
-        if !request.is_vetted {
-            self.admit(scene)?;
-        }
+        self.admit(scene)?;
         let destinations = Destination::check_all(&request.files, scene)?;
-        if request.wants_picture || destinations.iter().any(Destination::has_colors) {
+        let has_colors = request.wants_picture || destinations.iter().any(Destination::has_colors);
+        if has_colors {
             // A panorama that cannot be read is refused now, and not after the image has been traced.
             self.panorama(scene)?;
         }
-        let needs_image = request.wants_image
-            || (request.wants_picture && !scene.is_true_color())
-            || Destination::need_whole_image(&destinations, scene)?;
-        let image = needs_image.then(|| self.whole_image(scene)).transpose()?;
-        let picture =
-            request.wants_picture.then(|| Painter::new(self, scene, image.as_ref())?.picture()).transpose()?;
-        Writer::of_scene(self, scene, image.as_ref()).write_all(&destinations)?;
-        let samples = request.points.map(|points| self.values_at(scene, points)).transpose()?;
-        Ok(Rendering { image: image.filter(|_| request.wants_image), picture, samples })
+        let is_painted = has_colors && !scene.is_true_color();
+        let is_read = request.wants_image || Destination::need_whole_image(&destinations, scene, is_painted)?;
+        self.attempt(request.work(), |renderer| {
+            let made = renderer.whole_image(scene, is_read, is_painted)?;
+            let picture = request.wants_picture.then(|| Painter::new(renderer, scene, &made)?.picture()).transpose()?;
+            let samples = request.points.map(|points| renderer.values_at(scene, points)).transpose()?;
+            Writer::of_scene(renderer, scene, &made).write_all(&destinations)?;
+            Ok(Rendering { image: made.image.filter(|_| request.wants_image), picture, samples })
+        })
     }
 
     /// Refuses an invalid scene, and reports what is odd about a valid one.

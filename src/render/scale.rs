@@ -1,6 +1,6 @@
 //! Choosing the colour scale of an image.
 
-use crate::picture::{ColorScale, Colormap, Image, Stretch};
+use crate::picture::{ColorScale, Colormap, Stretch};
 use crate::program::{Output, Values};
 use crate::scene::Scene;
 use crate::unit::short;
@@ -11,11 +11,11 @@ const LOG_RANGE: f64 = 1e-3;
 /// A scale about 1 reaches at least this far to each side, so that round-off is not painted as a shift.
 const LEAST_SHIFT: f64 = 1e-3;
 
-/// The colour scale that a scene gives to its image.
-pub(super) fn color_scale(scene: &Scene, image: &Image) -> Result<ColorScale> {
+/// The colour scale that a scene gives to an image of `data`. Only the least and the greatest of those matter.
+pub(super) fn color_scale(scene: &Scene, data: &[f32]) -> Result<ColorScale> {
     let style = &scene.picture;
     let values = Output::of(scene.image.quantity).results().next().map_or(Values::Amount, |channel| channel.values);
-    let usual = usual_scale(values, image.data(), scene.has_gas());
+    let usual = usual_scale(values, data, scene.has_gas());
     // Only an amount of light can be exposed for longer.
     let stops = if values == Values::Amount { style.exposure } else { 0.0 };
     let max = style.max.unwrap_or(usual.max) / stops.exp2();

@@ -1,21 +1,23 @@
-//! From linear light, or a place on a colour scale, to the codes of a picture.
+//! From linear light, or a place on a colour scale, to the codes of a picture. A GPU does the same in
+//! `shaders/passes/paint.wgsl`.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
-use crate::picture::{ColorScale, linear_from_srgb, srgb_from_linear};
+use crate::picture::{ColorScale, Colormap, linear_from_srgb, srgb_from_linear};
 
 /// The intervals in the table of sRGB codes. With this many, interpolating in it is right to 16 bits.
 const STEPS: usize = 4096;
 
+/// Glare starts where the three colours add up to this, which is a little below pure white.
+pub(super) const GLARE: f32 = 2.5;
+/// The share of the light beyond that which spills into each colour, once the glare has fully set in.
+pub(super) const SPILL: f32 = 0.025;
+/// The light beyond `GLARE` at which it has half set in.
+pub(super) const ONSET: f32 = 30.0;
+
 /// Brings linear red, green and blue within 0 to 1. Light is shown as it is up to half of white, and brighter light
 /// bends smoothly towards white. Glare spills into all three, or a deep red would stay flat however bright it grew.
 pub(super) fn compress([red, green, blue]: [&mut [f32]; 3]) {
-    /// Glare starts where the three colours add up to this, which is a little below pure white.
-    const GLARE: f32 = 2.5;
-    /// The share of the light beyond that which spills into each colour, once the glare has fully set in.
-    const SPILL: f32 = 0.025;
-    /// The light beyond `GLARE` at which it has half set in.
-    const ONSET: f32 = 30.0;
     // This meets the straight line at 0.5 with the same slope, and tends to 1.
     let bent = |light: f32| if light > 0.5 { 1.0 - 0.25 / light } else { light };
     for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
@@ -68,17 +70,22 @@ pub(super) fn encode(lights: &mut [f32], part: usize, bit_depth: u8, row: &mut [
 /// A colour scale as a table of linear light.
 pub(super) struct Palette {
     pub scale: ColorScale,
-    lights: Vec<[f32; 3]>,
+    pub lights: &'static [[f32; 3]],
 }
 
 impl Palette {
     /// The entries, which are far enough apart to be quick to make and close enough to interpolate.
-    const ENTRIES: usize = 1020;
+    pub(super) const ENTRIES: usize = 1020;
 
     pub(super) fn new(scale: ColorScale) -> Self {
+        static TABLES: [OnceLock<Vec<[f32; 3]>>; Colormap::ALL.len()] =
+            [const { OnceLock::new() }; Colormap::ALL.len()];
         let light =
             |k: usize| scale.colormap.color(k as f64 / Self::ENTRIES as f64).map(|code| linear_from_srgb(code) as f32);
-        Self { scale, lights: (0..Self::ENTRIES + 2).map(light).collect() }
+        Self {
+            scale,
+            lights: TABLES[scale.colormap as usize].get_or_init(|| (0..Self::ENTRIES + 2).map(light).collect()),
+        }
     }
 
     /// The linear red, green and blue of `value`. NaN is black.

@@ -3,10 +3,7 @@
 use std::f64::consts::TAU;
 use std::io::{self, Write};
 
-use rayon::prelude::*;
-
-use super::image::{in_kernel_units, reach};
-use super::job::Job;
+use super::points::{in_kernel_units, reach};
 use super::{Renderer, cpu};
 use crate::Result;
 use crate::kernel::{self, Fate, Kernel, Record};
@@ -14,10 +11,8 @@ use crate::program::{Output, Program, Purpose, RECORDED_CROSSINGS};
 use crate::scene::{Length, Projection, Scene};
 use crate::spacetime::{Metric, with_metric};
 
-/// The rays that one thread hands to a GPU at once, which are enough to fill it.
-const GPU_CHUNK: usize = 1 << 17;
-/// The rays that one thread traces itself at once, which are few enough to share the work evenly.
-const CPU_CHUNK: usize = 1 << 10;
+/// A ray that is followed to its end, with its direction and its time, is the work of this many plain ones.
+const RECORD_WORK: f64 = 4.0;
 
 /// Where a ray crosses the equator, in the spacetime's own coordinates: the paper's, or Boyer and Lindquist's.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
@@ -97,7 +92,7 @@ impl Renderer {
     /// angle plays no part. For a near camera, a point's distance from (0, 0) is its angle in degrees from the look
     /// direction, whatever the projection.
     pub fn trace(&self, scene: &Scene, points: &[[f64; 2]]) -> Result<Vec<TracedRay>> {
-        self.watching_rays(|renderer| renderer.follow(scene, points))
+        self.attempt(RECORD_WORK * points.len() as f64, |renderer| renderer.follow(scene, points))
     }
 
     fn follow(&self, scene: &Scene, points: &[[f64; 2]]) -> Result<Vec<TracedRay>> {
@@ -109,23 +104,25 @@ impl Renderer {
         scene.camera.position_angle = 0.0;
         scene.camera.projection = Projection::Fisheye;
         let program = self.program(&scene, Purpose::plain(Output::Record), Some(reach(points)?))?;
-        let parts = points.par_chunks(if self.gpu().is_some() { GPU_CHUNK } else { CPU_CHUNK }).map(|points| {
+        let parts = self.in_parts(&program, points, |points| {
             let scaled = in_kernel_units(&scene, &program, points)?;
-            let (rows, statistics) = match self.try_gpu(&program, &Job::points(&scaled))? {
-                Some((planes, statistics)) => {
-                    let row = |index: usize| std::array::from_fn(|column| f64::from(planes[column][index]));
-                    ((0..points.len()).map(row).collect(), statistics)
-                }
-                None => cpu::record(&program, &scaled),
+            let rows = if self.gpu_of(&program).is_some() {
+                let planes = self.channels_at(&program, &scaled)?;
+                (0..points.len()).map(|index| std::array::from_fn(|column| f64::from(planes[column][index]))).collect()
+            } else {
+                // The processor's rows do not pass through `f32`, so they keep the precision of `f64` rays.
+                self.context().check()?;
+                let (rows, statistics) = cpu::record(&program, &scaled);
+                self.count(cpu::backend(&program), statistics);
+                rows
             };
-            self.count(&program, statistics);
             let ray = |(point, row): (&[f64; 2], _)| {
                 let record = Record::from_columns(row);
                 with_metric!(program.spacetime, metric => TracedRay::from_record(&program, metric, *point, &record))
             };
             Ok(points.iter().zip(&rows).map(ray).collect::<Vec<_>>())
         });
-        Ok(parts.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+        Ok(parts?.into_iter().flatten().collect())
     }
 }
 

@@ -3,11 +3,12 @@
 use std::io::Write;
 use std::path::Path;
 
+use super::image::{Made, described};
 use super::paint::Painter;
 use super::renderer::Renderer;
 use crate::file::{Files, Output};
 use crate::marks::annotate;
-use crate::picture::{self, Image, Picture, PngRows};
+use crate::picture::{self, FitsRows, Image, Picture, PngRows};
 use crate::scene::{Product, Recipe, Size};
 use crate::{Error, Result, Scene};
 
@@ -77,14 +78,14 @@ impl<'a> Destination<'a> {
         matches!(self.format, Format::Png | Format::Jpeg | Format::Exr)
     }
 
-    /// Whether the scene's image must be whole in memory to write these. It need not be for a picture in true colour,
-    /// nor for a lone array with no blur, which is written as it is traced.
-    pub fn need_whole_image(all: &[Self], scene: &Scene) -> Result<bool> {
-        let is_traced_alone = |format: &Format| matches!(format, Format::Png | Format::Jpeg) && scene.is_true_color();
-        let from_image: Vec<_> = all.iter().map(|one| one.format).filter(|format| !is_traced_alone(format)).collect();
-        Ok(match from_image[..] {
+    /// Whether the scene's image must be whole on the host to write these. It need not be for pictures, nor for a lone
+    /// array with no blur, which is written as it is traced. `is_painted` says whether a colour scale needs it too.
+    pub fn need_whole_image(all: &[Self], scene: &Scene, is_painted: bool) -> Result<bool> {
+        let has_values = |format: &Format| !matches!(format, Format::Png | Format::Jpeg);
+        let arrays: Vec<_> = all.iter().map(|one| one.format).filter(has_values).collect();
+        Ok(match arrays[..] {
             [] => false,
-            [Format::Npy] => scene.blur()?.is_some(),
+            [Format::Npy | Format::Fits] => is_painted || scene.blur()?.is_some(),
             _ => true,
         })
     }
@@ -119,8 +120,8 @@ impl Renderer {
         let destinations = Destination::check_all(paths, look)?;
         recipe.review([look], &products, self.context());
         retouched.warn_of_second_blur("the image", self.context())?;
-        let image = retouched.blurred(self.context())?;
-        let writer = Writer { renderer: self, scene: look, image: Some(&image), stores_scene: false };
+        let made = Made { image: Some(retouched.blurred(self.context())?), resident: None };
+        let writer = Writer { renderer: self, scene: look, made: &made, stores_scene: false };
         writer.write_all(&destinations).map(|()| look.image.size)
     }
 }
@@ -130,14 +131,14 @@ pub(super) struct Writer<'a> {
     renderer: &'a Renderer,
     scene: &'a Scene,
     /// The scene's image, if the destinations [need](Destination::need_whole_image) it.
-    image: Option<&'a Image>,
+    made: &'a Made,
     /// Whether the files carry the scene. One that only stands in for a finished image would not make it again.
     stores_scene: bool,
 }
 
 impl<'a> Writer<'a> {
-    pub fn of_scene(renderer: &'a Renderer, scene: &'a Scene, image: Option<&'a Image>) -> Self {
-        Self { renderer, scene, image, stores_scene: true }
+    pub fn of_scene(renderer: &'a Renderer, scene: &'a Scene, made: &'a Made) -> Self {
+        Self { renderer, scene, made, stores_scene: true }
     }
 
     pub fn write_all(&self, destinations: &[Destination]) -> Result<()> {
@@ -157,18 +158,14 @@ impl<'a> Writer<'a> {
         Output::commit_all(outputs)
     }
 
-    fn painter(&self) -> Result<Painter<'_>> {
-        Painter::new(self.renderer, self.scene, self.image)
-    }
-
     fn whole_image(&self) -> Result<&Image> {
-        self.image.ok_or_else(|| Error::Failed("this format needs the whole image".into()))
+        self.made.image.as_ref().ok_or_else(|| Error::Failed("this format needs the whole image".into()))
     }
 
     fn marked_picture(&self, bit_depth: u8) -> Result<Picture> {
         let mut scene = self.scene.clone();
         scene.picture.bit_depth = bit_depth;
-        let mut picture = Painter::new(self.renderer, &scene, self.image)?.picture()?;
+        let mut picture = Painter::new(self.renderer, &scene, self.made)?.picture()?;
         annotate(&mut picture, &scene).map(|()| picture)
     }
 
@@ -186,7 +183,7 @@ impl<'a> Writer<'a> {
             return picture.write_png(output).map_err(failed);
         }
         // With nothing to draw over it, the picture is compressed band by band and is never whole in memory.
-        let painter = self.painter()?;
+        let painter = Painter::new(self.renderer, self.scene, self.made)?;
         let Size { width, height } = self.scene.image.size;
         let mut png = PngRows::start(output, [width, height], style.bit_depth, stored.as_deref()).map_err(failed)?;
         let mut rows = png.rows().map_err(failed)?;
@@ -199,27 +196,37 @@ impl<'a> Writer<'a> {
     fn write_exr(&self, stored: Option<String>, output: &mut Output) -> Result<()> {
         let image = self.whole_image()?;
         let from_the_top = image.data().rchunks(image.width()).flatten().copied().collect();
-        let mut channels: Vec<_> = ["R", "G", "B"].into_iter().zip(self.painter()?.linear()?).collect();
+        let mut channels: Vec<_> =
+            ["R", "G", "B"].into_iter().zip(Painter::linear(self.renderer, self.scene, self.made)?).collect();
         channels.push((self.scene.image.quantity.name(), from_the_top));
         let written = picture::write_exr(output, [image.width(), image.height()], channels, stored.as_deref());
         written.map_err(|error| Error::write(output.path(), error))
     }
 
     fn write_fits(&self, stored: Option<String>, output: &mut Output) -> Result<()> {
-        let image = self.whole_image()?;
+        let path = output.path().to_owned();
+        let failed = |error| Error::write(&path, error);
+        let Some(image) = &self.made.image else {
+            let mut like = described(self.scene, [1, 1], vec![0.0])?;
+            like.scene = stored;
+            let Size { width, height } = self.scene.image.size;
+            let mut rows = FitsRows::start(output, &like, [width, height]).map_err(failed)?;
+            self.renderer.stream_image(self.scene, |values| rows.add(values).map_err(failed))?;
+            return rows.finish().map_err(failed);
+        };
         // The image is copied only in the rare case that the scene to store is not the one that it carries.
         let changed = (image.scene != stored).then(|| {
             let mut copy = image.clone();
             copy.scene = stored;
             copy
         });
-        changed.as_ref().unwrap_or(image).write_fits(output).map_err(|error| Error::write(output.path(), error))
+        changed.as_ref().unwrap_or(image).write_fits(output).map_err(failed)
     }
 
     fn write_npy(&self, output: &mut Output) -> Result<()> {
         let path = output.path().to_owned();
         let failed = |error| Error::write(&path, error);
-        if let Some(image) = self.image {
+        if let Some(image) = &self.made.image {
             return image.write_npy(output).map_err(failed);
         }
         let Size { width, height } = self.scene.image.size;

@@ -36,13 +36,14 @@ pub(super) struct ZonePixel {
 pub(super) struct Zone(Vec<ZonePixel>);
 
 impl Zone {
-    /// The zone of a scene's picture, whose pixels have the side `pixel` in the kernel's coordinates.
-    pub(super) fn new(scene: &Scene, source: &Outline, quadrature: &Quadrature, pixel: f64) -> Self {
+    /// The zone of a scene's picture, whose pixels have the side `pixel` in the kernel's coordinates. A sky that
+    /// shows has sub-rings of its own, even where the source has none.
+    pub(super) fn new(scene: &Scene, source: &Outline, quadrature: &Quadrature, pixel: f64, shows_sky: bool) -> Self {
         // A sub-ring's half-width is its distance from the critical curve times the source's narrowness. The zone
         // reaches out to where that is wide enough for refinement to resolve.
         let margin = (RESOLVED_BY_REFINEMENT / source.narrowness()).clamp(MARGINS.start, MARGINS.end);
         let mut marker = Marker { quadrature, size: scene.image.size, pixel, margin, pixels: Vec::new() };
-        for sector in &quadrature.sectors {
+        for sector in quadrature.sectors.iter().filter(|sector| shows_sky || !quadrature.is_dark(sector)) {
             marker.mark_line(&|share| quadrature.place(sector.angle(share), 0.0));
             marker.mark_thin_images(sector);
         }
@@ -55,7 +56,7 @@ impl Zone {
         Self(pixels)
     }
 
-    pub(super) fn pixels(&self, rows: &Range<usize>) -> &[ZonePixel] {
+    pub(super) fn within(&self, rows: &Range<usize>) -> &[ZonePixel] {
         let first_in = |row: usize| self.0.partition_point(|pixel| (pixel.row as usize) < row);
         &self.0[first_in(rows.start)..first_in(rows.end)]
     }

@@ -3,15 +3,17 @@
 //! Every file in it appears whole or not at all, and a point's record is written after its images. So the folder is
 //! valid at every moment, and any number of processes may fill it at once.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use super::manifest::{self, MANIFEST};
 use super::measures::{EXTENDED_FLUX, Measures};
 use super::{Data, Sweep};
 use crate::eht::{Dataset, Observation};
 use crate::file::{self, Files, MAX_INPUT_BYTES};
-use crate::{Context, Error, Result};
+use crate::{Context, Error, Picture, Result};
 
 /// The files that [`Folder::gather`] writes: the table, the contact sheet and the map.
 pub(super) const GATHERED: [&str; 3] = ["sweep.csv", "sheet.png", "map.png"];
@@ -23,6 +25,8 @@ const SHELF: usize = 1000;
 pub struct Folder {
     path: PathBuf,
     sweep: Sweep,
+    /// The pictures for the contact sheet that were made with their points, by the points' numbers.
+    pub(super) tiles: Mutex<HashMap<usize, Picture>>,
 }
 
 impl Folder {
@@ -49,7 +53,7 @@ impl Folder {
         {
             return Err(different(path, &difference));
         }
-        let folder = Self { path: path.into(), sweep };
+        let folder = Self { path: path.into(), sweep, tiles: Mutex::default() };
         let _writing = folder.announce_writing();
         for (name, original) in folder.sweep.data.iter().flat_map(|data| &data.files).zip(&originals) {
             let copy = folder.prepare(name)?;
@@ -62,7 +66,7 @@ impl Folder {
 
     /// Opens the sweep that a folder holds.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self { path: path.as_ref().into(), sweep: manifest::read(path.as_ref())? })
+        Ok(Self { path: path.as_ref().into(), sweep: manifest::read(path.as_ref())?, tiles: Mutex::default() })
     }
 
     /// Adds to a job's `files` those that a sweep in the folder `path` would replace. It replaces no others.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::axis::split_number;
 use super::folder::GATHERED;
 use super::{Axis, Folder, measures};
+use crate::context::lock;
 use crate::figure::{Figure, Series, Tile, contact_sheet, survey_map};
 use crate::render::{Rendering, Request};
 use crate::scene::Size;
@@ -46,34 +47,27 @@ impl Folder {
 
     /// The contact sheet: small pictures of evenly spread points.
     fn sheet(&self, renderer: &Renderer) -> Result<Figure> {
-        /// The longer side of a picture, in pixels. A smaller one is left as it is.
-        const TILE_SIDE: usize = 224;
         let sweep = self.sweep();
         let (points, columns) = self.sheet_layout();
-        let shrunk = |point: &usize| {
-            let mut scene = sweep.scene_at(*point)?;
-            let Size { width, height } = scene.image.size;
-            let longer = width.max(height).max(TILE_SIDE);
-            let [width, height] = [width, height].map(|side| (side * TILE_SIDE).div_ceil(longer));
-            scene.image.size = Size { width, height };
-            scene.picture.bit_depth = 8;
-            Ok(scene)
-        };
-        let scenes = points.iter().map(shrunk).collect::<Result<Vec<_>>>()?;
+        let mut pictures = std::mem::take(&mut *lock(&self.tiles));
+        let lacking: Vec<_> = points.iter().copied().filter(|point| !pictures.contains_key(point)).collect();
+        let scenes = lacking.iter().map(|point| Ok(for_sheet(&sweep.scene_at(*point)?))).collect::<Result<Vec<_>>>()?;
         let requests: Vec<_> = scenes.iter().map(|scene| Request::new(scene).picture()).collect();
-        let mut tiles = Vec::new();
         // Each point has made its own remarks, and those about a smaller copy need not hold for it.
-        let renderings = renderer.render(&requests, &renderer.context().unheard());
-        for (point, rendering) in points.into_iter().zip(renderings) {
-            let caption = sweep.keys().zip(sweep.values(point)).map(|(key, value)| setting(key, value)).collect();
-            tiles.push(Tile { picture: Rendering::asked_for(rendering?.picture)?, point, caption });
+        for (point, rendering) in lacking.into_iter().zip(renderer.render(&requests, &renderer.context().unheard())) {
+            pictures.insert(point, Rendering::asked_for(rendering?.picture)?);
         }
+        let tile = |point: usize| {
+            let caption = sweep.keys().zip(sweep.values(point)).map(|(key, value)| setting(key, value)).collect();
+            Some(Tile { picture: pictures.remove(&point)?, point, caption })
+        };
+        let tiles: Vec<_> = points.into_iter().filter_map(tile).collect();
         Ok(contact_sheet(&tiles, columns, sweep.points()))
     }
 
     /// The points on the contact sheet, row by row, and its number of columns. The last axis that varies runs across and
     /// all others run down. A lone axis is wrapped into rows.
-    fn sheet_layout(&self) -> (Vec<usize>, usize) {
+    pub(super) fn sheet_layout(&self) -> (Vec<usize>, usize) {
         /// The most pictures across and down.
         const MOST_A_SIDE: usize = 8;
         /// A lone axis is not wrapped before this many.
@@ -124,6 +118,19 @@ impl Folder {
         let label = measures::label(measure, &sweep.scene_at(0)?);
         Ok(survey_map(&title, &series(&shown[0]), shown.get(1).map(series).as_ref(), &label, &values))
     }
+}
+
+/// The scene of a point's picture on the contact sheet.
+pub(super) fn for_sheet(scene: &Scene) -> Scene {
+    /// The longer side of a picture, in pixels. A smaller one is left as it is.
+    const TILE_SIDE: usize = 224;
+    let mut small = scene.clone();
+    let Size { width, height } = scene.image.size;
+    let longer = width.max(height).max(TILE_SIDE);
+    let [width, height] = [width, height].map(|side| (side * TILE_SIDE).div_ceil(longer));
+    small.image.size = Size { width, height };
+    small.picture.bit_depth = 8;
+    small
 }
 
 /// At most `most` of the numbers below `count`, evenly spread from the first to the last.

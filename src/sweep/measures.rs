@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Sweep;
-use crate::eht::{Model, Observation};
+use crate::eht::{Model, Residuals};
 use crate::error::choices;
 use crate::picture::{Ring, ValueUnit};
 use crate::scene::Quantity;
@@ -92,8 +92,8 @@ fn ring_of(image: &Image, context: &Context) -> Option<Ring> {
 }
 
 /// The χ² of a model.
-pub(super) fn of_fit(model: &Model, observation: &Observation) -> Measures {
-    let chi2 = observation.residuals(model).chi_squared();
+pub(super) fn of_fit(model: &Model, residuals: &Residuals) -> Measures {
+    let chi2 = residuals.chi_squared();
     let values = [chi2.amplitude, chi2.closure_phase, chi2.log_closure_amplitude, chi2.closure];
     named(FIT, values).chain([(EXTENDED_FLUX.into(), model.extended_flux())]).collect()
 }

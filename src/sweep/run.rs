@@ -4,9 +4,11 @@ use std::str::FromStr;
 
 use rayon::prelude::*;
 
+use super::gather::for_sheet;
 use super::{Data, Folder, measures};
+use crate::context::lock;
 use crate::eht::{Dataset, Model, Observation};
-use crate::render::{Rendering, Request};
+use crate::render::{Rendering, Request, work_of};
 use crate::{Error, Renderer, Result, Scene};
 
 /// One of several equal shares of a sweep: every `count`th point, so that slow regions of the grid are spread.
@@ -51,6 +53,8 @@ impl Folder {
     /// with the share of them that is done. The renderer's context can cancel it, and the finished points are kept.
     pub fn run(&self, renderer: &Renderer, part: Part, progress: impl Fn(f64) + Sync) -> Result<usize> {
         let sweep = self.sweep();
+        // The device is chosen for the whole sweep, so that a point does not depend on which run makes it.
+        let renderer = &renderer.for_job(sweep.points() as f64 * work_of(&sweep.scene, !sweep.formats.is_empty()));
         let context = renderer.context();
         let mut missing = Vec::new();
         for point in (part.index..sweep.points()).step_by(part.count) {
@@ -64,11 +68,13 @@ impl Folder {
         // Where the size varies, any point may be a large one.
         let varies_size = sweep.keys().any(|key| key == "image.size");
         let batch_length = if varies_size { 1 } else { renderer.batch_length(sweep.scene.image.size) };
+        // Only a run of the whole sweep goes on to make its contact sheet.
+        let on_sheet = if part == Part::WHOLE { self.sheet_layout().0 } else { Vec::new() };
         let mut rendered = 0;
         for (index, batch) in missing.chunks(batch_length).enumerate() {
             // Another process that works on the same folder may have done some by now.
             let points: Vec<_> = batch.iter().copied().filter(|point| self.measures(*point).is_none()).collect();
-            self.run_batch(renderer, &points, evidence.as_ref())?;
+            self.run_batch(renderer, &points, &on_sheet, evidence.as_ref())?;
             rendered += points.len();
             progress((index * batch_length + batch.len()) as f64 / missing.len() as f64);
         }
@@ -82,16 +88,31 @@ impl Folder {
     }
 
     /// Renders `points` to their files, and then measures and records each. One that fails does not undo the others.
-    fn run_batch(&self, renderer: &Renderer, points: &[usize], evidence: Option<&Evidence>) -> Result<()> {
+    /// The pictures of those that are `on_sheet` are kept for it, if they are of its size.
+    fn run_batch(
+        &self,
+        renderer: &Renderer,
+        points: &[usize],
+        on_sheet: &[usize],
+        evidence: Option<&Evidence>,
+    ) -> Result<()> {
         let scenes = points.iter().map(|point| self.sweep().scene_at(*point)).collect::<Result<Vec<_>>>()?;
         let mut requests = Vec::new();
         for (point, scene) in points.iter().zip(&scenes) {
             let paths = self.image_names(*point).map(|name| self.prepare(name)).collect::<Result<Vec<_>>>()?;
-            requests.push(Request::new(scene).image().files(&paths));
+            let request = Request::new(scene).image().files(&paths);
+            requests.push(if on_sheet.contains(point) && for_sheet(scene) == *scene {
+                request.picture()
+            } else {
+                request
+            });
         }
         let renderings = renderer.render(&requests, renderer.context());
         let finish = |((point, scene), rendering): ((&usize, &Scene), Result<Rendering>)| {
-            let measures = rendering.and_then(|rendering| measure(scene, rendering, evidence, renderer));
+            let measures = rendering.and_then(|mut rendering| {
+                lock(&self.tiles).extend(rendering.picture.take().map(|picture| (*point, picture)));
+                measure(scene, rendering, evidence, renderer)
+            });
             self.record(*point, &measures.map_err(|error| self.at_point(*point, error))?)
         };
         let outcomes: Vec<_> = points.par_iter().zip(&scenes).zip(renderings).with_max_len(1).map(finish).collect();
@@ -123,7 +144,7 @@ fn measure(
         let is_blurred = scene.blur()?.is_some();
         let model = if is_blurred { Model::from_scene(scene, renderer) } else { Model::from_image(image) }?;
         model.warnings(datasets).iter().for_each(|warning| context.warn(warning));
-        measures.extend(measures::of_fit(&model, observation));
+        measures.extend(measures::of_fit(&model, &observation.residuals_on(&model, renderer)?));
     }
     Ok(measures)
 }

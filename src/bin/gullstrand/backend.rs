@@ -9,7 +9,7 @@ use crate::console;
 #[derive(clap::Args, Clone, Default)]
 #[command(about = None, long_about = None)]
 pub struct BackendFlags {
-    /// auto (a hardware GPU, or else cpu), gpu, cpu (threads and SIMD) or f64 (slow and exact)
+    /// auto (a hardware GPU for a large job, or else cpu), gpu, cpu (threads and SIMD) or f64 (slow and exact)
     #[arg(long, value_name = "NAME", help_heading = "Device")]
     pub backend: Option<String>,
     /// The adapter that gpu uses: its number in `gullstrand devices`, or part of its name

@@ -32,5 +32,8 @@ pub fn run(args: Args) -> Result<()> {
         console::print("gpu    none: no Vulkan, Metal or DirectX 12 driver offers an adapter")?;
     }
     console::print(format_args!("cpu    {}", processor.take_report().device))?;
-    console::print(format_args!("auto uses {auto}"))
+    console::print(format_args!(
+        "auto uses {auto}{}",
+        if auto == Backend::Gpu { " for large jobs, and cpu for small ones" } else { "" }
+    ))
 }

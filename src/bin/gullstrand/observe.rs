@@ -133,7 +133,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     let synthetic = writes_data.then(|| datasets[0].clone());
     let synthetic = synthetic.map(|dataset| if has_data { dataset.simulated(&model, seed) } else { dataset });
-    let residuals = args.data.observation(datasets)?.residuals(&model);
+    let residuals = args.data.observation(datasets)?.residuals_on(&model, &renderer)?;
     let answer = Answer {
         data: &residuals.datasets,
         noise: args.data.noise,

@@ -44,7 +44,7 @@ pub(super) fn descend(landscape: &Landscape, start: &[f64], effort: Effort) -> V
         offset: DVector::zeros(start.len()),
         residuals: None,
     };
-    descent.residuals = descent.residuals_at(&descent.offset);
+    descent.update_residuals();
     let method = LevenbergMarquardt::new()
         .with_patience(effort.patience)
         .with_ftol(effort.tolerance)
@@ -83,9 +83,19 @@ impl Descent<'_> {
         self.landscape.problem.axes.iter().zip(&angles).map(|(axis, &angle)| place_of(axis, angle)).collect()
     }
 
-    fn residuals_at(&self, offset: &DVector<f64>) -> Option<DVector<f64>> {
-        let residuals = DVector::from_vec(self.landscape.residuals(&self.point_at(offset))?);
-        Some(if self.is_softened { residuals.map(|residual| KNEE * (residual / KNEE).asinh()) } else { residuals })
+    /// The residuals at each of some offsets, unless the scene at any of them has no light.
+    fn residuals_at(&self, offsets: &[DVector<f64>]) -> Option<Vec<DVector<f64>>> {
+        let points: Vec<_> = offsets.iter().map(|offset| self.point_at(offset)).collect();
+        let soften = |residual: f64| if self.is_softened { KNEE * (residual / KNEE).asinh() } else { residual };
+        self.landscape
+            .residuals(&points)
+            .into_iter()
+            .map(|residuals| Some(DVector::from_vec(residuals?).map(soften)))
+            .collect()
+    }
+
+    fn update_residuals(&mut self) {
+        self.residuals = self.residuals_at(std::slice::from_ref(&self.offset)).and_then(|mut all| all.pop());
     }
 }
 
@@ -96,7 +106,7 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Descent<'_> {
 
     fn set_params(&mut self, offset: &DVector<f64>) {
         self.offset.copy_from(offset);
-        self.residuals = self.residuals_at(offset);
+        self.update_residuals();
     }
 
     fn params(&self) -> DVector<f64> {
@@ -109,12 +119,13 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Descent<'_> {
 
     fn jacobian(&self) -> Option<DMatrix<f64>> {
         let here = self.residuals.as_ref()?;
-        let slope = |axis: usize| {
+        let nudged = |axis: usize| {
             let mut offset = self.offset.clone();
             offset[axis] += DIFFERENCE_STEP;
-            Some((self.residuals_at(&offset)? - here) / DIFFERENCE_STEP)
+            offset
         };
-        let slopes: Vec<_> = (0..self.offset.len()).map(slope).collect::<Option<_>>()?;
+        let beside = self.residuals_at(&Vec::from_iter((0..self.offset.len()).map(nudged)))?;
+        let slopes: Vec<_> = beside.into_iter().map(|there| (there - here) / DIFFERENCE_STEP).collect();
         Some(DMatrix::from_columns(&slopes))
     }
 }

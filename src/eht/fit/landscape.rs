@@ -3,15 +3,15 @@
 use num_complex::Complex64;
 
 use super::problem::Problem;
-use super::spokes::{Light, Spokes};
 use crate::eht::model::as_seen;
-use crate::{Renderer, Result};
+use crate::render::fan::{Fan, Light};
+use crate::{Renderer, Result, Scene};
 
 /// A [`Problem`] with a choice of rays. Fewer rays are quicker, but they shift the minima a little.
 pub(super) struct Landscape<'a> {
     pub problem: &'a Problem<'a>,
-    renderer: &'a Renderer,
-    spokes: Spokes,
+    pub renderer: &'a Renderer,
+    fan: Fan,
     /// What is added to the rays' visibility on each baseline. It is 0 until they are [corrected](Self::corrected).
     correction: Vec<Complex64>,
 }
@@ -20,7 +20,7 @@ impl<'a> Landscape<'a> {
     /// The landscape whose rays in each direction are in proportion to `fineness`.
     pub fn new(problem: &'a Problem, renderer: &'a Renderer, fineness: f64) -> Self {
         let correction = vec![Complex64::ZERO; problem.baselines.len()];
-        Self { problem, renderer, spokes: problem.spokes(fineness), correction }
+        Self { problem, renderer, fan: problem.fan(fineness), correction }
     }
 
     /// The same problem with other rays, and no correction.
@@ -37,29 +37,42 @@ impl<'a> Landscape<'a> {
 
     /// The light of the scene at `point`, without the correction.
     pub fn light(&self, point: &[f64]) -> Result<Light> {
-        self.spokes.light(&self.problem.scene_at(point), self.renderer)
+        Ok(self.renderer.lights(&self.fan, &[self.problem.scene_at(point)])?.swap_remove(0))
     }
 
-    /// The closure residuals, or `None` where the scene has no light.
-    pub fn residuals(&self, point: &[f64]) -> Option<Vec<f64>> {
-        // Once the fit is cancelled every point is dark, so each descent and chain runs quickly to its end.
-        self.renderer.context().check().ok()?;
+    /// The closure residuals at each of some points, which go to the device together. A scene with no light has none.
+    pub fn residuals(&self, points: &[Vec<f64>]) -> Vec<Option<Vec<f64>>> {
         let problem = self.problem;
-        let scene = problem.scene_at(point);
+        let scenes: Vec<_> = points.iter().map(|point| problem.scene_at(point)).collect();
+        match problem.check_running().and_then(|()| self.renderer.lights(&self.fan, &scenes)) {
+            Ok(lights) => scenes.iter().zip(lights).map(|(scene, light)| self.residuals_of(scene, light)).collect(),
+            // Once the fit has been stopped every point is dark, so each descent and chain runs quickly to its end.
+            Err(error) => {
+                problem.failure.get_or_init(|| error);
+                vec![None; points.len()]
+            }
+        }
+    }
+
+    fn residuals_of(&self, scene: &Scene, Light { mut visibilities, .. }: Light) -> Option<Vec<f64>> {
+        let problem = self.problem;
         // Closure quantities do not depend on the total flux, so a scene that gives none may have 1 Jy.
         let flux = scene.units.flux.unwrap_or(1.0);
-        let mut visibilities = self.spokes.light(&scene, self.renderer).ok()?.visibilities;
         for (row, visibility) in visibilities.iter_mut().enumerate() {
             let bare = (*visibility + self.correction[row]) * flux;
             *visibility = as_seen(bare, problem.baselines[row], problem.scattering[row], scene.units.extended_flux);
         }
-        let residuals = problem.observation.closure_residuals(&visibilities);
+        let residuals = problem.closure_residuals(&visibilities);
         residuals.iter().all(|residual| residual.is_finite()).then_some(residuals)
     }
 
-    /// The sum of the squared residuals. It is infinite where the scene has no light.
+    /// The sum of the squared residuals at each of some points. It is infinite where the scene has no light.
+    pub fn misfits(&self, points: &[Vec<f64>]) -> Vec<f64> {
+        let squared = |residuals: Vec<f64>| residuals.iter().map(|residual| residual * residual).sum();
+        self.residuals(points).into_iter().map(|residuals| residuals.map_or(f64::INFINITY, squared)).collect()
+    }
+
     pub fn misfit(&self, point: &[f64]) -> f64 {
-        let Some(residuals) = self.residuals(point) else { return f64::INFINITY };
-        residuals.iter().map(|residual| residual * residual).sum()
+        self.misfits(&[point.to_vec()])[0]
     }
 }

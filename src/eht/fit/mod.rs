@@ -18,7 +18,6 @@ mod problem;
 mod progress;
 mod sampler;
 mod search;
-mod spokes;
 
 use std::io::Write;
 use std::path::Path;
@@ -49,6 +48,10 @@ const AGREEMENT: f64 = 0.05;
 const DECISIVE_GAP: f64 = 9.0;
 /// A minimum whose misfit is this much above the best is 400 times less likely, so no chain starts from it.
 const NEGLIGIBLE_GAP: f64 = 12.0;
+
+/// The work of one point, in rays of the plainest scene, and roughly the points that the search tries for each start.
+const WORK_A_POINT: f64 = 6000.0;
+const POINTS_A_START: usize = 300;
 
 /// A free parameter's best value.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -88,9 +91,9 @@ impl Fit {
 
     /// Fits the source `rings` of `scene` to the closure phases and log closure amplitudes.
     ///
-    /// The search runs on the processor's threads in the renderer's precision, and the renderer's own device makes the
-    /// image that checks it. Its context can cancel the fit. `progress` is told the share of each stage that is done.
-    /// The same options give the same fit on any number of threads.
+    /// The rays and the visibilities are made on the renderer's device, and its context can cancel the fit. `progress`
+    /// is told the share of each stage that is done. On one device, the same options give the same fit on any number of
+    /// threads.
     pub fn new(
         scene: &Scene,
         observation: &Observation,
@@ -101,12 +104,11 @@ impl Fit {
         options.validate()?;
         let problem = Problem::new(scene, observation, options)?;
         let mut random = ChaCha8Rng::seed_from_u64(options.seed);
-        // Each step has a few thousand rays and waits for the last, so a GPU would only add its delay to every one.
-        let processor = renderer.on_processor();
-        let rough = Landscape::new(&problem, &processor, search::ROUGH);
+        let renderer = &renderer.for_job(WORK_A_POINT * (POINTS_A_START * options.starts + options.steps) as f64);
+        let rough = Landscape::new(&problem, renderer, search::ROUGH);
         let found = search::search(&rough, options.starts, &mut random, &progress);
         let Polished { landscape: fine, minima } = search::polish(&rough, found, &progress);
-        renderer.context().check()?;
+        renderer.context().check().and_then(|()| problem.check_running())?;
         let Some(best) = minima.first() else {
             return Err(Error::input("no scene within the bounds has any light; widen them"));
         };
@@ -126,9 +128,9 @@ impl Fit {
                 Some(sample_posterior(&landscape, &minima, steps, &mut random, &progress))
             }
         };
-        renderer.context().check()?;
+        renderer.context().check().and_then(|()| problem.check_running())?;
         let mut fit = Self {
-            residuals: observation.residuals(&model),
+            residuals: observation.residuals_on(&model, renderer)?,
             scene: best_scene,
             model,
             search_chi_squared: best.misfit / problem.residual_count() as f64,
@@ -238,7 +240,9 @@ fn sample_posterior(
     let variance = (best.misfit / (residual_count - axes.len()) as f64).max(1.0);
     let likely = minima.iter().filter(|minimum| minimum.misfit - best.misfit <= NEGLIGIBLE_GAP * variance);
     let starts: Vec<&[f64]> = likely.map(|minimum| &minimum.point[..]).collect();
-    let log_density = |point: &[f64]| -0.5 * landscape.misfit(point) / variance;
-    let chains = sampler::sample(&log_density, axes, &starts, steps, random, listener);
+    let log_density =
+        |points: &[Vec<f64>]| landscape.misfits(points).iter().map(|misfit| -0.5 * misfit / variance).collect();
+    let chains =
+        sampler::sample(&log_density, landscape.renderer.uses_gpu(0.0), axes, &starts, steps, random, listener);
     Posterior::new(&chains, axes, &best.point, variance.sqrt(), residual_count)
 }

@@ -1,13 +1,18 @@
 //! What a fit is asked: the data, the scene to start from, and the free parameters.
 
+use std::sync::OnceLock;
+
+use num_complex::Complex64;
+
 use super::axis::Axis;
 use super::options::Options;
 use super::parameter::Parameter;
-use super::spokes::Spokes;
 use crate::eht::Observation;
+use crate::eht::closure::QuickTriangle;
 use crate::eht::model::{check_extended_flux, check_scene, scattering_at, size_on_sky};
 use crate::eht::range::within;
 use crate::picture::Beam;
+use crate::render::fan::Fan;
 use crate::scene::{Brightness, Length, Motion, Quantity, Size, SourceKind};
 use crate::{Error, Result, Scene};
 
@@ -22,8 +27,11 @@ pub(super) struct Problem<'a> {
     pub axes: Vec<Axis>,
     /// The (u, v) of each visibility, in wavelengths.
     pub baselines: Vec<[f64; 2]>,
+    triangles: Vec<QuickTriangle>,
     /// The scattering on each of those baselines.
     pub scattering: Vec<Option<Beam>>,
+    /// What has stopped the fit, if anything has. From then on every point is dark.
+    pub failure: OnceLock<Error>,
     /// The scene that gives everything that is not free.
     start: Scene,
     /// Half the field's width and height, in µas.
@@ -55,10 +63,12 @@ impl<'a> Problem<'a> {
         let problem = Self {
             observation,
             baselines: observation.baselines(),
+            triangles: observation.triangles.iter().map(QuickTriangle::new).collect(),
             scattering: observation.frequencies().map(|hertz| scattering_at(scattering, hertz)).collect(),
             half_field: [half_width, half_width * height as f64 / width as f64],
             theta_g_bounds: theta_g_axis.map_or([theta_g; 2], |axis| axis.bounds),
             axes,
+            failure: OnceLock::new(),
             start: scene,
         };
         problem.check_counts()?;
@@ -99,7 +109,7 @@ impl<'a> Problem<'a> {
     fn check_field(&self) -> Result<()> {
         let [least_theta_g, greatest_theta_g] = self.theta_g_bounds;
         let narrowest = NARROWEST_FIELD * greatest_theta_g;
-        let widest_for_baselines = 2.0 * Spokes::MAX_PHASE / Spokes::wavenumber(&self.baselines);
+        let widest_for_baselines = 2.0 * Fan::MAX_PHASE / Fan::wavenumber(&self.baselines);
         let widest = widest_for_baselines.min(WIDEST_FIELD * least_theta_g);
         for half_side in self.half_field {
             let unit = "µas, given the bounds of theta_g and the longest baseline";
@@ -108,9 +118,21 @@ impl<'a> Problem<'a> {
         Ok(())
     }
 
+    /// Fails if the fit has been stopped.
+    pub fn check_running(&self) -> Result<()> {
+        self.failure.get().map_or(Ok(()), |error| Err(error.again()))
+    }
+
     /// The number of closure phases and closure amplitudes.
     pub fn residual_count(&self) -> usize {
         self.observation.triangles.len() + self.observation.quadrangles.len()
+    }
+
+    /// The residual of each closure phase and then of each log closure amplitude, given a model's visibilities.
+    pub fn closure_residuals(&self, model: &[Complex64]) -> Vec<f64> {
+        let amplitudes =
+            self.observation.quadrangles.iter().map(|quadrangle| quadrangle.residual(quadrangle.of(model)));
+        self.triangles.iter().map(|triangle| triangle.residual(model)).chain(amplitudes).collect()
     }
 
     /// The scene whose free parameters are at `point`.
@@ -129,8 +151,8 @@ impl<'a> Problem<'a> {
     }
 
     /// A quadrature for every scene of this fit, whose rays in each direction are in proportion to `fineness`.
-    pub fn spokes(&self, fineness: f64) -> Spokes {
-        Spokes::new(&self.baselines, self.half_field, self.theta_g_bounds, fineness)
+    pub fn fan(&self, fineness: f64) -> Fan {
+        Fan::new(&self.baselines, self.half_field, self.theta_g_bounds, fineness)
     }
 }
 

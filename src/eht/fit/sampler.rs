@@ -29,8 +29,8 @@ const SHORTEST_SHARE: f64 = 0.1;
 /// random power of ten in this range, since the posterior's width is not known.
 const JITTER_EXPONENTS: Range<f64> = -6.0..-3.0;
 
-/// The logarithm of the density at a point, up to a constant.
-type LogDensity<'a> = &'a (dyn Fn(&[f64]) -> f64 + Sync);
+/// The logarithm of the density at each of some points, up to a constant.
+type LogDensity<'a> = &'a (dyn Fn(&[Vec<f64>]) -> Vec<f64> + Sync);
 
 /// Where a chain is.
 #[derive(Clone)]
@@ -46,8 +46,12 @@ struct Chain {
 }
 
 /// The states of each chain after its warm-up. The chains start from `starts` in turn and take `steps` in all.
+///
+/// If they `are_batched`, all chains ask for their densities in one call, as suits a GPU. Otherwise they share the
+/// threads. The states are the same either way.
 pub(super) fn sample(
     log_density: LogDensity,
+    are_batched: bool,
     axes: &[Axis],
     starts: &[&[f64]],
     steps: usize,
@@ -58,7 +62,7 @@ pub(super) fn sample(
     let warm_up = rounds / ROUNDS_A_WARM_UP_ROUND;
     let meter = Meter::start(listener, Stage::Sample, rounds);
     let start = |point: &&[f64]| Chain {
-        state: State { point: point.to_vec(), log_density: log_density(point) },
+        state: State { point: point.to_vec(), log_density: log_density(&[point.to_vec()])[0] },
         random: ChaCha8Rng::seed_from_u64(random.random()),
     };
     let mut chains: Vec<Chain> = starts.iter().cycle().take(CHAINS).map(start).collect();
@@ -68,11 +72,9 @@ pub(super) fn sample(
         // The archive is fixed during a round, so the result does not depend on the threads. The first half of the
         // warm-up is left out of it, since the chains had not yet spread.
         let recent = &archive[CHAINS * (round.min(warm_up) / 2)..];
-        chains.par_iter_mut().for_each(|chain| {
-            for _ in 0..STEPS_A_ROUND {
-                chain.step(log_density, axes, recent);
-            }
-        });
+        chains
+            .par_chunks_mut(if are_batched { CHAINS } else { 1 })
+            .for_each(|chains| run_round(chains, log_density, axes, recent));
         archive.extend(chains.iter().map(|chain| chain.state.clone()));
         meter.advance();
     }
@@ -80,18 +82,40 @@ pub(super) fn sample(
     (0..CHAINS).map(|chain| kept.iter().skip(chain).step_by(CHAINS).cloned().collect()).collect()
 }
 
-impl Chain {
-    /// Takes one step by Metropolis's rule: a proposal is accepted with the ratio of its density to the present one.
-    fn step(&mut self, log_density: LogDensity, axes: &[Axis], archive: &[State]) {
-        let point = self.propose(axes, archive);
-        // The prior is 0 outside the bounds.
-        if !point.iter().all(|place| (0.0..=1.0).contains(place)) {
+/// Takes some chains through one round by Metropolis's rule: a proposal is accepted with the ratio of its density to the
+/// present one.
+fn run_round(chains: &mut [Chain], log_density: LogDensity, axes: &[Axis], archive: &[State]) {
+    let mut steps_left = vec![STEPS_A_ROUND; chains.len()];
+    loop {
+        let proposals = chains.iter_mut().zip(&mut steps_left).filter_map(|(chain, left)| {
+            let point = chain.propose_within_bounds(axes, archive, left)?;
+            Some((chain, point))
+        });
+        let (stepping, points): (Vec<_>, Vec<_>) = proposals.unzip();
+        if points.is_empty() {
             return;
         }
-        let proposal = State { log_density: log_density(&point), point };
-        if self.random.random::<f64>().ln() < proposal.log_density - self.state.log_density {
-            self.state = proposal;
+        let densities = log_density(&points);
+        for ((chain, point), log_density) in stepping.into_iter().zip(points).zip(densities) {
+            if chain.random.random::<f64>().ln() < log_density - chain.state.log_density {
+                chain.state = State { point, log_density };
+            }
         }
+    }
+}
+
+impl Chain {
+    /// The next proposal that lies within the bounds, if there is one in the steps that are `left`. The prior is 0
+    /// outside them, so a proposal there uses up a step and needs no density.
+    fn propose_within_bounds(&mut self, axes: &[Axis], archive: &[State], left: &mut usize) -> Option<Vec<f64>> {
+        while *left > 0 {
+            *left -= 1;
+            let point = self.propose(axes, archive);
+            if point.iter().all(|place| (0.0..=1.0).contains(place)) {
+                return Some(point);
+            }
+        }
+        None
     }
 
     /// The present point, moved along the difference of two states of the `archive`.

@@ -21,11 +21,13 @@ fn shader(program: &Program, bodies: &[&str], input_words: usize) -> String {
     };
     format!(
         "{}
+        @group(0) @binding(0) var<uniform> twin_scene: Uniforms;
         @group(0) @binding(10) var<storage, read> twin_inputs: array<f32>;
         @group(0) @binding(11) var<storage, read_write> twin_results: array<f32>;
         {}{}
         @compute @workgroup_size({COUNT})
         fn compare(@builtin(global_invocation_id) id: vec3u) {{
+            scene = twin_scene;
             // These keep both bindings in the layout, whichever functions are compared.
             twin_results[arrayLength(&twin_results) - 1u] = scene.step + f32(textureNumLevels(pyramid));
             twin_next = id.x * {input_words}u;

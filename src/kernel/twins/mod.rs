@@ -29,8 +29,8 @@ type Lanes = Vector<fearless_simd::Sse2>;
 #[cfg(target_arch = "aarch64")]
 type Lanes = Vector<fearless_simd::Neon>;
 
-/// The entry points, and what they use to move results. The processor has other means for all of that.
-const WITHOUT_TWINS: &str = "main";
+/// The folder of the passes, which place rays and make pixels of them. Whole pictures test those.
+const WITHOUT_TWINS: &str = "passes/";
 
 /// The WGSL functions whose Rust twins have other names or lie in other files, with the text that defines the twin.
 const OTHER_NAMES: [(&str, &str); 4] = [
@@ -57,7 +57,7 @@ fn shader_functions() -> Vec<(String, Vec<String>)> {
             files.push((file, names.collect()));
         }
     }
-    files.retain(|(file, _)| file != WITHOUT_TWINS);
+    files.retain(|(file, _)| !file.starts_with(WITHOUT_TWINS));
     files
 }
 

@@ -6,9 +6,9 @@ use num_complex::Complex64;
 use rustfft::FftPlanner;
 
 /// A Gaussian is cut off at this many standard deviations, where it is 1e-8 of its peak.
-pub(super) const REACH: f64 = 6.0;
+pub(crate) const REACH: f64 = 6.0;
 /// Below this variance, in pixels², samples of a Gaussian no longer have its mean and variance.
-const NARROW: f64 = 2.0 / 3.0;
+pub(crate) const NARROW: f64 = 2.0 / 3.0;
 /// A kernel of up to this many weights is applied directly. A longer one is quicker by FFT.
 const MAX_DIRECT: usize = 128;
 

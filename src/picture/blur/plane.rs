@@ -10,7 +10,7 @@ use super::line::{Kernel, REACH};
 use crate::picture::beam::{Beam, FWHM_SQUARED};
 
 /// From this variance up, in pixels², a Gaussian interpolates between pixels with no error that matters.
-const SMOOTH: f64 = 1.2;
+pub(crate) const SMOOTH: f64 = 1.2;
 /// Slanted lines are copied out this many at a time, which keeps all cores busy without a second copy of the image.
 const BATCH: usize = 256;
 /// A beam this wide, in pixels², leaves nothing that f32 can hold. A wider one would overflow the determinant.
@@ -26,7 +26,7 @@ const SPARE_MARGIN: usize = 4;
 
 /// A covariance in pixels², with x to the right and y up.
 #[derive(Clone, Copy)]
-pub(super) struct Gaussian {
+pub(crate) struct Gaussian {
     xx: f64,
     xy: f64,
     yy: f64,
@@ -36,7 +36,7 @@ pub(super) struct Gaussian {
 
 impl Gaussian {
     /// The covariance of `beam` on pixels of side `pixel`.
-    pub(super) fn new(beam: &Beam, pixel: f64) -> Self {
+    pub(crate) fn new(beam: &Beam, pixel: f64) -> Self {
         let variance = |fwhm: f64| ((fwhm / pixel).powi(2) / FWHM_SQUARED).min(MAX_VARIANCE);
         let major = variance(beam.major);
         let minor = variance(beam.minor);
@@ -50,18 +50,41 @@ impl Gaussian {
         }
     }
 
-    fn transposed(self) -> Self {
+    pub(crate) fn transposed(self) -> Self {
         Self { xx: self.yy, yy: self.xx, ..self }
     }
 
     /// The columns by which the slanted line moves from one row to the next.
-    fn slope(&self) -> f64 {
+    pub(crate) fn slope(&self) -> f64 {
         if self.xy == 0.0 { 0.0 } else { self.xy / self.yy }
     }
 
     /// The variance of the blur along the rows, which is what the slanted blur leaves to be done.
-    fn across(&self) -> f64 {
+    pub(crate) fn across(&self) -> f64 {
         if self.xy == 0.0 { self.xx } else { self.determinant / self.yy }
+    }
+
+    /// The variance of the slanted blur, in rows².
+    pub(crate) fn upward(&self) -> f64 {
+        self.yy
+    }
+
+    /// The variance across the beam's length.
+    pub(crate) fn least_variance(&self) -> f64 {
+        let greatest = 0.5 * (self.xx + self.yy) + (0.5 * (self.xx - self.yy)).hypot(self.xy);
+        if greatest > 0.0 { self.determinant / greatest } else { 0.0 }
+    }
+
+    /// The blur that is left to do on pixels that are `factor` times as wide, after a round one of the variance `done`
+    /// in those.
+    pub(crate) fn shrunk(&self, factor: f64, done: f64) -> Self {
+        let [xx, xy, yy] = [self.xx, self.xy, self.yy].map(|part| part / (factor * factor));
+        Self {
+            xx: xx - done,
+            xy,
+            yy: yy - done,
+            determinant: self.determinant / factor.powi(4) - done * (xx + yy - done),
+        }
     }
 
     /// The margin that a row needs. The blur along it takes light out of the field, and the slanted blur brings back

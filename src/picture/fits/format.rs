@@ -1,6 +1,9 @@
 //! The cards that are our own, on which the reader and the writer must agree.
 
+use std::convert::Infallible;
+
 use crate::file::fits::Header;
+use crate::lanes::{Real, with_lanes};
 use crate::{Error, Image, Result};
 
 /// The card that holds [`VERSION`].
@@ -23,15 +26,53 @@ pub(super) const GRAVITATIONAL_RADIUS: &str = "GM/c^2";
 
 /// A checksum of an image's pixels and their size. Programs that edit an image keep its header, and this tells that
 /// the scene there no longer describes it.
-pub(super) fn fingerprint(image: &Image) -> i64 {
-    let mut checksum = flate2::Crc::new();
-    checksum.update(&(image.pixel as f32).to_be_bytes());
-    // A NaN has many spellings, and so has 0.
-    let bytes = |value: &f32| if value.is_nan() { [u8::MAX; 4] } else { (value + 0.0).to_be_bytes() };
-    for row in image.data().chunks(image.width()) {
-        checksum.update(&row.iter().flat_map(bytes).collect::<Vec<_>>());
+pub(super) struct Fingerprint(flate2::Crc);
+
+impl Fingerprint {
+    /// The fingerprint of no pixels yet, whose side is `pixel`.
+    pub fn new(pixel: f64) -> Self {
+        let mut checksum = flate2::Crc::new();
+        checksum.update(&(pixel as f32).to_be_bytes());
+        Self(checksum)
     }
-    i64::from(checksum.sum())
+
+    pub fn add(&mut self, values: &[f32]) {
+        // A NaN has many spellings, and so has 0.
+        let bits = |value: f32| if value.is_nan() { u32::MAX } else { (value + 0.0).to_bits() };
+        let Ok(()) = big_endian(values, bits, |bytes| {
+            self.0.update(bytes);
+            Ok::<(), Infallible>(())
+        });
+    }
+
+    pub fn value(&self) -> i64 {
+        self.0.sum().into()
+    }
+}
+
+pub(super) fn fingerprint(image: &Image) -> i64 {
+    let mut fingerprint = Fingerprint::new(image.pixel);
+    fingerprint.add(image.data());
+    fingerprint.value()
+}
+
+/// Hands `take` the `bits` of some values with their high bytes first, in pieces that fit in the processor's cache.
+pub(super) fn big_endian<E>(
+    values: &[f32],
+    bits: impl Fn(f32) -> u32,
+    mut take: impl FnMut(&[u8]) -> Result<(), E>,
+) -> Result<(), E> {
+    const PIECE: usize = 1 << 16;
+    let mut words = vec![0; values.len().min(PIECE)];
+    for piece in values.chunks(PIECE) {
+        with_lanes!(false, lanes => vectorized!(lanes, {
+            for (word, &value) in words.iter_mut().zip(piece) {
+                *word = bits(value).to_be();
+            }
+        }));
+        take(bytemuck::cast_slice(&words[..piece.len()]))?;
+    }
+    Ok(())
 }
 
 /// Whether we wrote this header.

@@ -1,8 +1,11 @@
 //! Writing an image as FITS.
 
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 
-use super::format::{FINGERPRINT_KEY, GRAVITATIONAL_RADIUS, SCREEN_AXES, VERSION, VERSION_KEY, VIEW_AXES, fingerprint};
+use super::format::{
+    FINGERPRINT_KEY, Fingerprint, GRAVITATIONAL_RADIUS, SCREEN_AXES, VERSION, VERSION_KEY, VIEW_AXES, big_endian,
+    fingerprint,
+};
 use crate::constants::MICROARCSECONDS_IN_DEGREE;
 use crate::file::fits::{self, Cards};
 use crate::picture::{Image, PixelUnit, ValueUnit};
@@ -25,7 +28,13 @@ impl Image {
     ///
     /// The scene goes in the SCENE card. There, as in OBJECT, whatever is not printable ASCII is escaped as in Python.
     pub fn write_fits(&self, out: &mut impl Write) -> io::Result<()> {
-        let size = [self.width(), self.height()];
+        self.write_header(out, [self.width(), self.height()], fingerprint(self))?;
+        big_endian(self.data(), f32::to_bits, |bytes| out.write_all(bytes))?;
+        fits::pad(out, size_of_val(self.data()))
+    }
+
+    /// Writes the header of an image that is described as this one is, and has this size and `fingerprint`.
+    fn write_header(&self, out: &mut impl Write, size: [usize; 2], fingerprint: i64) -> io::Result<()> {
         let mut cards = Cards::primary(FLOATS, &size);
         cards.text("OBJECT", &self.target.name);
         for ((axis, length), number) in self.axes().into_iter().zip(size).zip(1..) {
@@ -53,13 +62,9 @@ impl Image {
             .text("CREATOR", concat!("gullstrand ", env!("CARGO_PKG_VERSION")))
             .integer(VERSION_KEY, VERSION);
         if let Some(scene) = &self.scene {
-            cards.integer(FINGERPRINT_KEY, fingerprint(self)).text("SCENE", scene);
+            cards.integer(FINGERPRINT_KEY, fingerprint).text("SCENE", scene);
         }
-        cards.write(out)?;
-        for row in self.data().chunks(self.width()) {
-            out.write_all(&row.iter().flat_map(|value| value.to_be_bytes()).collect::<Vec<_>>())?;
-        }
-        fits::pad(out, size_of_val(self.data()))
+        cards.write(out)
     }
 
     fn axes(&self) -> [Axis; 2] {
@@ -80,6 +85,34 @@ impl Image {
     /// A length across the image in the unit of its FITS axes, which on the sky is the degree.
     fn in_axis_unit(&self, length: f64) -> f64 {
         if self.pixel_unit == PixelUnit::Microarcsecond { length / MICROARCSECONDS_IN_DEGREE } else { length }
+    }
+}
+
+/// A FITS image that is written as its rows arrive.
+pub(crate) struct FitsRows<'a, W> {
+    out: &'a mut W,
+    /// An image of any size that is described as this one is to be.
+    like: &'a Image,
+    size: [usize; 2],
+    fingerprint: Fingerprint,
+}
+
+impl<'a, W: Write + Seek> FitsRows<'a, W> {
+    pub(crate) fn start(out: &'a mut W, like: &'a Image, size: [usize; 2]) -> io::Result<Self> {
+        like.write_header(out, size, 0)?;
+        Ok(Self { out, like, size, fingerprint: Fingerprint::new(like.pixel) })
+    }
+
+    pub(crate) fn add(&mut self, values: &[f32]) -> io::Result<()> {
+        self.fingerprint.add(values);
+        big_endian(values, f32::to_bits, |bytes| self.out.write_all(bytes))
+    }
+
+    /// Writes the header again, now that the fingerprint is known. It is as long as it was.
+    pub(crate) fn finish(self) -> io::Result<()> {
+        fits::pad(self.out, size_of::<f32>() * self.size[0] * self.size[1])?;
+        self.out.rewind()?;
+        self.like.write_header(self.out, self.size, self.fingerprint.value())
     }
 }
 

@@ -1,10 +1,9 @@
 //! Finding a ring's centre. Lengths are in pixels, and places are measured from the centre of the first pixel.
 
-use std::f64::consts::TAU;
-
 use glam::DVec2;
 
-use super::spoke::{Spoke, fine_step, peak_radii};
+use super::cubic::{Ceiling, interpolate};
+use super::spoke::{Peak, directions, fine_step, peak_radii};
 use crate::picture::Image;
 
 /// Pixels below this share of the brightest are left out of the centroid, which a wide, faint haze would draw away.
@@ -56,12 +55,54 @@ struct Trial {
     scatter: f64,
 }
 
-impl Trial {
-    fn new(image: &Image, centre: DVec2, spokes: usize, reach: f64, step: f64) -> Self {
-        let radii = peak_radii(Spoke::fan(image, centre, spokes, reach, step).map(|spoke| spoke.peak()));
-        Self { centre, scatter: if radii.mean > 0.0 { radii.spread / radii.mean } else { f64::INFINITY } }
+/// Spokes that are moved from one centre to another, to find their peaks.
+struct Seeker<'a> {
+    image: &'a Image,
+    ceiling: &'a Ceiling,
+    /// The step from one sample to the next along each spoke, and the sample that was last its brightest.
+    spokes: Vec<(DVec2, usize)>,
+    step: f64,
+    samples: usize,
+}
+
+impl<'a> Seeker<'a> {
+    fn new(image: &'a Image, ceiling: &'a Ceiling, count: usize, reach: f64, step: f64) -> Self {
+        let spokes = directions(count).map(|direction| (direction * step, 0)).collect();
+        Self { image, ceiling, spokes, step, samples: (reach / step).round() as usize + 1 }
     }
 
+    fn try_centre(&mut self, centre: DVec2) -> Trial {
+        let radii = peak_radii((0..self.spokes.len()).map(|spoke| self.peak(centre, spoke)));
+        Trial { centre, scatter: if radii.mean > 0.0 { radii.spread / radii.mean } else { f64::INFINITY } }
+    }
+
+    /// The [peak](super::spoke::Spoke::peak) of one spoke, with few of its samples taken.
+    ///
+    /// The spoke's last peak is a good guess, since centres are tried close together. A sample is then taken only where
+    /// the ceiling allows it to be as bright as the best so far.
+    fn peak(&mut self, centre: DVec2, spoke: usize) -> Peak {
+        let (stride, mut brightest) = self.spokes[spoke];
+        let image = self.image;
+        let sample = |index: usize| interpolate(image, centre + stride * f64::from(index as u32));
+        let mut top = sample(brightest);
+        self.ceiling.scan(centre, stride, self.samples, top as f32, |index| {
+            let value = sample(index);
+            if value > top || (value == top && index < brightest) {
+                top = value;
+                brightest = index;
+            }
+            top as f32
+        });
+        self.spokes[spoke].1 = brightest;
+        if (1..self.samples - 1).contains(&brightest) {
+            Peak::between([sample(brightest - 1), top, sample(brightest + 1)], brightest, self.step)
+        } else {
+            Peak { radius: brightest as f64 * self.step, height: top }
+        }
+    }
+}
+
+impl Trial {
     fn better(self, other: Self) -> Self {
         if other.scatter < self.scatter { other } else { self }
     }
@@ -75,16 +116,22 @@ pub(super) fn find(image: &Image, start: DVec2, reach: f64) -> DVec2 {
     let cell = reach / 2.0 / f64::from(GRID_CELLS);
     let cells = || (-GRID_CELLS..=GRID_CELLS).map(f64::from);
     let grid = cells().flat_map(|x| cells().map(move |y| start + DVec2::new(x, y) * cell));
-    let trials = grid.map(|centre| Trial::new(image, centre, GRID_SPOKES, reach, 2.0 * fine_step(reach)));
+    let ceiling = Ceiling::new(image);
+    let mut coarse = Seeker::new(image, &ceiling, GRID_SPOKES, reach, 2.0 * fine_step(reach));
+    let trials = grid.map(|centre| coarse.try_centre(centre));
     let rough = trials.fold(Trial { centre: start, scatter: f64::INFINITY }, Trial::better);
 
-    let try_finely = |centre: DVec2| Trial::new(image, centre, FINE_SPOKES, reach, fine_step(reach));
-    let mut best = try_finely(rough.centre);
+    let mut fine = Seeker::new(image, &ceiling, FINE_SPOKES, reach, fine_step(reach));
+    let mut best = fine.try_centre(rough.centre);
+    // The point that the last stride came from is known to be worse.
+    let mut behind = DVec2::INFINITY;
     let mut stride = cell / 2.0;
     while stride > reach / FINEST_STRIDES {
-        let around = (0..4).map(|way| best.centre + DVec2::from_angle(f64::from(way) * TAU / 4.0) * stride);
-        let next = around.filter(|centre| centre.distance(start) < reach).map(try_finely).fold(best, Trial::better);
+        let around = [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y].map(|way| best.centre + way * stride).into_iter();
+        let untried = around.filter(|centre| centre.distance(start) < reach && centre.distance(behind) > stride / 4.0);
+        let next = untried.map(|centre| fine.try_centre(centre)).fold(best, Trial::better);
         if next.scatter < best.scatter {
+            behind = best.centre;
             best = next;
         } else {
             stride /= 2.0;

@@ -1,5 +1,6 @@
 //! Finding and choosing a graphics adapter.
 
+use super::allotment::{Allotment, Card};
 use crate::{Error, Result};
 
 /// A graphics adapter that can run the shader.
@@ -44,43 +45,75 @@ impl Adapter {
     }
 }
 
-/// The adapters that can run a compute shader, the best first.
-fn found() -> Vec<(Adapter, wgpu::Adapter)> {
+/// An adapter that could be opened.
+pub(in crate::render) struct Found {
+    pub adapter: Adapter,
+    pub(super) handle: wgpu::Adapter,
+}
+
+impl Found {
+    /// What a user should know before this adapter starts, if anything.
+    pub(in crate::render) fn caveat(&self) -> Option<&'static str> {
+        // wgpu looks for DXC as Windows does for any library: beside the program, and then along the PATH.
+        let beside = std::env::current_exe().ok().and_then(|program| Some(program.parent()?.to_owned()));
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        let has_dxc = || {
+            beside.into_iter().chain(std::env::split_paths(&path)).any(|folder| folder.join("dxcompiler.dll").exists())
+        };
+        (self.handle.get_info().backend == wgpu::Backend::Dx12 && !has_dxc()).then_some(
+            "DirectX 12 compiles the shader with its old compiler FXC, which can take half a minute; put Microsoft's \
+             dxcompiler.dll beside this program or on the PATH, or install a Vulkan driver",
+        )
+    }
+}
+
+/// The adapters that can run a compute shader and that this process may use, the best first.
+fn found() -> Vec<Found> {
     let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     let apis = descriptor.backends;
     let mut all = pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(apis));
     all.retain(|adapter| adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS));
-    all.sort_by_key(|adapter| rank(&adapter.get_info()));
-    all.into_iter().map(|adapter| (Adapter::describe(&adapter.get_info()), adapter)).collect()
+    // On Windows a card is there twice, and Vulkan comes first since it needs no compiler of its own.
+    all.sort_by_key(|adapter| (rank(&adapter.get_info()), adapter.get_info().backend == wgpu::Backend::Dx12));
+    let cards: Vec<_> = all.iter().map(|adapter| Card::of(&adapter.get_info())).collect();
+    let allotment = Allotment::of_this_process();
+    let allowed = all.into_iter().zip(&cards).filter(|(_, card)| allotment.allows(card, &cards));
+    allowed.map(|(handle, _)| Found { adapter: Adapter::describe(&handle.get_info()), handle }).collect()
 }
 
-/// Every adapter of this machine, the best first. An adapter's number is its place in this list, from 0.
+/// Every adapter that this process may use, the best first. An adapter's number is its place in this list, from 0.
+///
+/// `CUDA_VISIBLE_DEVICES` and its like for other makers hide the cards that they do not name. A Slurm job has only those
+/// that it was allotted.
 pub fn adapters() -> Vec<Adapter> {
-    found().into_iter().map(|(adapter, _)| adapter).collect()
+    found().into_iter().map(|found| found.adapter).collect()
 }
 
-/// The adapter that `choice` names or numbers, or else the best one, which with `hardware_only` must be a real GPU.
-pub(super) fn choose(choice: Option<&str>, hardware_only: bool) -> Result<(Adapter, wgpu::Adapter)> {
+/// The adapter that `choice` names or numbers. With no choice it is all of them, the best first, or with
+/// `hardware_only` all real GPUs. There is at least one.
+pub(in crate::render) fn candidates(choice: Option<&str>, hardware_only: bool) -> Result<Vec<Found>> {
     let mut all = found();
-    let index = match choice {
-        None => all.iter().position(|(adapter, _)| adapter.hardware || !hardware_only),
-        Some(choice) => match choice.parse::<usize>() {
-            Ok(number) if number < all.len() => Some(number),
-            // A single digit is meant as a number, and 4090 as part of a name.
-            Ok(..10) => None,
-            _ => all.iter().position(|(adapter, _)| adapter.name.to_lowercase().contains(&choice.to_lowercase())),
-        },
+    let Some(choice) = choice.filter(|_| !all.is_empty()) else {
+        all.retain(|found| found.adapter.hardware || !hardware_only);
+        let cause = match (Allotment::of_this_process().is_empty_job(), hardware_only) {
+            (true, _) => "this Slurm job was allotted no GPU (ask for one with --gpus=1)",
+            (false, true) => "no hardware GPU was found",
+            (false, false) => {
+                "no GPU adapter was found; install a Vulkan, Metal or DirectX 12 driver, or use the cpu back end"
+            }
+        };
+        return if all.is_empty() { Err(Error::Device(cause.into())) } else { Ok(all) };
     };
-    match (index, choice) {
-        (Some(index), _) => Ok(all.swap_remove(index)),
-        (None, Some(choice)) if !all.is_empty() => {
-            let list: Vec<_> =
-                all.iter().enumerate().map(|(number, (adapter, _))| format!("{number} ({})", adapter.name)).collect();
-            Err(Error::input(format!("the adapter `{choice}` is unknown; choose from {}", list.join(", "))))
-        }
-        (None, None) if hardware_only => Err(Error::Device("no hardware GPU was found".into())),
-        _ => Err(Error::Device(
-            "no GPU adapter was found; install a Vulkan, Metal or DirectX 12 driver, or use the cpu back end".into(),
-        )),
-    }
+    let index = match choice.parse::<usize>() {
+        Ok(number) if number < all.len() => Some(number),
+        // A single digit is meant as a number, and 4090 as part of a name.
+        Ok(..10) => None,
+        _ => all.iter().position(|found| found.adapter.name.to_lowercase().contains(&choice.to_lowercase())),
+    };
+    let Some(index) = index else {
+        let list: Vec<_> =
+            all.iter().enumerate().map(|(number, found)| format!("{number} ({})", found.adapter.name)).collect();
+        return Err(Error::input(format!("the adapter `{choice}` is unknown; choose from {}", list.join(", "))));
+    };
+    Ok(vec![all.swap_remove(index)])
 }

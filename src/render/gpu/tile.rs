@@ -1,252 +1,343 @@
-//! One tile on the device: its buffers, its dispatches, and reading it back. The host's side of `shaders/main.wgsl`.
+//! A tile: one scene's share of a batch. This lays it out on the device, and makes the tasks that trace its rays.
 
-use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::buffers::{Buffers, Sizes, TileBuffers};
-use super::device::Gpu;
-use super::pipeline::Pipeline;
-use crate::Result;
-use crate::context::lock;
-use crate::program::Program;
-use crate::render::job::{Job, Pixels, Planes, Statistics};
+use super::counters::Counters;
+use super::memory::MOST_WORDS;
+use super::pass::Constants;
+use super::task::{Allocator, GROUP, task, words_of};
+use crate::program::{Program, Reduction};
+use crate::render::quadrature::{Rule, Screen};
+use crate::render::refine::{BEND_SIDE, BENDS, BREAKS, EDGE_SIDE};
 
-/// The side of a workgroup of `trace_rays`.
-pub(super) const GROUP_SIDE: usize = 8;
-/// The invocations of `sum_reports`, and those in each of its workgroups.
-const SUMMERS: u32 = 1024;
-const SUMMERS_IN_GROUP: u32 = 64;
-/// The bytes of one report: its rays, steps, unfinished rays and worst residual.
-const REPORT_BYTES: u64 = 16;
-/// The bytes of the serial number and of each summer's report.
-const SUMS_BYTES: u64 = REPORT_BYTES * (SUMMERS as u64 + 1);
-/// The bytes of two timestamps.
-const STAMPS_BYTES: u64 = 16;
-/// Serial numbers start again after this many, so that each is exact in `f32`.
-const SERIALS: u32 = 1 << 23;
+/// The side of the square of pixels that one workgroup covers.
+const BLOCK_SIDE: usize = GROUP.isqrt();
+/// Rays beyond one a pixel are traced in rounds, so that memory is bounded. A round has room for at least the first
+/// number of rays, and for up to the second if so many are known to be needed.
+const ROUND_RAYS: Range<usize> = 1 << 16..1 << 20;
+/// The words of a run and of a patch, as [`Tile::given`] packs them, and those of a fan's spoke and cell.
+const RUN_WORDS: usize = 10;
+const PATCH_WORDS: usize = 4;
+pub(super) const SPOKE_WORDS: usize = 6;
+pub(super) const CELL_WORDS: usize = 4;
+/// The words of a ray's report.
+pub(super) const REPORT_WORDS: usize = 2;
+/// Serial numbers start again after this many.
+const SERIALS: usize = 1 << 12;
 
-/// The shader's `Dispatch`, padded to the alignment of a dynamic offset.
-#[repr(C)]
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-struct Dispatch {
-    corner: [f32; 2],
-    offset: [f32; 2],
-    columns: u32,
-    count: u32,
-    listed: u32,
-    adding: u32,
-    weight: f32,
-    serial: f32,
-    padding: [[u32; 6]; 9],
+/// The ways in which `shaders/passes/aim.wgsl` places rays. The last two also give each ray an area.
+const AT_CENTRES: usize = 0;
+const AT_POINTS: usize = 1;
+const WITHIN_PIXELS: usize = 2;
+const ALONG_RUNS: usize = 3;
+pub(super) const ALONG_FAN: usize = 4;
+
+task! {
+    /// The task of the passes that trace rays and turn them into pixels.
+    struct Rays {
+        /// How the rays are placed, and how many there are.
+        aim: usize,
+        rays: usize,
+        /// Marks the rays' reports, so that those of an earlier task cannot pass for them.
+        serial: usize,
+        /// The number of the first grid or the first cell of this round.
+        first: usize,
+        /// The points, the pixels, the runs or the spokes that place the rays, and how many there are.
+        entries: usize,
+        entry_count: usize,
+        /// The rays along a pixel's side.
+        side: usize,
+        /// The matrix from the screen to the view.
+        screen: usize,
+        /// Where the rays leave each channel, how far apart those are, and where they leave their areas and reports.
+        values: usize,
+        value_stride: usize,
+        areas: usize,
+        reports: usize,
+        counters: usize,
+
+        /// Where each channel's pixels are, how far apart those are, and how many channels there are.
+        planes: usize,
+        plane_stride: usize,
+        channels: usize,
+        /// The size of a plane, whether that includes a margin of one pixel, and the pixels within the margin.
+        columns: usize,
+        rows: usize,
+        margin: bool,
+        pixels: usize,
+        blocks_across: usize,
+        /// The centre of a plane's first pixel, in pixels from the picture's.
+        left: f64,
+        bottom: f64,
+
+        /// A bit for each channel that shows edges, and the brightness below which none counts.
+        guides: usize,
+        floor: f64,
+        /// The room for the lists of pixels that need more rays.
+        lists: usize,
+        patches: usize,
+        patch_count: usize,
+        /// Whether a patch gives the mean of its rays, and not their sum.
+        takes_means: bool,
+
+        /// A bit for each channel that is a result, and for each that is divided by the channel `weight`.
+        kept: usize,
+        weighted: usize,
+        weight: usize,
+        results: usize,
+
+        /// A fan's cells, its rays that lie in the field, and where they leave their distances along their spokes.
+        cells: usize,
+        rays_in_field: usize,
+        distances: usize,
+        /// The points of the even grid along a fan's spoke in each GM/c².
+        steps_a_length: f64,
+    }
 }
 
-/// One dispatch for each sample of a tile's pixels.
-fn dispatches(tile: &Job) -> Vec<Dispatch> {
-    static SERIAL: AtomicU32 = AtomicU32::new(0);
-    let serial = (SERIAL.fetch_add(1, Ordering::Relaxed) % SERIALS + 1) as f32;
-    let (corner, columns) = match tile.pixels {
-        Pixels::Grid { corner, columns, .. } => (corner, columns),
-        Pixels::List(_) => ([0.0; 2], GROUP_SIDE),
-    };
-    let dispatch = |sample: usize| Dispatch {
-        corner: corner.map(|place| place as f32),
-        offset: tile.offset(sample).map(|place| place as f32),
-        columns: columns as u32,
-        count: tile.count() as u32,
-        listed: u32::from(matches!(tile.pixels, Pixels::List(_))),
-        adding: u32::from(sample > 0),
-        weight: if sample + 1 == tile.depth() { 1.0 / tile.depth() as f32 } else { 1.0 },
-        serial,
-        padding: Default::default(),
-    };
-    (0..tile.depth()).map(dispatch).collect()
+pub(super) fn declare(constants: &mut Constants) {
+    macro_rules! wholes {
+        ($($name:ident),*) => { $(constants.whole(stringify!($name), $name);)* };
+    }
+    wholes!(AT_CENTRES, AT_POINTS, WITHIN_PIXELS, ALONG_RUNS);
+    wholes!(BLOCK_SIDE, RUN_WORDS, PATCH_WORDS, SPOKE_WORDS, CELL_WORDS, SERIALS);
+    constants.real("BENDS", BENDS).real("BREAKS", BREAKS);
 }
 
-/// Makes room for a tile in `pool`, and sends the device what the shader reads.
-fn upload(
-    gpu: &Gpu,
-    pool: &mut Buffers,
-    program: &Program,
-    tile: &Job,
-    dispatches: &[Dispatch],
-) -> Result<TileBuffers> {
-    let uniforms = program.packed_uniforms();
-    let points: Vec<[f32; 2]> = match tile.pixels {
-        Pixels::List(points) => points.iter().map(|point| point.map(|place| place as f32)).collect(),
-        // A binding cannot be empty.
-        Pixels::Grid { .. } => vec![[0.0; 2]],
-    };
-    let values = (size_of::<f32>() * tile.count() * program.variant.output.width()) as u64;
-    let sizes = Sizes {
-        uniforms: size_of_val(&uniforms[..]) as u64,
-        dispatches: size_of_val(dispatches) as u64,
-        points: size_of_val(&points[..]) as u64,
-        values,
-        reports: REPORT_BYTES * tile.count() as u64,
-        sums: SUMS_BYTES,
-        stamps: STAMPS_BYTES,
-        readback: STAMPS_BYTES + SUMS_BYTES + values,
-    };
-    let buffers = pool.reserve(&gpu.device, sizes);
-    gpu.healthy()?;
-    gpu.queue.write_buffer(&buffers.uniforms, 0, bytemuck::cast_slice(&uniforms));
-    gpu.queue.write_buffer(&buffers.dispatches, 0, bytemuck::cast_slice(dispatches));
-    gpu.queue.write_buffer(&buffers.points, 0, bytemuck::cast_slice(&points));
-    Ok(buffers)
+/// A serial number that the last few thousand tasks have not had. It is never 0, which new memory holds.
+pub(super) fn next_serial() -> usize {
+    static COUNT: AtomicUsize = AtomicUsize::new(0);
+    COUNT.fetch_add(1, Ordering::Relaxed) % (SERIALS - 1) + 1
 }
 
-/// Traces a tile and appends its pixels to `planes`. Its samples are spread over enough submissions to keep each
-/// short.
-pub(super) fn run(
-    gpu: &Gpu,
-    pipeline: &Pipeline,
-    program: &Program,
-    tile: &Job,
-    planes: &mut Planes,
-) -> Result<Statistics> {
-    let count = tile.count();
-    let dispatches = dispatches(tile);
-    let mut pool = lock(&gpu.idle).pop().unwrap_or_default();
-    let buffers = upload(gpu, &mut pool, program, tile, &dispatches)?;
-    let pyramid = gpu.pyramid(program.panorama.as_ref());
-    let bindings = buffers.bind(&gpu.device, &gpu.layout, size_of::<Dispatch>() as u64, &pyramid);
+/// The pixels of a tile, and their first rays.
+pub(in crate::render) enum Cover {
+    /// A rectangle with `side` × `side` rays in each pixel. `corner` is its first centre, in pixels from the picture's.
+    Even { corner: [f64; 2], columns: usize, rows: usize, side: usize },
+    /// A rectangle whose pixels get more rays where the picture bends by more than `floor`.
+    Refined { corner: [f64; 2], columns: usize, rows: usize, floor: f32 },
+    /// One ray through each point. These give all their channels, and not only the output's results.
+    Points(Vec<[f32; 2]>),
+    /// One pixel, which is the sum along the tile's spokes.
+    Sum,
+}
 
-    let columns = dispatches[0].columns as usize;
-    let [groups_across, groups_up] = [columns, count.div_ceil(columns)].map(|side| side.div_ceil(GROUP_SIDE) as u32);
-    let mut next = 0;
-    while next < dispatches.len() {
-        let samples = next..dispatches.len().min(next + (pipeline.rays(program) / count).max(1));
-        let first = samples.start == 0;
-        let last = samples.end == dispatches.len();
-        let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        if first {
-            encoder.clear_buffer(&buffers.reports, 0, Some(buffers.sizes.reports));
+/// The pixels of a tile that are summed along spokes.
+pub(in crate::render) struct Spokes {
+    pub rule: Rule,
+    pub screen: Screen,
+}
+
+/// Some pixels of one scene, to be made on the device.
+pub(in crate::render) struct Tile {
+    pub program: Program,
+    pub cover: Cover,
+    pub spokes: Option<Spokes>,
+    /// Whether the host wants the pixels. Otherwise they stay on the device.
+    pub is_read: bool,
+}
+
+impl Tile {
+    /// The columns and rows of the finished pixels.
+    pub(super) fn size(&self) -> [usize; 2] {
+        match &self.cover {
+            Cover::Even { columns, rows, .. } | Cover::Refined { columns, rows, .. } => [*columns, *rows],
+            Cover::Points(points) => [points.len(), 1],
+            Cover::Sum => [1, 1],
         }
-        let timestamp_writes = buffers.queries.as_ref().map(|query_set| wgpu::ComputePassTimestampWrites {
-            query_set,
-            beginning_of_pass_write_index: first.then_some(0),
-            end_of_pass_write_index: last.then_some(1),
-        });
-        let timestamp_writes = timestamp_writes.filter(|_| first || last);
-        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
-        pass.set_pipeline(&pipeline.trace_rays);
-        for sample in samples.clone() {
-            pass.set_bind_group(0, &bindings, &[(sample * size_of::<Dispatch>()) as u32]);
-            pass.dispatch_workgroups(groups_across, groups_up, 1);
-        }
-        if last {
-            pass.set_pipeline(&pipeline.sum_reports);
-            pass.dispatch_workgroups(SUMMERS / SUMMERS_IN_GROUP, 1, 1);
-        }
-        drop(pass);
-        if last {
-            copy_results(&mut encoder, &buffers);
-        }
-        pipeline.learn(program, count * samples.len(), submit(gpu, encoder)?);
-        next = samples.end;
     }
 
-    let statistics = read(gpu, &buffers.readback, buffers.sizes.readback, &dispatches[0], planes)?;
-    if statistics.rays != (count * tile.depth()) as u64 {
-        return Err(gpu.failure(format_args!("it returned {} of {} rays", statistics.rays, count * tile.depth())));
+    /// The planes of the finished pixels.
+    pub(super) fn result_count(&self) -> usize {
+        let output = self.program.variant.output;
+        if matches!(self.cover, Cover::Points(_)) { output.width() } else { output.results().count() }
     }
-    lock(&gpu.idle).push(pool);
-    Ok(statistics)
-}
 
-/// Copies the timestamps, the sums and the pixels, in that order, to where the host can read them.
-fn copy_results(encoder: &mut wgpu::CommandEncoder, buffers: &TileBuffers) {
-    let TileBuffers { values, sums, stamps, readback, queries, sizes, .. } = buffers;
-    if let Some(queries) = queries {
-        encoder.resolve_query_set(queries, 0..2, stamps, 0);
+    /// Whether the tile fits in one buffer. One with millions of rays in a pixel may not.
+    pub(in crate::render) fn fits(&self) -> bool {
+        self.words() <= MOST_WORDS
     }
-    encoder.copy_buffer_to_buffer(stamps, 0, readback, 0, STAMPS_BYTES);
-    encoder.copy_buffer_to_buffer(sums, 0, readback, STAMPS_BYTES, SUMS_BYTES);
-    encoder.copy_buffer_to_buffer(values, 0, readback, STAMPS_BYTES + SUMS_BYTES, sizes.values);
-}
 
-/// Runs some commands and gives the time that they took. The lock lets one submission run at a time, so each is
-/// timed alone.
-fn submit(gpu: &Gpu, encoder: wgpu::CommandEncoder) -> Result<Duration> {
-    let commands = encoder.finish();
-    gpu.healthy()?;
-    let mut busy = lock(&gpu.busy);
-    let start = Instant::now();
-    let submission_index = Some(gpu.queue.submit([commands]));
-    gpu.healthy()?;
-    gpu.device.poll(wgpu::PollType::Wait { submission_index, timeout: None }).map_err(|error| gpu.failure(error))?;
-    *busy += start.elapsed();
-    gpu.healthy().map(|()| start.elapsed())
-}
+    /// The words that it works in.
+    pub(super) fn words(&self) -> usize {
+        let mut memory = Allocator::default();
+        self.lay_out(&mut memory, &mut Allocator::default(), 0);
+        memory.used
+    }
 
-/// Reads what [`copy_results`] left, and appends the pixels to `planes`.
-fn read(
-    gpu: &Gpu,
-    readback: &wgpu::Buffer,
-    bytes: u64,
-    dispatch: &Dispatch,
-    planes: &mut Planes,
-) -> Result<Statistics> {
-    let (sender, mapped) = mpsc::channel();
-    readback.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
-    // The copy has finished, so any thread's poll completes the mapping, and none need wait for other tiles.
-    let outcome = loop {
-        gpu.device.poll(wgpu::PollType::Poll).map_err(|error| gpu.failure(error))?;
-        gpu.healthy()?;
-        match mapped.recv_timeout(Duration::from_millis(1)) {
-            Err(mpsc::RecvTimeoutError::Timeout) => {}
-            outcome => break outcome,
+    /// Gives the tile, which has this `number` in its batch, its room in the working `memory` and in the `results`.
+    pub(super) fn lay_out(&self, memory: &mut Allocator, results: &mut Allocator, number: usize) -> Laid<'_> {
+        let [width, height] = self.size();
+        let pixels = width * height;
+        let (corner, margin) = match self.cover {
+            Cover::Even { corner, .. } => (corner, 0),
+            Cover::Refined { corner, .. } => (corner, 1),
+            Cover::Points(_) | Cover::Sum => ([0.0; 2], 0),
+        };
+        let columns = width + 2 * margin;
+        let rows = height + 2 * margin;
+        let rule = self.spokes.as_ref().map(|spokes| &spokes.rule);
+        let patches = rule.map_or(&[][..], |rule| &rule.patches);
+        let round_rays = match self.cover {
+            Cover::Even { side: 1, .. } | Cover::Points(_) => 0,
+            Cover::Even { side, .. } => (pixels * side * side).min(ROUND_RAYS.end),
+            Cover::Refined { .. } => (pixels / 2).max(ROUND_RAYS.start),
+            Cover::Sum => 0,
+        };
+        let largest_patch = patches.iter().map(|patch| patch.rays.len()).max().unwrap_or(0);
+        let round_rays = round_rays.max(rule.map_or(0, |rule| rule.rays.min(ROUND_RAYS.end))).max(largest_patch);
+        let first_rays = match self.cover {
+            Cover::Even { side: 1, .. } | Cover::Refined { .. } => {
+                columns.div_ceil(BLOCK_SIDE) * rows.div_ceil(BLOCK_SIDE) * GROUP
+            }
+            Cover::Points(_) => pixels,
+            Cover::Even { .. } | Cover::Sum => 0,
+        };
+
+        // The words that the host gives come first, in the order of `given`.
+        let start = memory.used;
+        let entry_count = rule.map_or(0, |rule| rule.runs.len());
+        let point_words = if matches!(self.cover, Cover::Points(_)) { 2 * pixels } else { 0 };
+        let channels = self.program.variant.output.width();
+        let mut base = Rays {
+            entries: memory.take(point_words + RUN_WORDS * entry_count),
+            entry_count,
+            patches: memory.take(PATCH_WORDS * patches.len()),
+            patch_count: patches.len(),
+            screen: memory.take(if rule.is_some() { 9 } else { 0 }),
+            planes: memory.take(channels * columns * rows),
+            plane_stride: columns * rows,
+            lists: memory.take(margin * pixels),
+            values: memory.take(channels * round_rays),
+            value_stride: round_rays,
+            areas: memory.take(if rule.is_some() { round_rays } else { 0 }),
+            reports: memory.take(REPORT_WORDS * round_rays.max(first_rays)),
+            counters: number * Counters::WORDS,
+            results: results.take(self.result_count() * pixels),
+            channels,
+            columns,
+            rows,
+            margin: margin > 0,
+            pixels,
+            blocks_across: columns.div_ceil(BLOCK_SIDE),
+            left: corner[0] - margin as f64,
+            bottom: corner[1] - margin as f64,
+            takes_means: !matches!(self.cover, Cover::Sum),
+            ..Rays::default()
+        };
+        self.describe_channels(&mut base);
+        Laid { tile: self, base, start, first_rays }
+    }
+
+    /// Tells the passes what each channel is for.
+    fn describe_channels(&self, task: &mut Rays) {
+        match self.cover {
+            Cover::Points(_) => return task.kept = (1 << task.channels) - 1,
+            Cover::Refined { floor, .. } => task.floor = floor.into(),
+            Cover::Even { .. } | Cover::Sum => {}
         }
-    };
-    outcome.map_err(|error| gpu.failure(error))?.map_err(|error| gpu.failure(error))?;
-
-    let view = readback.get_mapped_range(..bytes).map_err(|error| gpu.failure(error))?;
-    let (stamps, rest) = view.split_at(STAMPS_BYTES as usize);
-    let (sums, values) = rest.split_at(SUMS_BYTES as usize);
-    let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(stamps);
-    let sums: &[[f32; 4]] = bytemuck::cast_slice(sums);
-    let mut statistics = Statistics::default();
-    // Sums that an earlier tile left count as no rays.
-    if sums[0][0] == dispatch.serial {
-        for &[rays, steps, unfinished, residual] in &sums[1..] {
-            statistics += Statistics {
-                rays: rays as u64,
-                steps: steps as u64,
-                unfinished: unfinished as u64,
-                residual: residual.into(),
-            };
+        let channels = self.program.variant.output.channels();
+        for (place, channel) in channels.iter().enumerate() {
+            task.guides |= usize::from(channel.shows_edges) << place;
+            task.kept |= usize::from(channel.reduction != Reduction::Discard) << place;
+            if let Reduction::WeightedBy(name) = channel.reduction {
+                task.weighted |= 1 << place;
+                task.weight = channels.iter().position(|other| other.name == name).unwrap_or(place);
+            }
         }
     }
-    let values: &[f32] = bytemuck::cast_slice(values);
-    planes
-        .iter_mut()
-        .zip(values.chunks(dispatch.count as usize))
-        .for_each(|(plane, values)| plane.extend_from_slice(values));
-    drop(view);
-    readback.unmap();
-    let nanoseconds = end.saturating_sub(start) as f64 * f64::from(gpu.queue.get_timestamp_period());
-    gpu.stamped.fetch_add(nanoseconds as u64, Ordering::Relaxed);
-    Ok(statistics)
+
+    /// The words that the host gives: any points, and then any runs, their patches and the screen.
+    pub(super) fn given(&self) -> Vec<u32> {
+        if let Cover::Points(points) = &self.cover {
+            return bytemuck::cast_slice(points).to_vec();
+        }
+        let Some(Spokes { rule, screen }) = &self.spokes else { return Vec::new() };
+        // Areas within a pixel are taken in units of its own, so that they neither overflow nor vanish.
+        let unit = if matches!(self.cover, Cover::Sum) { 1.0 } else { self.program.uniforms.pixel.powi(-2) };
+        let mut words = Vec::with_capacity(RUN_WORDS * rule.runs.len() + PATCH_WORDS * rule.patches.len() + 9);
+        let mut first_ray = 0;
+        for run in &rule.runs {
+            let place = [run.heading.x, run.heading.y, run.width * unit, run.centre];
+            let cuts = [run.crowding.core, run.crowding.step, run.offsets.start, run.offsets.end, run.first_rung];
+            words.push(first_ray);
+            words.extend(words_of(place).chain(words_of(cuts)));
+            first_ray += run.cells as u32;
+        }
+        for patch in &rule.patches {
+            words.extend([patch.pixel, patch.rays.start, patch.rays.len()].map(|number| number as u32));
+            words.extend(words_of([patch.least_area * unit]));
+        }
+        words.extend(words_of(screen.view_from_screen.to_cols_array()));
+        words
+    }
 }
 
-#[cfg(test)]
-mod tests {
-    use std::mem::offset_of;
+/// A tile that has its room on the device.
+pub(super) struct Laid<'a> {
+    pub tile: &'a Tile,
+    /// What all its tasks share. It has no rays.
+    pub base: Rays,
+    /// Where its memory starts.
+    pub start: usize,
+    first_rays: usize,
+}
 
-    use super::*;
+impl Laid<'_> {
+    /// The task that gives each pixel its one ray, which goes straight to the planes.
+    pub fn first_rays(&self) -> Rays {
+        let aim = if matches!(self.tile.cover, Cover::Points(_)) { AT_POINTS } else { AT_CENTRES };
+        Rays { aim, rays: self.first_rays, values: self.base.planes, value_stride: self.base.plane_stride, ..self.base }
+    }
 
-    #[test]
-    fn a_dispatch_has_the_shaders_layout() {
-        let program = Program::new(&crate::Scene::default(), Default::default(), false).unwrap();
-        let module = naga::front::wgsl::parse_str(&program.shader().text()).unwrap();
-        let (_, dispatch) = module.types.iter().find(|(_, item)| item.name.as_deref() == Some("Dispatch")).unwrap();
-        let naga::TypeInner::Struct { members, .. } = &dispatch.inner else { panic!("not a struct") };
-        macro_rules! offsets {
-            ($($field:ident),*) => { [$((stringify!($field), offset_of!(Dispatch, $field) as u32)),*] };
+    /// The rounds that trace the runs. Each has whole patches, so no sum depends on how they are divided.
+    pub fn spoke_rounds(&self) -> Vec<Rays> {
+        let mut rounds: Vec<Rays> = Vec::new();
+        for (number, patch) in self.tile.spokes.iter().flat_map(|spokes| &spokes.rule.patches).enumerate() {
+            match rounds.last_mut().filter(|round| round.rays + patch.rays.len() <= round.value_stride) {
+                Some(round) => {
+                    round.rays += patch.rays.len();
+                    round.patch_count += 1;
+                }
+                None => rounds.push(Rays {
+                    aim: ALONG_RUNS,
+                    first: patch.rays.start,
+                    rays: patch.rays.len(),
+                    patches: self.base.patches + PATCH_WORDS * number,
+                    patch_count: 1,
+                    ..self.base
+                }),
+            }
         }
-        let shader: Vec<_> = members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset)).collect();
-        assert_eq!(shader, offsets!(corner, offset, columns, count, listed, adding, weight, serial));
-        assert_eq!(size_of::<Dispatch>() as u32, wgpu::Limits::default().min_uniform_buffer_offset_alignment);
+        rounds
+    }
+
+    /// The rounds that give pixels their grids of rays, given what has been counted so far.
+    pub fn grid_rounds(&self, counters: Option<&Counters>) -> Vec<Rays> {
+        let Rays { pixels, lists, value_stride, .. } = self.base;
+        // A task with no entries samples every pixel.
+        let rounds = |side: usize, count: usize, entries: Option<usize>| {
+            let each = value_stride / (side * side);
+            (0..count).step_by(each).map(move |first| Rays {
+                aim: WITHIN_PIXELS,
+                side,
+                first,
+                rays: each.min(count - first) * side * side,
+                entries: entries.unwrap_or(0),
+                entry_count: entries.map_or(0, |_| count),
+                ..self.base
+            })
+        };
+        match (&self.tile.cover, counters) {
+            (&Cover::Even { side: side @ 2.., .. }, _) => rounds(side, pixels, None).collect(),
+            (Cover::Refined { .. }, Some(counters)) => {
+                // A device that has gone wrong must not make the host order work without end.
+                let [bent, broken] = [counters.bent, counters.broken].map(|count| (count as usize).min(pixels));
+                let edges = rounds(EDGE_SIDE.into(), broken, Some(lists + pixels - broken));
+                rounds(BEND_SIDE.into(), bent, Some(lists)).chain(edges).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 }

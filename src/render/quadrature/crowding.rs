@@ -20,7 +20,9 @@ impl Crowding {
 
     /// The inverse of [`offset`](Self::offset).
     pub(crate) fn rung(self, offset: f64) -> f64 {
-        (offset / self.core).asinh() / self.step
+        // This is asinh, without the care for small arguments that makes the library's three times as slow.
+        let x = offset / self.core;
+        (x.abs() + (x * x + 1.0).sqrt()).ln().copysign(x) / self.step
     }
 
     /// The distance between rungs at an offset.
@@ -44,94 +46,90 @@ const SHIFTS: usize = 16;
 /// The multiple grows by this from one spoke to the next, which spreads any few neighbours' shifts evenly.
 const SHIFT_STRIDE: usize = 7;
 
-/// The offsets of a [`Crowding`] with a core of 1, tabulated for each shift.
-pub(super) struct Ladder {
-    step: f64,
-    reach: f64,
-    offsets: [Vec<f64>; SHIFTS],
-}
-
-impl Ladder {
-    /// A ladder that extends `reach` cores each way.
-    pub(super) fn new(step: f64, reach: f64) -> Self {
-        let crowding = Crowding { core: 1.0, step };
-        let rungs = crowding.rung(reach).ceil() as i32;
-        let shifted = |shift: usize| {
-            let fraction = (shift as f64 + 0.5) / SHIFTS as f64;
-            (-rungs - 1..=rungs).map(|rung| crowding.offset(f64::from(rung) + fraction)).collect()
-        };
-        Self { step, reach, offsets: std::array::from_fn(shifted) }
-    }
+/// The fraction of a rung by which the spoke with this number is shifted.
+pub(super) fn shift(spoke: usize) -> f64 {
+    ((spoke * SHIFT_STRIDE % SHIFTS) as f64 + 0.5) / SHIFTS as f64
 }
 
 /// A point of one spoke that rays crowd towards. Lengths are measured along the spoke.
 #[derive(Clone, Copy)]
-pub(super) struct Focus<'a> {
+pub(in crate::render) struct Focus {
     pub centre: f64,
-    pub core: f64,
-    pub ladder: &'a Ladder,
+    pub crowding: Crowding,
+    /// How far from its centre it asks for rays.
+    pub reach: f64,
 }
 
-/// A stretch of a spoke that gets one ray.
-pub(super) struct Cell {
-    pub middle: f64,
-    pub length: f64,
-    /// Where the ray lies.
-    pub node: f64,
-}
-
-impl Focus<'_> {
-    /// Appends the rungs that lie within `chord` on the spoke with this number.
-    fn add_cuts(&self, spoke: usize, chord: &Range<f64>, cuts: &mut Vec<f64>) {
-        let offsets = &self.ladder.offsets[spoke * SHIFT_STRIDE % SHIFTS];
-        let place = |offset: &f64| self.centre + self.core * offset;
-        let first = offsets.partition_point(|offset| place(offset) <= chord.start);
-        cuts.extend(offsets[first..].iter().map(place).take_while(|&cut| cut < chord.end));
+impl Focus {
+    /// The square of the distance between its rungs at a place, which is infinite beyond its reach.
+    fn spacing_squared(&self, place: f64) -> f64 {
+        let Crowding { core, step } = self.crowding;
+        let offset = place - self.centre;
+        if offset.abs() < self.reach { step * step * (core * core + offset * offset) } else { f64::INFINITY }
     }
 
-    /// The distance between rungs at a place, which is infinite beyond the ladder's ends.
-    fn spacing(&self, place: f64) -> f64 {
-        let offset = place - self.centre;
-        match offset.abs() < self.core * self.ladder.reach {
-            true => Crowding { core: self.core, step: self.ladder.step }.spacing(offset),
-            false => f64::INFINITY,
+    /// The places at which its rungs are as far apart as those of `other`. Any that do not exist are not finite.
+    fn ties(&self, other: &Self) -> [f64; 2] {
+        // The difference of the squared spacings is ax² + 2bx + c, where x is the offset from this focus.
+        let ours = self.crowding.step.powi(2);
+        let theirs = other.crowding.step.powi(2);
+        let apart = other.centre - self.centre;
+        let a = ours - theirs;
+        let b = theirs * apart;
+        let c = ours * self.crowding.core.powi(2) - theirs * (other.crowding.core.powi(2) + apart * apart);
+        let q = -(b + (b * b - a * c).sqrt().copysign(b));
+        [self.centre + q / a, self.centre + c / q]
+    }
+}
+
+/// Divides `chord` into stretches, and gives each to `take` with the one of the `foci` that asks for the closest rays
+/// there. The first focus must reach everywhere. `cuts` is working space.
+pub(super) fn stretches(
+    foci: &[Focus],
+    chord: Range<f64>,
+    cuts: &mut Vec<f64>,
+    mut take: impl FnMut(&Focus, Range<f64>),
+) {
+    cuts.clear();
+    for (index, focus) in foci.iter().enumerate().skip(1) {
+        let ends = [focus.centre - focus.reach, focus.centre + focus.reach];
+        let ties = foci[..index].iter().flat_map(|earlier| focus.ties(earlier));
+        cuts.extend(ties.chain(ends).filter(|cut| chord.start < *cut && *cut < chord.end));
+    }
+    cuts.sort_unstable_by(f64::total_cmp);
+    cuts.push(chord.end);
+
+    let finest = |place: f64| {
+        let spacing = |index: usize| foci[index].spacing_squared(place);
+        (1..foci.len()).fold(0, |best, index| if spacing(index) < spacing(best) { index } else { best })
+    };
+    let mut start = chord.start;
+    let mut ruling = finest(0.5 * (start + cuts[0]));
+    for pair in cuts.windows(2) {
+        let next = finest(0.5 * (pair[0] + pair[1]));
+        if next != ruling {
+            take(&foci[ruling], start..pair[0]);
+            start = pair[0];
+            ruling = next;
         }
     }
-
-    /// The cell between two cuts.
-    ///
-    /// Where cells grow along the spoke, a ray at the middle of each would get a ring's flux wrong by step²/12.
-    /// Moving each ray a little towards the focus cancels that error.
-    fn cell(&self, start: f64, end: f64) -> Cell {
-        let middle = 0.5 * (start + end);
-        let length = end - start;
-        let offset = middle - self.centre;
-        let pull = length * length * offset / (12.0 * (offset * offset + self.core * self.core));
-        Cell { middle, length, node: middle - pull }
-    }
+    take(&foci[ruling], start..chord.end);
 }
 
-/// Cuts `chord` of the spoke with this number at the rungs of all `foci`, of which there must be at least one.
-/// `cuts` is working space.
-pub(super) fn cells<'a>(
-    foci: &'a [Focus],
-    spoke: usize,
-    chord: Range<f64>,
-    cuts: &'a mut Vec<f64>,
-) -> impl Iterator<Item = Cell> + 'a {
-    cuts.clear();
-    cuts.push(chord.start);
-    foci.iter().for_each(|focus| focus.add_cuts(spoke, &chord, cuts));
-    if foci.len() > 1 {
-        cuts.sort_unstable_by(f64::total_cmp);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_stretch_goes_to_the_focus_that_is_finest_all_along_it() {
+        let focus = |centre, core, step, reach| Focus { centre, crowding: Crowding { core, step }, reach };
+        let foci = [focus(5.0, 1e-3, 0.3, f64::INFINITY), focus(5.2, 0.01, 0.3, 0.08), focus(8.0, 0.8, 0.05, 2.5)];
+        let mut found = Vec::new();
+        stretches(&foci, 0.0..20.0, &mut Vec::new(), |focus, stretch| found.push((*focus, stretch)));
+        assert!(found.windows(2).all(|pair| pair[0].1.end == pair[1].1.start));
+        for place in (0..20_000).map(|step| (f64::from(step) + 0.5) * 1e-3) {
+            let (ruling, _) = found.iter().find(|(_, stretch)| stretch.contains(&place)).unwrap();
+            assert!(foci.iter().all(|other| ruling.spacing_squared(place) <= other.spacing_squared(place)), "{place}");
+        }
     }
-    cuts.push(chord.end);
-    cuts.windows(2).map(|ends| {
-        let middle = 0.5 * (ends[0] + ends[1]);
-        let finer = |best: &'a Focus, other: &'a Focus| match other.spacing(middle) < best.spacing(middle) {
-            true => other,
-            false => best,
-        };
-        foci[1..].iter().fold(&foci[0], finer).cell(ends[0], ends[1])
-    })
 }

@@ -8,12 +8,13 @@
 //! |---|---|
 //! | `screen` | Polar coordinates for any camera's picture. |
 //! | `curve` | The critical curve, and the angles of evenly spaced spokes. |
-//! | `crowding` | The map that crowds rays along a spoke, and the cells that it makes. |
+//! | `crowding` | The map that crowds rays along a spoke, and which of several such maps rules where. |
 //! | `probe` | Rays that report where they cross the equator. |
 //! | `sounding` | Where one spoke crosses the images of a narrow source. |
 //! | `survey` | Where those images lie all round the screen. |
 //! | `wedge` | The part of the screen that one spoke stands for. |
-//! | `rule` | Rays and their weights, over one pixel or the whole screen. |
+//! | `rule` | Placing rays over one pixel or the whole screen. |
+//! | `run` | Those rays and their weights, in a form that is short enough to hand to a GPU. |
 //!
 //! A fit needs rays that move smoothly with the scene, so it uses only `curve` and `crowding`.
 
@@ -21,6 +22,7 @@ mod crowding;
 mod curve;
 mod probe;
 mod rule;
+mod run;
 mod screen;
 mod sounding;
 mod survey;
@@ -28,7 +30,9 @@ mod wedge;
 
 pub(crate) use crowding::Crowding;
 pub(crate) use curve::{CriticalCurve, even_angles};
-pub(super) use probe::first_channel;
-pub(super) use rule::{Quadrature, Resolution, Rule, flattening, ring_scale};
-pub(super) use screen::Place;
+pub(super) use probe::Subject;
+pub(super) use rule::{Quadrature, Resolution, flattening, ring_scale};
+pub(super) use run::{Nodes, Rule};
+pub(super) use screen::{Place, Screen};
+pub(super) use sounding::Logbook;
 pub(super) use survey::Sector;

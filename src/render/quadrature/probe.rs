@@ -1,11 +1,10 @@
 //! Rays that report where they go, and not what light they meet.
 //!
-//! They always run on the processor, so that every back end gets the same quadrature and the same scales.
+//! They always run on the processor, so that every back end gets the same quadrature.
 
 use std::f64::consts::PI;
 
 use glam::DVec2;
-use rayon::prelude::*;
 
 use super::curve::{CriticalCurve, even_angles};
 use super::screen::{Place, Screen};
@@ -20,18 +19,19 @@ use crate::source::Spot;
 /// The longest spoke that a near camera's probe can follow. It stops short of the fisheye's rim.
 pub(super) const LONGEST_ARC: f64 = PI - 1e-5;
 
-/// The rays that one thread takes at a time.
-const RAYS_A_TASK: usize = 2048;
-
-/// The first channel of a program at some points, from all of the processor's threads.
-pub(in crate::render) fn first_channel(program: &Program, points: &[[f64; 2]]) -> Vec<f32> {
-    let trace = |points| cpu::run(program, &Job::points(points)).0.swap_remove(0);
-    points.par_chunks(RAYS_A_TASK).flat_map_iter(trace).collect()
+/// All that a probe's findings depend on. It is the same in every frame of a movie in which only the time runs.
+#[derive(PartialEq)]
+pub(in crate::render) struct Subject {
+    scene: Scene,
+    seeks_spot: bool,
+    short_steps: bool,
+    double: bool,
 }
 
 /// Traces rays through any place of one camera's screen, whether or not its picture shows that place.
 pub(in crate::render) struct Probe {
-    /// The scene, with gas all over the equator, seen by an upright camera that looks at the black hole.
+    /// The scene, with gas all over the equator, seen by an upright camera that looks at the black hole when
+    /// its time is 0.
     scene: Scene,
     screen: Screen,
     /// Whether the rays take the short steps of the `f64` back end.
@@ -45,6 +45,7 @@ impl Probe {
     pub(super) fn new(scene: &Scene, program: &Program, double: bool) -> Result<Self> {
         let mut scene = scene.with_gas_everywhere();
         scene.camera.position_angle = 0.0;
+        scene.camera.time = 0.0;
         scene.camera.yaw = 0.0;
         scene.camera.pitch = 0.0;
         if scene.is_near() {
@@ -53,6 +54,12 @@ impl Probe {
         }
         let screen = Screen::new(&scene, &Program::new(&scene, Output::Captured, false)?);
         Ok(Self { scene, screen, short_steps: program.double, double })
+    }
+
+    /// What this probe of `scene` looks at, if it seeks a spot or else the spot's whole orbit.
+    pub(super) fn subject(&self, scene: &Scene, seeks_spot: bool) -> Subject {
+        let scene = Scene { camera: self.scene.camera.clone(), picture: Default::default(), ..scene.clone() };
+        Subject { scene, seeks_spot, short_steps: self.short_steps, double: self.double }
     }
 
     /// The share of a place's distance below which round-off makes its ray's path meaningless.
@@ -73,8 +80,10 @@ impl Probe {
     }
 
     /// The first channel of one of the probe's programs at each place.
+    ///
+    /// It uses this thread alone. Other threads may be waiting for the logbook, and could then not help.
     pub(super) fn values(&self, program: &Program, places: &[Place]) -> Vec<f32> {
-        first_channel(program, &self.points(places))
+        cpu::run(program, &Job::points(&self.points(places))).0.swap_remove(0)
     }
 
     /// For each place, the angle by which its ray's crossing of this `order` is ahead of the spot, if the ray has such
@@ -82,10 +91,9 @@ impl Probe {
     pub(super) fn leads(&self, spot: &Spot, order: u32, places: &[Place]) -> Result<Vec<Option<f64>>> {
         debug_assert!((order as usize) < RECORDED_CROSSINGS);
         let program = self.program(Output::Record, order)?;
-        let points = self.points(places);
-        let records = points.par_chunks(RAYS_A_TASK).flat_map_iter(|points| cpu::record(&program, points).0);
-        let leads = records.map(|row| {
-            let record = Record::from_columns(&row);
+        let (records, _) = cpu::record(&program, &self.points(places));
+        let leads = records.iter().map(|row| {
+            let record = Record::from_columns(row);
             let crossing = record.crossings[order as usize];
             let lead = crossing.azimuth - spot.phase - spot.angular_velocity * (program.epoch + crossing.time);
             (record.crossing_count > f64::from(order)).then_some(lead)

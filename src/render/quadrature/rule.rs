@@ -1,24 +1,27 @@
-//! Rays and their weights, over one pixel or the whole screen.
+//! Placing rays over one pixel or the whole screen.
 //!
 //! The screen is cut into sectors, each sector into wedges with a spoke down the middle, and each spoke into cells with
 //! one ray. A pixel takes only the parts of the wedges and cells that lie within it.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::DVec2;
 
-use super::crowding::{Crowding, Focus, Ladder, cells};
+use super::crowding::{Crowding, Focus, shift, stretches};
 use super::curve::CriticalCurve;
 use super::probe::{LONGEST_ARC, Probe};
+use super::run::{Patch, Rule, Run};
 use super::screen::{Place, Screen, Tile};
-use super::sounding::Sounder;
+use super::sounding::{Logbook, Sounder};
 use super::survey::{Sector, Strip, survey};
 use super::wedge::Wedge;
 use crate::Result;
 use crate::program::{Program, RECORDED_CROSSINGS};
+use crate::render::caches::Caches;
 use crate::scene::Scene;
-use crate::source::Outline;
+use crate::source::{Annulus, Outline};
 use crate::spacetime::sin_cos_degrees;
 
 /// The evenly spaced sectors that the screen starts from.
@@ -58,43 +61,26 @@ pub(in crate::render) struct Resolution {
     pub pixel: Option<f64>,
 }
 
-/// Points of the picture, and the area that each stands for.
-#[derive(Default)]
-pub(in crate::render) struct Rule<'a> {
-    pub points: Vec<[f64; 2]>,
-    pub areas: Vec<f64>,
-    /// Working space, kept so that no pixel allocates.
-    cuts: Vec<f64>,
-    tiles: Vec<Tile>,
-    foci: Vec<Focus<'a>>,
-}
-
-impl Rule<'_> {
-    pub(in crate::render) fn clear(&mut self) {
-        self.points.clear();
-        self.areas.clear();
-    }
-}
-
 /// The quadrature of one scene.
+#[derive(Clone)]
 pub(in crate::render) struct Quadrature {
     pub screen: Screen,
-    pub probe: Probe,
+    pub probe: Arc<Probe>,
     /// The sectors, in order from −π to π.
-    pub sectors: Vec<Sector>,
+    pub sectors: Arc<[Sector]>,
     /// The length of a spoke that holds all the light.
     pub length: f64,
     /// Whether the rule's rays must be followed in `f64`.
     pub double: bool,
     /// Whether the source needs more spokes than the quadrature may have.
     pub may_miss_light: bool,
-    curve: CriticalCurve,
-    /// The distance from the critical curve within which cells stop shrinking.
-    core: f64,
-    /// The cuts about the critical curve, and about each narrow image.
-    curve_ladder: Ladder,
-    image_ladder: Ladder,
-    widest_wedge: f64,
+    /// Whether every image of the source has been found, so that a sector without a strip is dark.
+    is_mapped: bool,
+    curve: Arc<CriticalCurve>,
+    /// How near to the critical curve the finest sub-ring lies.
+    finest_ring: f64,
+    annulus: Annulus,
+    resolution: Resolution,
     /// The fewest wedges in any sector.
     least_wedges: f64,
 }
@@ -145,27 +131,30 @@ impl Quadrature {
         program: &Program,
         source: &Outline,
         resolution: Resolution,
+        caches: &Caches,
     ) -> Result<Self> {
         let double = program.double || needs_double(scene, source);
         let probe = Probe::new(scene, program, double)?;
         let highest = scene.image.order.unwrap_or(source.highest_order);
         // The curve must be interpolated to much less than the highest order's distance from it.
         let spokes = if highest > 2 { 4096 } else { 256 };
-        let curve = match scene.is_near() {
-            true => probe.critical_curve(spokes.min(512))?,
-            false => CriticalCurve::distant(scene.spacetime.shadow(scene.camera.inclination), spokes),
+        let make_curve = || match scene.is_near() {
+            true => probe.critical_curve(spokes.min(512)),
+            false => Ok(CriticalCurve::distant(scene.spacetime.shadow(scene.camera.inclination), spokes)),
         };
+        let subject = probe.subject(scene, source.spot.is_some());
+        let logbook = caches.logbook.get_or_make(subject, |_| Ok(Arc::new(Logbook::new(make_curve()?))))?;
+        let curve = logbook.curve.clone();
         let length = if scene.is_near() { LONGEST_ARC } else { source.extent(scene) + curve.widest() };
         // A near camera sees the rings shrunk as the shadow is, whose radius is about √27.
         let shrinkage = if scene.is_near() { curve.mean().sin() / 27f64.sqrt() } else { 1.0 };
         // Its motion squeezes one side of each ring further, which matters when that ring is all the picture.
         let finest = if scene.is_near() && scene.image.order.is_some() { highest + 1 } else { highest };
-        let core = resolution.pixel.map_or(f64::MAX, |pixel| 0.5 * pixel).min(shrinkage * ring_scale(finest));
 
         let angles = first_angles(flattening(scene, source));
         let mut sectors: Vec<_> =
             angles.windows(2).map(|sides| Sector { angles: sides[0]..sides[1], strips: Vec::new() }).collect();
-        let mut image_step = source.annulus.spacing;
+        let mut is_mapped = false;
         let mut least_wedges = 1.0;
         let mut complete = true;
         if source.narrowness() < NARROW {
@@ -178,7 +167,8 @@ impl Quadrature {
             }
             let sounder = Sounder {
                 probe: &probe,
-                curve: &curve,
+                logbook: &logbook,
+                time: scene.camera.time,
                 scan: Crowding { core: shrinkage * SCAN_CORE, step: SCAN_STEP },
                 length,
                 orders: (scene.image.order.unwrap_or(0)..=if blind { highest } else { highest.min(recorded) })
@@ -189,23 +179,32 @@ impl Quadrature {
             let findings = survey(&sounder, &angles)?;
             sectors = findings.sectors;
             complete = findings.complete;
-            let bearings = sectors.iter().flat_map(|sector| &sector.strips).filter_map(|strip| strip.first.bearing);
-            image_step /= bearings.map(|bearing| bearing.slant).fold(1.0, f64::max).min(GREATEST_SLANT);
+            is_mapped = complete && source.spot.is_some() && highest <= recorded;
         }
         Ok(Self {
             screen: Screen::new(scene, program),
-            probe,
-            sectors,
+            probe: Arc::new(probe),
+            sectors: sectors.into(),
             length,
             double,
             may_miss_light: !complete || least_wedges > MOST_BLIND_WEDGES,
+            is_mapped,
             curve,
-            core,
-            curve_ladder: Ladder::new(resolution.step, length / core),
-            image_ladder: Ladder::new(image_step, source.annulus.reach),
-            widest_wedge: TAU / f64::from(resolution.spokes),
+            finest_ring: shrinkage * ring_scale(finest),
+            annulus: source.annulus,
+            resolution,
             least_wedges: least_wedges.min(MOST_BLIND_WEDGES),
         })
+    }
+
+    /// The same scene's quadrature at another resolution.
+    pub(in crate::render) fn at(&self, resolution: Resolution) -> Self {
+        Self { resolution, ..self.clone() }
+    }
+
+    /// Whether a sector is known to hold none of the source's light.
+    pub(in crate::render) fn is_dark(&self, sector: &Sector) -> bool {
+        self.is_mapped && sector.strips.is_empty()
     }
 
     /// The place that lies `offset` beyond the critical curve.
@@ -218,25 +217,28 @@ impl Quadrature {
     fn wedges(&self, sector: &Sector, widest: f64) -> f64 {
         /// Keeps round-off from adding a wedge to some of a set of equal sectors.
         const SLACK: f64 = 1.0 - 1e-9;
-        let least = (SLACK * sector.width() / self.widest_wedge).max(self.least_wedges).ceil();
+        let widest_wedge = TAU / f64::from(self.resolution.spokes);
+        let least = (SLACK * sector.width() / widest_wedge).max(self.least_wedges).ceil();
         let parts = (SLACK * sector.width() / (least * widest)).ceil().min(f64::from(u32::MAX));
         least * (parts as u64).next_power_of_two() as f64
     }
 
     /// The rule for all the light that a distant camera receives.
-    pub(in crate::render) fn whole_screen(&self) -> Rule<'_> {
+    pub(in crate::render) fn whole_screen(&self) -> Rule {
         let mut rule = Rule::default();
-        for sector in &self.sectors {
+        for sector in self.sectors.iter().filter(|sector| !self.is_dark(sector)) {
             for wedge in Wedge::within(sector, self.wedges(sector, TAU), &sector.angles) {
                 self.add_spoke(&mut rule, &wedge, |_| Some(0.0..self.length));
             }
         }
+        rule.patches.push(Patch { pixel: 0, rays: 0..rule.rays, least_area: 0.0 });
         rule
     }
 
-    /// Appends the rule for the pixel with this centre and side, which at least this many `spokes` cross.
-    pub(in crate::render) fn add_pixel<'a>(&'a self, rule: &mut Rule<'a>, centre: DVec2, side: f64, spokes: f64) {
-        let first_ray = rule.areas.len();
+    /// Appends the patch of the `pixel` with this centre and side, which at least this many `spokes` cross. A pixel that
+    /// no spoke crosses gets none.
+    pub(in crate::render) fn add_pixel(&self, rule: &mut Rule, pixel: usize, centre: DVec2, side: f64, spokes: f64) {
+        let first_ray = rule.rays;
         let mut tiles = std::mem::take(&mut rule.tiles);
         self.screen.tile(centre, side, &mut tiles);
         for tile in &tiles {
@@ -252,17 +254,16 @@ impl Quadrature {
             }
         }
         rule.tiles = tiles;
-        // The part of a pixel beyond a fisheye's rim gets one ray, which shows nothing.
-        let outermost = centre + 0.5 * side * centre.signum();
-        if self.screen.is_blank(outermost) {
-            let shown: f64 = rule.areas[first_ray..].iter().sum();
-            rule.points.push((2.0 * outermost).to_array());
-            rule.areas.push((side * side - shown).max(0.0));
+        if rule.rays > first_ray {
+            // The part of a pixel beyond a fisheye's rim has no rays, but counts in its mean.
+            let is_cut = self.screen.is_blank(centre + 0.5 * side * centre.signum());
+            let least_area = if is_cut { side * side } else { 0.0 };
+            rule.patches.push(Patch { pixel, rays: first_ray..rule.rays, least_area });
         }
     }
 
     /// Appends the part that lies in a tile of a wedge which has been halved this many times.
-    fn add_wedge<'a>(&'a self, rule: &mut Rule<'a>, tile: &Tile, wedge: Wedge, halvings: u32) {
+    fn add_wedge(&self, rule: &mut Rule, tile: &Tile, wedge: Wedge, halvings: u32) {
         let too_wide = |strip: &Strip| self.is_too_wide(&wedge, strip, tile, halvings);
         if halvings < MOST_HALVINGS && wedge.sector.strips.iter().any(too_wide) {
             wedge.halves().into_iter().for_each(|half| self.add_wedge(rule, tile, half, halvings + 1));
@@ -307,21 +308,30 @@ impl Quadrature {
         before.into_iter().zip(after).any(crosses_sharply)
     }
 
-    /// Appends the cells of a wedge's spoke, within the `chord` that its heading gives.
-    fn add_spoke<'a>(&'a self, rule: &mut Rule<'a>, wedge: &Wedge, chord: impl Fn(DVec2) -> Option<Range<f64>>) {
+    /// Appends the runs of a wedge's spoke, within the `chord` that its heading gives.
+    fn add_spoke(&self, rule: &mut Rule, wedge: &Wedge, chord: impl Fn(DVec2) -> Option<Range<f64>>) {
         let heading = DVec2::from_angle(wedge.middle());
         let Some(chord) = chord(heading) else { return };
         let critical = self.curve.distance(wedge.middle());
-        rule.foci.clear();
-        rule.foci.push(Focus { centre: critical, core: self.core, ladder: &self.curve_ladder });
-        rule.foci.extend(wedge.sector.strips.iter().map(|strip| {
+        let Resolution { step, pixel, .. } = self.resolution;
+        let core = pixel.map_or(f64::MAX, |pixel| 0.5 * pixel).min(self.finest_ring);
+        let images = wedge.sector.strips.iter().map(|strip| {
             let section = strip.at(wedge.share());
-            Focus { centre: critical + section.offset, core: section.half_width, ladder: &self.image_ladder }
-        }));
-        for cell in cells(&rule.foci, wedge.number, chord, &mut rule.cuts) {
-            let projected = self.screen.project(self.screen.vector(heading, cell.node));
-            rule.points.push(projected.point.to_array());
-            rule.areas.push(wedge.width() * cell.length * self.screen.area(cell.middle) * projected.magnification);
-        }
+            let slants = [strip.first, strip.last].map(|end| end.bearing.map_or(1.0, |bearing| bearing.slant));
+            let step = self.annulus.spacing / slants[0].max(slants[1]).min(GREATEST_SLANT);
+            let crowding = Crowding { core: section.half_width, step };
+            Focus { centre: critical + section.offset, crowding, reach: self.annulus.reach * section.half_width }
+        });
+        let Rule { runs, rays, foci, cuts, .. } = rule;
+        foci.clear();
+        foci.push(Focus { centre: critical, crowding: Crowding { core, step }, reach: f64::INFINITY });
+        foci.extend(
+            images.filter(|focus| chord.start - focus.reach < focus.centre && focus.centre < chord.end + focus.reach),
+        );
+        stretches(foci, chord, cuts, |focus, stretch| {
+            let run = Run::new(heading, wedge.width(), focus, shift(wedge.number), stretch);
+            *rays += run.cells;
+            runs.push(run);
+        });
     }
 }

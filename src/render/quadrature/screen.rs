@@ -30,12 +30,13 @@ pub(in crate::render) struct Place {
 }
 
 /// The map between places and points of the picture, which are in the kernel's coordinates.
+#[derive(Clone, Copy)]
 pub(in crate::render) struct Screen {
     /// A near camera's projection.
     projection: Option<Projection>,
     /// Takes the camera's (right, up, forward) to the screen's (α, β, z).
     screen_from_view: DMat3,
-    view_from_screen: DMat3,
+    pub view_from_screen: DMat3,
     /// Latitude over y in an equirectangular picture.
     latitude_scale: f64,
 }
@@ -71,6 +72,7 @@ impl Screen {
     }
 
     /// The vector at `distance` along the spoke whose angle has the cosine and sine `heading`.
+    #[inline]
     pub(super) fn vector(&self, heading: DVec2, distance: f64) -> DVec3 {
         let (across, z) = if self.is_sphere() { distance.sin_cos() } else { (distance, 1.0) };
         (heading * across).extend(z)

@@ -5,13 +5,16 @@
 //! crosses outside it there is always an image, and bisection finds it. At high spin the radius may rise, fall and rise
 //! again, which gives one order several images. A coarse scan before the bisection tells them apart.
 
+use std::collections::HashMap;
 use std::f64::consts::TAU;
+use std::sync::{Arc, Mutex};
 
 use super::crowding::Crowding;
 use super::curve::CriticalCurve;
 use super::probe::Probe;
 use super::screen::Place;
 use crate::Result;
+use crate::context::lock;
 use crate::program::Output;
 use crate::source::{Annulus, Spot};
 
@@ -28,6 +31,8 @@ const LEAST_GRAINS: f64 = 32.0;
 const SPOT_WIDENING: f64 = 3.0;
 /// The annulus is widened to no more than this share of its radius, within which its image is not much distorted.
 const WIDEST_ANNULUS: f64 = 0.1;
+/// A logbook that holds this many soundings is emptied, so that memory does not grow with a movie's length.
+const MOST_LOGGED: usize = 1 << 15;
 
 /// Where one spoke crosses one image of the annulus.
 #[derive(Clone, Copy)]
@@ -53,6 +58,7 @@ pub(in crate::render) struct Bearing {
 }
 
 /// One spoke's sections.
+#[derive(Clone)]
 pub(super) struct Sounding {
     pub angle: f64,
     /// The sections of each order that is sought, from the origin outwards.
@@ -60,16 +66,39 @@ pub(super) struct Sounding {
 }
 
 /// A spoke to be sounded.
+#[derive(Clone)]
 pub(super) struct Request {
     pub angle: f64,
     /// Offsets from the critical curve that are scanned as well, since neighbouring spokes have images there.
     pub hints: Vec<f64>,
 }
 
+/// What is known of one [`Subject`](super::Subject). A spot's frames differ only in how far it has gone round, so
+/// each frame finds most of its soundings here.
+pub(in crate::render) struct Logbook {
+    pub(super) curve: Arc<CriticalCurve>,
+    /// The soundings at a camera's time of 0, by the bits of their requests' numbers.
+    soundings: Mutex<HashMap<Vec<u64>, Sounding>>,
+}
+
+impl Logbook {
+    pub(super) fn new(curve: CriticalCurve) -> Self {
+        Self { curve: Arc::new(curve), soundings: Mutex::default() }
+    }
+}
+
+impl Request {
+    fn key(&self) -> Vec<u64> {
+        self.hints.iter().chain([&self.angle]).map(|number| number.to_bits()).collect()
+    }
+}
+
 /// What is sought on each spoke, and with what.
 pub(super) struct Sounder<'a> {
     pub probe: &'a Probe,
-    pub curve: &'a CriticalCurve,
+    pub logbook: &'a Logbook,
+    /// The camera's time.
+    pub time: f64,
     /// A spoke is scanned at the rungs of this map about the critical curve.
     pub scan: Crowding,
     /// The length of a spoke that holds every image.
@@ -127,7 +156,25 @@ impl Sounding {
 }
 
 impl Sounder<'_> {
+    /// The sounding of each request. It is the same whether or not it was in the logbook.
     pub(super) fn sound(&self, requests: &[Request]) -> Result<Vec<Sounding>> {
+        // The lock is held throughout, so that frames which are made together do not all trace the same rays.
+        let mut logged = lock(&self.logbook.soundings);
+        if logged.len() > MOST_LOGGED {
+            logged.clear();
+        }
+        let new: Vec<_> = requests.iter().filter(|request| !logged.contains_key(&request.key())).cloned().collect();
+        if !new.is_empty() {
+            logged.extend(new.iter().map(Request::key).zip(self.sound_afresh(&new)?));
+        }
+        let mut soundings: Vec<_> = requests.iter().map(|request| logged[&request.key()].clone()).collect();
+        let advance = self.spot.map_or(0.0, |spot| spot.angular_velocity * self.time);
+        let sections = soundings.iter_mut().flat_map(|sounding| &mut sounding.orders).flatten();
+        sections.flat_map(|section| &mut section.bearing).for_each(|bearing| bearing.lead -= advance);
+        Ok(soundings)
+    }
+
+    fn sound_afresh(&self, requests: &[Request]) -> Result<Vec<Sounding>> {
         let mut soundings: Vec<_> =
             requests.iter().map(|request| Sounding { angle: request.angle, orders: Vec::new() }).collect();
         for &order in &self.orders {
@@ -192,7 +239,7 @@ impl Sounder<'_> {
         let mut places = Vec::new();
         for (&Request { angle, .. }, sections) in requests.iter().zip(&*found) {
             for section in sections {
-                let middle = self.curve.distance(angle) + section.offset;
+                let middle = self.logbook.curve.distance(angle) + section.offset;
                 places.extend([middle, middle + 0.5 * section.half_width].map(|distance| Place { angle, distance }));
             }
         }
@@ -210,7 +257,7 @@ impl Sounder<'_> {
 
 impl Search {
     fn new(sounder: &Sounder, request: &Request) -> Self {
-        let critical = sounder.curve.distance(request.angle);
+        let critical = sounder.logbook.curve.distance(request.angle);
         let span = -critical..sounder.length - critical;
         // Half rungs keep the scan off the curve itself, where a ray has no end.
         let rungs = sounder.scan.rung(span.start) as i32 - 1..=sounder.scan.rung(span.end) as i32;

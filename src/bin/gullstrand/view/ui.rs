@@ -5,11 +5,13 @@ mod blit;
 mod controls;
 mod diagram;
 mod pane;
+mod resize;
 mod theme;
 mod widgets;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use eframe::egui::ViewportBuilder;
 use eframe::egui_wgpu::{NativeAdapterSelectorMethod, WgpuSetup};
@@ -43,8 +45,10 @@ pub fn open(session: Session, device: &BackendFlags, output: PathBuf) -> Result<
     }
     let create: eframe::AppCreator = Box::new(move |context| {
         let shared = context.wgpu_render_state.as_ref().ok_or("the window has no wgpu device")?;
-        let renderer = Renderer::on_device(backend, &shared.adapter, &shared.device, &shared.queue);
-        Ok(Box::new(app::App::new(&context.egui_ctx, shared, renderer, session, output)))
+        let is_stale = Arc::<AtomicBool>::default();
+        let renderer = Renderer::on_window(backend, &shared.adapter, &shared.device, &shared.queue, is_stale.clone());
+        let resizer = resize::Resizer::new(&renderer, is_stale);
+        Ok(Box::new(app::App::new(&context.egui_ctx, shared, renderer, resizer, session, output)))
     });
     eframe::run_native("gullstrand", options, create).map_err(explain)
 }

@@ -8,9 +8,9 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use gullstrand::render::{Report, Request};
+use gullstrand::render::{Report, Shown};
 use gullstrand::scene::Size;
-use gullstrand::{Context, Error, Picture, Renderer, Result, Scene};
+use gullstrand::{Context, Renderer, Result, Scene};
 
 use super::pace::{Pace, Pass, REST};
 use super::save::save;
@@ -43,7 +43,7 @@ pub struct Frame {
 /// A pane's scene, and its picture or the reason why there is none.
 pub struct RenderedPane {
     pub scene: Scene,
-    pub picture: Result<Picture>,
+    pub picture: Result<Shown>,
 }
 
 /// The window's end of the thread. Dropping it waits for the files that are still to be saved.
@@ -177,20 +177,10 @@ impl Server {
         // is, to be refused.
         let in_pass = |scene: &Scene| if scene.validate().is_ok() { pass.of(scene) } else { scene.clone() };
         let shown: Vec<Scene> = self.scenes.iter().map(in_pass).collect();
-        let requests: Vec<_> = shown.iter().map(|scene| Request::new(scene).picture()).collect();
         let renderer = self.renderer.in_context(context);
-        let renderings = renderer.render(&requests, context);
-
-        let panes = self.scenes.iter().zip(&shown).zip(renderings).map(|((scene, shown), rendering)| {
-            let picture = rendering.and_then(|rendering| {
-                let mut picture = rendering.picture.ok_or_else(|| Error::Failed("no picture was made".into()))?;
-                if pass.is_last {
-                    gullstrand::figure::annotate(&mut picture, shown)?;
-                }
-                Ok(picture)
-            });
-            RenderedPane { scene: scene.clone(), picture }
-        });
+        let pictures = renderer.show(&shown, pass.is_last);
+        let panes =
+            self.scenes.iter().zip(pictures).map(|(scene, picture)| RenderedPane { scene: scene.clone(), picture });
         Frame { panes: panes.collect(), pass, is_draft: false, report: renderer.take_report() }
     }
 }
@@ -216,6 +206,8 @@ mod tests {
             Event::Rendered(mut frame) if frame.pass.is_last && frame.panes[0].scene == scene => frame.panes.pop(),
             _ => None,
         });
-        assert!(refined.unwrap().picture.unwrap() == cpu().picture(&scene).unwrap());
+        assert!(
+            matches!(refined.unwrap().picture, Ok(Shown::Picture(picture)) if picture == cpu().picture(&scene).unwrap())
+        );
     }
 }

@@ -14,6 +14,7 @@ use gullstrand::{Renderer, Result};
 
 use super::blit::Blitter;
 use super::pane::{self, Pane};
+use super::resize::Resizer;
 use super::{controls, theme, widgets};
 use crate::console;
 use crate::view::model::Session;
@@ -48,6 +49,7 @@ pub struct App {
     /// What the worker was last asked to show.
     ordered: Option<Wanted>,
     blitter: Blitter,
+    resizer: Resizer,
     panes: Vec<Pane>,
     /// The device and the resolution of the pictures on show.
     status: String,
@@ -80,7 +82,14 @@ struct Message {
 }
 
 impl App {
-    pub fn new(context: &Context, window: &RenderState, renderer: Renderer, session: Session, output: PathBuf) -> Self {
+    pub fn new(
+        context: &Context,
+        window: &RenderState,
+        renderer: Renderer,
+        resizer: Resizer,
+        session: Session,
+        output: PathBuf,
+    ) -> Self {
         theme::apply(context);
         let (sender, events) = mpsc::channel();
         let context = context.clone();
@@ -100,6 +109,7 @@ impl App {
             events,
             ordered: None,
             blitter: Blitter::new(window),
+            resizer,
             panes: Vec::new(),
             status: String::new(),
             remarks: String::new(),
@@ -225,7 +235,8 @@ impl App {
 }
 
 impl eframe::App for App {
-    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+    fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
+        self.resizer.mend(ui.ctx(), frame);
         if self.is_software {
             std::thread::sleep(FRAME.saturating_sub(self.drawn.elapsed()));
         }

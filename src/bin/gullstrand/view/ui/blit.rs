@@ -4,15 +4,15 @@
 use eframe::egui::{PaintCallback, PaintCallbackInfo, Rect};
 use eframe::egui_wgpu::{Callback, CallbackResources, CallbackTrait, RenderState};
 use gullstrand::Picture;
+use gullstrand::render::Shown;
 use wgpu::util::DeviceExt;
 
-/// Uploads pictures, to be drawn by a shader that only copies them.
+/// Makes pictures ready to be drawn by a shader that only copies them.
 pub struct Blitter {
     device: wgpu::Device,
     queue: wgpu::Queue,
     pipeline: wgpu::RenderPipeline,
     sampler: wgpu::Sampler,
-    format: wgpu::TextureFormat,
 }
 
 /// A picture on the device.
@@ -38,7 +38,8 @@ impl Blitter {
             },
             fragment: Some(wgpu::FragmentState {
                 module,
-                entry_point: None,
+                // A picture holds sRGB codes. If the window encodes what is drawn in it, they must be decoded first.
+                entry_point: Some(if window.target_format.is_srgb() { "decoded" } else { "copied" }),
                 compilation_options: Default::default(),
                 targets: &[Some(window.target_format.into())],
             }),
@@ -53,14 +54,11 @@ impl Blitter {
             min_filter: wgpu::FilterMode::Linear,
             ..Default::default()
         });
-        // A picture holds sRGB codes. If the window encodes what is drawn in it, the texture must decode them first.
-        let plain = wgpu::TextureFormat::Rgba8Unorm;
-        let format = if window.target_format.is_srgb() { plain.add_srgb_suffix() } else { plain };
-        Self { device, queue, pipeline, sampler, format }
+        Self { device, queue, pipeline, sampler }
     }
 
     /// Uploads an 8-bit picture.
-    pub fn upload(&self, picture: &Picture) -> Texture {
+    fn upload(&self, picture: &Picture) -> wgpu::Texture {
         let texels: Vec<_> = picture.bytes().as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, u8::MAX]).collect();
         let descriptor = wgpu::TextureDescriptor {
             label: Some("pane"),
@@ -72,12 +70,18 @@ impl Blitter {
             mip_level_count: 1,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
-            format: self.format,
+            format: wgpu::TextureFormat::Rgba8Unorm,
             usage: wgpu::TextureUsages::TEXTURE_BINDING,
             view_formats: &[],
         };
-        let texture =
-            self.device.create_texture_with_data(&self.queue, &descriptor, Default::default(), texels.as_flattened());
+        self.device.create_texture_with_data(&self.queue, &descriptor, Default::default(), texels.as_flattened())
+    }
+
+    pub fn prepare(&self, shown: Shown) -> Texture {
+        let texture = match shown {
+            Shown::Texture(texture) => texture,
+            Shown::Picture(picture) => self.upload(&picture),
+        };
         let view = texture.create_view(&Default::default());
         let bindings = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,

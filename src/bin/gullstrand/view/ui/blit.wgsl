@@ -15,6 +15,13 @@ fn vertex(@builtin(vertex_index) index: u32) -> Corner {
 }
 
 @fragment
-fn fragment(corner: Corner) -> @location(0) vec4<f32> {
+fn copied(corner: Corner) -> @location(0) vec4<f32> {
     return textureSample(picture, smoothing, corner.place);
+}
+
+// The linear light of the picture's sRGB codes.
+@fragment
+fn decoded(corner: Corner) -> @location(0) vec4<f32> {
+    let codes = textureSample(picture, smoothing, corner.place).rgb;
+    return vec4(select(pow((codes + 0.055) / 1.055, vec3(2.4)), codes / 12.92, codes <= vec3(0.04045)), 1.0);
 }

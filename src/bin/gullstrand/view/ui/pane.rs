@@ -95,7 +95,7 @@ pub fn interact(ui: &mut Ui, room: Rect, frame: Rect, session: &mut Session) {
 impl Pane {
     pub fn new(blitter: &Blitter, RenderedPane { scene, picture }: RenderedPane) -> Self {
         let content = match picture {
-            Ok(picture) => Ok(blitter.upload(&picture)),
+            Ok(picture) => Ok(blitter.prepare(picture)),
             Err(error) => Err(Refusal { heading: refusal_heading(&scene), reason: error.to_string() }),
         };
         Self { scene, content, traced: None }
