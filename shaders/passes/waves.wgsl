@@ -6,33 +6,57 @@
 // A wave is turned from point to point by one product. It is taken afresh this often, before round-off has grown.
 const STRETCH = 64u;
 
-// Sums one wave along one line. Neighbouring invocations have the same line, and so share their loads.
+// Sums four waves along one line, so that each flux that is loaded serves four sums.
 @compute @workgroup_size(GROUP)
 fn sum_lines(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) local: u32) {
     let index = begin(group, local);
-    if index >= task.wave_count * task.line_count {
+    let quartets = (task.wave_count + 3u) / 4u;
+    if index >= quartets * task.line_count {
         return;
     }
-    let wave = pair_at(task.waves + 2u * (index % task.wave_count));
-    let line = index / task.wave_count;
+    let line = index / quartets;
     let record = task.lines + line * task.line_words;
-    let first_phase = dot(wave, pair_at(record)) * task.start_scale;
-    let step = dot(wave, pair_at(record + 2u));
-    let turn = sin_cos(step);
+    // The last wave stands in for any that the last quartet lacks.
+    let numbers = min(4u * (index % quartets) + vec4u(0u, 1u, 2u, 3u), vec4u(task.wave_count - 1u));
+    let places = task.waves + 2u * numbers;
+    let waves = mat4x2f(pair_at(places.x), pair_at(places.y), pair_at(places.z), pair_at(places.w));
+    let first_phases = pair_at(record) * task.start_scale * waves;
+    let steps = pair_at(record + 2u) * waves;
+    let turns = phasors(steps);
+
     let fluxes = task.fluxes + line * task.line_length;
-    var sum = vec2f(0.0);
+    var sums = Phasors();
     for (var start = 0u; start < task.line_length; start += STRETCH) {
-        let here = sin_cos(fma(step, f32(start), first_phase));
-        var value = vec2f(here.cos, here.sin);
-        var part = vec2f(0.0);
+        var values = phasors(steps * f32(start) + first_phases);
+        var parts = Phasors();
         for (var point = start; point < min(start + STRETCH, task.line_length); point++) {
-            part += value * number_at(fluxes + point);
-            value = value * turn.cos + vec2f(-value.y, value.x) * turn.sin;
+            let flux = number_at(fluxes + point);
+            parts = Phasors(parts.re + values.re * flux, parts.im + values.im * flux);
+            values = Phasors(values.re * turns.re - values.im * turns.im, values.re * turns.im + values.im * turns.re);
         }
-        sum += part;
+        sums = Phasors(sums.re + parts.re, sums.im + parts.im);
     }
-    set_number(task.parts + 2u * index, sum.x);
-    set_number(task.parts + 2u * index + 1u, sum.y);
+    let rooms = task.parts + 2u * (line * task.wave_count + numbers);
+    set_pair(rooms.x, sums.re.x, sums.im.x);
+    set_pair(rooms.y, sums.re.y, sums.im.y);
+    set_pair(rooms.z, sums.re.z, sums.im.z);
+    set_pair(rooms.w, sums.re.w, sums.im.w);
+}
+
+// Four complex numbers.
+struct Phasors {
+    re: vec4f,
+    im: vec4f,
+}
+
+fn phasors(phases: vec4f) -> Phasors {
+    let all = array(sin_cos(phases.x), sin_cos(phases.y), sin_cos(phases.z), sin_cos(phases.w));
+    return Phasors(vec4f(all[0].cos, all[1].cos, all[2].cos, all[3].cos), vec4f(all[0].sin, all[1].sin, all[2].sin, all[3].sin));
+}
+
+fn set_pair(place: u32, first: f32, second: f32) {
+    set_number(place, first);
+    set_number(place + 1u, second);
 }
 
 // Sums the real or the imaginary part of one wave over all the lines.

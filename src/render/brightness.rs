@@ -16,10 +16,10 @@ use crate::{Error, Result};
 const JANSKY_IN_CGS: f64 = 1e23;
 
 /// An exposure need only be right to a few percent.
-const EXPOSURE_RESOLUTION: Resolution = Resolution { spokes: 64, step: 0.4, pixel: None };
+const EXPOSURE_RESOLUTION: Resolution = Resolution { spokes: 64, step: 0.4, image_spacing: 2.0, pixel: None };
 /// These give a total flux to about 0.1%. The sharp rims of a solid source need more spokes to average out.
-const FLUX_RESOLUTION: Resolution = Resolution { spokes: 128, step: 0.15, pixel: None };
-const SOLID_FLUX_RESOLUTION: Resolution = Resolution { spokes: 512, step: 0.08, pixel: None };
+const FLUX_RESOLUTION: Resolution = Resolution { spokes: 128, step: 0.15, image_spacing: 1.0, pixel: None };
+const SOLID_FLUX_RESOLUTION: Resolution = Resolution { spokes: 512, step: 0.08, image_spacing: 1.0, pixel: None };
 
 /// The share of a distant camera's light that comes from its bright parts.
 const BRIGHT_LIGHT: f64 = 0.15;
@@ -40,13 +40,23 @@ struct Weighted {
 /// Of the positive values, the one that `share` of their weight lies above. It is 0 if there are none.
 fn exceeded(samples: impl Iterator<Item = Weighted>, share: f64) -> f64 {
     let mut lit: Vec<_> = samples.filter(|sample| sample.value > 0.0 && sample.value.is_finite()).collect();
-    lit.sort_unstable_by(|a, b| b.value.total_cmp(&a.value));
-    let mut left = share * lit.iter().map(|sample| sample.weight).sum::<f64>();
-    let reached = lit.into_iter().find(|sample| {
-        left -= sample.weight;
-        left <= 0.0
-    });
-    reached.map_or(0.0, |sample| sample.value)
+    let weight_of = |samples: &[Weighted]| samples.iter().map(|sample| sample.weight).sum::<f64>();
+    let mut left = share * weight_of(&lit);
+    // Halving the samples about their median, over and over, is quicker than sorting them.
+    let mut doubtful = &mut lit[..];
+    while doubtful.len() > 1 {
+        let half = doubtful.len() / 2;
+        doubtful.select_nth_unstable_by(half, |a, b| b.value.total_cmp(&a.value));
+        let (brighter, fainter) = doubtful.split_at_mut(half);
+        let above = weight_of(brighter);
+        if above >= left {
+            doubtful = brighter;
+        } else {
+            left -= above;
+            doubtful = fainter;
+        }
+    }
+    doubtful.first().map_or(0.0, |sample| sample.value)
 }
 
 /// A near camera's bright level, from a coarse copy of its picture.

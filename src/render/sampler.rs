@@ -26,6 +26,8 @@ const SUB_RING_STEP: f64 = 0.12;
 /// The fewest spokes across a pixel in the middle of the zone, and across one at its side.
 const INNER_SPOKES: f64 = 5.0;
 const OUTER_SPOKES: f64 = 2.0;
+/// Few pictures have more runs than this for each pixel of the zone, so room for them saves copying as they grow.
+const USUAL_RUNS: usize = 16;
 
 /// Renders bands of one program. A pixel's value does not depend on the band that it is in.
 pub(super) struct Sampler<'a> {
@@ -126,8 +128,10 @@ impl<'a> Sampler<'a> {
             Samples::Auto => Cover::Refined { corner, columns, rows: rows.len(), floor: self.floor },
         };
         let spokes = self.zone.as_ref().map(|zone| {
+            let pixels = zone.pixels.within(rows);
             let mut rule = Rule::default();
-            zone.pixels.within(rows).iter().for_each(|pixel| self.add_patch(zone, &mut rule, pixel, rows));
+            rule.runs.reserve(USUAL_RUNS * pixels.len());
+            pixels.iter().for_each(|pixel| self.add_patch(zone, &mut rule, pixel, rows));
             Spokes { rule, screen: zone.quadrature.screen }
         });
         let tile = Tile { program: self.program.clone(), cover, spokes, is_read };
@@ -156,7 +160,7 @@ impl<'a> Sampler<'a> {
 /// The quadrature that sums the zone's pixels. The user is told of anything that it cannot do as asked.
 fn zone_quadrature(renderer: &Renderer, scene: &Scene, program: &Program, source: &Outline) -> Result<Quadrature> {
     let step = if scene.image.order.is_some_and(|order| order > 0) { SUB_RING_STEP } else { CELL_STEP };
-    let resolution = Resolution { spokes: SPOKES, step, pixel: Some(program.uniforms.pixel) };
+    let resolution = Resolution { spokes: SPOKES, step, image_spacing: 1.0, pixel: Some(program.uniforms.pixel) };
     let quadrature = Quadrature::new(scene, program, source, resolution, &renderer.caches)?;
     if quadrature.may_miss_light {
         renderer.context().warn(

@@ -45,8 +45,12 @@ impl Shadow {
 
     /// The distance from the [`origin`](Self::origin) to the edge, at the angle `chi` in radians from +α towards +β.
     pub fn radius(&self, chi: f64) -> f64 {
+        self.radius_at(chi.cos())
+    }
+
+    fn radius_at(&self, cos_chi: f64) -> f64 {
         let single = self.spacetime.kind.traits().shortcuts.single_photon_orbit;
-        with_metric!(self.spacetime, metric => critical_radius(metric, self.sin_inclination, chi.cos(), single))
+        with_metric!(self.spacetime, metric => critical_radius(metric, self.sin_inclination, cos_chi, single))
     }
 
     /// The point (α, β) of the edge at the angle `chi` about the [`origin`](Self::origin).
@@ -57,11 +61,32 @@ impl Shadow {
 
     /// The size and shape of the edge.
     pub fn measures(&self) -> ShadowMeasures {
-        // The midpoint rule converges geometrically on a smooth closed curve. The lower half mirrors the upper.
-        const COUNT: usize = 2048;
-        let step = PI / COUNT as f64;
-        let angles = (0..COUNT).map(|k| (k as f64 + 0.5) * step);
-        let edge: Vec<_> = angles.map(|chi| DVec2::from_angle(chi) * self.radius(chi)).collect();
+        /// The points on the upper half of the edge at first, and at most. Kerr's edge needs many near its greatest spin.
+        const COUNTS: [usize; 2] = [128, 4096];
+        /// Two counts agree if their lengths differ by less than this.
+        const AGREEMENT: f64 = 1e-12;
+        let mut count = COUNTS[0];
+        let mut coarse = self.measures_from(count / 2);
+        loop {
+            let fine = self.measures_from(count);
+            let change =
+                (fine.areal_radius - coarse.areal_radius).abs().max((fine.displacement - coarse.displacement).abs());
+            if change < AGREEMENT * fine.areal_radius || count == COUNTS[1] {
+                // The circularity's error falls only as the square of the spacing, so it is extrapolated.
+                let circularity = (fine.circularity + (fine.circularity - coarse.circularity) / 3.0).max(0.0);
+                return ShadowMeasures { circularity, ..fine };
+            }
+            coarse = fine;
+            count *= 2;
+        }
+    }
+
+    /// The measures from so many points of the upper half, which the lower mirrors. The midpoint rule converges
+    /// geometrically on a smooth closed curve.
+    fn measures_from(&self, count: usize) -> ShadowMeasures {
+        let step = PI / count as f64;
+        let angles = (0..count).map(|k| (k as f64 + 0.5) * step);
+        let edge: Vec<_> = angles.map(DVec2::from_angle).map(|heading| heading * self.radius_at(heading.x)).collect();
         let area: f64 = edge.iter().map(|point| point.length_squared() * step).sum();
         let shift = edge.iter().map(|point| point.length_squared() * point.x * step).sum::<f64>() / (1.5 * area);
 
@@ -72,10 +97,10 @@ impl Shadow {
         let angle = |k: usize| angles[k];
         let share = |k: usize| {
             let before = if k == 0 { -angle(0) } else { angle(k - 1) };
-            let after = if k + 1 == COUNT { 2.0 * PI - angle(k) } else { angle(k + 1) };
+            let after = if k + 1 == count { 2.0 * PI - angle(k) } else { angle(k + 1) };
             (after - before) / (2.0 * PI)
         };
-        let distances: Vec<_> = (0..COUNT).map(|k| (centred[k].length(), share(k))).collect();
+        let distances: Vec<_> = (0..count).map(|k| (centred[k].length(), share(k))).collect();
         let mean: f64 = distances.iter().map(|(distance, share)| distance * share).sum();
         let variance: f64 = distances.iter().map(|(distance, share)| (distance - mean).powi(2) * share).sum();
 
@@ -117,7 +142,10 @@ pub(super) fn critical_radius(metric: impl Metric, sin_i: f64, cos_chi: f64, sin
 /// of the parabola through the three best points where that is safe, and a golden section where it is not.
 fn maximum(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
     /// The peak is found to this share of its distance from the nearer end. It is flat, so its value is then exact.
-    const PRECISION: f64 = 3e-8;
+    const PRECISION: f64 = 1e-7;
+    /// A step that is shorter than that ends the search, if the last one was no more than this many times as long.
+    /// After a longer one it could be short by chance.
+    const NEARLY_DONE: f64 = 1e4;
     /// Golden sections alone would have narrowed the range to round-off by then.
     const MOST_ROUNDS: usize = 100;
     let section = 0.5 * (3.0 - 5f64.sqrt());
@@ -138,6 +166,9 @@ fn maximum(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
         let wider_side = if x - low > high - x { low - x } else { high - x };
         // A parabola is trusted only while its steps shrink quickly.
         if to_top.abs() < 0.5 * earlier_step.abs() && (low..high).contains(&(x + to_top)) {
+            if to_top.abs() < least && step.abs() < NEARLY_DONE * least {
+                break;
+            }
             earlier_step = step;
             let is_at_side = (x + to_top - low).min(high - x - to_top) < 2.0 * least;
             step = if is_at_side { least.copysign(wider_side) } else { to_top };

@@ -122,7 +122,7 @@ pub fn run(args: Args) -> Result<()> {
     let targets = args.targets(&recipe)?;
     let observation = args.data.observation(args.data.datasets()?)?;
     scenes.iter().try_for_each(|scene| Fit::check(scene, &observation, &options))?;
-    let renderer = args.device.renderer(Backend::Cpu)?;
+    let renderer = args.device.renderer(Backend::Auto)?;
     let fits = scenes.iter().map(|scene| fit(scene, &observation, &options, &renderer)).collect::<Result<Vec<_>>>()?;
 
     let best = fits.iter().fold(&fits[0], |best, fit| if fit.chi_squared() < best.chi_squared() { fit } else { best });

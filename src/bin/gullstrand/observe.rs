@@ -125,7 +125,7 @@ pub fn run(args: Args) -> Result<()> {
     }
 
     let mut datasets = args.data.datasets()?;
-    let renderer = args.device.renderer_if(!recipe.holds_image(), Backend::Cpu)?;
+    let renderer = args.device.renderer_if(!recipe.holds_image(), Backend::Auto)?;
     let model = Model::from_recipe(&recipe, &datasets, &renderer)?;
     let seed = (!args.no_thermal_noise).then_some(args.seed.unwrap_or(0));
     if !has_data {

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::cubic::{Ceiling, interpolate};
-use super::spoke::{Peak, directions, fine_step, peak_radii};
+use super::spoke::{Peak, directions, fine_step};
 use crate::picture::Image;
 
 /// Pixels below this share of the brightest are left out of the centroid, which a wide, faint haze would draw away.
@@ -16,6 +16,10 @@ const GRID_SPOKES: usize = 24;
 const FINE_SPOKES: usize = 60;
 /// The search ends at strides of a spoke's length over this, which is 0.025 µas for the EHT's spokes.
 const FINEST_STRIDES: f64 = 2000.0;
+/// Once strides are shorter than this many pixels, a spoke keeps to its peak and no longer looks for a higher one.
+const CLOSE_STRIDE: f64 = 1.0;
+/// Spokes are taken this many apart, so that the first few already point all round. It divides neither number of spokes.
+const SPOKE_STRIDE: usize = 17;
 
 /// Where most of an image's light is.
 pub(super) struct BrightPart {
@@ -71,40 +75,62 @@ impl<'a> Seeker<'a> {
         Self { image, ceiling, spokes, step, samples: (reach / step).round() as usize + 1 }
     }
 
-    fn try_centre(&mut self, centre: DVec2) -> Trial {
-        let radii = peak_radii((0..self.spokes.len()).map(|spoke| self.peak(centre, spoke)));
-        Trial { centre, scatter: if radii.mean > 0.0 { radii.spread / radii.mean } else { f64::INFINITY } }
+    /// Tries a centre, and gives it or the `rival`, whichever is better. If it `is_close` to the last centres, each spoke
+    /// keeps to the peak that it had there.
+    fn better(&mut self, rival: Trial, centre: DVec2, is_close: bool) -> Trial {
+        let count = self.spokes.len();
+        let mut sum = 0.0;
+        let mut squares = 0.0;
+        for done in 1..=count {
+            let radius = self.peak(centre, done * SPOKE_STRIDE % count, is_close).radius;
+            sum += radius;
+            squares += radius * radius;
+            // Whatever the other spokes give, the square of the scatter is at least this. So most centres lose early.
+            let least = count as f64 / (sum * sum / squares + (count - done) as f64) - 1.0;
+            if least > rival.scatter * rival.scatter {
+                return rival;
+            }
+        }
+        let scatter = (count as f64 * squares / (sum * sum) - 1.0).max(0.0).sqrt();
+        if sum > 0.0 && scatter < rival.scatter { Trial { centre, scatter } } else { rival }
     }
 
     /// The [peak](super::spoke::Spoke::peak) of one spoke, with few of its samples taken.
     ///
     /// The spoke's last peak is a good guess, since centres are tried close together. A sample is then taken only where
     /// the ceiling allows it to be as bright as the best so far.
-    fn peak(&mut self, centre: DVec2, spoke: usize) -> Peak {
+    fn peak(&mut self, centre: DVec2, spoke: usize, is_close: bool) -> Peak {
         let (stride, mut brightest) = self.spokes[spoke];
         let image = self.image;
         let sample = |index: usize| interpolate(image, centre + stride * f64::from(index as u32));
         let mut top = sample(brightest);
-        self.ceiling.scan(centre, stride, self.samples, top as f32, |index| {
-            let value = sample(index);
-            if value > top || (value == top && index < brightest) {
-                top = value;
-                brightest = index;
-            }
-            top as f32
-        });
-        self.spokes[spoke].1 = brightest;
-        if (1..self.samples - 1).contains(&brightest) {
-            Peak::between([sample(brightest - 1), top, sample(brightest + 1)], brightest, self.step)
-        } else {
-            Peak { radius: brightest as f64 * self.step, height: top }
+        if !is_close {
+            self.ceiling.scan(centre, stride, self.samples, top as f32, |index| {
+                let value = sample(index);
+                if value > top || (value == top && index < brightest) {
+                    top = value;
+                    brightest = index;
+                }
+                top as f32
+            });
         }
-    }
-}
-
-impl Trial {
-    fn better(self, other: Self) -> Self {
-        if other.scatter < self.scatter { other } else { self }
+        // A sample beyond either end is none.
+        let beside = |index: usize| (index < self.samples).then(|| sample(index));
+        let mut before = beside(brightest.wrapping_sub(1));
+        let mut after = beside(brightest + 1);
+        while let Some(higher) = before.filter(|before| *before >= top) {
+            brightest -= 1;
+            (before, top, after) = (beside(brightest.wrapping_sub(1)), higher, Some(top));
+        }
+        while let Some(higher) = after.filter(|after| *after > top) {
+            brightest += 1;
+            (before, top, after) = (Some(top), higher, beside(brightest + 1));
+        }
+        self.spokes[spoke].1 = brightest;
+        match (before, after) {
+            (Some(before), Some(after)) => Peak::between([before, top, after], brightest, self.step),
+            _ => Peak { radius: brightest as f64 * self.step, height: top },
+        }
     }
 }
 
@@ -115,21 +141,28 @@ impl Trial {
 pub(super) fn find(image: &Image, start: DVec2, reach: f64) -> DVec2 {
     let cell = reach / 2.0 / f64::from(GRID_CELLS);
     let cells = || (-GRID_CELLS..=GRID_CELLS).map(f64::from);
-    let grid = cells().flat_map(|x| cells().map(move |y| start + DVec2::new(x, y) * cell));
+    let mut grid: Vec<_> = cells().flat_map(|x| cells().map(move |y| DVec2::new(x, y))).collect();
+    // The middle is tried first, since a good rival ends the other trials soonest.
+    grid.sort_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));
     let ceiling = Ceiling::new(image);
     let mut coarse = Seeker::new(image, &ceiling, GRID_SPOKES, reach, 2.0 * fine_step(reach));
-    let trials = grid.map(|centre| coarse.try_centre(centre));
-    let rough = trials.fold(Trial { centre: start, scatter: f64::INFINITY }, Trial::better);
+    let untried = |centre| Trial { centre, scatter: f64::INFINITY };
+    let rough = grid.iter().fold(untried(start), |best, &place| coarse.better(best, start + place * cell, false));
 
     let mut fine = Seeker::new(image, &ceiling, FINE_SPOKES, reach, fine_step(reach));
-    let mut best = fine.try_centre(rough.centre);
+    let mut best = fine.better(untried(rough.centre), rough.centre, false);
     // The point that the last stride came from is known to be worse.
     let mut behind = DVec2::INFINITY;
     let mut stride = cell / 2.0;
+    let mut is_close = false;
     while stride > reach / FINEST_STRIDES {
+        if !is_close && stride < CLOSE_STRIDE {
+            is_close = true;
+            fine.better(untried(best.centre), best.centre, false);
+        }
         let around = [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y].map(|way| best.centre + way * stride).into_iter();
-        let untried = around.filter(|centre| centre.distance(start) < reach && centre.distance(behind) > stride / 4.0);
-        let next = untried.map(|centre| fine.try_centre(centre)).fold(best, Trial::better);
+        let new = around.filter(|centre| centre.distance(start) < reach && centre.distance(behind) > stride / 4.0);
+        let next = new.fold(best, |best, centre| fine.better(best, centre, is_close));
         if next.scatter < best.scatter {
             behind = best.centre;
             best = next;

@@ -33,13 +33,14 @@ pub(super) fn interpolate(image: &Image, point: DVec2) -> f64 {
     let across = weights((lifted.x - f64::from(right)) as f32);
     let upward = weights((lifted.y - f64::from(up)) as f32);
     // These are the first of the four columns and rows. One that lies before the image wraps round to a huge index.
-    let [column, row] = [right, up].map(|whole| (whole as usize).wrapping_sub(LIFT + 1));
+    let [column, row] = [(right as usize).wrapping_sub(LIFT + 1), (up as usize).wrapping_sub(LIFT + 1)];
     let width = image.width();
 
     // Nearly always all sixteen pixels are there and none is blank, so that is tried first.
     if column < width.saturating_sub(3) && row < image.height().saturating_sub(3) {
         let block = &image.data()[row * width + column..][..3 * width + 4];
-        let sum = weigh([0, 1, 2, 3].map(|step| Vec4::from_slice(&block[step * width..])), across, upward);
+        let line = |step: usize| Vec4::from_slice(&block[step * width..]);
+        let sum = weigh([line(0), line(1), line(2), line(3)], across, upward);
         if sum.is_finite() {
             return sum.into();
         }
@@ -55,6 +56,10 @@ fn weigh(rows: [Vec4; 4], across: Vec4, up: Vec4) -> f32 {
 /// The sixteen pixels from this `column` and `row` on, of which some may be outside the field or blank.
 #[inline(never)]
 fn block_at_edge(image: &Image, column: usize, row: usize) -> [Vec4; 4] {
+    let is_near = |first: usize, count: usize| first.wrapping_add(3) < count + 3;
+    if !is_near(column, image.width()) || !is_near(row, image.height()) {
+        return [Vec4::ZERO; 4];
+    }
     let pixel = |column: usize, row: usize| {
         let inside = column < image.width() && row < image.height();
         inside.then(|| image.at(column, row)).filter(|value| value.is_finite()).unwrap_or(0.0)

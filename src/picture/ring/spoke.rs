@@ -113,7 +113,18 @@ impl Spoke {
 
     /// The spoke blurred along its length by a variance of half a pixel², as pixels 2.6 times as large would blur it.
     pub(super) fn softened(&self) -> Self {
-        let soften = |(index, value): (usize, &f64)| (value + self.beside(index as f64 * self.step)) / 2.0;
+        // A pixel is the same number of samples all along the spoke, so only those near its ends need `at`.
+        let apart = 1.0 / self.step;
+        let whole = apart as usize;
+        let past = apart.fract();
+        let values = &self.values;
+        let soften = |(index, value): (usize, &f64)| {
+            let beside = match index.checked_sub(whole + 1).and_then(|first| values.get(first..=index + whole + 1)) {
+                Some(&[far, near, .., next, last]) => ((near + next) * (1.0 - past) + (far + last) * past) / 2.0,
+                _ => self.beside(index as f64 * self.step),
+            };
+            (value + beside) / 2.0
+        };
         Self::new(self.direction, self.step, self.values.iter().enumerate().map(soften).collect())
     }
 

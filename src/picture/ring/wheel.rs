@@ -1,6 +1,6 @@
 //! All the spokes about a ring's centre, and the means over them. Lengths are in pixels.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use super::spoke::{Spoke, fine_step, peak_radii};
 use crate::picture::Image;
@@ -63,8 +63,8 @@ impl Wheel {
     /// There is none if all those circles are dark.
     pub(super) fn bright_side(&self) -> Option<BrightSide> {
         let mode = |radius: f64| {
-            let moment: DVec2 = self.spokes.iter().map(|spoke| spoke.direction * spoke.at(radius)).sum();
-            moment / (SPOKES as f64 * self.mean_at(radius))
+            let sums: DVec3 = self.spokes.iter().map(|spoke| spoke.direction.extend(1.0) * spoke.at(radius)).sum();
+            sums.truncate() / sums.z
         };
         let inner = (self.radius - self.width / 2.0).max(0.0);
         let outer = self.radius + self.width / 2.0;

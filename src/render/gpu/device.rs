@@ -116,7 +116,7 @@ impl Gpu {
 
     /// The pipeline of a pass over so many `tasks`, which is compiled the first time that it is asked for.
     pub(super) fn pipeline(&self, code: Code, tasks: usize) -> Result<Arc<Pipeline>> {
-        let is_batched = tasks > 1;
+        let is_batched = code.is_batched(tasks);
         let compiling = lock(&self.pipelines).entry((code.clone(), is_batched)).or_default().clone();
         let compile = || Arc::new(Pipeline::compile(&self.device, &self.layout, &code, is_batched));
         let pipeline = compiling.get_or_init(compile).clone();

@@ -79,6 +79,13 @@ impl Code {
         }
     }
 
+    /// Whether so many `tasks` need the shader that takes several. Only the kernel gains enough from knowing that it has
+    /// one to be worth compiling twice.
+    pub fn is_batched(&self, tasks: usize) -> bool {
+        tasks > 1
+            || matches!(self, Self::Fixed(pass) if !matches!(pass, Pass::Blur | Pass::TakeMeans | Pass::FindRange | Pass::Paint))
+    }
+
     /// The whole shader, for dispatches of one task or, if it `is_batched`, of several.
     pub fn text(&self, is_batched: bool) -> String {
         use Pass::{

@@ -38,9 +38,9 @@ fn every_variant_translates_to_spirv_msl_and_hlsl() {
     let passes = Pass::ALL.iter().map(|&pass| ("pass".to_owned(), Code::Fixed(pass)));
     let all: Vec<_> = passes.chain(kernels).collect();
     all.par_iter().for_each(|(name, code)| {
-        translate(name, code, false);
+        translate(name, code, code.is_batched(1));
         // Batching changes one constant, so the translators need not see it with every kernel. AMD's compiler must.
-        if matches!(code, Code::Fixed(_)) || std::env::var_os(SPIRV_FOLDER).is_some() {
+        if !code.is_batched(1) && std::env::var_os(SPIRV_FOLDER).is_some() {
             translate(name, code, true);
         }
     });
@@ -55,6 +55,37 @@ mod needs_gpu {
     use crate::render::device::Device;
     use crate::render::gpu::{Gpu, candidates};
     use crate::{Backend, Context, Error, Renderer, Result, Scene};
+
+    #[cfg(feature = "viewer")]
+    #[test]
+    #[ignore = "needs a GPU adapter"]
+    fn a_window_gets_the_picture_as_a_texture() {
+        use crate::render::Shown;
+        use crate::render::gpu::commands::Commands;
+        use crate::render::gpu::memory::Role;
+
+        let renderer = on(Backend::Gpu, vec![sound()]);
+        let gpu = renderer.device.open_gpu().unwrap();
+        let scenes = ["disk", "m87"].map(|preset| {
+            let mut scene = Scene::preset(preset).unwrap();
+            scene.set("size", "64x40").map(|()| scene).unwrap()
+        });
+        for (scene, shown) in scenes.iter().zip(renderer.show(&scenes, true)) {
+            let Ok(Shown::Texture(texture)) = shown else { panic!("the picture came back to the host") };
+            let copy = gpu.memory(Role::Storage, 64 * 40).unwrap();
+            let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * 64), ..Default::default() };
+            let to = wgpu::TexelCopyBufferInfo { buffer: &copy.buffer, layout };
+            let mut commands = Commands::new(gpu, renderer.context());
+            commands
+                .submit_then(|encoder| encoder.copy_texture_to_buffer(texture.as_image_copy(), to, texture.size()))
+                .unwrap();
+            let texels = commands.read(&[(&copy, 0..64 * 40)], <[u32]>::to_vec).unwrap();
+            let colors = texels.iter().flat_map(|texel| texel.to_le_bytes().into_iter().take(3));
+            assert!(
+                colors.zip(renderer.picture(scene).unwrap().bytes()).all(|(shown, saved)| shown.abs_diff(*saved) <= 1)
+            );
+        }
+    }
 
     fn scene() -> Scene {
         Scene::from_toml("[image]\nsize = 64").unwrap()

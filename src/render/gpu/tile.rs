@@ -8,7 +8,7 @@ use super::memory::MOST_WORDS;
 use super::pass::Constants;
 use super::task::{Allocator, GROUP, task, words_of};
 use crate::program::{Program, Reduction};
-use crate::render::quadrature::{Rule, Screen};
+use crate::render::quadrature::{Rule, Run, Screen};
 use crate::render::refine::{BEND_SIDE, BENDS, BREAKS, EDGE_SIDE};
 
 /// The side of the square of pixels that one workgroup covers.
@@ -259,10 +259,20 @@ impl Tile {
         let mut words = Vec::with_capacity(RUN_WORDS * rule.runs.len() + PATCH_WORDS * rule.patches.len() + 9);
         let mut first_ray = 0;
         for run in &rule.runs {
-            let place = [run.heading.x, run.heading.y, run.width * unit, run.centre];
-            let cuts = [run.crowding.core, run.crowding.step, run.offsets.start, run.offsets.end, run.first_rung];
+            let Run { heading, width, centre, crowding, ref offsets, first_rung, .. } = *run;
+            let numbers = [
+                heading.x,
+                heading.y,
+                width * unit,
+                centre,
+                crowding.core,
+                crowding.step,
+                offsets.start,
+                offsets.end,
+                first_rung,
+            ];
             words.push(first_ray);
-            words.extend(words_of(place).chain(words_of(cuts)));
+            words.extend(numbers.iter().map(|&number| (number as f32).to_bits()));
             first_ray += run.cells as u32;
         }
         for patch in &rule.patches {

@@ -11,7 +11,7 @@ use super::task::{Allocator, task, words_of};
 use crate::{Context, Image, Result};
 
 /// So many points of a line take about as long as a ray.
-const POINTS_A_RAY: f64 = 100.0;
+const POINTS_A_RAY: f64 = 25.0;
 /// The most points on a line, and the most lines. Lavapipe ends an invocation's loops after 65535 turns in all.
 pub(super) const LONGEST_LINE: usize = 1 << 15;
 /// The most words for the sums along an image's rows. More waves than fit there are taken in turns.
@@ -40,14 +40,17 @@ task! {
 impl Waves {
     /// Has `commands` sum the waves of all `tasks`.
     pub(super) fn sum<'a>(commands: &mut Commands<'a>, bound: Bound<'a>, tasks: &[Self]) -> Result<()> {
-        let along_lines =
-            |&task: &Self| Order { task, invocations: task.wave_count * task.line_count, cost: task.cost() };
+        let along_lines = |&task: &Self| Order {
+            task,
+            invocations: task.wave_count.div_ceil(4) * task.line_count,
+            cost: task.cost(),
+        };
         commands.pass(Pass::SumLines, bound, &tasks.iter().map(along_lines).collect::<Vec<_>>())?;
         let over_lines = |&task: &Self| Order::light(task, 2 * task.wave_count);
         commands.pass(Pass::SumWaves, bound, &tasks.iter().map(over_lines).collect::<Vec<_>>())
     }
 
-    /// The work of one wave along one line. A fit's usual sums are too little to matter, and then share their rays'
+    /// The work of four waves along one line. A fit's usual sums are too little to matter, and then share their rays'
     /// submission.
     fn cost(&self) -> f64 {
         /// Any GPU sums this many points in a few milliseconds.

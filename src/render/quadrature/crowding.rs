@@ -19,6 +19,7 @@ impl Crowding {
     }
 
     /// The inverse of [`offset`](Self::offset).
+    #[inline]
     pub(crate) fn rung(self, offset: f64) -> f64 {
         // This is asinh, without the care for small arguments that makes the library's three times as slow.
         let x = offset / self.core;
@@ -90,6 +91,9 @@ pub(super) fn stretches(
     cuts: &mut Vec<f64>,
     mut take: impl FnMut(&Focus, Range<f64>),
 ) {
+    if let [only] = foci {
+        return take(only, chord);
+    }
     cuts.clear();
     for (index, focus) in foci.iter().enumerate().skip(1) {
         let ends = [focus.centre - focus.reach, focus.centre + focus.reach];

@@ -1,6 +1,6 @@
 //! The critical curve: the edge of the shadow, on which the sub-rings close in.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_1_PI, TAU};
 
 use crate::spacetime::Shadow;
 
@@ -41,13 +41,14 @@ impl CriticalCurve {
     }
 
     /// The distance at an angle from −π to π, on the cubic through the four nearest spokes.
+    #[inline]
     pub(super) fn distance(&self, angle: f64) -> f64 {
         let count = self.upper.len() as isize;
         let mirrored = |spoke: isize| self.upper[spoke.max(-1 - spoke).min(2 * count - 1 - spoke) as usize];
-        let place = angle.abs() * (count as f64 / PI) + 0.5;
+        let place = angle.abs() * (count as f64 * FRAC_1_PI) + 0.5;
         let after = place as isize;
         let x = place - after as f64;
-        let [a, b, c, d] = [-2, -1, 0, 1].map(|shift| mirrored(after + shift));
+        let [a, b, c, d] = [mirrored(after - 2), mirrored(after - 1), mirrored(after), mirrored(after + 1)];
         b + x * (c - b + (x - 1.0) * ((x + 1.0) * (d - 2.0 * c + b) + (2.0 - x) * (c - 2.0 * b + a)) / 6.0)
     }
 }

@@ -14,7 +14,7 @@ use super::curve::CriticalCurve;
 use super::probe::{LONGEST_ARC, Probe};
 use super::run::{Patch, Rule, Run};
 use super::screen::{Place, Screen, Tile};
-use super::sounding::{Logbook, Sounder};
+use super::sounding::{Logbook, Section, Sounder};
 use super::survey::{Sector, Strip, survey};
 use super::wedge::Wedge;
 use crate::Result;
@@ -57,6 +57,8 @@ pub(in crate::render) struct Resolution {
     pub spokes: u32,
     /// The logarithm of the ratio of neighbouring cells' distances from the critical curve.
     pub step: f64,
+    /// The distance between rays across a narrow image, over the greatest that gives its flux to well within 1%.
+    pub image_spacing: f64,
     /// The side of a pixel, if there are pixels to fill.
     pub pixel: Option<f64>,
 }
@@ -75,7 +77,7 @@ pub(in crate::render) struct Quadrature {
     /// Whether the source needs more spokes than the quadrature may have.
     pub may_miss_light: bool,
     /// Whether every image of the source has been found, so that a sector without a strip is dark.
-    is_mapped: bool,
+    pub is_mapped: bool,
     curve: Arc<CriticalCurve>,
     /// How near to the critical curve the finest sub-ring lies.
     finest_ring: f64,
@@ -190,7 +192,8 @@ impl Quadrature {
             may_miss_light: !complete || least_wedges > MOST_BLIND_WEDGES,
             is_mapped,
             curve,
-            finest_ring: shrinkage * ring_scale(finest),
+            // Images that have been found get rays of their own, and then no more need be sought near the critical curve.
+            finest_ring: shrinkage * ring_scale(if is_mapped { 0 } else { finest }),
             annulus: source.annulus,
             resolution,
             least_wedges: least_wedges.min(MOST_BLIND_WEDGES),
@@ -200,11 +203,6 @@ impl Quadrature {
     /// The same scene's quadrature at another resolution.
     pub(in crate::render) fn at(&self, resolution: Resolution) -> Self {
         Self { resolution, ..self.clone() }
-    }
-
-    /// Whether a sector is known to hold none of the source's light.
-    pub(in crate::render) fn is_dark(&self, sector: &Sector) -> bool {
-        self.is_mapped && sector.strips.is_empty()
     }
 
     /// The place that lies `offset` beyond the critical curve.
@@ -226,9 +224,10 @@ impl Quadrature {
     /// The rule for all the light that a distant camera receives.
     pub(in crate::render) fn whole_screen(&self) -> Rule {
         let mut rule = Rule::default();
-        for sector in self.sectors.iter().filter(|sector| !self.is_dark(sector)) {
+        for sector in self.sectors.iter().filter(|sector| !(self.is_mapped && sector.strips.is_empty())) {
             for wedge in Wedge::within(sector, self.wedges(sector, TAU), &sector.angles) {
-                self.add_spoke(&mut rule, &wedge, |_| Some(0.0..self.length));
+                let heading = DVec2::from_angle(wedge.middle());
+                self.add_spoke(&mut rule, &wedge, heading, self.curve.distance(wedge.middle()), 0.0..self.length);
             }
         }
         rule.patches.push(Patch { pixel: 0, rays: 0..rule.rays, least_area: 0.0 });
@@ -264,22 +263,26 @@ impl Quadrature {
 
     /// Appends the part that lies in a tile of a wedge which has been halved this many times.
     fn add_wedge(&self, rule: &mut Rule, tile: &Tile, wedge: Wedge, halvings: u32) {
-        let too_wide = |strip: &Strip| self.is_too_wide(&wedge, strip, tile, halvings);
+        let critical = self.curve.distance(wedge.middle());
+        let too_wide = |strip: &Strip| self.is_too_wide(&wedge, critical, strip, tile, halvings);
         if halvings < MOST_HALVINGS && wedge.sector.strips.iter().any(too_wide) {
-            wedge.halves().into_iter().for_each(|half| self.add_wedge(rule, tile, half, halvings + 1));
-        } else {
-            self.add_spoke(rule, &wedge, |heading| tile.chord(&self.screen, heading));
+            return wedge.halves().into_iter().for_each(|half| self.add_wedge(rule, tile, half, halvings + 1));
+        }
+        let heading = tile.heading(wedge.middle());
+        if let Some(chord) = tile.chord(&self.screen, heading) {
+            self.add_spoke(rule, &wedge, heading, critical, chord);
         }
     }
 
-    /// Whether one spoke is too few to say how much of a thin image lies in both the wedge and the tile.
-    fn is_too_wide(&self, wedge: &Wedge, strip: &Strip, tile: &Tile, halvings: u32) -> bool {
+    /// Whether one spoke is too few to say how much of a thin image lies in both the wedge and the tile. It meets the
+    /// `critical` curve at that distance.
+    fn is_too_wide(&self, wedge: &Wedge, critical: f64, strip: &Strip, tile: &Tile, halvings: u32) -> bool {
         /// The wedge's sides are tested this share of its width inside, since one may only touch the tile's corner.
         const INSET: f64 = 1e-3;
         let section = strip.at(wedge.share());
-        let middle = self.place(wedge.middle(), section.offset).distance;
+        let middle = critical + section.offset;
         let stride = (strip.last.offset - strip.first.offset).abs() * wedge.width() / wedge.sector.width();
-        let distances = tile.distances(&self.screen);
+        let distances = &tile.distances;
         let depth = distances.end - distances.start;
         if !(distances.start - stride - 0.5 * depth..distances.end + stride).contains(&middle) {
             return false;
@@ -297,7 +300,7 @@ impl Quadrature {
             let angle = wedge.angles.start + share * wedge.width();
             let offset = strip.at((angle - wedge.sector.angles.start) / wedge.sector.width()).offset;
             let image = self.place(angle, offset).distance;
-            tile.chord(&self.screen, DVec2::from_angle(angle)).map(|chord| [image - chord.start, image - chord.end])
+            tile.chord(&self.screen, tile.heading(angle)).map(|chord| [image - chord.start, image - chord.end])
         };
         let (Some(before), Some(after)) = (beyond_ends(INSET), beyond_ends(1.0 - INSET)) else { return false };
         let crosses_sharply = |(before, after): (f64, f64)| {
@@ -308,26 +311,29 @@ impl Quadrature {
         before.into_iter().zip(after).any(crosses_sharply)
     }
 
-    /// Appends the runs of a wedge's spoke, within the `chord` that its heading gives.
-    fn add_spoke(&self, rule: &mut Rule, wedge: &Wedge, chord: impl Fn(DVec2) -> Option<Range<f64>>) {
-        let heading = DVec2::from_angle(wedge.middle());
-        let Some(chord) = chord(heading) else { return };
-        let critical = self.curve.distance(wedge.middle());
-        let Resolution { step, pixel, .. } = self.resolution;
+    /// Appends the runs of a wedge's spoke within a `chord`. It has this `heading`, and meets the `critical` curve at that
+    /// distance.
+    fn add_spoke(&self, rule: &mut Rule, wedge: &Wedge, heading: DVec2, critical: f64, chord: Range<f64>) {
+        let Resolution { step, image_spacing, pixel, .. } = self.resolution;
         let core = pixel.map_or(f64::MAX, |pixel| 0.5 * pixel).min(self.finest_ring);
-        let images = wedge.sector.strips.iter().map(|strip| {
-            let section = strip.at(wedge.share());
-            let slants = [strip.first, strip.last].map(|end| end.bearing.map_or(1.0, |bearing| bearing.slant));
-            let step = self.annulus.spacing / slants[0].max(slants[1]).min(GREATEST_SLANT);
+        let share = wedge.share();
+        let is_near = |strip: &&Strip| {
+            let section = strip.at(share);
+            let reach = self.annulus.reach * section.half_width;
+            chord.start - reach < critical + section.offset && critical + section.offset < chord.end + reach
+        };
+        let images = wedge.sector.strips.iter().filter(is_near).map(|strip| {
+            let section = strip.at(share);
+            let slant = |end: &Section| end.bearing.map_or(1.0, |bearing| bearing.slant);
+            let step =
+                image_spacing * self.annulus.spacing / slant(&strip.first).max(slant(&strip.last)).min(GREATEST_SLANT);
             let crowding = Crowding { core: section.half_width, step };
             Focus { centre: critical + section.offset, crowding, reach: self.annulus.reach * section.half_width }
         });
         let Rule { runs, rays, foci, cuts, .. } = rule;
         foci.clear();
         foci.push(Focus { centre: critical, crowding: Crowding { core, step }, reach: f64::INFINITY });
-        foci.extend(
-            images.filter(|focus| chord.start - focus.reach < focus.centre && focus.centre < chord.end + focus.reach),
-        );
+        foci.extend(images);
         stretches(foci, chord, cuts, |focus, stretch| {
             let run = Run::new(heading, wedge.width(), focus, shift(wedge.number), stretch);
             *rays += run.cells;

@@ -64,7 +64,8 @@ impl Run {
         const LIFT: f64 = 1e6;
         let Focus { centre, crowding, .. } = *focus;
         let offsets = stretch.start - centre..stretch.end - centre;
-        let [first, last] = [offsets.start, offsets.end].map(|offset| (crowding.rung(offset) - shift + LIFT) as i64);
+        let rung_below = |offset: f64| (crowding.rung(offset) - shift + LIFT) as i64;
+        let [first, last] = [rung_below(offsets.start), rung_below(offsets.end)];
         let cells = (last - first).max(0) as usize + 1;
         Self { heading, width, centre, crowding, offsets, first_rung: first as f64 - LIFT + shift, cells }
     }
@@ -76,7 +77,7 @@ impl Run {
     fn spell_out(&self, screen: &Screen, nodes: &mut Nodes) {
         let Crowding { core, step } = self.crowding;
         // From rung to rung, the exponential in sinh grows by one factor. A lone cell has no rung within it.
-        let [mut growth, factor] = if self.cells > 1 { [step * self.first_rung, step].map(f64::exp) } else { [1.0; 2] };
+        let [mut growth, factor] = if self.cells > 1 { [(step * self.first_rung).exp(), step.exp()] } else { [1.0; 2] };
         let mut start = self.offsets.start;
         for cell in 1..=self.cells {
             growth *= factor;

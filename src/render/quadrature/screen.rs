@@ -62,7 +62,7 @@ impl Screen {
         }
     }
 
-    pub(super) fn is_sphere(&self) -> bool {
+    pub(in crate::render) fn is_sphere(&self) -> bool {
         self.projection.is_some()
     }
 
@@ -175,7 +175,7 @@ impl Screen {
                     centre + (share - 0.5) * side
                 });
                 if !corners.iter().all(|&corner| self.is_blank(corner)) {
-                    tiles.push(Tile { corners: corners.map(|corner| self.unproject(corner)) });
+                    tiles.push(Tile::new(self, corners.map(|corner| self.unproject(corner))));
                 }
             }
         }
@@ -185,15 +185,42 @@ impl Screen {
 /// A part of the screen with four straight sides.
 pub(super) struct Tile {
     corners: [DVec3; 4],
+    /// The angles of the corners' spokes, from the least to the greatest.
+    angles: [f64; 4],
+    /// The cosine and sine of the least.
+    first_heading: DVec2,
+    /// The range of the corners' distances along their spokes.
+    pub distances: Range<f64>,
 }
 
 impl Tile {
+    fn new(screen: &Screen, corners: [DVec3; 4]) -> Self {
+        let mut angles = corners.map(|corner| corner.y.atan2(corner.x));
+        angles.sort_unstable_by(f64::total_cmp);
+        let distances = corners.iter().map(|corner| screen.distance(corner.truncate().length(), corner.z));
+        let distances = distances.fold(f64::MAX..0.0, |range, one| range.start.min(one)..range.end.max(one));
+        Self { corners, angles, first_heading: DVec2::from_angle(angles[0]), distances }
+    }
+
+    /// The cosine and sine of the angle of a spoke through the tile.
+    #[inline]
+    pub(super) fn heading(&self, angle: f64) -> DVec2 {
+        /// Within this angle of the first corner's, a few terms of the series are exact, and are quicker than a call.
+        const NEAR: f64 = 0.1;
+        let turn = angle - self.angles[0];
+        if turn.abs() > NEAR {
+            return DVec2::from_angle(angle);
+        }
+        let square = turn * turn;
+        let term = |later: DVec2, divisors: [f64; 2]| 1.0 - later * square * DVec2::from(divisors).recip();
+        let series = term(term(term(term(DVec2::ONE, [56.0, 72.0]), [30.0, 42.0]), [12.0, 20.0]), [2.0, 6.0]);
+        self.first_heading.rotate(series * DVec2::new(1.0, turn))
+    }
+
     /// The ranges of angle, within −π to π, of the spokes that cross the tile. They are divided at its corners, so
     /// that a chord's length changes smoothly within each. Ranges that are not needed are empty.
     pub(super) fn arcs(&self, screen: &Screen) -> [Range<f64>; 5] {
-        let mut angles = self.corners.map(|corner| corner.y.atan2(corner.x));
-        angles.sort_unstable_by(f64::total_cmp);
-        let [a, b, c, d] = angles;
+        let [a, b, c, d] = self.angles;
         let mut arcs = [-PI..a, a..b, b..c, c..d, d..PI];
         // Only a tile that meets the cut at ±π, or a pole, has corners that lie this far apart.
         let divided = d - a > 0.25 * TAU;
@@ -209,31 +236,28 @@ impl Tile {
         arcs
     }
 
-    /// The range of the corners' distances along their spokes.
-    pub(super) fn distances(&self, screen: &Screen) -> Range<f64> {
-        let distances = self.corners.map(|corner| screen.distance(corner.truncate().length(), corner.z));
-        distances.into_iter().fold(f64::MAX, f64::min)..distances.into_iter().fold(0.0, f64::max)
-    }
-
     /// The range of distances at which the spoke with this `heading` lies in the tile.
     pub(super) fn chord(&self, screen: &Screen, heading: DVec2) -> Option<Range<f64>> {
-        let heights = self.corners.map(|corner| heading.perp_dot(corner.truncate()));
         // The spoke's line meets two of the sides, or none. Each meeting is a vector (along the spoke, z).
-        let mut meetings = (0..4).filter_map(|first| {
-            let second = (first + 1) % 4;
-            ((heights[first] < 0.0) != (heights[second] < 0.0)).then(|| {
-                let share = heights[first] / (heights[first] - heights[second]);
-                let vector = self.corners[first].lerp(self.corners[second], share);
-                DVec2::new(heading.dot(vector.truncate()), vector.z)
-            })
-        });
-        let meetings = [meetings.next()?, meetings.next()?];
+        let mut meetings = [DVec2::ZERO; 2];
+        let mut count = 0;
+        let mut from = self.corners[3];
+        let mut from_height = heading.perp_dot(from.truncate());
+        for to in self.corners {
+            let to_height = heading.perp_dot(to.truncate());
+            if (from_height < 0.0) != (to_height < 0.0) && count < 2 {
+                let vector = from.lerp(to, from_height / (from_height - to_height));
+                meetings[count] = DVec2::new(heading.dot(vector.truncate()), vector.z);
+                count += 1;
+            }
+            (from, from_height) = (to, to_height);
+        }
         // Two meetings on the opposite spoke mean that this one misses the tile, and one that its chord ends at a pole.
-        if meetings.iter().all(|meeting| meeting.x <= 0.0) {
+        if count < 2 || meetings.iter().all(|meeting| meeting.x <= 0.0) {
             return None;
         }
-        let [one, other] =
-            meetings.map(|meeting| screen.distance(if meeting.x > 0.0 { meeting.x } else { 0.0 }, meeting.y));
+        let distance = |meeting: DVec2| screen.distance(if meeting.x > 0.0 { meeting.x } else { 0.0 }, meeting.y);
+        let [one, other] = [distance(meetings[0]), distance(meetings[1])];
         (one != other).then(|| one.min(other)..one.max(other))
     }
 }

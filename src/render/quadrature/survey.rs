@@ -25,6 +25,9 @@ const MOST_SOUNDINGS: usize = 1 << 15;
 /// The most spokes along which an image that the scan has missed is followed, between two halvings.
 const MOST_REPAIRS: u32 = 32;
 
+/// Beyond this many σ, a spot has less than 10⁻⁴ of its light.
+pub(in crate::render) const BRIGHT_REACH: f64 = 4.3;
+
 /// The part of one image that lies in a sector.
 #[derive(Clone, Copy)]
 pub(in crate::render) struct Strip {
@@ -32,6 +35,8 @@ pub(in crate::render) struct Strip {
     pub last: Section,
     /// For a spot, the sector's width in standard deviations of its light.
     pub sigmas: Option<f64>,
+    /// Whether it holds only a spot's outskirts, beyond [`BRIGHT_REACH`].
+    pub is_faint: bool,
 }
 
 impl Strip {
@@ -94,8 +99,13 @@ fn turn(from: Bearing, to: Bearing) -> f64 {
 
 /// Whether the spot's light reaches between neighbouring spokes, if its lead may stray by `slack` on the way.
 fn is_lit(from: Bearing, to: Bearing, slack: f64) -> bool {
+    is_within(SPOT_REACH, from, to, slack)
+}
+
+/// The same for its light within so many `sigmas`.
+fn is_within(sigmas: f64, from: Bearing, to: Bearing, slack: f64) -> bool {
     let half_turn = 0.5 * turn(from, to);
-    wrapped(from.lead + half_turn).abs() < half_turn.abs() + slack + SPOT_REACH * from.spread.max(to.spread)
+    wrapped(from.lead + half_turn).abs() < half_turn.abs() + slack + sigmas * from.spread.max(to.spread)
 }
 
 /// Surveys the sectors between these `angles`, which are in order.
@@ -207,9 +217,10 @@ impl Survey<'_> {
         let strip = |(&first, &last): (&Section, &Section)| match (first.bearing, last.bearing) {
             (Some(from), Some(to)) => {
                 let sigmas = turn(from, to).abs() / from.spread;
-                is_lit(from, to, 0.0).then_some(Strip { first, last, sigmas: Some(sigmas) })
+                let is_faint = !is_within(BRIGHT_REACH, from, to, 0.0);
+                is_lit(from, to, 0.0).then_some(Strip { first, last, sigmas: Some(sigmas), is_faint })
             }
-            _ => Some(Strip { first, last, sigmas: None }),
+            _ => Some(Strip { first, last, sigmas: None, is_faint: false }),
         };
         // Sections that do not pair up are left only in a sector so thin that one side can stand for all of it.
         let strips = start.orders.iter().zip(&end.orders).flat_map(|(firsts, lasts)| {

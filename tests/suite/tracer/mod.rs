@@ -16,6 +16,7 @@ macro_rules! on_every_backend {
 }
 
 mod cameras;
+mod device;
 mod emission;
 mod flows;
 mod hamilton;
