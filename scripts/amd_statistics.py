@@ -21,7 +21,7 @@ from pathlib import Path
 FAMILY = "navi21"
 DRIVERS = Path("/usr/share/vulkan/icd.d")
 EXTENSION = b"VK_KHR_pipeline_executable_properties"
-# The types of the bindings in shaders/passes/common.wgsl: two dynamic uniform buffers, four storage buffers and an image.
+# The types of the bindings in shaders/passes/common.wgsl: two dynamic uniform buffers, four of storage and an image.
 BINDINGS = [8, 8, 7, 7, 7, 7, 2]
 COMPUTE_STAGE = 0x20
 CAPTURE_STATISTICS = 0x40
@@ -35,14 +35,16 @@ Field = int | float | bytes | c.Array[c.c_char]
 def record(layout: str, *fields: Field) -> c.Array[c.c_char]:
     """A C struct in the layout of Python's `struct`, which keeps alive the strings and structs that it points to."""
     held = [c.create_string_buffer(field) if isinstance(field, bytes) else field for field in fields]
-    packed = struct.pack(layout + "0P", *(c.addressof(field) if isinstance(field, c.Array) else field for field in held))
+    packed = struct.pack(
+        layout + "0P", *(c.addressof(field) if isinstance(field, c.Array) else field for field in held)
+    )
     buffer = c.create_string_buffer(packed, len(packed))
     vars(buffer)["held"] = held
     return buffer
 
 
 class Compiler:
-    """AMD's compiler, through a Vulkan device that has no hardware. The numbers that start each struct are its sType."""
+    """AMD's compiler, through a Vulkan device that has no hardware. The number that starts a struct is its sType."""
 
     def __init__(self) -> None:
         os.environ["VK_ICD_FILENAMES"] = str(next(DRIVERS.glob("radeon_icd*.json")))
@@ -52,7 +54,9 @@ class Compiler:
         version_1_2 = 1 << 22 | 2 << 12
         application = record("IPPIPII", 0, 0, 0, 0, 0, 0, version_1_2)
         instance = c.c_void_p()
-        self.check(self.vulkan.vkCreateInstance(record("IPIPIPIP", 1, 0, 0, application, 0, 0, 0, 0), None, c.byref(instance)))
+        self.check(
+            self.vulkan.vkCreateInstance(record("IPIPIPIP", 1, 0, 0, application, 0, 0, 0, 0), None, c.byref(instance))
+        )
         card = c.c_void_p()
         self.vulkan.vkEnumeratePhysicalDevices(instance, c.byref(c.c_uint32(1)), c.byref(card))
         feature = record("IPI", 1000269000, 0, 1)
@@ -91,7 +95,9 @@ class Compiler:
         layout = struct.Struct("IP256s256sIQ")
         count = c.c_uint32(64)
         rows = c.create_string_buffer(layout.pack(1000269004, 0, b"", b"", 0, 0) * count.value)
-        self.check(self.get_statistics(self.device, record("IPQI", 1000269003, 0, pipeline.value, 0), c.byref(count), rows))
+        self.check(
+            self.get_statistics(self.device, record("IPQI", 1000269003, 0, pipeline.value, 0), c.byref(count), rows)
+        )
         self.vulkan.vkDestroyPipeline(self.device, pipeline, None)
         self.vulkan.vkDestroyShaderModule(self.device, c.c_uint64(module), None)
         found = layout.iter_unpack(rows.raw[: layout.size * count.value])

@@ -8,12 +8,12 @@ fn without_driver(sandbox: &Sandbox, line: &str, status: i32) -> (String, String
 }
 
 #[test]
-fn without_a_driver_auto_says_so_in_one_line_and_gpu_fails() {
+fn without_a_driver_auto_renders_and_gpu_fails() {
     let sandbox = Sandbox::new();
     let (out, said) = without_driver(&sandbox, "render --size 32", 0);
     let lines: Vec<_> = said.lines().collect();
-    assert!(out.is_empty() && lines.len() == 2 && lines[0].contains("no hardware GPU"), "{said}");
-    assert!(["gullstrand.png", "CPU", " rays", " s,", "residual"].iter().all(|word| lines[1].contains(word)), "{said}");
+    assert!(out.is_empty() && lines.len() == 1, "{said}");
+    assert!(["gullstrand.png", "CPU", " rays", " s,", "residual"].iter().all(|word| lines[0].contains(word)), "{said}");
     assert!(without_driver(&sandbox, "render --backend gpu -o other.png", 1).1.contains("no GPU adapter"));
     assert!(without_driver(&sandbox, "devices", 0).0.contains("auto uses cpu"));
     assert_eq!(sandbox.files(), ["gullstrand.png"]);

@@ -59,6 +59,12 @@ struct Trial {
     scatter: f64,
 }
 
+impl Trial {
+    fn untried(centre: DVec2) -> Self {
+        Self { centre, scatter: f64::INFINITY }
+    }
+}
+
 /// Spokes that are moved from one centre to another, to find their peaks.
 struct Seeker<'a> {
     image: &'a Image,
@@ -73,6 +79,32 @@ impl<'a> Seeker<'a> {
     fn new(image: &'a Image, ceiling: &'a Ceiling, count: usize, reach: f64, step: f64) -> Self {
         let spokes = directions(count).map(|direction| (direction * step, 0)).collect();
         Self { image, ceiling, spokes, step, samples: (reach / step).round() as usize + 1 }
+    }
+
+    /// Walks from `from` to the best centre within `reach` of `home`, by ever shorter strides. Below `close_stride` each
+    /// spoke keeps to its peak, and there is no answer if one of those turns out not to be its spoke's highest.
+    fn walk(&mut self, from: DVec2, mut stride: f64, close_stride: f64, home: DVec2, reach: f64) -> Option<DVec2> {
+        let mut best = self.better(Trial::untried(from), from, false);
+        // The point that the last stride came from is known to be worse.
+        let mut behind = DVec2::INFINITY;
+        let mut is_close = false;
+        while stride > reach / FINEST_STRIDES {
+            if !is_close && stride < close_stride {
+                is_close = true;
+                self.better(Trial::untried(best.centre), best.centre, false);
+            }
+            let around = [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y].map(|way| best.centre + way * stride).into_iter();
+            let new = around.filter(|centre| centre.distance(home) < reach && centre.distance(behind) > stride / 4.0);
+            let next = new.fold(best, |best, centre| self.better(best, centre, is_close));
+            if next.scatter < best.scatter {
+                behind = best.centre;
+                best = next;
+            } else {
+                stride /= 2.0;
+            }
+        }
+        let is_true = !is_close || self.better(Trial::untried(best.centre), best.centre, false).scatter == best.scatter;
+        is_true.then_some(best.centre)
     }
 
     /// Tries a centre, and gives it or the `rival`, whichever is better. If it `is_close` to the last centres, each spoke
@@ -146,29 +178,11 @@ pub(super) fn find(image: &Image, start: DVec2, reach: f64) -> DVec2 {
     grid.sort_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));
     let ceiling = Ceiling::new(image);
     let mut coarse = Seeker::new(image, &ceiling, GRID_SPOKES, reach, 2.0 * fine_step(reach));
-    let untried = |centre| Trial { centre, scatter: f64::INFINITY };
-    let rough = grid.iter().fold(untried(start), |best, &place| coarse.better(best, start + place * cell, false));
+    let rough =
+        grid.iter().fold(Trial::untried(start), |best, &place| coarse.better(best, start + place * cell, false));
 
     let mut fine = Seeker::new(image, &ceiling, FINE_SPOKES, reach, fine_step(reach));
-    let mut best = fine.better(untried(rough.centre), rough.centre, false);
-    // The point that the last stride came from is known to be worse.
-    let mut behind = DVec2::INFINITY;
-    let mut stride = cell / 2.0;
-    let mut is_close = false;
-    while stride > reach / FINEST_STRIDES {
-        if !is_close && stride < CLOSE_STRIDE {
-            is_close = true;
-            fine.better(untried(best.centre), best.centre, false);
-        }
-        let around = [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y].map(|way| best.centre + way * stride).into_iter();
-        let new = around.filter(|centre| centre.distance(start) < reach && centre.distance(behind) > stride / 4.0);
-        let next = new.fold(best, |best, centre| fine.better(best, centre, is_close));
-        if next.scatter < best.scatter {
-            behind = best.centre;
-            best = next;
-        } else {
-            stride /= 2.0;
-        }
-    }
-    best.centre
+    let mut walk = |close_stride| fine.walk(rough.centre, cell / 2.0, close_stride, start, reach);
+    // Where a spoke has two peaks of about one height, the quick walk may have kept to the lower.
+    walk(CLOSE_STRIDE).or_else(|| walk(0.0)).unwrap_or(rough.centre)
 }

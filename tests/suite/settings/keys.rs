@@ -51,6 +51,8 @@ fn faults(command: &str, preset: &str, settings: &str) -> Vec<String> {
             changed.said.lines().any(|line| line.starts_with("warning") && !plain.said.contains(line));
         // A ray's error is too small to show in 8 bits, in the digits of a table, or in a ray's fate.
         let may_not_show = *key == "image.step_scale" && (!command.contains(".npy") || settings.contains("captured"));
+        // A free key's value is one of the search's starts, and another start may find the same bottom.
+        let may_not_show = may_not_show || (*key == "rings.mu" && command.contains("--only mu"));
         let fault = match is_said_idle {
             _ if changed.is_refused => return None,
             true if !changed.is_close_to(&plain) => "acts, and is said not to",

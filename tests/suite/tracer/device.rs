@@ -127,7 +127,7 @@ mod needs_gpu {
         let [got, want] =
             [&gpu, &cpu].map(|renderer| Fit::new(&truth, &observation, &options, renderer, |_, _| ()).unwrap());
         assert_near(got.search_chi_squared / want.search_chi_squared, 1.0, 1e-3, "the search's χ²");
-        assert_near(got.scene.theta_g().unwrap(), 3.8, 0.02, "θg");
+        assert_near(got.scene.theta_g().unwrap(), want.scene.theta_g().unwrap(), 2e-3, "θg");
         assert_eq!(gpu.take_report().backend, Backend::Gpu);
     }
 }
