@@ -66,3 +66,9 @@ fn fixed_redshift(ray: ptr<function, Ray>, u: f32, velocity: Velocity) -> f32 {
     let along = velocity.outward * (*ray).du + velocity.azimuthal * azimuthal;
     return root_f * velocity.clock_rate / max(energy - along, TINY);
 }
+
+// dφ/dt of gas whose velocity in that frame has the part `azimuthal` towards +φ.
+fn fixed_angular_velocity(u: f32, azimuthal: f32) -> f32 {
+    let frame = zamo(u, 0.0);
+    return safe_sqrt(frame.lapse_squared / max(frame.bulge, TINY)) * u * azimuthal + frame.omega;
+}

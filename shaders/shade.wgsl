@@ -20,6 +20,7 @@ fn shade(point: vec2f) -> array<f32, MOST_CHANNELS> {
     } else if OUTPUT_REDSHIFT | OUTPUT_RADIUS {
         channels[0] = gathered.weighted * open;
         channels[1] = gathered.weight * open;
+        channels[2] = f32(gathered.weight > 0.0) * open;
     } else if OUTPUT_COLOR {
         var color = gathered.color * scene.gain;
         if !SKY_NONE && gathered.transmission > HIDDEN {

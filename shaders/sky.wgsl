@@ -43,7 +43,9 @@ fn sky_light(point: vec2f, ray: ptr<function, Ray>) -> vec3f {
             } else if SKY_PANORAMA {
                 color = panorama(chart_of(seen));
             } else if SKY_STARS {
-                color = stars(seen);
+                color = stars(seen, starlight(seen));
+            } else if SKY_GALAXY {
+                color = galaxy(seen, starlight(seen));
             }
         }
     }

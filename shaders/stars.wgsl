@@ -19,8 +19,14 @@ fn facing(vector: vec3f, on_x: bool, on_y: bool) -> vec3f {
     return select(select(vector, vector.zxy, on_y), vector.yzx, on_x);
 }
 
-// The linear colour of the star field over a patch.
-fn stars(seen: Patch) -> vec3f {
+// The stars in one patch.
+struct Starlight {
+    light: f32,
+    blue: f32,
+    spread: f32,
+}
+
+fn starlight(seen: Patch) -> Starlight {
     // The patch is projected onto the face that it points at, where `place` runs from −1 to 1.
     let size = abs(seen.direction);
     let on_x = size.x > max(size.y, size.z);
@@ -64,11 +70,15 @@ fn stars(seen: Patch) -> vec3f {
             blue += star * (2.0 * hash(key, 4u << 24u) - 1.0);
         }
     }
+    return Starlight(light, blue, spread);
+}
 
+// The linear colour of the star field over a patch, with a faint and even band.
+fn stars(seen: Patch, field: Starlight) -> vec3f {
     // The band is blurred by the pixel too, up to a variance of ½, which spreads it over the whole sky.
     let latitude = dot(seen.direction, GALACTIC_POLE);
-    let variance = min(spread, 0.5) + BAND_VARIANCE;
+    let variance = min(field.spread, 0.5) + BAND_VARIANCE;
     let band = bounded_exp(-0.5 * square(latitude) / variance) * sqrt(BAND_VARIANCE / variance);
     let crowding = (FIELD_STARS + BAND_STARS * band) * GLOW;
-    return (light * STAR_COLOR + blue * STAR_TINT) * crowding + band * band * HAZE;
+    return (field.light * STAR_COLOR + field.blue * STAR_TINT) * crowding + band * band * HAZE;
 }

@@ -28,6 +28,13 @@ fn gather(gathered: ptr<function, Gathered>, emitted: Emission, u: f32, factor: 
     }
 }
 
+// The share of the light that a surface which thins out stops at u. It emits in the same proportion.
+fn opacity(u: f32) -> f32 {
+    let depth = saturate((1.0 / scene.rim_u - 1.0 / u) * scene.thinning);
+    // The eye sees faint light well, so a smooth step is squared to fade evenly.
+    return square(depth * depth * (3.0 - 2.0 * depth));
+}
+
 // Follows a new ray from crossing to crossing, and sums the light of the orders that the scene keeps.
 fn gas_light(ray: ptr<function, Ray>) -> Gathered {
     let times = crossing_times(ray);
@@ -48,12 +55,22 @@ fn gas_light(ray: ptr<function, Ray>) -> Gathered {
 
         let u = max((*ray).u, LEAST_U);
         let hit = covers(u);
+        var stopped = 1.0;
+        if THINS_OUT {
+            stopped = opacity(u);
+        }
         if (scene.lowest_order <= order) & (order <= scene.highest_order) & hit {
-            gather(&gathered, emission(ray, u), u, select(1.0, scene.higher_order_weight, order > 0.0));
+            var emitted = emission(ray, u);
+            if THINS_OUT {
+                emitted.intensity *= stopped * gathered.transmission;
+            }
+            gather(&gathered, emitted, u, select(1.0, scene.higher_order_weight, order > 0.0));
         }
         if OPAQUE & hit {
-            gathered.transmission = 0.0;
-            break;
+            gathered.transmission *= 1.0 - stopped;
+            if stopped >= 1.0 {
+                break;
+            }
         }
         // Most rays leave after their first crossing, so only then is the test worth its cost.
         if EARLY_ESCAPE && order == 0.0 && escapes_within(ray, times.period) {

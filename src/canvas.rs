@@ -1,13 +1,15 @@
-//! The base of every figure: a list of marks that is written as PNG or as SVG.
+//! The base of every figure: a list of marks that is written as PNG, SVG or PDF.
 //!
 //! A figure's code asks for a [`Panel`] with [`Axes`], and draws in it in the units of its data. The panel turns that into
 //! marks, whose lengths are in px from the figure's top left corner. A px is SVG's unit, and a PNG has several pixels to
-//! one. Both formats are made from the same marks, so they look alike.
+//! one. All formats are made from the same marks, so they look alike.
 
 mod area;
 mod axes;
+mod bar_unit;
 mod marks;
 mod panel;
+mod pdf;
 mod png;
 mod scale;
 mod style;
@@ -19,24 +21,34 @@ use std::path::Path;
 
 pub(crate) use area::Area;
 pub(crate) use axes::Axes;
+pub(crate) use bar_unit::BarUnit;
 pub use marks::Figure;
-pub(crate) use panel::{Corner, Panel, ellipse};
-pub(crate) use scale::{bounds, span};
+pub(crate) use panel::{Corner, Panel, ellipse, legend_width};
+pub(crate) use scale::{bounds, round_values, span};
 pub(crate) use style::{Color, GREY, INK, KERR, PALETTE, PGLT, Stroke, Text, WHITE};
 
-use crate::{Result, file};
+use crate::file::Output;
+use crate::{Error, Result, file};
 
 impl Figure {
     /// The formats that [`save`](Self::save) writes.
-    pub const EXTENSIONS: &[&str] = &["png", "svg"];
+    pub const EXTENSIONS: &[&str] = &["png", "svg", "pdf"];
 
     /// Writes the figure, whole or not at all, in the format that the extension of `path` names.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        match file::check_output(path, Self::EXTENSIONS)? {
-            "svg" => file::write(path, |output| output.write_all(self.to_svg()?.as_bytes())),
-            _ => file::write(path, |output| self.write_png(output)),
-        }
+        self.written(path.as_ref())?.commit()
+    }
+
+    /// The same, as an output that has yet to be committed.
+    pub(crate) fn written(&self, path: &Path) -> Result<Output> {
+        let extension = file::check_output(path, Self::EXTENSIONS)?;
+        let mut output = Output::create(path)?;
+        let written = match extension {
+            "svg" => self.to_svg().and_then(|svg| output.write_all(svg.as_bytes())),
+            "pdf" => self.to_pdf().and_then(|pdf| output.write_all(&pdf)),
+            _ => self.write_png(&mut output),
+        };
+        written.map(|()| output).map_err(|error| Error::write(path, error))
     }
 }
 

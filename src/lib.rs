@@ -66,6 +66,8 @@ pub mod movie;
 
 pub mod sweep;
 
+pub mod plate;
+
 pub mod bench;
 
 pub use context::{Context, Remark};

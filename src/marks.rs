@@ -5,9 +5,11 @@
 
 use std::f64::consts::TAU;
 
+use glam::DVec2;
+
 use crate::Result;
-use crate::canvas::{Area, Color, Figure, Panel, Stroke, Text, WHITE, ellipse};
-use crate::picture::{Beam, ColorScale, Picture, PixelUnit, ValueUnit, eight_bit};
+use crate::canvas::{Area, BarUnit, Color, Figure, Panel, Stroke, Text, WHITE, ellipse, round_values};
+use crate::picture::{Beam, ColorScale, Picture, PixelUnit, Stretch, ValueUnit, eight_bit};
 use crate::scene::{Projection, Quantity, Scene};
 use crate::unit::rounded;
 
@@ -21,7 +23,7 @@ const MIN_MARGIN: f64 = 6.0;
 
 const BLACK: Color = Color::new([0, 0, 0]);
 /// The shadow's edge is cyan, which none of the usual colour scales has.
-const EDGE: Color = Color::new([64, 224, 255]);
+pub(crate) const EDGE: Color = Color::new([64, 224, 255]);
 /// The width of the lines of the beam and the compass.
 const THIN: f64 = 1.4;
 
@@ -52,26 +54,37 @@ pub fn annotate(picture: &mut Picture, scene: &Scene) -> Result<()> {
             marks.compass();
         }
         if let Some((scale, unit)) = scale.filter(|_| style.colorbar) {
-            marks.color_bar(&scale, value_name(scene.image.quantity, unit));
+            marks.color_bar(&scale, scene.image.quantity, unit);
         }
     });
     Ok(())
 }
 
-/// Writes a line of text on a dark strip at the foot of `picture`, above any scale bar. A long line is shrunk to fit.
+/// Writes `text` on a dark strip at the foot of `picture`, above any scale bar. If it is long it is broken after commas,
+/// and only then shrunk to fit.
 pub(crate) fn caption(picture: &mut Picture, scene: &Scene, text: &str) {
-    const FULL_SIZE: f64 = 16.0;
+    const SIZE: f64 = 19.0;
+    const LINE_HEIGHT: f64 = 1.3 * SIZE;
+    const STYLE: Text = Text::new(WHITE).size(SIZE).align(0.5, 0.5);
     const SCALE_BAR_HEIGHT: f64 = 28.0;
     draw_over(picture, |marks| {
         let room = marks.room;
-        let size = FULL_SIZE * (room.width / Text::new(WHITE).size(FULL_SIZE).width(text)).clamp(0.1, 1.0);
-        let style = Text::new(WHITE).size(size).align(0.0, 1.0);
-        let baseline = room.bottom() - if scene.picture.scale_bar { SCALE_BAR_HEIGHT } else { 0.0 };
-        let width = style.width(text);
-        let line = Area { left: room.left + (room.width - width) / 2.0, top: baseline - size, width, height: size };
-        // The strip reaches below the baseline, for letters such as g and y.
-        marks.panel.polygon(line.inset(-5.0, 0.0, -5.0, -0.3 * size).corners(), BLACK.faded(0.7));
-        marks.panel.text(text, [line.left, baseline], style);
+        let mut lines: Vec<String> = Vec::new();
+        for part in text.split_inclusive(", ") {
+            match lines.last_mut().filter(|line| STYLE.width(line) + STYLE.width(part) <= room.width) {
+                Some(line) => line.push_str(part),
+                None => lines.push(part.into()),
+            }
+        }
+        let mut bottom = room.bottom() - if scene.picture.scale_bar { SCALE_BAR_HEIGHT } else { 0.0 };
+        for line in lines.iter().rev().map(|line| line.trim_end_matches([',', ' '])) {
+            let style = STYLE.fitting(line, room.width);
+            let width = style.width(line) + 10.0;
+            bottom -= LINE_HEIGHT;
+            let strip = Area { left: room.centre_x() - width / 2.0, top: bottom, width, height: LINE_HEIGHT };
+            marks.panel.polygon(strip.corners(), BLACK.faded(0.7));
+            marks.panel.text(line, [strip.centre_x(), strip.centre_y()], style);
+        }
     });
 }
 
@@ -86,17 +99,6 @@ fn draw_over(picture: &mut Picture, draw: impl FnOnce(&mut Marks)) {
     figure.paint_over(picture.bytes_mut(), bit_depth, zoom);
 }
 
-/// The title of a colour bar.
-fn value_name(quantity: Quantity, unit: ValueUnit) -> &'static str {
-    match (quantity, unit) {
-        (_, ValueUnit::JyPerPixel) => "Jy/pixel",
-        (_, ValueUnit::Kelvin) => "brightness (K)",
-        (_, ValueUnit::GravitationalRadius) => "radius (GM/c²)",
-        (Quantity::Redshift, ValueUnit::None) => "redshift g",
-        (_, ValueUnit::None) => quantity.name(),
-    }
-}
-
 /// `value` to three digits, without the zeros that say nothing.
 fn number(value: f64) -> String {
     let text = rounded(value, 3);
@@ -107,21 +109,13 @@ fn number(value: f64) -> String {
     }
 }
 
-/// The value whose colour is in the middle of a scale. Bisection finds it whatever the stretch.
-fn middle_value(scale: &ColorScale) -> f64 {
-    /// Enough to reach round-off even on a logarithmic scale that spans forty powers of ten.
-    const HALVINGS: usize = 200;
-    let mut low = scale.min;
-    let mut high = scale.max;
-    for _ in 0..HALVINGS {
-        let middle = (low + high) / 2.0;
-        if scale.place(middle) < 0.5 {
-            low = middle;
-        } else {
-            high = middle;
-        }
-    }
-    high
+/// The exact edge of a distant camera's shadow, right and up from the picture's centre in [`Scene::pixel_unit`].
+pub(crate) fn shadow_edge(scene: &Scene) -> impl Iterator<Item = [f64; 2]> + Clone + use<> {
+    /// The edge is a polygon with this many sides, which looks smooth on the largest poster.
+    const SIDES: u32 = 1440;
+    let shadow = scene.spacetime.shadow(scene.camera.inclination);
+    let turn = DVec2::from_angle(scene.camera.position_angle.to_radians()) * scene.theta_g().unwrap_or(1.0);
+    (0..=SIDES).map(move |side| turn.rotate(shadow.point(TAU * f64::from(side) / f64::from(SIDES)).into()).to_array())
 }
 
 struct Marks<'a> {
@@ -133,37 +127,33 @@ struct Marks<'a> {
 impl Marks<'_> {
     /// Draws a white line with a dark rim, which shows on any colour.
     fn line(&mut self, points: impl IntoIterator<Item = [f64; 2]> + Clone, width: f64) {
-        const RIM: f64 = 0.8;
-        self.panel.line(points.clone(), Stroke::new(BLACK.faded(0.6)).width(width + 2.0 * RIM));
+        const RIM: f64 = 1.1;
+        self.panel.line(points.clone(), Stroke::new(BLACK.faded(0.85)).width(width + 2.0 * RIM));
         self.panel.line(points, Stroke::new(WHITE).width(width));
     }
 
     /// Writes white text with a dark rim, which is the same text in black, shifted a little each way.
     fn text(&mut self, text: &str, [x, y]: [f64; 2], [across, down]: [f64; 2], size: f64) {
-        const RIM: f64 = 0.9;
+        const RIM: f64 = 1.2;
         const WAYS: u32 = 8;
         let style = |color: Color| Text::new(color).size(size).align(across, down);
         for (sin, cos) in (0..WAYS).map(|way| (f64::from(way) * TAU / f64::from(WAYS)).sin_cos()) {
-            self.panel.text(text, [x + RIM * cos, y + RIM * sin], style(BLACK.faded(0.3)));
+            self.panel.text(text, [x + RIM * cos, y + RIM * sin], style(BLACK.faded(0.6)));
         }
         self.panel.text(text, [x, y], style(WHITE));
     }
 
     /// Draws the exact edge of the shadow. `px_a_unit` is the px in one of the scene's [`Scene::pixel_unit`].
     fn edge(&mut self, scene: &Scene, px_a_unit: f64) {
-        /// The edge is a polygon with this many sides, which looks smooth on the largest poster.
-        const SIDES: u32 = 1440;
-        let shadow = scene.spacetime.shadow(scene.camera.inclination);
-        let (sin, cos) = scene.camera.position_angle.to_radians().sin_cos();
         let whole = self.panel.area;
-        let px_a_radius = px_a_unit * scene.theta_g().unwrap_or(1.0);
-        let points = (0..=SIDES).map(|side| {
-            let [alpha, beta] = shadow.point(TAU * f64::from(side) / f64::from(SIDES));
-            let [right, up] = [alpha * cos - beta * sin, alpha * sin + beta * cos].map(|length| length * px_a_radius);
+        let points = shadow_edge(scene).map(|point| {
+            let [right, up] = point.map(|length| length * px_a_unit);
             // Dashes far outside a narrow field would take long and show nothing, so a NaN breaks the line there.
             let is_near = right.hypot(up) < 2.0 * (whole.width + whole.height);
             if is_near { [whole.width / 2.0 + right, whole.height / 2.0 - up] } else { [f64::NAN; 2] }
         });
+        // The dark line shows between the dashes, and so on a pale sky.
+        self.panel.line(points.clone(), Stroke::new(BLACK.faded(0.6)).width(1.6));
         self.panel.line(points, Stroke::new(EDGE).width(1.6).dashed());
     }
 
@@ -219,30 +209,35 @@ impl Marks<'_> {
         self.text("N", [x, self.room.top], [0.5, 0.0], LETTER_SIZE);
     }
 
-    /// Draws the colour scale at the top right, with its `name` above and its values below.
-    fn color_bar(&mut self, scale: &ColorScale, name: &str) {
+    /// Draws the colour scale on a dark plate at the top right, with its name above and round values below.
+    fn color_bar(&mut self, scale: &ColorScale, quantity: Quantity, unit: ValueUnit) {
         const WIDEST: f64 = 170.0;
-        /// A narrower bar has no room for a value in the middle.
-        const ROOM_FOR_THREE: f64 = 160.0;
+        /// The px between numbers, and round the bar.
+        const SPACING: f64 = 34.0;
+        const PADDING: f64 = 12.0;
+        const LETTERS: Text = Text::new(WHITE).size(11.0).align(0.5, 0.0);
         let width = (0.55 * self.room.width).min(WIDEST);
-        let bar = Area { left: self.room.right() - width, top: self.room.top + 15.0, width, height: 9.0 };
+        let bar = Area { left: self.room.right() - PADDING - width, top: self.room.top + 20.0, width, height: 9.0 };
+        self.panel.polygon(bar.inset(-PADDING, -20.0, -PADDING, -21.0).corners(), BLACK.faded(0.7));
         let color = |level: u8| eight_bit(scale.colormap.color(f64::from(level) / 255.0));
         // Going two corners beyond a whole turn closes the outline with a proper joint.
-        self.line(bar.corners().into_iter().cycle().take(6), 1.6);
-        self.panel.raster(
-            256,
-            1,
-            (0..=255).flat_map(color).collect::<Vec<_>>(),
-            bar.left..bar.right(),
-            bar.bottom()..bar.top,
-        );
-        self.text(name, [bar.left + width / 2.0, self.room.top], [0.5, 0.0], 12.0);
+        self.panel.line(bar.corners().into_iter().cycle().take(6), Stroke::new(WHITE).width(1.6));
+        let colors: Vec<u8> = (0..=255).flat_map(color).collect();
+        self.panel.raster(256, 1, colors, bar.left..bar.right(), bar.bottom()..bar.top);
 
-        let middle = (width >= ROOM_FOR_THREE).then(|| (0.5, middle_value(scale)));
-        for (place, value) in [(0.0, scale.min), (1.0, scale.max)].into_iter().chain(middle) {
-            let x = bar.left + place * width;
-            self.line([[x, bar.bottom() + 1.0], [x, bar.bottom() + 4.0]], 0.9);
-            self.text(&number(value), [x, bar.bottom() + 7.0], [place, 0.0], 11.0);
+        let shown = BarUnit::new(unit, scale.max);
+        let title = shown.title(BarUnit::name_of(quantity, unit));
+        self.panel.text(&title, [bar.centre_x(), self.room.top + 5.0], LETTERS.fitting(&title, width + PADDING));
+        let range = scale.min * shown.factor..scale.max * shown.factor;
+        let mut free_from = f64::MIN;
+        for (value, text) in round_values(range, scale.stretch == Stretch::Log, ((width / SPACING) as usize).max(3)) {
+            let x = bar.left + scale.place(value / shown.factor) * width;
+            self.panel.line([[x, bar.bottom()], [x, bar.bottom() + 4.0]], Stroke::new(WHITE).width(0.9));
+            // A square root crowds the greater values together.
+            if x - LETTERS.width(&text) / 2.0 >= free_from {
+                self.panel.text(&text, [x, bar.bottom() + 7.0], LETTERS);
+                free_from = x + LETTERS.width(&text) / 2.0 + 4.0;
+            }
         }
     }
 }

@@ -145,30 +145,38 @@ impl Scene {
     /// Writes `rows` points of the exact edge of the shadow as CSV: the angle `chi` in degrees, then `alpha` and `beta`
     /// in GM/c². With physical units these follow in µas, and then turned by the position angle onto the sky.
     pub fn write_shadow_csv(&self, path: impl AsRef<Path>, rows: usize) -> Result<()> {
+        let heading = self.shadow_heading(rows)?;
+        file::write(path.as_ref(), |output| {
+            writeln!(output, "{heading}")?;
+            self.write_shadow_rows(output, "", rows)
+        })
+    }
+
+    /// The first line of that table. A number of `rows` that it cannot have is refused.
+    pub(crate) fn shadow_heading(&self, rows: usize) -> Result<String> {
         const MOST: usize = 10_000_000;
         if !(3..=MOST).contains(&rows) {
             return Err(Error::input(format!("rows is {rows}; it must be from 3 to {MOST}")));
         }
+        Ok(format!(
+            "chi,alpha,beta{}",
+            if self.theta_g().is_some() { ",alpha_uas,beta_uas,east_uas,north_uas" } else { "" }
+        ))
+    }
+
+    /// Writes its other lines, each after the text `start`.
+    pub(crate) fn write_shadow_rows(&self, output: &mut impl Write, start: &str, rows: usize) -> std::io::Result<()> {
         let shadow = self.spacetime.shadow(self.camera.inclination);
         let (sin, cos) = self.camera.position_angle.to_radians().sin_cos();
-        file::write(path.as_ref(), |output| {
-            let more = if self.theta_g().is_some() { ",alpha_uas,beta_uas,east_uas,north_uas" } else { "" };
-            writeln!(output, "chi,alpha,beta{more}")?;
-            for chi in (0..rows).map(|row| 360.0 * row as f64 / rows as f64) {
-                let [alpha, beta] = shadow.point(chi.to_radians());
-                write!(output, "{chi:?},{alpha:?},{beta:?}")?;
-                if let Some(theta_g) = self.theta_g() {
-                    let [alpha, beta] = [alpha * theta_g, beta * theta_g];
-                    write!(
-                        output,
-                        ",{alpha:?},{beta:?},{:?},{:?}",
-                        beta * sin - alpha * cos,
-                        alpha * sin + beta * cos
-                    )?;
-                }
-                writeln!(output)?;
+        for chi in (0..rows).map(|row| 360.0 * row as f64 / rows as f64) {
+            let [alpha, beta] = shadow.point(chi.to_radians());
+            write!(output, "{start}{chi:?},{alpha:?},{beta:?}")?;
+            if let Some(theta_g) = self.theta_g() {
+                let [alpha, beta] = [alpha * theta_g, beta * theta_g];
+                write!(output, ",{alpha:?},{beta:?},{:?},{:?}", beta * sin - alpha * cos, alpha * sin + beta * cos)?;
             }
-            Ok(())
-        })
+            writeln!(output)?;
+        }
+        Ok(())
     }
 }

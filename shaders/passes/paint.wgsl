@@ -23,9 +23,9 @@ fn find_range(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
 }
 
 fn compress(light: vec3f) -> vec3f {
-    let excess = max(light.r + light.g + light.b - GLARE, 0.0);
-    let lit = light + SPILL * excess * (excess / (excess + ONSET));
-    return select(lit, 1.0 - 0.25 / max(lit, vec3f(0.5)), lit > vec3f(0.5));
+    let peak = max(max(light.r, light.g), max(light.b, 0.5));
+    let shown = 1.0 - 0.25 / peak;
+    return mix(vec3f(shown), light * (shown / peak), BLEACHING / (BLEACHING + peak - shown));
 }
 
 // The linear colour of a value on the colour scale.
@@ -58,7 +58,10 @@ fn codes_of(number: u32) -> vec3u {
         light = compress(vec3f(number_at(at), number_at(at + task.plane_stride), number_at(at + 2u * task.plane_stride)));
     }
     if task.span != 0.0 {
-        let over = scale_light(other[task.mapped + pixel]);
+        var over = scale_light(other[task.mapped + pixel]);
+        if task.coverage_stride != 0u {
+            over *= bitcast<f32>(other[task.mapped + task.coverage_stride + pixel]);
+        }
         light = over + light * (1.0 - over);
     }
     light = clamp(light, vec3f(0.0), vec3f(1.0));

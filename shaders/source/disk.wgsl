@@ -18,7 +18,10 @@ fn emission(ray: ptr<function, Ray>, u: f32) -> Emission {
         previous = fma(2.0 * x, sum, terms.y - previous);
         sum = fma(2.0 * x, previous, terms.x - sum);
     }
-    let flux = bounded_exp(sum - x * previous) * square(1.0 - u / scene.isco_u);
+    var flux = bounded_exp(sum - x * previous) * square(1.0 - u / scene.isco_u);
+    if TURBULENT {
+        flux *= turbulence(ray, u, orbit(u).angular_velocity);
+    }
     let g = circular_redshift(ray, u);
     var temperature = 0.0;
     if OUTPUT_COLOR {

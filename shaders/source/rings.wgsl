@@ -31,5 +31,11 @@ fn emission(ray: ptr<function, Ray>, u: f32) -> Emission {
         exponent += dot(rings.mode_cos, vec4f(one.x, two.x, three.x, four.x));
         exponent += dot(rings.mode_sin, vec4f(one.y, two.y, three.y, four.y));
     }
-    return Emission(g > 0.0, g * g * g * bounded_exp(exponent) * (u / scaled_root), g, 0.0);
+    var intensity = g * g * g * bounded_exp(exponent) * (u / scaled_root);
+    if TURBULENT {
+        // Plunging gas carries the eddies that it had at the innermost stable orbit.
+        let orbiting = orbit(min(u, scene.isco_u)).angular_velocity;
+        intensity *= turbulence(ray, u, select(fixed_angular_velocity(u, rings.azimuthal_speed), orbiting, ORBITING));
+    }
+    return Emission(g > 0.0, intensity, g, 0.0);
 }

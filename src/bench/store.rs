@@ -11,7 +11,7 @@ const MAX_FILE_BYTES: u64 = 1 << 24;
 
 impl Results {
     /// The extensions that [`save`](Self::save) writes.
-    pub const EXTENSIONS: &[&str] = &["json", "png", "svg"];
+    pub const EXTENSIONS: &[&str] = &["json", "png", "svg", "pdf"];
 
     /// Reads saved results.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
@@ -31,7 +31,7 @@ impl Results {
         }
     }
 
-    /// Writes the results as JSON, or their chart as PNG or SVG.
+    /// Writes the results as JSON, or their chart as PNG, SVG or PDF.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         match file::check_output(path.as_ref(), Self::EXTENSIONS)? {
             "json" => file::write(path.as_ref(), |output| Ok(serde_json::to_writer_pretty(output, self)?)),

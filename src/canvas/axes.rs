@@ -13,6 +13,8 @@ const NAMES: Text = Text::new(INK).size(14.0);
 
 /// The px from the top of the frame up to the middle of the title.
 const TITLE_RISE: f64 = 15.0;
+/// A title may be this many px wider than the frame. A longer one gets smaller letters.
+const TITLE_OVERHANG: f64 = 20.0;
 /// The px from the bottom of the frame down to the middle of the x axis's name, which clear the numbers.
 const X_NAME_DROP: f64 = 35.0;
 /// The px that the ticks and half of the y axis's name add to the width of its numbers.
@@ -138,7 +140,11 @@ impl Figure {
         );
 
         let mut pixels = self.pixels();
-        pixels.text(title, [inside.centre_x(), inside.top - TITLE_RISE], NAMES);
+        pixels.text(
+            title,
+            [inside.centre_x(), inside.top - TITLE_RISE],
+            NAMES.fitting(title, inside.width + TITLE_OVERHANG),
+        );
         if x.is_labelled {
             pixels.text(&x.name, [inside.centre_x(), inside.bottom() + X_NAME_DROP], NAMES);
         }
@@ -152,6 +158,17 @@ impl Figure {
     /// Fills `bar` with the colours of 0 to 1 from the bottom up, and numbers it with `range`. Its labels take about 70 px
     /// to the right.
     pub(crate) fn color_bar(&mut self, bar: Area, name: &str, range: Range<f64>, color: impl Fn(f64) -> [u8; 3]) {
+        self.bar_on(Scale::linear(range), bar, name, color);
+    }
+
+    /// The same, with numbers that rise in equal ratios.
+    pub(crate) fn log_color_bar(&mut self, bar: Area, name: &str, range: Range<f64>, color: impl Fn(f64) -> [u8; 3]) {
+        let mut scale = Scale::linear(range);
+        scale.is_logarithmic = true;
+        self.bar_on(scale, bar, name, color);
+    }
+
+    fn bar_on(&mut self, scale: Scale, bar: Area, name: &str, color: impl Fn(f64) -> [u8; 3]) {
         /// More steps than this could not be told apart in 8 bits.
         const LEVELS: usize = 256;
 
@@ -159,9 +176,8 @@ impl Figure {
         let rgb: Vec<u8> = (0..LEVELS).rev().flat_map(|level| color(level as f64 / (LEVELS - 1) as f64)).collect();
         self.pixels().raster(1, LEVELS, rgb, bar.left..bar.right(), bar.bottom()..bar.top);
 
-        let scale = Scale::linear(range);
         self.frame(bar, Scale::linear(0.0..1.0), scale, NumberedSides { bottom: false, left: false, right: true });
         let name_x = bar.right() + widest_number(scale, bar.height) + BAR_NAME_GAP;
-        self.pixels().text(name, [name_x, bar.centre_y()], NAMES.vertical());
+        self.pixels().text(name, [name_x, bar.centre_y()], NAMES.fitting(name, bar.height + 20.0).vertical());
     }
 }

@@ -6,11 +6,16 @@ use std::ops::Range;
 use super::area::Area;
 use super::marks::{Figure, Mark, Raster};
 use super::scale::Scale;
-use super::style::{Color, GREY, INK, Stroke, Text, WHITE};
+use super::style::{Color, GREY, INK, Stroke, Text, WHITE, legible};
 
 /// The rasteriser drops a whole line if one of its points is absurdly far away. So a point is drawn at most this many
 /// panels' lengths away, from where a line to it looks the same.
 const FARTHEST: f64 = 1e3;
+
+/// The px between a panel's edge, its legend's edge, a sample and its label.
+const GAP: f64 = 8.0;
+const SAMPLE_LENGTH: f64 = 24.0;
+const LABEL: Text = Text::new(INK).align(0.0, 0.5);
 
 /// The inside of a plot. What falls outside is clipped, and points that are not finite are left out.
 pub(crate) struct Panel<'a> {
@@ -77,6 +82,13 @@ impl Panel<'_> {
         }
     }
 
+    /// A triangle with its tip at a point, and its base `drop` px below that.
+    pub fn arrowhead(&mut self, tip: [f64; 2], drop: f64, color: Color) {
+        let [x, y] = self.place(tip);
+        let points = vec![[x, y], [x - 0.6 * drop, y + drop], [x + 0.6 * drop, y + drop]];
+        self.add(Mark::Polygon { points, color });
+    }
+
     /// A bar from y − σ to y + σ.
     pub fn error_bar(&mut self, [x, y]: [f64; 2], sigma: f64, color: Color) {
         // A logarithmic axis has no place for a negative end, so such a bar runs off the bottom.
@@ -88,10 +100,7 @@ impl Panel<'_> {
     pub fn text(&mut self, text: &str, at: [f64; 2], style: Text) {
         let at = self.place(at);
         if is_finite(&at) && !text.is_empty() {
-            // XML has no way to write control characters or these two, so one in a label would spoil a whole SVG file.
-            let text =
-                text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ");
-            self.add(Mark::Text { text, at, style });
+            self.add(Mark::Text { text: legible(text), at, style });
         }
     }
 
@@ -106,17 +115,12 @@ impl Panel<'_> {
     /// A key to the lines, with a label and a sample of each. [`Stroke::dots`] gives the sample for a set of dots.
     pub fn legend(&mut self, entries: &[(&str, Stroke)], corner: Corner) {
         const ROW_HEIGHT: f64 = 18.0;
-        /// The px between the panel's edge, the legend's edge, a sample and its label.
-        const GAP: f64 = 8.0;
-        const SAMPLE_LENGTH: f64 = 24.0;
         const DOT_RADIUS: f64 = 3.5;
         /// Data behind the legend show faintly through it.
         const BACKGROUND: Color = WHITE.faded(0.88);
         const BORDER: Stroke = Stroke::new(GREY.faded(0.5)).width(0.8);
-        const LABEL: Text = Text::new(INK).align(0.0, 0.5);
 
-        let widest_label = entries.iter().map(|(label, _)| LABEL.width(label)).fold(0.0, f64::max);
-        let width = widest_label + SAMPLE_LENGTH + 3.0 * GAP;
+        let width = legend_width(entries) - GAP;
         let height = ROW_HEIGHT * entries.len() as f64 + GAP;
         // The legend's top left corner may lie anywhere in this area.
         let room = self.area.inset(GAP, GAP, GAP + width, GAP + height);
@@ -141,6 +145,11 @@ impl Panel<'_> {
             pixels.text(label, [x + SAMPLE_LENGTH + GAP, y], LABEL);
         }
     }
+}
+
+/// The width of a [legend](Panel::legend), with the gap that it keeps to its right.
+pub(crate) fn legend_width(entries: &[(&str, Stroke)]) -> f64 {
+    (entries.iter().map(|(label, _)| LABEL.width(label)).fold(0.0, f64::max) + SAMPLE_LENGTH + 4.0 * GAP).ceil()
 }
 
 fn is_finite(point: &[f64; 2]) -> bool {

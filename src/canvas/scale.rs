@@ -21,6 +21,12 @@ pub(crate) fn span(values: impl IntoIterator<Item = f64>) -> Range<f64> {
     start - room..end + room
 }
 
+/// At `most` so many round values within `range`, each with its text. They are even, or else rise in equal ratios.
+pub(crate) fn round_values(range: Range<f64>, is_logarithmic: bool, most: usize) -> Vec<(f64, String)> {
+    let scale = Scale { is_logarithmic, ..Scale::linear(range) };
+    scale.key_points(most).into_iter().map(|value| (value, scale.format_ext(&value))).collect()
+}
+
 /// The values along one axis, from its left or bottom end. They may rise or fall.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scale {

@@ -109,7 +109,7 @@ pub(crate) struct Text {
 
 impl Text {
     /// The height of DejaVu Sans's capitals and digits, in em.
-    const CAPITAL_HEIGHT: f64 = 0.729;
+    pub(super) const CAPITAL_HEIGHT: f64 = 0.729;
 
     /// Centred, at the size of a legend.
     pub const fn new(color: Color) -> Self {
@@ -133,7 +133,12 @@ impl Text {
 
     /// The length of `text`, in px.
     pub fn width(self, text: &str) -> f64 {
-        f64::from(typeset(text).length) * self.scale()
+        f64::from(typeset(&legible(text)).length) * self.scale()
+    }
+
+    /// The style, with letters made smaller if `text` would be longer than `room`.
+    pub fn fitting(self, text: &str, room: f64) -> Self {
+        self.size(self.size * (room / self.width(text)).clamp(0.1, 1.0))
     }
 
     /// The px in one of the font's units.
@@ -169,4 +174,15 @@ pub(super) fn typeset(text: &str) -> Typeset {
         length += FONT.h_advance_unscaled(id);
     }
     Typeset { glyphs, length }
+}
+
+/// `text` with each letter that the font lacks written as its number, such as `[U+9ED1]`, and not drawn as a box. Control
+/// characters, which would spoil a whole SVG file, become spaces.
+pub(super) fn legible(text: &str) -> String {
+    let shown = |letter: char| match letter {
+        _ if letter.is_control() => " ".into(),
+        _ if FONT.glyph_id(letter).0 == 0 => format!("[U+{:04X}]", u32::from(letter)),
+        _ => letter.to_string(),
+    };
+    text.chars().map(shown).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::canvas::{Area, Axes, Corner, Figure, GREY, INK, KERR, PGLT, Panel, Stroke, Text, WHITE, ellipse};
+use crate::canvas::{Area, Axes, BarUnit, Corner, Figure, GREY, INK, KERR, PGLT, Panel, Stroke, Text, WHITE, ellipse};
 use crate::compare::{Comparison, Side, Visibilities};
 use crate::picture::eight_bit;
 use crate::picture::{Beam, ColorScale, Colormap, Image, PixelUnit, Stretch, ValueUnit};
@@ -13,6 +13,8 @@ use crate::unit::rounded;
 const WIDTH: f64 = 1136.0;
 /// The side of an image's panel.
 const PANEL: f64 = 270.0;
+/// A row of wide images is less high than that, but keeps this much for its colour bar.
+const LOWEST_ROW: f64 = 130.0;
 /// The room for the numbers and the name of the leftmost axis.
 const LEFT: f64 = 72.0;
 /// The room for the titles.
@@ -28,8 +30,8 @@ const PLOT_HEIGHT: f64 = 230.0;
 /// The room below the plots, for their axis.
 const BOTTOM: f64 = 52.0;
 
-/// The most letters that fit over a panel.
-const MAX_LABEL: usize = 30;
+/// The most letters that fit over a panel, once they have been made smaller.
+const MAX_LABEL: usize = 44;
 /// The panels are cropped to the light above this share of the peak.
 const LIT: f64 = 0.02;
 /// A logarithmic colour scale starts at this share of the peak.
@@ -51,10 +53,12 @@ impl Figure {
     ///
     /// The images share a colour scale, and are cropped to where there is light.
     pub fn comparison(comparison: &Comparison, colormap: Colormap, stretch: Stretch) -> Self {
-        let plots_top = TOP + 2.0 * PANEL + ROW_GAP + PLOT_GAP;
-        let mut figure = Self::new(WIDTH, plots_top + PLOT_HEIGHT + BOTTOM);
         let sides = comparison.sides.each_ref();
-        let rows = Rows { sides, reach: lit_reach(sides), colormap, stretch };
+        let reach = lit_reach(sides);
+        let height = (PANEL * reach[1] / reach[0]).clamp(LOWEST_ROW, PANEL).round();
+        let plots_top = TOP + 2.0 * height + ROW_GAP + PLOT_GAP;
+        let mut figure = Self::new(WIDTH, plots_top + PLOT_HEIGHT + BOTTOM);
+        let rows = Rows { sides, reach, height, colormap, stretch };
         rows.draw(&mut figure, Row::Sharp);
         rows.draw(&mut figure, Row::Blurred);
 
@@ -76,22 +80,27 @@ fn label(side: &Side) -> String {
     letters[..kept].iter().chain(&['…']).chain(&letters[letters.len() - kept..]).collect()
 }
 
-/// Half the side of the square about the centre that holds all the blurred light above [`LIT`] of the peak.
-fn lit_reach(sides: [&Side; 2]) -> f64 {
+/// Half the width and the height of what the panels show. It is the square about the centre that holds all the blurred
+/// light above [`LIT`] of the peak, as far as the images reach.
+fn lit_reach(sides: [&Side; 2]) -> [f64; 2] {
     let reach = |image: &Image| {
         let floor = LIT * f64::from(image.peak());
         let lit = image.data().iter().enumerate().filter(|(_, value)| f64::from(**value) > floor);
         let places = lit.flat_map(|(index, _)| image.position(index % image.width(), index / image.width()));
         places.map(f64::abs).fold(0.0, f64::max) + image.pixel / 2.0
     };
-    reach(&sides[0].blurred).max(reach(&sides[1].blurred))
+    let square = reach(&sides[0].blurred).max(reach(&sides[1].blurred));
+    let grid = &sides[0].sharp;
+    [grid.width(), grid.height()].map(|count| square.min(count as f64 * grid.pixel / 2.0))
 }
 
 /// The two rows of images.
 struct Rows<'a> {
     sides: [&'a Side; 2],
-    /// Half the side of the square that each panel shows, in the images' unit of length.
-    reach: f64,
+    /// Half the width and the height that each panel shows, in the images' unit of length.
+    reach: [f64; 2],
+    /// The height of a row, in px.
+    height: f64,
     colormap: Colormap,
     stretch: Stretch,
 }
@@ -100,12 +109,12 @@ impl Rows<'_> {
     fn draw(&self, figure: &mut Figure, row: Row) {
         let blurred = row == Row::Blurred;
         let images @ [first, second] = self.sides.map(|side| if blurred { &side.blurred } else { &side.sharp });
-        let top = if blurred { TOP + PANEL + ROW_GAP } else { TOP };
-        let cell = |left: f64| Area { left, top, width: PANEL, height: PANEL };
+        let top = if blurred { TOP + self.height + ROW_GAP } else { TOP };
+        let cell = |left: f64| Area { left, top, width: PANEL, height: self.height };
         let cells = [LEFT, LEFT + PANEL + GAP, LEFT + 2.0 * PANEL + GAP + BAR].map(cell);
         let bar = |cell: Area| Area { left: cell.right() + 8.0, width: 12.0, ..cell };
         let brightest = f64::from(first.peak().max(second.peak()));
-        let unit = BarUnit::new(first, brightest);
+        let unit = bar_unit(first, brightest);
 
         let min = if self.stretch == Stretch::Log { LOG_FLOOR * brightest } else { 0.0 };
         let scale = ColorScale::new(self.colormap, self.stretch, min, brightest);
@@ -144,7 +153,8 @@ impl Rows<'_> {
         let unit = self.sides[0].sharp.pixel_unit;
         let names = if unit == PixelUnit::Degree { ["left", "up"] } else { ["east", "north"] };
         let [x, y] = names.map(|name| format!("{name} ({})", unit.name()));
-        let axes = Axes::new(&x, self.reach..-self.reach, &y, -self.reach..self.reach).margins(0.0, 0.0, 0.0, 0.0);
+        let [east, north] = self.reach;
+        let axes = Axes::new(&x, east..-east, &y, -north..north).margins(0.0, 0.0, 0.0, 0.0).equal();
         let axes = if row == Row::Blurred { axes } else { axes.title(title).hide_x_labels() };
         figure.panel(cell, &if leftmost { axes } else { axes.hide_y_labels() })
     }
@@ -152,17 +162,13 @@ impl Rows<'_> {
     /// Fills the panel with the colour of each pixel that lies in it, given its index.
     fn paint(&self, panel: &mut Panel, color: impl Fn(usize) -> [f64; 3]) {
         let grid = &self.sides[0].sharp;
-        let [columns, rows] = [grid.width(), grid.height()].map(|count| {
-            let cut = (count as f64 / 2.0 - self.reach / grid.pixel) as usize;
+        let [columns, rows] = [(grid.width(), self.reach[0]), (grid.height(), self.reach[1])].map(|(count, reach)| {
+            let cut = (count as f64 / 2.0 - reach / grid.pixel) as usize;
             cut..count - cut
         });
         let indices = rows.clone().rev().flat_map(|row| columns.clone().map(move |column| row * grid.width() + column));
         let rgb: Vec<u8> = indices.flat_map(|index| eight_bit(color(index))).collect();
         let [x, y] = [columns.len(), rows.len()].map(|count| count as f64 * grid.pixel / 2.0);
-        // Grey shows wherever a field that is not square leaves the panel bare.
-        let corners =
-            [[1.0, 1.0], [1.0, -1.0], [-1.0, -1.0], [-1.0, 1.0]].map(|corner| corner.map(|end| end * self.reach));
-        panel.polygon(corners, GREY);
         panel.raster(columns.len(), rows.len(), rgb, x..-x, -y..y);
     }
 
@@ -171,46 +177,26 @@ impl Rows<'_> {
         const SIZE: f64 = 13.0;
         const MARGIN: f64 = 10.0;
         let style = Text::new(WHITE).size(SIZE).align(0.0, 0.0);
-        let shrink = ((PANEL - 2.0 * MARGIN) / style.width(caption)).min(1.0);
-        let corner = self.reach * (1.0 - 2.0 * MARGIN / PANEL);
-        panel.text(caption, [corner, corner], style.size(SIZE * shrink));
+        let corner = self.reach.map(|reach| reach - MARGIN * 2.0 * self.reach[0] / panel.area.width);
+        panel.text(caption, corner, style.fitting(caption, panel.area.width - 2.0 * MARGIN));
     }
 
     /// Outlines the beam at half its peak, in the bottom right corner.
     fn beam(&self, panel: &mut Panel, beam: &Beam) {
-        let inset = 0.95 * self.reach - beam.major / 2.0;
-        let outline = ellipse([-inset; 2], [beam.major / 2.0, beam.minor / 2.0], (90.0 - beam.angle).to_radians());
+        let centre = self.reach.map(|reach| beam.major / 2.0 - 0.95 * reach);
+        let outline = ellipse(centre, [beam.major / 2.0, beam.minor / 2.0], (90.0 - beam.angle).to_radians());
         panel.line(outline, Stroke::new(WHITE).width(1.0));
     }
 }
 
-/// The unit of the numbers on a colour bar.
-struct BarUnit {
-    /// What an image's values are multiplied by.
-    factor: f64,
-    /// The unit as it is written, which is empty if there is none.
-    name: String,
-}
-
-impl BarUnit {
-    /// K if that is possible, times the power of a thousand that puts `peak` between 1 and 1000.
-    fn new(image: &Image, peak: f64) -> Self {
-        let (factor, unit) = match (image.unit, image.kelvins_per_jansky()) {
-            (ValueUnit::JyPerPixel, Some(kelvins)) => (kelvins, "K"),
-            (ValueUnit::JyPerPixel, None) => (1.0, "Jy/pixel"),
-            _ => (1.0, ""),
-        };
-        // An image so faint that its blur is all zeros has no power of its own.
-        let power = if peak > 0.0 { 3 * ((peak * factor).log10() / 3.0).floor() as i32 } else { 0 };
-        let raise = |letter: char| letter.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize));
-        let exponent: String = power.to_string().chars().map(|letter| raise(letter).unwrap_or('⁻')).collect();
-        let name = if power == 0 { unit.to_owned() } else { format!("10{exponent} {unit}").trim_end().to_owned() };
-        Self { factor: factor / 10f64.powi(power), name }
-    }
-
-    fn title(&self, quantity: &str) -> String {
-        if self.name.is_empty() { quantity.into() } else { format!("{quantity} ({})", self.name) }
-    }
+/// The unit of an image's colour bar, which is K if that is possible.
+fn bar_unit(image: &Image, peak: f64) -> BarUnit {
+    let Some(kelvins) = image.kelvins_per_jansky().filter(|_| image.unit == ValueUnit::JyPerPixel) else {
+        return BarUnit::new(image.unit, peak);
+    };
+    let mut unit = BarUnit::new(ValueUnit::Kelvin, peak * kelvins);
+    unit.factor *= kelvins;
+    unit
 }
 
 /// A panel against baseline, in which those that fit on the Earth are shaded.

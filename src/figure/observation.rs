@@ -113,9 +113,35 @@ fn draw_closure_phases(figure: &mut Figure, area: Area, terms: &[Term], chi_squa
 }
 
 fn draw_closure_amplitudes(figure: &mut Figure, area: Area, terms: &[Term], chi_squared: Option<f64>) {
-    let y_range = span(terms.iter().flat_map(|term| [term.value, term.model]));
-    let axes = Axes::new(PERIMETER, length_range(terms), "log closure amplitude", y_range);
-    draw_terms(&mut figure.panel(area, &axes.title(&title("Log closure amplitudes", chi_squared))), terms);
+    let y_range = span(without_outliers(terms.iter().flat_map(|term| [term.value, term.model])));
+    let axes = Axes::new(PERIMETER, length_range(terms), "log closure amplitude", y_range.clone());
+    let mut panel = figure.panel(area, &axes.title(&title("Log closure amplitudes", chi_squared)));
+    draw_terms(&mut panel, terms);
+    point_to_outliers(&mut panel, &y_range, terms.iter().map(|term| [length(term), term.value]), DATA);
+    point_to_outliers(&mut panel, &y_range, terms.iter().map(|term| [length(term), term.model]), MODEL);
+}
+
+/// The values, but for the few that lie so far from the rest that they would flatten a plot.
+fn without_outliers(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    /// The bulk is all but this share at each end. An outlier lies further from it than `REACH` times its width.
+    const TAIL: f64 = 0.03;
+    const REACH: f64 = 0.5;
+    let mut values: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
+    values.sort_by(f64::total_cmp);
+    let tail = (TAIL * values.len() as f64) as usize;
+    if let [low, .., high] = values[tail..values.len() - tail] {
+        let room = REACH * (high - low);
+        values.retain(|value| (low - room..=high + room).contains(value));
+    }
+    values
+}
+
+/// Draws an arrowhead on the panel's edge for each point that lies beyond the range `y`.
+fn point_to_outliers(panel: &mut Panel, y: &Range<f64>, points: impl Iterator<Item = [f64; 2]>, color: Color) {
+    for [x, value] in points.filter(|[_, value]| value.is_finite() && !y.contains(value)) {
+        let (edge, inwards) = if value < y.start { (y.start, -1.0) } else { (y.end, 1.0) };
+        panel.arrowhead([x, edge], inwards * 7.0, color);
+    }
 }
 
 /// Draws the data with their errors, and over them the model in smaller dots, so that both show where they agree.
@@ -138,13 +164,16 @@ fn draw_closure_residuals(figure: &mut Figure, area: Area, residuals: &Residuals
     let phases = &residuals.closure_phases;
     let amplitudes = &residuals.log_closure_amplitudes;
     let x_range = length_range(phases.iter().chain(amplitudes));
-    let largest = phases.iter().chain(amplitudes).map(|term| term.residual.abs()).fold(LEAST_REACH, f64::max);
-    let axes = Axes::new(PERIMETER, x_range.clone(), "(data − model)/σ", ROOM.start * largest..ROOM.end * largest);
+    let usual = without_outliers(phases.iter().chain(amplitudes).map(|term| term.residual));
+    let largest = usual.into_iter().map(f64::abs).fold(LEAST_REACH, f64::max);
+    let y_range = ROOM.start * largest..ROOM.end * largest;
+    let axes = Axes::new(PERIMETER, x_range.clone(), "(data − model)/σ", y_range.clone());
 
     let mut panel = figure.panel(area, &axes.title(&title("Closure residuals", chi_squared)));
     panel.line([[x_range.start, 0.0], [x_range.end, 0.0]], Stroke::new(GREY).width(1.0));
     for (terms, color) in [(phases, PHASE), (amplitudes, AMPLITUDE)] {
         panel.dots(thinned(terms).map(|term| [length(term), term.residual]), 1.8, color);
+        point_to_outliers(&mut panel, &y_range, terms.iter().map(|term| [length(term), term.residual]), color);
     }
     panel.legend(&[("phase", Stroke::dots(PHASE)), ("log amplitude", Stroke::dots(AMPLITUDE))], Corner::TopRight);
 }
@@ -162,4 +191,15 @@ fn length(term: &Term) -> f64 {
 /// The range of an axis that holds 0 and the length of every term.
 fn length_range<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Range<f64> {
     span(terms.into_iter().map(length).chain([0.0]))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_far_and_few_values_are_outliers() {
+        let even = || (0..200).map(f64::from);
+        assert_eq!(super::without_outliers(even()).len(), 200);
+        assert_eq!(super::without_outliers(even().chain([-900.0, 5e3])), Vec::from_iter(even()));
+        assert!(super::without_outliers([]).is_empty());
+    }
 }

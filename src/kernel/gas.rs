@@ -77,3 +77,10 @@ pub(super) fn fixed_redshift<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F
     let azimuthal = root_f * ray.ell * u / root_bulge;
     root_f * velocity.clock_rate / azimuthal.fma(-velocity.azimuthal, ray.du.fma(-velocity.outward, energy)).max(TINY)
 }
+
+/// dφ/dt of gas whose velocity in that frame has the part `azimuthal` towards +φ.
+#[inline(always)]
+pub(super) fn fixed_angular_velocity<M: Metric, F: Real>(kernel: &Kernel<M>, u: F, azimuthal: f64) -> F {
+    let zamo = kernel.metric.zamo(u, u.splat(0.0));
+    ((zamo.lapse_squared / zamo.bulge.max(TINY)).safe_sqrt() * u).fma(azimuthal, zamo.omega)
+}

@@ -25,8 +25,10 @@ mod source;
 mod surface;
 mod tally;
 mod transfer;
+mod turbulence;
 
 // The sky.
+mod galaxy;
 mod grid;
 mod panorama;
 mod patch;

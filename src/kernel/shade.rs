@@ -29,6 +29,7 @@ pub(crate) fn shade<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: &
         Output::Redshift | Output::Radius => {
             channels[0] = gathered.weighted;
             channels[1] = gathered.weight;
+            channels[2] = x.flag(gathered.weight.greater(0.0));
         }
         Output::Color => {
             let mut sky = [x.splat(0.0); 3];

@@ -3,11 +3,12 @@
 use super::camera::launch;
 use super::color::blackbody;
 use super::context::Kernel;
+use super::galaxy::galaxy;
 use super::grid::grid;
 use super::panorama::panorama;
 use super::patch::{Patch, chart_of};
 use super::ray::{FOREVER, Ray, fly};
-use super::stars::stars;
+use super::stars::{starlight, stars};
 use super::tally::Tally;
 use super::track::final_direction;
 use crate::lanes::{Mask, Real};
@@ -69,7 +70,10 @@ pub(super) fn sky_light<M: Metric, F: Real>(
                 color = match sky {
                     SkyKind::Grid => grid(&chart_of(&seen)),
                     SkyKind::Panorama => panorama(kernel, &chart_of(&seen), ray.escaped()),
-                    SkyKind::Stars => stars(kernel, &seen),
+                    SkyKind::Stars | SkyKind::Galaxy => {
+                        let field = starlight(kernel, &seen);
+                        if sky == SkyKind::Stars { stars(&seen, field) } else { galaxy(kernel, &seen, field) }
+                    }
                     SkyKind::Uniform | SkyKind::None => color,
                 };
             }

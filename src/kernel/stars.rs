@@ -27,7 +27,7 @@ const FADING_WIDTH: f64 = 0.05;
 const STAR_COLOR: [f64; 3] = [1.0, 0.95, 1.1];
 const STAR_TINT: [f64; 3] = [-0.4, -0.02, 0.65];
 /// The pole of the band where stars crowd.
-const GALACTIC_POLE: [f64; 3] = [0.05, 0.45, 0.891_627_7];
+pub(super) const GALACTIC_POLE: [f64; 3] = [0.05, 0.45, 0.891_627_7];
 /// The variance of the band in the sine of its latitude, which makes it 8° wide.
 const BAND_VARIANCE: f64 = 0.02;
 /// The brightness of stars far from the band, and what the middle of the band adds.
@@ -42,9 +42,18 @@ pub(super) fn facing<F: Real>([x, y, z]: [F; 3], on_x: F::Mask, on_y: F::Mask) -
     [y.when(on_x, z.when(on_y, x)), z.when(on_x, x.when(on_y, y)), x.when(on_x, y.when(on_y, z))]
 }
 
-/// The linear colour of the star field over a patch.
+/// The stars in one patch.
+pub(super) struct Starlight<F> {
+    /// Their light, whose mean is the number of grids.
+    pub light: F,
+    /// The same, with each star's light times its colour, from −1 for the reddest to 1 for the bluest.
+    pub blue: F,
+    /// Roughly the variance of the patch on the sky.
+    pub spread: F,
+}
+
 #[inline(always)]
-pub(super) fn stars<M: Metric, F: Real>(kernel: &Kernel<M>, seen: &Patch<F>) -> [F; 3] {
+pub(super) fn starlight<M: Metric, F: Real>(kernel: &Kernel<M>, seen: &Patch<F>) -> Starlight<F> {
     // The patch is projected onto the face that it points at, where (s, t) runs from −1 to 1.
     let [x, y, z] = seen.direction;
     let on_x = x.abs().greater(y.abs().max(z.abs()));
@@ -93,7 +102,13 @@ pub(super) fn stars<M: Metric, F: Real>(kernel: &Kernel<M>, seen: &Patch<F>) -> 
         light = light + star;
         blue = star.fma(key.hash(4 << 24).fma(2.0, -1.0), blue);
     }
+    Starlight { light, blue, spread }
+}
 
+/// The linear colour of the star field over a patch, with a faint and even band.
+#[inline(always)]
+pub(super) fn stars<F: Real>(seen: &Patch<F>, Starlight { light, blue, spread }: Starlight<F>) -> [F; 3] {
+    let [x, y, z] = seen.direction;
     // The band is blurred by the pixel too, up to a variance of ½, which spreads it over the whole sky.
     let latitude = x.fma(GALACTIC_POLE[0], y.fma(GALACTIC_POLE[1], z * GALACTIC_POLE[2]));
     let variance = spread.min(0.5) + BAND_VARIANCE;

@@ -56,6 +56,14 @@ pub(super) fn gather<M: Metric, F: Real>(
     }
 }
 
+/// The share of the light that a surface which thins out stops at u. It emits in the same proportion.
+#[inline(always)]
+pub(super) fn opacity<M: Metric, F: Real>(kernel: &Kernel<M>, u: F) -> F {
+    let depth = ((-u.recip() + 1.0 / kernel.scene.rim_u) * kernel.scene.thinning).max(0.0).min(1.0);
+    // The eye sees faint light well, so a smooth step is squared to fade evenly.
+    (depth.square() * depth.fma(-2.0, 3.0)).square()
+}
+
 /// Follows a new ray from crossing to crossing, and sums the light of the orders that the scene keeps.
 #[inline(never)]
 pub(super) fn gas_light<M: Metric, F: Real>(
@@ -83,11 +91,19 @@ pub(super) fn gas_light<M: Metric, F: Real>(
 
             let u = ray.u.max(LEAST_U);
             let hit = going & surface.covers(kernel, u);
+            let stopped = if variant.traits.thins_out { opacity(kernel, u) } else { u.splat(1.0) };
             if scene.lowest_order <= order && order <= scene.highest_order && hit.any() {
                 let factor = if order > 0.0 { scene.higher_order_weight } else { 1.0 };
-                gather(kernel, &mut gathered, &surface.emission(kernel, ray, u, hit), u, factor);
+                let mut emitted = surface.emission(kernel, ray, u, hit);
+                if variant.traits.thins_out {
+                    emitted.intensity = emitted.intensity * stopped * gathered.transmission;
+                }
+                gather(kernel, &mut gathered, &emitted, u, factor);
             }
-            if variant.traits.opaque {
+            if variant.traits.thins_out {
+                gathered.transmission = gathered.transmission * stopped.complement().when(hit, 1.0);
+                going = going & gathered.transmission.greater(0.0);
+            } else if variant.traits.opaque {
                 gathered.transmission = gathered.transmission.when(!hit, 0.0);
                 going = going & !hit;
             }

@@ -24,6 +24,7 @@ mod variation;
 
 use std::f64::consts::TAU;
 
+pub use fall::Pace;
 use plan::Plan;
 use variation::Track;
 pub use variation::Variation;
@@ -42,8 +43,10 @@ pub struct Movie {
     pub scene: Scene,
     /// The keys that vary, all together.
     pub variations: Vec<Variation>,
-    /// The radius to which a rain camera falls from `camera.radius`, in equal steps of its proper time.
+    /// The radius to which a rain camera falls from `camera.radius`.
     pub fall_to: Option<f64>,
+    /// What that fall takes equal steps of.
+    pub fall_pace: Pace,
     /// The number of frames.
     pub frames: usize,
     /// The frames shown in a second.
@@ -62,12 +65,28 @@ impl Movie {
 
     /// 60 frames of `scene` at 25 a second, in which nothing changes yet.
     pub fn new(scene: Scene) -> Self {
-        Self { scene, variations: Vec::new(), fall_to: None, frames: 60, fps: USUAL_FPS, looped: false, caption: false }
+        Self {
+            scene,
+            variations: Vec::new(),
+            fall_to: None,
+            fall_pace: Pace::Time,
+            frames: 60,
+            fps: USUAL_FPS,
+            looped: false,
+            caption: false,
+        }
     }
 
-    /// One orbit of the scene's hot spot, as a loop.
+    /// One orbit of the scene's hot spot, as a loop, or one of the brightest of its turbulent gas.
     pub fn orbit(scene: Scene) -> Self {
+        /// Gas is brightest at about this many times the radius where it starts.
+        const BRIGHTEST: f64 = 1.5;
         let start = scene.camera.time;
+        if let Some(source) = scene.outline().filter(|_| scene.is_turbulent()) {
+            let radius = BRIGHTEST * source.annulus.inner.max(scene.spacetime.strong_field_radius());
+            let end = start + TAU / scene.spacetime.orbital_frequency(radius);
+            return Self { variations: vec![Variation::new("camera.time", start, end)], ..Self::new(scene) };
+        }
         // Gas that never changes has no orbit of its own, and the scene's spot stands in although it is not shown.
         let period = period(&scene).unwrap_or_else(|| TAU / scene.spacetime.orbital_frequency(scene.hotspot.radius));
         Self {
@@ -78,7 +97,7 @@ impl Movie {
     }
 
     /// The movie that a user has asked for: the recipe's scene with `variations` and a fall to the radius `fall_to`.
-    /// With neither, a hot spot goes once round its orbit.
+    /// With neither, a hot spot goes once round its orbit and turbulent gas turns.
     ///
     /// It has as many frames as the variations ask for, if they say.
     pub fn from_recipe(recipe: &Recipe, variations: Vec<Variation>, fall_to: Option<f64>) -> Result<Self> {
@@ -92,11 +111,11 @@ impl Movie {
         }
         let scene = recipe.scene_with(&implied)?;
         if variations.is_empty() && fall_to.is_none() {
-            return if period(&scene).is_some() {
+            return if period(&scene).is_some() || scene.is_turbulent() {
                 Ok(Self::orbit(scene))
             } else {
                 Err(Error::input(
-                    "nothing changes in this movie; give --vary KEY=FROM:TO (as in spin=0:3), --fall, or --preset hotspot",
+                    "nothing changes in this movie; give --vary KEY=FROM:TO (as in spin=0:3), --fall, --turbulence 0.7 or --preset hotspot",
                 ))
             };
         }

@@ -33,7 +33,7 @@ impl Outputs {
             }
             match files.write("-o", path, Movie::EXTENSIONS)? {
                 "csv" => sorted.tables.push(path.clone()),
-                "svg" => sorted.plots.push(path.clone()),
+                "svg" | "pdf" => sorted.plots.push(path.clone()),
                 extension => sorted.movies.push((path.clone(), extension)),
             }
         }
@@ -97,6 +97,6 @@ impl Movie {
     }
 
     fn is_orbit(&self) -> bool {
-        self.looped && self.fall_to.is_none() && self.variations == Self::orbit(self.scene.clone()).variations
+        self.fall_to.is_none() && self.variations == Self::orbit(self.scene.clone()).variations
     }
 }

@@ -3,6 +3,7 @@
 use super::Movie;
 use super::fall::Fall;
 use super::variation::Track;
+use crate::scene::Length;
 use crate::unit::{rounded, short};
 use crate::{Error, Result, Scene};
 
@@ -17,6 +18,8 @@ pub(super) struct Plan<'a> {
     steps: usize,
     pub tracks: Vec<Track>,
     pub fall: Option<Fall>,
+    /// The field of every frame, if the scene leaves it automatic.
+    field: Option<f64>,
 }
 
 impl<'a> Plan<'a> {
@@ -30,7 +33,7 @@ impl<'a> Plan<'a> {
             return Err(Error::input(format!("fps is {fps}; it must be from {slowest} to {fastest}")));
         }
         let tracks = movie.variations.iter().map(Track::new).collect::<Result<Vec<_>>>()?;
-        let fall = movie.fall_to.map(|to| Fall::new(scene, to)).transpose()?;
+        let fall = movie.fall_to.map(|to| Fall::new(scene, to, movie.fall_pace)).transpose()?;
         if tracks.is_empty() && fall.is_none() {
             return Err(Error::input("nothing changes in this movie; vary a key, or fall"));
         }
@@ -42,7 +45,20 @@ impl<'a> Plan<'a> {
                 return Err(Error::input(format!("{name} cannot vary during a fall, whose path depends on it")));
             }
         }
-        Ok(Self { start: scene, frames, steps: if looped { frames } else { frames - 1 }, tracks, fall })
+        let steps = if looped { frames } else { frames - 1 };
+        let plan = Self { start: scene, frames, steps, tracks, fall, field: None };
+        Ok(Self { field: plan.automatic_field(), ..plan })
+    }
+
+    /// The widest automatic field of any frame. If each had its own, the picture would swell and shrink.
+    fn automatic_field(&self) -> Option<f64> {
+        /// The field changes smoothly, so this many frames show its greatest to well within its margin.
+        const SAMPLES: usize = 33;
+        let frames = (0..SAMPLES).map(|sample| sample * (self.frames - 1) / (SAMPLES - 1));
+        // A frame that is not valid is refused when its turn comes.
+        let scenes =
+            frames.take_while(|_| self.start.camera.fov == Length::Auto).filter_map(|frame| self.scene(frame).ok());
+        scenes.filter(|scene| scene.camera.fov == Length::Auto).filter_map(|scene| scene.field().ok()).reduce(f64::max)
     }
 
     /// How far along a frame is, from 0 to 1.
@@ -58,6 +74,7 @@ impl<'a> Plan<'a> {
         if let Some(fall) = self.fall {
             fall.advance(&mut scene, share);
         }
+        self.field.into_iter().for_each(|field| scene.fix_field(field));
         set.and_then(|()| scene.validate()).map_err(|error| error.within(format_args!("frame {frame}")))?;
         Ok(scene)
     }

@@ -18,13 +18,13 @@ use crate::{Error, Picture, Renderer, Result, Scene};
 
 impl Movie {
     /// The extensions that [`save`](Self::save) writes.
-    pub const EXTENSIONS: &'static [&'static str] = &["gif", "png", "apng", "mp4", "webm", "csv", "svg"];
+    pub const EXTENSIONS: &'static [&'static str] = &["gif", "png", "apng", "mp4", "webm", "csv", "svg", "pdf"];
 
     /// Renders the movie, with one exposure throughout, and calls `progress` with the share that is done.
     ///
     /// An output is an animated `.gif`, `.png` or `.apng`; an `.mp4` or `.webm`, which need `ffmpeg`; a folder or a
     /// name such as `frame-%04d.png`, for numbered PNGs; or a `.csv` of the light curve and the centroid. Those two are drawn in
-    /// each of `plots`, and in an output that is an `.svg`.
+    /// each of `plots`, and in an output that is an `.svg` or a `.pdf`.
     ///
     /// Every frame and every path is checked before a ray is traced. Numbered frames appear one by one, each of them
     /// whole, and other files only when the movie is complete. The renderer's context can cancel it.

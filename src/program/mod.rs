@@ -7,6 +7,7 @@ mod panorama;
 mod plunge;
 mod purpose;
 pub(crate) mod pyramid;
+mod turbulence;
 mod uniforms;
 mod variant;
 pub(crate) mod wgsl;
@@ -18,6 +19,7 @@ pub(crate) use output::{
 };
 pub(crate) use panorama::Panorama;
 pub(crate) use purpose::{Backdrop, Purpose};
+pub(crate) use turbulence::CASCADE;
 pub(crate) use uniforms::{UNLIMITED_ORDER, Uniforms};
 pub(crate) use variant::Variant;
 pub(crate) use wgsl::Shader;
@@ -84,7 +86,12 @@ impl Program {
         let kind = if output.shows_gas() { scene.source.kind } else { SourceKind::None };
         let source = Source::prepare(kind, metric, scene, epoch, &mut uniforms)?;
         let mut traits = source.traits();
-        traits.needs_time |= output == Output::Record;
+        let turbulent = scene.is_turbulent() && matches!(output, Output::Intensity | Output::Color);
+        if turbulent {
+            turbulence::describe(&mut uniforms, scene, epoch);
+        }
+        traits.needs_azimuth |= turbulent;
+        traits.needs_time |= turbulent || output == Output::Record;
         // An opaque surface has light in every order, and hides the sky even in those that are not kept.
         if traits.opaque && (scene.image.order.is_none() || output == Output::Color) {
             uniforms.last_crossing = uniforms.max_steps;
@@ -105,6 +112,7 @@ impl Program {
             projection: if scene.is_near() { scene.camera.projection } else { Projection::default() },
             source: kind,
             traits,
+            turbulent,
             sky: if backdrop.is_some() { scene.sky.kind } else { SkyKind::None },
             output,
         };

@@ -78,7 +78,7 @@ named_enum! {
 }
 
 impl Output {
-    /// The output whose one result is `quantity`.
+    /// The output whose first result is `quantity`.
     pub(crate) fn of(quantity: Quantity) -> Self {
         match quantity {
             Quantity::Intensity => Self::Intensity,
@@ -93,13 +93,17 @@ impl Output {
         use Reduction::{Discard, Mean, WeightedBy};
         use Values::{Amount, Place, Ratio, Share, Signed};
         const WEIGHT: Channel = Channel::new("weight", Amount, Discard);
+        // The share of a pixel that has a value, by which a picture smooths the edges of a map.
+        const COVERAGE: Channel = Channel::new("coverage", Share, Mean);
         match self {
             Self::Intensity => const { &[Channel::new("intensity", Amount, Mean).showing_edges()] },
             Self::Captured => const { &[Channel::new("captured", Share, Mean).showing_edges()] },
             Self::Redshift => {
-                const { &[Channel::new("redshift", Ratio, WeightedBy("weight")).showing_edges(), WEIGHT] }
+                const { &[Channel::new("redshift", Ratio, WeightedBy("weight")).showing_edges(), WEIGHT, COVERAGE] }
             }
-            Self::Radius => const { &[Channel::new("radius", Place, WeightedBy("weight")).showing_edges(), WEIGHT] },
+            Self::Radius => {
+                const { &[Channel::new("radius", Place, WeightedBy("weight")).showing_edges(), WEIGHT, COVERAGE] }
+            }
             Self::Color => {
                 const {
                     &[

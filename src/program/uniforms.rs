@@ -54,12 +54,36 @@ shared_struct! {
         /// (uʳ)²/(u − isco_u)³ of plunging gas, as a cubic in u − isco_u with the constant first.
         plunge: [f64; 4],
 
-        /// The u of a volume's rim, outside which its gas no longer matters.
+        /// The u of the rim of a volume, outside which its gas no longer matters, or of a surface that thins out.
         rim_u: f64,
+        /// One over the width in r across which such a surface thins out.
+        thinning: f64,
         /// Less light than this from a volume has no redshift or radius, since it comes from where the gas is cut off.
         faint_intensity: f64,
         /// A factor on the length of the steps that resolve a volume.
         fineness: f64,
+
+        /// The sizes of eddy, and the standard deviation that the largest gives to the logarithm of the light.
+        eddy_octaves: f64,
+        eddy_strength: f64,
+        /// The largest eddies in each unit of ln r, and in a turn. The second is a whole number.
+        eddy_rows: f64,
+        eddy_columns: f64,
+        /// The largest eddies that are crossed in each unit of ln r, once the flow has sheared them.
+        eddy_crossings: f64,
+        /// How often the time between births doubles from one row of them to the next.
+        eddy_doublings: f64,
+        /// The time between births at r = 1.
+        eddy_beat: f64,
+        /// The whole and the fractional number of those times at the program's epoch.
+        eddy_beats: f64,
+        eddy_beat_share: f64,
+        /// The whole number that chooses the turbulence.
+        eddy_seed: f64,
+        /// The distance between neighbouring rays, as a change of impact parameter.
+        ray_spacing: f64,
+        /// The most that lensing adds to the change of ln r between neighbouring rays.
+        most_squeeze: f64,
 
         /// The factor that turns the sky's light into the output's.
         sky_gain: f64,

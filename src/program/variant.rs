@@ -21,6 +21,8 @@ pub(crate) struct Variant {
     pub source: SourceKind,
     /// What the source, and the output, ask of the kernel.
     pub traits: SourceTraits,
+    /// Whether the source's light is multiplied by the turbulence.
+    pub turbulent: bool,
     pub sky: SkyKind,
     pub output: Output,
 }

@@ -19,14 +19,14 @@ macro_rules! files {
 
 const COMMON: &str = files![
     "context", "metric", "stepper", "ray", "polar", "track", "camera", "gas", "color", "gathered", "tally", "patch",
-    "grid", "stars", "panorama", "sky", "shade", "record"
+    "grid", "stars", "galaxy", "panorama", "sky", "shade", "record"
 ];
 
 /// The files that define `gas_light` for a source of this shape.
 fn gathering(shape: Shape) -> &'static str {
     match shape {
         Shape::Empty => files!["empty"],
-        Shape::Surface => files!["surface"],
+        Shape::Surface => files!["turbulence", "surface"],
         Shape::Volume => files!["medium", "transfer", "march"],
     }
 }
@@ -116,6 +116,8 @@ impl Shader {
             ("polynomial_plunge", variant.polynomial_plunge),
             ("near", variant.near),
             ("opaque", variant.traits.opaque),
+            ("thins_out", variant.traits.thins_out),
+            ("turbulent", variant.turbulent),
             ("thermal", variant.traits.thermal),
             ("tracked", variant.traits.tracked()),
             ("needs_time", variant.traits.needs_time),
@@ -174,8 +176,9 @@ pub(crate) mod tests {
                 let Variant { spacetime, source, .. } = shader.variant;
                 let name = format!("{source} {spacetime} {output} {sky} {}", lens.map_or("distant", Projection::name));
                 shaders.push((name.clone(), shader.clone()));
-                let Variant { stiff, early_escape, polynomial_plunge, traits, .. } = &mut shader.variant;
-                let flags = [stiff, early_escape, polynomial_plunge, &mut traits.opaque, &mut traits.needs_time];
+                let Variant { stiff, early_escape, polynomial_plunge, traits, turbulent, .. } = &mut shader.variant;
+                let crate::source::SourceTraits { opaque, thins_out, needs_time, .. } = traits;
+                let flags = [stiff, early_escape, polynomial_plunge, turbulent, opaque, thins_out, needs_time];
                 flags.into_iter().chain(shader.switches.iter_mut().map(|(_, on)| on)).for_each(|flag| *flag = !*flag);
                 shaders.push((name + " flipped", shader));
             }

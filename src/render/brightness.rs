@@ -71,14 +71,15 @@ fn near_bright_level(scene: &Scene, program: &Program) -> f64 {
 }
 
 /// The scene that shows all of a scene's source to a distant camera. Settings that cannot change the total flux are
-/// put back to their defaults, so that scenes which differ only in those can share one result.
+/// put back to their defaults, so that scenes which differ only in those can share one result. Turbulence keeps the
+/// mean flux, and is one of them.
 pub(super) fn whole_source(scene: &Scene) -> Scene {
     let mut whole = Scene {
         camera: Default::default(),
         image: Default::default(),
         picture: Default::default(),
         telescope: Default::default(),
-        ..scene.clone()
+        ..scene.calmed()
     };
     whole.camera.inclination = scene.camera.inclination;
     whole.camera.azimuth = scene.camera.azimuth;

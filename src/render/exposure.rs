@@ -3,6 +3,7 @@
 use super::renderer::Renderer;
 use super::scale::color_scale;
 use crate::Result;
+use crate::picture::ColorScale;
 use crate::program::{Backdrop, Output, Purpose};
 use crate::scene::Scene;
 
@@ -26,8 +27,14 @@ impl Renderer {
         plain.picture.max = None;
         plain.picture.exposure = 0.0;
         let image = self.image(&plain)?;
-        let scale = color_scale(&plain, image.data())?;
+        let scale = self.color_scale(&plain, image.data(), true)?;
         Ok(image.data().iter().any(|value| *value > 0.0).then_some([scale.min, scale.max]))
+    }
+
+    /// The colour scale of an image of `data`, which `is_traced` from the scene or else is a finished one.
+    pub(super) fn color_scale(&self, scene: &Scene, data: &[f32], is_traced: bool) -> Result<ColorScale> {
+        let _ = is_traced;
+        color_scale(scene, data, f64::MAX)
     }
 
     /// Exposes the gas and the sky. `picture.exposure` acts on the gas, or on the sky if there is nothing else.
@@ -50,6 +57,8 @@ impl Renderer {
     ///
     /// Its few thousand rays are traced on the processor. A GPU would first have to compile a shader for them alone.
     fn white_level(&self, scene: &Scene) -> Result<f64> {
+        // The exposure must not flicker as eddies come and go.
+        let scene = &scene.calmed();
         let processor = self.without_gpu();
         let program = processor.program(scene, Purpose::plain(Output::Intensity), None)?;
         let level = processor.bright_level(scene, &program, None)? * if scene.is_near() { NEAR_DIMMING } else { 1.0 };

@@ -16,7 +16,12 @@ use crate::scene::{Quantity, Scene};
 #[derive(Default)]
 pub(super) struct Made {
     pub image: Option<Image>,
+    /// The share of each of the image's pixels that has a value, if it is a map. Otherwise it is empty.
+    pub coverage: Vec<f32>,
+    /// The image, and then any coverage.
     pub resident: Option<Resident>,
+    /// Whether the scene's rays made it. If not, it is a finished image for which the scene only stands in.
+    pub is_traced: bool,
 }
 
 /// An image of `data` that is described as the scene's is.
@@ -52,8 +57,13 @@ impl Renderer {
             Whole::OnHost(_) => None,
         };
         let size = [scene.image.size.width, scene.image.size.height];
-        let read = || described(scene, size, whole.into_planes(self.context())?.swap_remove(0));
-        Ok(Made { image: (is_read || resident.is_none()).then(read).transpose()?, resident })
+        let mut made = Made { resident, is_traced: true, ..Made::default() };
+        if is_read || made.resident.is_none() {
+            let mut planes = whole.into_planes(self.context())?.into_iter();
+            made.image = Some(described(scene, size, planes.next().unwrap_or_default())?);
+            made.coverage = planes.next().unwrap_or_default();
+        }
+        Ok(made)
     }
 
     fn image_sampler(&self, scene: &Scene) -> Result<Sampler<'_>> {

@@ -6,6 +6,7 @@
 
 mod bands;
 mod batch;
+mod bloom;
 mod brightness;
 mod caches;
 mod cpu;

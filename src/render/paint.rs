@@ -8,12 +8,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::bands::Direction;
+use super::bloom::Bloom;
 use super::gpu::{Gpu, Layers, Layout, Resident};
 use super::image::Made;
 use super::job::{Planes, recycle};
 use super::renderer::Renderer;
 use super::sampler::Sampler;
-use super::scale::color_scale;
 use super::tone::{Palette, compress, encode};
 use super::whole::{Beyond, Whole, room};
 use crate::picture::{Picture, ValueUnit};
@@ -23,7 +23,7 @@ use crate::{Error, Result};
 /// The traced layer of a picture.
 struct Traced<'a> {
     sampler: Sampler<'a>,
-    /// Red, green and blue, if they have been traced whole and blurred. Otherwise each band is traced when it is asked for.
+    /// Red, green and blue, if they have been traced whole for a blur or bloom. Otherwise each band is traced when it is asked for.
     blurred: Option<Whole>,
 }
 
@@ -31,7 +31,10 @@ struct Traced<'a> {
 struct Mapped<'a> {
     /// The image on the host. It is empty if the picture is painted on a GPU.
     values: Cow<'a, [f32]>,
-    resident: Option<&'a Resident>,
+    /// The share of each pixel that has a value, if the image is a map. It is empty if `values` is.
+    coverage: &'a [f32],
+    /// The image, and then any coverage, if the picture is painted on a GPU.
+    resident: Option<Resident>,
     palette: Palette,
     unit: ValueUnit,
 }
@@ -122,7 +125,7 @@ impl<'a> Painter<'a> {
             columns: self.scene.image.size.width,
             rows: rows.clone(),
             traced: traced.as_ref().map(|(colors, first_row)| (colors, *first_row)),
-            mapped: self.mapped.as_ref().and_then(|mapped| Some((mapped.resident?, &mapped.palette))),
+            mapped: self.mapped.as_ref().and_then(|mapped| Some((mapped.resident.as_ref()?, &mapped.palette))),
         })
     }
 
@@ -185,7 +188,13 @@ impl<'a> Traced<'a> {
     fn new(renderer: &'a Renderer, scene: &Scene) -> Result<Self> {
         let sampler = Sampler::new(renderer, scene, renderer.program(scene, renderer.exposed(scene)?, None)?)?;
         let beyond = if scene.sky.kind == SkyKind::None { Beyond::Darkness } else { Beyond::MoreOfTheSame };
-        let blurred = scene.blur()?.map(|_| renderer.whole(scene, &sampler, beyond, true)).transpose()?;
+        let bloom = Bloom::of(scene);
+        let is_whole = scene.blur()?.is_some() || bloom.is_some();
+        let mut blurred = is_whole.then(|| renderer.whole(scene, &sampler, beyond, true)).transpose()?;
+        if let Some(bloom) = bloom {
+            let size = [scene.image.size.width, scene.image.size.height];
+            blurred = blurred.map(|whole| whole.bloomed(&bloom, size, renderer.context())).transpose()?;
+        }
         Ok(Self { sampler, blurred })
     }
 
@@ -197,27 +206,32 @@ impl<'a> Traced<'a> {
 impl<'a> Mapped<'a> {
     fn new(renderer: &Renderer, scene: &Scene, made: &'a Made, is_on_device: bool) -> Result<Self> {
         let context = renderer.context();
-        let resident = made.resident.as_ref();
-        let values = match (&made.image, resident) {
-            _ if is_on_device => Cow::default(),
+        let bloom = Bloom::of(scene).filter(|_| scene.image.quantity == Quantity::Intensity);
+        let unit = made.image.as_ref().map_or_else(|| scene.value_unit(), |image| image.unit);
+        if let Some(resident) = made.resident.as_ref().filter(|_| is_on_device) {
+            let palette = Palette::new(renderer.color_scale(scene, &resident.range(context)?, made.is_traced)?);
+            let resident = bloom.map_or_else(|| Ok(resident.clone()), |bloom| resident.bloomed(&bloom, context))?;
+            return Ok(Self { values: Cow::default(), coverage: &[], resident: Some(resident), palette, unit });
+        }
+        let mut values = match (&made.image, &made.resident) {
             (Some(image), _) => Cow::Borrowed(image.data()),
             (None, Some(resident)) => Cow::Owned(resident.read(context)?.swap_remove(0)),
             (None, None) => return Err(Error::Failed("a colour scale needs the whole image".into())),
         };
-        let scale = match resident.filter(|_| is_on_device) {
-            Some(resident) => color_scale(scene, &resident.range(context)?)?,
-            None => color_scale(scene, &values)?,
-        };
-        let unit = made.image.as_ref().map_or_else(|| scene.value_unit(), |image| image.unit);
-        Ok(Self { values, resident, palette: Palette::new(scale), unit })
+        let palette = Palette::new(renderer.color_scale(scene, &values, made.is_traced)?);
+        if let Some(bloom) = bloom {
+            bloom.apply(values.to_mut(), [scene.image.size.width, scene.image.size.height]);
+        }
+        Ok(Self { values, coverage: &made.coverage, resident: None, palette, unit })
     }
 
     /// Lays some `pixels` of the image over the light that is behind them.
     fn lay_over(&self, pixels: Range<usize>, [red, green, blue]: [&mut [f32]; 3]) {
         // Screening adds the two where both are faint, and never passes white.
         let screen = |behind: &mut f32, over: f32| *behind = over + *behind * (1.0 - over);
-        for (((&value, red), green), blue) in self.values[pixels].iter().zip(red).zip(green).zip(blue) {
-            let [over_red, over_green, over_blue] = self.palette.light(value);
+        for (((pixel, red), green), blue) in pixels.zip(red).zip(green).zip(blue) {
+            let covered = self.coverage.get(pixel).copied().unwrap_or(1.0);
+            let [over_red, over_green, over_blue] = self.palette.light(self.values[pixel]).map(|light| light * covered);
             screen(red, over_red);
             screen(green, over_green);
             screen(blue, over_blue);

@@ -123,8 +123,8 @@ impl Renderer {
 
     fn answer(&self, request: &Request) -> Result<Rendering> {
         self.context().check()?;
-        let scene = request.scene;
-        self.admit(scene)?;
+        self.admit(request.scene)?;
+        let scene = &*request.scene.with_fixed_field()?;
         let destinations = Destination::check_all(&request.files, scene)?;
         let has_colors = request.wants_picture || destinations.iter().any(Destination::has_colors);
         if has_colors {

@@ -11,14 +11,15 @@ const LOG_RANGE: f64 = 1e-3;
 /// A scale about 1 reaches at least this far to each side, so that round-off is not painted as a shift.
 const LEAST_SHIFT: f64 = 1e-3;
 
-/// The colour scale that a scene gives to an image of `data`. Only the least and the greatest of those matter.
-pub(super) fn color_scale(scene: &Scene, data: &[f32]) -> Result<ColorScale> {
+/// The colour scale that a scene gives to an image of `data`. Only the least and the greatest of those matter. An
+/// automatic scale ends at `most` or below.
+pub(super) fn color_scale(scene: &Scene, data: &[f32], most: f64) -> Result<ColorScale> {
     let style = &scene.picture;
     let values = Output::of(scene.image.quantity).results().next().map_or(Values::Amount, |channel| channel.values);
     let usual = usual_scale(values, data, scene.has_gas());
     // Only an amount of light can be exposed for longer.
     let stops = if values == Values::Amount { style.exposure } else { 0.0 };
-    let max = style.max.unwrap_or(usual.max) / stops.exp2();
+    let max = style.max.unwrap_or(usual.max.min(most)) / stops.exp2();
     let min = style.min.unwrap_or(if style.stretch == Stretch::Log && usual.min <= 0.0 {
         LOG_RANGE * max
     } else {

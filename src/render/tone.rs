@@ -8,26 +8,27 @@ use crate::picture::{ColorScale, Colormap, linear_from_srgb, srgb_from_linear};
 /// The intervals in the table of sRGB codes. With this many, interpolating in it is right to 16 bits.
 const STEPS: usize = 4096;
 
-/// Glare starts where the three colours add up to this, which is a little below pure white.
-pub(super) const GLARE: f32 = 2.5;
-/// The share of the light beyond that which spills into each colour, once the glare has fully set in.
-pub(super) const SPILL: f32 = 0.025;
-/// The light beyond `GLARE` at which it has half set in.
-pub(super) const ONSET: f32 = 30.0;
+/// The share of white in a colour is ½ when its light is this far above what the picture can show.
+pub(super) const BLEACHING: f32 = 7.0;
 
-/// Brings linear red, green and blue within 0 to 1. Light is shown as it is up to half of white, and brighter light
-/// bends smoothly towards white. Glare spills into all three, or a deep red would stay flat however bright it grew.
+/// Brings linear red, green and blue within 0 to 1, and keeps their hue.
+///
+/// The strongest of the three is shown as it is up to half of white, and above that bends smoothly towards 1. The
+/// others keep their ratios to it. The light that is so lost bleaches the colour, or a deep red would stay flat however
+/// bright it grew.
 pub(super) fn compress([red, green, blue]: [&mut [f32]; 3]) {
-    // This meets the straight line at 0.5 with the same slope, and tends to 1.
-    let bent = |light: f32| if light > 0.5 { 1.0 - 0.25 / light } else { light };
+    // Unlike `f32::max`, this is one instruction.
+    let greater = |a: f32, b: f32| if a > b { a } else { b };
     for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
-        let excess = *red + *green + *blue - GLARE;
-        // It sets in gradually, so that no contour shows where it starts.
-        let excess = if excess > 0.0 { excess } else { 0.0 };
-        let spill = SPILL * excess * (excess / (excess + ONSET));
-        *red = bent(*red + spill);
-        *green = bent(*green + spill);
-        *blue = bent(*blue + spill);
+        let peak = greater(greater(*red, *green), greater(*blue, 0.5));
+        // This meets the straight line at 0.5 with the same slope, and tends to 1.
+        let shown = 1.0 - 0.25 / peak;
+        let kept = BLEACHING / (BLEACHING + peak - shown);
+        let factor = kept * shown / peak;
+        let white = shown * (1.0 - kept);
+        *red = *red * factor + white;
+        *green = *green * factor + white;
+        *blue = *blue * factor + white;
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::Renderer;
 use super::bands::Direction;
+use super::bloom::Bloom;
 use super::gpu::Resident;
 use super::job::{Planes, recycle};
 use super::sampler::Sampler;
@@ -15,6 +16,17 @@ pub(super) enum Whole {
 }
 
 impl Whole {
+    /// These pixels of a picture of this size, with their light spread.
+    pub fn bloomed(self, bloom: &Bloom, size: [usize; 2], context: &Context) -> Result<Self> {
+        match self {
+            Self::OnHost(mut planes) => {
+                planes.iter_mut().for_each(|plane| bloom.apply(plane, size));
+                Ok(Self::OnHost(planes))
+            }
+            Self::OnDevice(resident) => resident.bloomed(bloom, context).map(Self::OnDevice),
+        }
+    }
+
     pub fn into_planes(self, context: &Context) -> Result<Planes> {
         match self {
             Self::OnHost(planes) => Ok(planes),

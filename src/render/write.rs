@@ -117,12 +117,22 @@ impl Renderer {
         let retouched = recipe.retouched(self.context())?;
         let look = &retouched.look;
         look.validate()?;
-        let destinations = Destination::check_all(paths, look)?;
+        Destination::check_all(paths, look)?;
         recipe.review([look], &products, self.context());
         retouched.warn_of_second_blur("the image", self.context())?;
-        let made = Made { image: Some(retouched.blurred(self.context())?), resident: None };
+        self.save_finished(look, retouched.blurred(self.context())?, paths).map(|()| look.image.size)
+    }
+
+    /// Saves a finished image, for which the valid scene `look` stands in.
+    pub(crate) fn save_finished(&self, look: &Scene, image: Image, paths: &[impl AsRef<Path>]) -> Result<()> {
+        let made = Made { image: Some(image), ..Made::default() };
         let writer = Writer { renderer: self, scene: look, made: &made, stores_scene: false };
-        writer.write_all(&destinations).map(|()| look.image.size)
+        writer.write_all(&Destination::check_all(paths, look)?)
+    }
+
+    /// The picture of such an image.
+    pub(crate) fn paint(&self, look: &Scene, image: &Image) -> Result<Picture> {
+        Painter::new(self, look, &Made { image: Some(image.clone()), ..Made::default() })?.picture()
     }
 }
 

@@ -13,6 +13,7 @@
 mod check;
 pub(crate) mod declare;
 mod edit;
+mod framing;
 pub(crate) mod keys;
 pub(crate) mod needs;
 mod presets;
@@ -34,7 +35,8 @@ pub use product::Product;
 pub use recipe::Recipe;
 pub(crate) use retouch::Retouched;
 pub use sections::{
-    Brightness, Camera, CameraKind, Frame, Projection, Quantity, Sky, SkyKind, Source, Style, Telescope, Units,
+    Brightness, Camera, CameraKind, Frame, Projection, Quantity, Sky, SkyKind, Source, Style, Telescope, Turbulence,
+    Units,
 };
 pub use values::{Length, Samples, Size};
 pub(crate) use varied::{Varied, read_alike};
@@ -69,6 +71,8 @@ macro_rules! declare_scene {
                 #[doc = concat!("The section `[", stringify!($field), "]`, which acts if its source is chosen.")]
                 pub $field: $section,
             )*
+            /// Structure in the gas.
+            pub turbulence: Turbulence,
             /// The background of pictures.
             pub sky: Sky,
             /// Physical units.

@@ -101,8 +101,8 @@ pub(crate) fn something_depends_on_azimuth(scene: &Scene, product: Product) -> V
     let has_landmarks = !matches!(scene.sky.kind, SkyKind::None | SkyKind::Uniform);
     let sky_differs = has_landmarks && product.has_colors() && intensity(scene, product).is_ok();
     let gas_differs = match scene.character().map_or(Azimuth::Nothing, |source| source.azimuth) {
-        Azimuth::Nothing => false,
-        Azimuth::Brightness => intensity(scene, product).is_ok(),
+        Azimuth::Nothing if !scene.is_turbulent() => false,
+        Azimuth::Nothing | Azimuth::Brightness => intensity(scene, product).is_ok(),
         Azimuth::Presence => gas(scene, product).is_ok(),
     };
     met_if(
@@ -113,7 +113,8 @@ pub(crate) fn something_depends_on_azimuth(scene: &Scene, product: Product) -> V
 
 pub(crate) fn something_moves(scene: &Scene, product: Product) -> Verdict {
     let gas_moves = scene.character().is_some_and(|source| source.period.is_some()) && gas(scene, product).is_ok();
-    met_if(product == Product::Rays || gas_moves, "nothing that is shown changes with time")
+    let eddies_move = scene.is_turbulent() && intensity(scene, product).is_ok();
+    met_if(product == Product::Rays || gas_moves || eddies_move, "nothing that is shown changes with time")
 }
 
 // The gas.
@@ -146,6 +147,15 @@ pub(crate) fn source_is(scene: &Scene, kind: SourceKind) -> Verdict {
 
 pub(crate) fn some_source(scene: &Scene, _: Product) -> Verdict {
     met_if(scene.has_gas(), "source.kind is none")
+}
+
+pub(crate) fn stirrable_gas(scene: &Scene, _: Product) -> Verdict {
+    let is_met = scene.character().is_some_and(|source| source.takes_turbulence);
+    met_if(is_met, format_args!("the source {} has no turbulence", scene.source.kind))
+}
+
+pub(crate) fn turbulence(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.is_turbulent(), "turbulence.strength is 0")
 }
 
 pub(crate) fn limited_orders(scene: &Scene, product: Product) -> Verdict {
@@ -243,6 +253,14 @@ pub(crate) fn some_sky(scene: &Scene, _: Product) -> Verdict {
 
 pub(crate) fn sky_is(scene: &Scene, kind: SkyKind) -> Verdict {
     met_if(scene.sky.kind == kind, format_args!("sky.kind is {}, and not {kind}", scene.sky.kind))
+}
+
+pub(crate) fn starry_sky(scene: &Scene, _: Product) -> Verdict {
+    let kind = scene.sky.kind;
+    met_if(
+        matches!(kind, SkyKind::Stars | SkyKind::Galaxy),
+        format_args!("sky.kind is {kind}, and not stars or galaxy"),
+    )
 }
 
 pub(crate) fn true_color(scene: &Scene, _: Product) -> Verdict {

@@ -36,6 +36,8 @@ pub enum Product {
     Shadow,
     /// The points of the shadow's edge.
     Outline,
+    /// The axes of a figure, which are in µas if the scene has a size on the sky.
+    Axes,
 }
 
 impl Product {
@@ -55,11 +57,15 @@ impl Product {
         Self::Rays,
         Self::Shadow,
         Self::Outline,
+        Self::Axes,
     ];
 
     /// Whether it is made by tracing the rays of a whole image.
     pub(super) fn has_pixels(self) -> bool {
-        !matches!(self, Self::BitDepth | Self::Figure | Self::Header | Self::Rays | Self::Shadow | Self::Outline)
+        !matches!(
+            self,
+            Self::BitDepth | Self::Figure | Self::Header | Self::Rays | Self::Shadow | Self::Outline | Self::Axes
+        )
     }
 
     /// Whether it turns light into colours.
@@ -75,7 +81,7 @@ impl Product {
     /// What it is, to follow "does not change".
     pub(super) fn words(self) -> &'static str {
         match self {
-            Self::Picture | Self::BitDepth | Self::LinearLight | Self::Figure => "this picture",
+            Self::Picture | Self::BitDepth | Self::LinearLight | Self::Figure | Self::Axes => "this picture",
             Self::Array | Self::Header => "an array's values",
             Self::Measures | Self::Survey => "the measures",
             Self::LightCurve => "a light curve",

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::retouch::Retouched;
 use super::store::{Content, Written};
 use super::warnings::no_effect;
-use super::{Key, Product, Scene};
+use super::{Key, Product, Quantity, Scene};
 use crate::file::{self, Files};
 use crate::unit::{short, split_unit};
 use crate::{Context, Error, Result};
@@ -184,6 +184,14 @@ impl Recipe {
                 Some((_, last)) if last == value => {}
                 Some((_, last)) => context.warn(format_args!("{name} is set twice: {last} is used, and not {value}")),
                 None => review_setting(key, value, &scenes, products, context),
+            }
+        }
+        // A file's camera is the user's own choice, as a setting is.
+        if products.contains(&Product::Picture) && self.file.is_none() {
+            let mut shown =
+                scenes.iter().filter(|scene| scene.image.order.is_none() && scene.image.quantity != Quantity::Captured);
+            if let Some(hint) = shown.find_map(|scene| scene.framing_hint(|key| self.sets(key))) {
+                context.note(hint);
             }
         }
         let (Some(path), Ok((own, written))) = (self.path(), self.start()) else { return };

@@ -162,6 +162,7 @@ fn check(image: &Image, carries_scene: bool, look: &Scene, settings: &[(&str, &s
                 "a finished image is used as it is, and takes only a beam, scattering, colours, a target and {}",
                 KEYS.join(", ")
             ),
+            _ if length == Some(Length::Auto) => "only a source that is traced can be fitted; give a width".into(),
             _ if in_radii && on_sky && !carries_scene => {
                 "that is in GM/c², which needs a mass, and the image has none; give it in uas".into()
             }

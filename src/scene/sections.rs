@@ -73,6 +73,8 @@ named_enum! {
         Grid = "grid",
         /// An equirectangular picture from a file.
         Panorama = "panorama",
+        /// A Milky Way, with dust lanes and stars of many colours.
+        Galaxy = "galaxy",
     }
 }
 
@@ -87,7 +89,7 @@ sections! {
         inclination: f64 = 80.0, Number(0.0, 180.0, DEGREES), needs [geometry];
         /// The direction of the +z axis in the picture, anticlockwise from up (east of north).
         position_angle: f64 = 0.0, ANY_ANGLE, needs [orientation];
-        /// The full width: in GM/c² or with a unit, as "160uas". For a near camera, in degrees.
+        /// The full width: in GM/c² or with a unit, as "160uas". For a near camera, in degrees. "auto" fits the source.
         fov: Length = Length::Bare(48.0), Extent, needs [pixels, limited_field];
         /// The radius of a near camera.
         radius: f64 = 15.0, Number(1e-3, 1e6, RADII), needs [near_camera, rays];
@@ -134,6 +136,22 @@ sections! {
 sections! {
     KEYS_AFTER_SOURCES;
 
+    /// A random field on the light of `disk` and `rings`, which the flow shears into spirals. It keeps the mean flux.
+    Turbulence in "turbulence", needs [intensity, stirrable_gas] {
+        /// The standard deviation of the logarithm of the light. At 0 the gas is smooth.
+        strength: f64 = 0.0, Number(0.0, 1.5, NO_UNIT), needs [];
+        /// The width of the largest eddies, over their radius.
+        size: f64 = 0.3, Number(0.05, 1.0, NO_UNIT), needs [turbulence];
+        /// How many times as long as they are wide eddies are born, along the orbit.
+        stretch: f64 = 2.0, Number(0.5, 20.0, NO_UNIT), needs [turbulence];
+        /// How many sizes of eddy there are, each half the last.
+        detail: u32 = 5, Whole(1, 8), needs [turbulence];
+        /// How long an eddy lasts, in orbits.
+        lifetime: f64 = 1.0, Number(0.05, 10.0, NO_UNIT), needs [turbulence];
+        /// Chooses the field.
+        seed: u32 = 1, Whole(0, 65_535), needs [turbulence];
+    }
+
     /// What lies behind the black hole in pictures. It never enters arrays.
     Sky in "sky", needs [colors, intensity] {
         /// What lies behind the black hole in pictures.
@@ -143,7 +161,7 @@ sections! {
         /// A factor on the sky's light.
         brightness: f64 = 1.0, Number(0.0, 1e6, NO_UNIT), needs [some_sky];
         /// Chooses the star field.
-        seed: u32 = 1, Whole(0, 65_535), needs [|scene, _| sky_is(scene, SkyKind::Stars)];
+        seed: u32 = 1, Whole(0, 65_535), needs [starry_sky];
     }
 
     /// Physical units. `theta_g`, or `mass` with `distance`, puts a distant camera's image in µas and Jy.
@@ -182,6 +200,8 @@ sections! {
         stretch: Stretch = Stretch::Linear, Name(Stretch::NAMES), needs [colors_or_figure, color_scale];
         /// Brightens the gas by this many stops.
         exposure: f64 = 0.0, Number(-30.0, 30.0, NO_UNIT), needs [colors, intensity];
+        /// The share of the light that the camera's lens scatters into a glow.
+        bloom: f64 = 0.0, Number(0.0, 1.0, NO_UNIT), needs [colors, intensity];
         /// The value at the start of the colour scale, in the image's unit. Unset, it is automatic.
         min: Option<f64> = None, Number(0.0, 1e30, NO_UNIT), needs [colors, color_scale];
         /// The value at the end of the colour scale, or that is nearly white in true colour. Unset, it is automatic.

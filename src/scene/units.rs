@@ -30,6 +30,7 @@ impl Scene {
         match self.camera.fov {
             _ if self.is_near() && self.camera.projection == Projection::Equirectangular => Ok(360.0),
             Length::Bare(width) => Ok(width),
+            Length::Auto => self.automatic_field(),
             fov => Ok(self.in_pixel_unit("camera.fov", fov)? / self.theta_g().unwrap_or(1.0)),
         }
     }
@@ -105,6 +106,7 @@ impl Scene {
             (Length::Bare(width), _)
             | (Length::Degrees(width), PixelUnit::Degree)
             | (Length::Microarcseconds(width), PixelUnit::Microarcsecond) => Ok(width),
+            (Length::Auto, _) => Err(Error::input(format!("{key} is auto; it must be a width"))),
             (_, PixelUnit::Degree) => {
                 Err(Error::input(format!("{key} is {length}; a near camera needs it in degrees")))
             }

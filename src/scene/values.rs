@@ -21,20 +21,26 @@ pub enum Length {
     Microarcseconds(f64),
     /// In degrees.
     Degrees(f64),
+    /// As wide as the source needs. Only `camera.fov` may be this, and [`Scene::field`](super::Scene::field) gives it.
+    Auto,
 }
 
 impl Length {
-    /// The number, in whatever unit it has.
+    /// The number, in whatever unit it has. [`Auto`](Self::Auto) has none, and gives NaN.
     pub fn value(self) -> f64 {
-        let (Self::Bare(value) | Self::GravitationalRadii(value) | Self::Microarcseconds(value) | Self::Degrees(value)) =
-            self;
-        value
+        match self {
+            Self::Bare(value)
+            | Self::GravitationalRadii(value)
+            | Self::Microarcseconds(value)
+            | Self::Degrees(value) => value,
+            Self::Auto => f64::NAN,
+        }
     }
 
     /// The unit as it is written after the number.
     pub(crate) fn suffix(self) -> &'static str {
         match self {
-            Self::Bare(_) => "",
+            Self::Bare(_) | Self::Auto => "",
             Self::GravitationalRadii(_) => "M",
             Self::Microarcseconds(_) => "uas",
             Self::Degrees(_) => "deg",
@@ -46,6 +52,9 @@ impl FromStr for Length {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        if text.trim().eq_ignore_ascii_case("auto") {
+            return Ok(Self::Auto);
+        }
         let length = split_unit(text).and_then(|(number, unit)| {
             let within = |units| worth(units, &unit).map(|worth| number * worth);
             (split_factor(&unit).filter(|(_, name)| name.is_empty()).map(|(factor, _)| Self::Bare(number * factor)))
@@ -61,7 +70,10 @@ impl FromStr for Length {
 
 impl fmt::Display for Length {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}{}", crate::unit::short(self.value()), self.suffix())
+        match self {
+            Self::Auto => formatter.write_str("auto"),
+            _ => write!(formatter, "{}{}", crate::unit::short(self.value()), self.suffix()),
+        }
     }
 }
 

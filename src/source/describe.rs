@@ -38,6 +38,8 @@ pub(crate) struct Character {
     pub has_limited_orders: bool,
     /// Whether it covers the equator at every radius, as `rings` does. One that ends at some radius does not.
     pub fills_equator: bool,
+    /// Whether its kernel multiplies its light by the scene's turbulence. The two fields below leave that out.
+    pub takes_turbulence: bool,
     pub azimuth: Azimuth,
     /// The time after which it looks the same again, or `None` if it never changes.
     pub period: Option<f64>,
@@ -77,6 +79,15 @@ impl Scene {
 
     pub(crate) fn has_gas(&self) -> bool {
         self.described().is_some()
+    }
+
+    pub(crate) fn is_turbulent(&self) -> bool {
+        self.turbulence.strength > 0.0 && self.character().is_some_and(|source| source.takes_turbulence)
+    }
+
+    /// The scene without its turbulence, whose light is the mean of the scene's over time.
+    pub(crate) fn calmed(&self) -> Self {
+        Self { turbulence: Default::default(), ..self.clone() }
     }
 
     /// The radii between which the equator is opaque, if the scene's source is a solid surface such as a disk.

@@ -20,6 +20,8 @@ sections! {
         outer_radius: f64 = 20.0, Number(1.0, 1e5, RADII), needs [];
         /// The temperature of the hottest ring, which sets the colour only.
         temperature: f64 = 2900.0, Number(1000.0, 1e9, KELVIN), needs [colors, true_color];
+        /// The share of its width over which the disk thins out towards its rim, and shows what lies behind it.
+        fade: f64 = 0.0, Number(0.0, 1.0, NO_UNIT), needs [intensity];
     }
 }
 
@@ -29,6 +31,7 @@ impl Describe for Disk {
             has_true_color: true,
             has_limited_orders: false,
             fills_equator: false,
+            takes_turbulence: true,
             azimuth: Azimuth::Nothing,
             period: None,
             own_brightness: None,
@@ -41,6 +44,7 @@ impl Describe for Disk {
         let outer = if self.outer_radius > isco { self.outer_radius } else { 3.0 * isco };
         Outline {
             outermost: self.outer_radius,
+            visible: outer,
             highest_order: 2,
             thickness: 0.0,
             // A thin disk is brightest at its sharp rim, so it needs closer rays than a smooth profile does.
@@ -72,6 +76,7 @@ shared_struct! {
         outer_u: f64,
         /// The temperature of the hottest ring, in K.
         temperature: f64,
+        has_fade: bool,
     }
 }
 
@@ -84,10 +89,18 @@ impl Prepare for Numbers {
         let PageThorne { series, scale, shift, peak } = PageThorne::new(metric, isco, scene.disk.outer_radius);
         // A surface that shines alike in all directions has an intensity of its flux over π.
         uniforms.gain = peak / PI;
-        Ok(Self { series, scale, shift, outer_u: 1.0 / scene.disk.outer_radius, temperature: scene.disk.temperature })
+        let Disk { outer_radius, temperature, fade } = scene.disk;
+        let fading_width = fade * (outer_radius - isco);
+        // Any less is a sharp rim in `f32`.
+        let has_fade = fading_width > 1e-9;
+        if has_fade {
+            uniforms.rim_u = 1.0 / outer_radius;
+            uniforms.thinning = 1.0 / fading_width;
+        }
+        Ok(Self { series, scale, shift, outer_u: 1.0 / outer_radius, temperature, has_fade })
     }
 
     fn traits(&self) -> SourceTraits {
-        SourceTraits { opaque: true, thermal: true, needs_azimuth: false, needs_time: false }
+        SourceTraits { opaque: true, thins_out: self.has_fade, thermal: true, needs_azimuth: false, needs_time: false }
     }
 }

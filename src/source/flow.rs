@@ -57,6 +57,7 @@ impl Describe for Flow {
             has_true_color: false,
             has_limited_orders: false,
             fills_equator: false,
+            takes_turbulence: false,
             azimuth: Azimuth::Nothing,
             period: None,
             own_brightness: Some(OwnBrightness { absorbs, has_spectrum: absorbs || self.spectral_index != 0.0 }),
@@ -71,6 +72,7 @@ impl Describe for Flow {
         let inner = (0.5 * self.radius).max(scene.spacetime.inner_radius());
         Outline {
             outermost: FADED * self.radius,
+            visible: inner + 1.5 * self.radius,
             highest_order: if self.flatness < FLAT { 1 } else { 2 },
             thickness: 1.0 / self.flatness.max(1.0),
             annulus: Annulus { inner, outer: inner + self.radius, spacing: 0.15, reach: 30.0 },
@@ -145,7 +147,7 @@ impl Prepare for Numbers {
 
     #[inline]
     fn traits(&self) -> SourceTraits {
-        SourceTraits { opaque: self.opacity > 0.0, thermal: false, needs_azimuth: false, needs_time: false }
+        SourceTraits { opaque: self.opacity > 0.0, thins_out: false, thermal: false, needs_azimuth: false, needs_time: false }
     }
 
     fn cost(&self) -> f64 {

@@ -30,6 +30,7 @@ impl Describe for Hotspot {
             has_true_color: false,
             has_limited_orders: true,
             fills_equator: false,
+            takes_turbulence: false,
             azimuth: Azimuth::Presence,
             period: Some(TAU / scene.spacetime.orbital_frequency(self.radius)),
             own_brightness: None,
@@ -48,6 +49,7 @@ impl Describe for Hotspot {
         let reach = SPOT_REACH + 2.0;
         Outline {
             outermost: spot.radius + SPOT_REACH * spot.sigma,
+            visible: spot.radius + 3.0 * spot.sigma,
             highest_order: scene.source.max_order,
             thickness: 0.0,
             annulus: Annulus { inner, outer: spot.radius + spot.sigma, spacing: Annulus::SMOOTH_SPACING, reach },
@@ -91,6 +93,6 @@ impl Prepare for Numbers {
     }
 
     fn traits(&self) -> SourceTraits {
-        SourceTraits { opaque: false, thermal: false, needs_azimuth: true, needs_time: true }
+        SourceTraits { opaque: false, thins_out: false, thermal: false, needs_azimuth: true, needs_time: true }
     }
 }

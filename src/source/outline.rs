@@ -12,6 +12,8 @@ pub(crate) const SPOT_REACH: f64 = 6.0;
 pub(crate) struct Outline {
     /// The radius beyond which there is no light that matters.
     pub outermost: f64,
+    /// The radius beyond which a picture shows next to nothing. An automatic field holds it.
+    pub visible: f64,
     /// The highest order of image that makes a ring of its own.
     pub highest_order: u32,
     /// The gas's height over its radius. It is 0 for a surface in the equator and 1 for a sphere.

@@ -11,6 +11,8 @@ use crate::spacetime::Metric;
 pub(crate) struct SourceTraits {
     /// Whether the gas hides what lies behind it. A surface then stops each ray that hits it, and a volume absorbs.
     pub opaque: bool,
+    /// Whether an opaque surface grows clear towards its rim, as `rim_u` and `thinning` of the uniforms say.
+    pub thins_out: bool,
     /// Whether a surface has a temperature, which gives it a true colour.
     pub thermal: bool,
     /// Whether the light depends on φ.
@@ -20,7 +22,8 @@ pub(crate) struct SourceTraits {
 }
 
 impl SourceTraits {
-    pub(super) const NO_GAS: Self = Self { opaque: false, thermal: false, needs_azimuth: false, needs_time: false };
+    pub(super) const NO_GAS: Self =
+        Self { opaque: false, thins_out: false, thermal: false, needs_azimuth: false, needs_time: false };
 
     /// Whether rays must be tracked in direction or time, which costs a few times as much as following u alone.
     #[inline(always)]

@@ -100,6 +100,7 @@ impl Describe for Rings {
             has_true_color: false,
             has_limited_orders: true,
             fills_equator: true,
+            takes_turbulence: true,
             azimuth: if self.amplitudes() == [0.0; 4] { Azimuth::Nothing } else { Azimuth::Brightness },
             period: None,
             own_brightness: None,
@@ -112,6 +113,8 @@ impl Describe for Rings {
         const STEEP_SIDE: f64 = 1.3;
         /// This far in x from its centre, it has faded by 10⁻⁸.
         const FADED: f64 = 6.0;
+        /// This far in x from its centre, it is a two-hundredth of its peak.
+        const DIM: f64 = 2.6;
         /// The profile's tails go as sinh x, which passes this many half-widths only where they have faded.
         const REACH: f64 = 300.0;
         let radius = |x: f64| self.mu + self.sigma * x.sinh();
@@ -121,6 +124,7 @@ impl Describe for Rings {
         let outer = radius(steepest + 1.0).max(inner + self.sigma.hypot((inner - self.mu).max(0.0)));
         Outline {
             outermost: radius(FADED - self.gamma).max(outer),
+            visible: radius(DIM - self.gamma).max(1.5 * outer),
             highest_order: scene.source.max_order,
             thickness: 0.0,
             annulus: Annulus { inner, outer, spacing: Annulus::SMOOTH_SPACING, reach: REACH },
@@ -199,7 +203,7 @@ impl Prepare for Numbers {
     }
 
     fn traits(&self) -> SourceTraits {
-        SourceTraits { opaque: false, thermal: false, needs_azimuth: self.has_modes, needs_time: false }
+        SourceTraits { opaque: false, thins_out: false, thermal: false, needs_azimuth: self.has_modes, needs_time: false }
     }
 }
 

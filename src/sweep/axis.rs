@@ -101,7 +101,7 @@ impl Axis {
     }
 
     /// The number of values, or of rows.
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.values.len().checked_div(self.keys.len()).unwrap_or(0)
     }
 

@@ -15,10 +15,12 @@
 mod axis;
 mod folder;
 mod gather;
+mod labels;
 mod manifest;
 mod measures;
 mod plan;
 mod run;
+mod shadows;
 mod slurm;
 mod table;
 
@@ -26,6 +28,7 @@ pub use axis::Axis;
 pub use folder::Folder;
 pub use plan::{Data, Sweep};
 pub use run::Part;
+pub use shadows::Shadows;
 pub use slurm::{Slurm, Submission};
 
 /// The most points that a sweep may have.

@@ -74,10 +74,33 @@ impl Sweep {
         // The contact sheet shows every sweep in colour.
         products.push(Product::LinearLight);
         recipe.review(&scenes, &products, context);
+        self.review_keys(recipe, &scenes, &products, context)
+    }
+
+    /// Warns of each key that varies and has no effect on the `products` of any of the sweep's `scenes`.
+    pub(crate) fn review_keys(
+        &self,
+        recipe: &Recipe,
+        scenes: &[Scene],
+        products: &[Product],
+        context: &Context,
+    ) -> Result<()> {
         for (key, value) in self.keys().zip(self.values(self.points() - 1)) {
-            recipe.review_varied(Scene::key(key)?, value, &scenes, &products, context);
+            recipe.review_varied(Scene::key(key)?, value, scenes, products, context);
         }
         Ok(())
+    }
+
+    /// The valid scene of every point, for a `purpose` that can take at `most` so many.
+    pub(crate) fn scenes(&self, purpose: &str, most: usize) -> Result<Vec<Scene>> {
+        self.check_shape()?;
+        if self.points() > most {
+            return Err(Error::input(format!(
+                "--vary gives {} scenes, and {purpose} holds at most {most}",
+                self.points()
+            )));
+        }
+        (0..self.points()).map(|point| self.scene_at(point)).collect()
     }
 
     /// The scene with the data's extended flux in it, where that belongs.

@@ -3,34 +3,39 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use gullstrand::movie::{Movie, Variation};
+use gullstrand::movie::{Movie, Pace};
 use gullstrand::scene::Recipe;
-use gullstrand::{Backend, Error, Result, Unit};
+use gullstrand::{Backend, Result, Unit};
 
 use crate::backend::{BackendFlags, summary};
 use crate::console::{self, Progress};
-use crate::flags::{SceneFlags, number_in};
+use crate::flags::{SceneFlags, number_in, varied};
 
 /// Make a movie: vary time or any numeric key, or fall through the horizon
 ///
-/// The exposure is the same in every frame. A hot spot goes once round its orbit unless something else is asked for.
+/// The frames share one exposure. Unless something else is asked for, a hot spot goes once round its orbit and turbulent
+/// gas turns.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  gullstrand animate --preset cinema --size 720p -o cinema.mp4
   gullstrand animate --vary spin=0:3 --size 640x360 -o spin.gif
   gullstrand animate --preset hotspot -o spot.mp4 -o curve.csv --plot curve.png
-  gullstrand animate --fall --radius 12 --inclination 70 --sky stars -o frames/")]
+  gullstrand animate --fall --pace view --radius 12 --inclination 70 --sky stars -o frames/")]
 pub struct Args {
     #[command(flatten)]
     scene: SceneFlags,
     /// Run a numeric scene key (rings.mu, or just spin) through KEY=A,B,C or KEY=FROM:TO[:COUNT][:log]. May be repeated
     #[arg(long, value_name = "KEY=VALUES", help_heading = "Movie")]
     vary: Vec<String>,
-    /// Fall with the rain observer from --radius, in equal steps of proper time
+    /// Fall with the rain observer from --radius
     #[arg(long, help_heading = "Movie")]
     fall: bool,
     /// Fall, and end at this radius in GM/c²; the horizon is at 2 [default: 0.5]
     #[arg(long, value_name = "R", allow_negative_numbers = true, help_heading = "Movie")]
     fall_to: Option<f64>,
+    /// What a fall takes equal steps of: time (the faller's own) or view (the change in what is seen) [default: time]
+    #[arg(long, value_name = "time|view", value_parser = str::parse::<Pace>, help_heading = "Movie")]
+    pace: Option<Pace>,
     /// The number of frames [default: the number of values in --vary, or else 60]
     #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Movie")]
     frames: Option<usize>,
@@ -52,7 +57,7 @@ pub struct Args {
     /// frames; or a .csv of the light curve and centroid. May be repeated [default: gullstrand.gif]
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Vec<PathBuf>,
-    /// Draw the light curve and the centroid's track in a .png or .svg. May be repeated
+    /// Draw the light curve and the centroid's track in a .png, .svg or .pdf. May be repeated
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     plot: Vec<PathBuf>,
     /// Print what was done as JSON
@@ -74,10 +79,13 @@ struct Answer {
 
 impl Args {
     fn movie(&self, recipe: &Recipe) -> Result<Movie> {
-        let variation = |text: &String| text.parse().map_err(|error: Error| error.within("--vary"));
-        let variations: Vec<Variation> = self.vary.iter().map(variation).collect::<Result<_>>()?;
-        let mut movie =
-            Movie::from_recipe(recipe, variations, self.fall_to.or(self.fall.then_some(Movie::USUAL_FALL_END)))?;
+        let mut movie = Movie::from_recipe(
+            recipe,
+            varied(&self.vary)?,
+            self.fall_to.or(self.fall.then_some(Movie::USUAL_FALL_END)),
+        )?;
+        console::warn_idle(self.pace.is_some() && movie.fall_to.is_none(), "--pace", "the movie has no --fall");
+        movie.fall_pace = self.pace.unwrap_or_default();
         movie.looped |= self.looped;
         movie.caption = self.caption;
         movie.pace(self.frames, self.fps, self.duration).map(|()| movie)

@@ -28,7 +28,7 @@ pub struct Args {
     quick: bool,
     #[command(flatten)]
     device: BackendFlags,
-    /// A .json file of the results, or a .png or .svg chart. May be repeated
+    /// A .json file of the results, or a .png, .svg or .pdf chart. May be repeated
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Vec<PathBuf>,
     /// Print the results as JSON

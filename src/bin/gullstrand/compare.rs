@@ -54,7 +54,7 @@ pub struct Args {
     stretch: Option<String>,
     #[command(flatten)]
     device: BackendFlags,
-    /// The figure as .png or .svg, the table as .txt or .json, or the visibility amplitudes as .csv. May be repeated
+    /// The figure as .png, .svg or .pdf, the table as .txt or .json, or the visibility amplitudes as .csv. May be repeated
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Vec<PathBuf>,
     /// Print the table as JSON
@@ -81,7 +81,7 @@ pub fn run(args: Args) -> Result<()> {
     let recipes = args.recipes()?;
     let mut files = Files::new();
     recipes.iter().try_for_each(|recipe| recipe.add_inputs(&mut files))?;
-    let formats = files.write_all("-o", &args.output, &["png", "svg", "txt", "json", "csv"])?;
+    let formats = files.write_all("-o", &args.output, &["png", "svg", "pdf", "txt", "json", "csv"])?;
 
     let has_figure = formats.iter().any(|format| Figure::EXTENSIONS.contains(format));
     let are_two_images = recipes.iter().filter(|recipe| recipe.holds_image()).count() == 2;

@@ -16,7 +16,7 @@ use crate::backend::BackendFlags;
 use crate::console::{self, Progress};
 use crate::data::{DataFlags, SkyFlags, table};
 
-const EXTENSIONS: &[&str] = &["toml", "csv", "png", "svg", "json"];
+const EXTENSIONS: &[&str] = &["toml", "csv", "png", "svg", "pdf", "json"];
 
 /// Find the scene that best fits the closure phases and closure amplitudes of interferometric data
 ///
@@ -63,10 +63,10 @@ pub struct Args {
     #[command(flatten)]
     device: BackendFlags,
     /// The best scene (.toml), the result (.json), the posterior sample (.csv), or a figure of the fit with its data
-    /// (.png, .svg). May be repeated
+    /// (.png, .svg, .pdf). May be repeated
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Vec<PathBuf>,
-    /// The posterior's corner plot (.png, .svg). May be repeated
+    /// The posterior's corner plot (.png, .svg, .pdf). May be repeated
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     corner: Vec<PathBuf>,
     /// Print the result as JSON

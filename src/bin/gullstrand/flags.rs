@@ -1,6 +1,7 @@
 //! The flags that commands share, so that each means the same everywhere.
 
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use gullstrand::scene::{Recipe, Sky, SourceKind};
 use gullstrand::spacetime::SpacetimeKind;
@@ -17,6 +18,11 @@ pub fn key_and_value<'a>(flag: &str, text: &'a str) -> Result<(&'a str, &'a str)
     let (key, value) = text.split_once('=').ok_or_else(refusal)?;
     // A value that was copied from a scene file may still be in its quotes.
     Ok((key, value.strip_prefix('"').and_then(|value| value.strip_suffix('"')).unwrap_or(value)))
+}
+
+/// Reads each text that `--vary` was given.
+pub fn varied<T: FromStr<Err = Error>>(texts: &[String]) -> Result<Vec<T>> {
+    texts.iter().map(|text| text.parse().map_err(|error: Error| error.within("--vary"))).collect()
 }
 
 /// Declares flags that each set one scene key.
@@ -70,7 +76,7 @@ key_flags! {
     /// The flags for the rest of the camera.
     CameraFlags {
         "Camera" {
-            /// The full width: in GM/c², or with a unit (160uas). For a near camera, in degrees
+            /// The full width: in GM/c², or with a unit (160uas). For a near camera, in degrees. auto fits the source
             fov "X" => "camera.fov",
             /// distant (the default), hover or rain
             camera "KIND" => "camera.kind",
@@ -96,6 +102,8 @@ key_flags! {
         "Source" {
             #[arg(help = format!("One of {}", SourceKind::NAMES.join(", ")))]
             source "KIND" => "source.kind",
+            /// Stir a disk or rings, with a strength from 0 to 1.5
+            turbulence "X" => "turbulence.strength",
             /// The flux density of the whole source, in Jy
             flux "JY" => "units.flux",
             /// The observing frequency, in GHz
@@ -158,6 +166,8 @@ key_flags! {
             stretch "NAME" => "picture.stretch",
             /// Brighten by this many stops
             exposure "STOPS" => "picture.exposure",
+            /// The share of the light that the lens scatters into a glow, such as 0.15
+            bloom "SHARE" => "picture.bloom",
             /// 8 or 16
             bit_depth "BITS" => "picture.bit_depth",
         }
@@ -170,7 +180,7 @@ key_flags! {
 pub struct PictureFlags {
     #[command(flatten)]
     color: ColorFlags,
-    /// none, uniform, stars, grid, or the file of an equirectangular panorama
+    /// none, uniform, stars, galaxy, grid, or the file of an equirectangular panorama
     #[arg(long, value_name = "KIND|FILE", help_heading = "Picture")]
     sky: Option<String>,
     /// Draw the exact edge of the shadow
@@ -210,7 +220,7 @@ impl PictureFlags {
 #[derive(clap::Args, Clone, Default)]
 #[command(about = None, long_about = None)]
 pub struct BaseFlags {
-    /// Start from disk, shadow, lensing, rings, m87, sgra, hotspot, flow or gold-1 … gold-5
+    /// Start from disk, cinema, shadow, lensing, rings, m87, sgra, hotspot, flow or gold-1 … gold-5
     #[arg(long, value_name = "NAME", help_heading = "Scene")]
     pub preset: Option<String>,
     /// Set any scene key, as in rings.mu=4; `gullstrand scene` lists them. May be repeated

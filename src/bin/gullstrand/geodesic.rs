@@ -99,7 +99,7 @@ pub struct Args {
     #[arg(value_parser = number_in(Unit::GravitationalRadii))]
     stop_radius: Option<f64>,
 
-    /// Write the results (.json) or the path (.csv), or draw it (.png, .svg). May be repeated
+    /// Write the results (.json) or the path (.csv), or draw it (.png, .svg, .pdf). May be repeated
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Vec<PathBuf>,
     /// The rows of a CSV file, evenly spaced in λ [default: 1001]
@@ -185,7 +185,7 @@ impl Args {
 pub fn run(args: Args) -> Result<()> {
     let path = args.path()?;
     let (end, stop) = path.end(args.affine, args.stop_radius)?;
-    let formats = Files::new().write_all("-o", &args.output, &["csv", "png", "svg", "json"])?;
+    let formats = Files::new().write_all("-o", &args.output, &["csv", "png", "svg", "pdf", "json"])?;
     console::warn_idle(args.rows.is_some() && !formats.contains(&"csv"), "--rows", "no .csv file is written");
     // A path ends at r = 0 as at a singularity, and not as at a radius that was asked for.
     let is_reached = |radius: f64| stop == Stop::Radius || (radius == 0.0 && stop == Stop::Singularity);

@@ -11,7 +11,7 @@ use crate::console;
 use crate::data::{DataFlags, SkyFlags, table};
 use crate::flags::{MagnifyFlag, number_in};
 
-const EXTENSIONS: &[&str] = &["csv", "png", "svg", "uvfits", "json"];
+const EXTENSIONS: &[&str] = &["csv", "png", "svg", "pdf", "uvfits", "json"];
 
 /// Test a scene or a FITS image against interferometric data, or make synthetic data of it
 #[derive(clap::Args)]
@@ -39,7 +39,7 @@ pub struct Args {
     magnify: MagnifyFlag,
     #[command(flatten)]
     device: BackendFlags,
-    /// Every term (.csv), the counts and χ² (.json), a figure (.png, .svg), or synthetic data (.uvfits), which with
+    /// Every term (.csv), the counts and χ² (.json), a figure (.png, .svg, .pdf), or synthetic data (.uvfits), which with
     /// --data has that file's rows and errors. May be repeated
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Vec<PathBuf>,

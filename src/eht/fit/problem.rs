@@ -169,6 +169,13 @@ fn prepared(scene: &Scene, observation: &Observation, free: &[Parameter]) -> Res
     if let Some(order) = scene.image.order {
         return Err(Error::input(format!("image.order is {order}; a fit needs the light of all orders, so unset it")));
     }
+    if scene.is_turbulent() {
+        let strength = scene.turbulence.strength;
+        return Err(Error::input(format!(
+            "turbulence.strength is {strength}; a fit's few rays resolve only smooth gas, so set it to 0, or sweep \
+             turbulence.seed with --data"
+        )));
+    }
     let theta_g = size_on_sky(scene)?;
     let mut scene = scene.clone();
     // The field must keep its size on the sky while θg varies.

@@ -4,6 +4,7 @@ use crate::kernel::context::Kernel;
 use crate::kernel::gas::circular_redshift;
 use crate::kernel::ray::Ray;
 use crate::kernel::surface::{Emission, Surface};
+use crate::kernel::turbulence::turbulence;
 use crate::lanes::{Real, TINY};
 use crate::program::Output;
 use crate::source::disk::Numbers;
@@ -29,7 +30,10 @@ impl Surface for Numbers {
             previous = sum;
             sum = next;
         }
-        let flux = (sum - x * previous).exp() * u.fma(-1.0 / scene.isco_u, 1.0).square();
+        let mut flux = (sum - x * previous).exp() * u.fma(-1.0 / scene.isco_u, 1.0).square();
+        if kernel.variant.turbulent {
+            flux = flux * turbulence(kernel, ray, u, kernel.metric.orbit(u).angular_velocity, hit);
+        }
         let g = circular_redshift(kernel, ray, u);
         let mut temperature = u.splat(0.0);
         if kernel.variant.output == Output::Color {

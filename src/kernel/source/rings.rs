@@ -1,11 +1,12 @@
 //! Transparent gas in the equator, with Johnson's SU profile in radius and four modes in azimuth.
 
 use crate::kernel::context::Kernel;
-use crate::kernel::gas::{Velocity, fixed_redshift, orbiting_redshift};
+use crate::kernel::gas::{Velocity, fixed_angular_velocity, fixed_redshift, orbiting_redshift};
 use crate::kernel::polar::direction;
 use crate::kernel::ray::Ray;
 use crate::kernel::surface::{Emission, Surface};
 use crate::kernel::track::dragged;
+use crate::kernel::turbulence::turbulence;
 use crate::lanes::{Real, TINY};
 use crate::source::rings::Numbers;
 use crate::spacetime::Metric;
@@ -46,7 +47,15 @@ impl Surface for Numbers {
                 cos = next_cos;
             }
         }
-        let intensity = g.square() * g * exponent.exp() * (u / scaled_root);
+        let mut intensity = g.square() * g * exponent.exp() * (u / scaled_root);
+        if kernel.variant.turbulent {
+            // Plunging gas carries the eddies that it had at the innermost stable orbit.
+            let omega = match self.orbiting {
+                true => kernel.metric.orbit(u.min(kernel.scene.isco_u)).angular_velocity,
+                false => fixed_angular_velocity(kernel, u, self.azimuthal_speed),
+            };
+            intensity = intensity * turbulence(kernel, ray, u, omega, hit);
+        }
         Emission { present: hit & g.greater(0.0), intensity, redshift: g, temperature: u.splat(0.0) }
     }
 }

@@ -138,10 +138,17 @@ fn source_trials() -> Vec<Trial> {
     scenes.push(("source.kind=disk image.order=1".to_owned(), Output::Intensity));
     scenes.push(("source.kind=flow flow.absorption=1e5 flow.flatness=10 image.order=1".to_owned(), Output::Radius));
     scenes.push(("source.kind=none".to_owned(), Output::Captured));
+    let stirred = "turbulence.strength=0.8 turbulence.detail=3 camera.time=123456789";
+    scenes.push((format!("source.kind=disk disk.fade=0.7 {stirred}"), Output::Color));
+    scenes.push((format!("source.kind=rings spacetime.kind=kerr {stirred}"), Output::Intensity));
+    scenes.push((format!("source.kind=rings gas.motion=fixed {stirred}"), Output::Intensity));
     let with_groups = |(words, output): (String, Output)| {
         let mut trial = trial(&format!("{words} camera.fov=24 camera.inclination=65"), output, &[Group::Light]);
         match trial.program.variant.source.shape() {
             Shape::Empty => {}
+            Shape::Surface if trial.program.variant.traits.thins_out => {
+                trial.groups.extend([Group::Surface, Group::Stirred]);
+            }
             Shape::Surface => trial.groups.push(Group::Surface),
             Shape::Volume => {
                 trial.groups.push(Group::Volume);

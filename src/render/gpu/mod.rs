@@ -10,11 +10,12 @@
 //! | `commands`, `stopwatch` | Running passes in short submissions, and timing them. |
 //! | `tile`, `sample`, `counters` | Rays, refinement and spokes, for many scenes at once. |
 //! | `convoy` | Gathering the tiles of several threads into one batch. |
-//! | `resident`, `blur`, `paint`, `waves` | Pixels on the device, and what is made of them there. |
+//! | `resident`, `blur`, `bloom`, `paint`, `waves` | Pixels on the device, and what is made of them there. |
 //! | `fan` | A fit's rays and visibilities. |
 
 mod adapter;
 mod allotment;
+mod bloom;
 mod blur;
 mod commands;
 mod convoy;

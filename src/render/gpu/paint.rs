@@ -10,7 +10,7 @@ use super::resident::Resident;
 use super::sample::in_shares;
 use super::task::task;
 use crate::picture::Stretch;
-use crate::render::tone::{GLARE, ONSET, Palette, SPILL};
+use crate::render::tone::{BLEACHING, Palette};
 use crate::{Context, Result};
 
 task! {
@@ -23,6 +23,8 @@ task! {
         plane_stride: usize,
         /// Where the image starts.
         mapped: usize,
+        /// How far beyond each value its pixel's coverage lies. That is 0 if the image has none.
+        coverage_stride: usize,
         /// The value at the start of its colour scale, and how far the scale runs, which is 0 if there is no image.
         /// In a logarithmic scale that is the logarithm of the ratio of the ends.
         least: f64,
@@ -40,7 +42,7 @@ pub(super) fn declare(constants: &mut Constants) {
         .whole("PALETTE_ENTRIES", Palette::ENTRIES)
         .whole("SQRT", Stretch::Sqrt as usize)
         .whole("LOG", Stretch::Log as usize);
-    constants.real("GLARE", GLARE).real("SPILL", SPILL).real("ONSET", ONSET);
+    constants.real("BLEACHING", BLEACHING);
 }
 
 /// How a picture's pixels lie in bytes.
@@ -106,6 +108,7 @@ impl Layers<'_> {
             let scale = palette.scale;
             let span = if scale.stretch == Stretch::Log { (scale.max / scale.min).ln() } else { scale.max - scale.min };
             task.mapped = image.place(0, rows.start);
+            task.coverage_stride = if image.planes > 1 { image.pixels() } else { 0 };
             task.least = scale.min.min(f32::MAX.into());
             task.span = span.clamp(LEAST_SPAN, f32::MAX.into());
             task.stretch = scale.stretch as usize;

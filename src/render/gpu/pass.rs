@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use super::task::{GROUP, MOST_TASKS, SHARE, Task};
-use super::{blur, counters, paint, tile, waves};
+use super::{bloom, blur, counters, paint, tile, waves};
 use crate::context::lock;
 use crate::program::{MOST_CHANNELS, Shader};
 
@@ -38,6 +38,8 @@ named_enum! {
         SumWaves = "sum_waves",
         Blur = "blur",
         TakeMeans = "take_means",
+        Halve = "halve",
+        MixHalf = "mix_half",
         FindRange = "find_range",
         Paint = "paint",
     }
@@ -89,7 +91,8 @@ impl Code {
     /// The whole shader, for dispatches of one task or, if it `is_batched`, of several.
     pub fn text(&self, is_batched: bool) -> String {
         use Pass::{
-            Average, Blur, Count, FindRange, Finish, Judge, Paint, Spread, SumLines, SumPatches, SumWaves, TakeMeans,
+            Average, Blur, Count, FindRange, Finish, Halve, Judge, MixHalf, Paint, Spread, SumLines, SumPatches,
+            SumWaves, TakeMeans,
         };
         let mut constants = Constants::default();
         constants
@@ -112,6 +115,7 @@ impl Code {
                 blur::declare(&mut constants);
                 blur::Step::wgsl() + &Shader::mathematics() + files!["passes/blur"]
             }
+            Self::Fixed(Halve | MixHalf) => bloom::Halving::wgsl() + files!["passes/bloom"],
             Self::Fixed(FindRange | Paint) => {
                 paint::declare(&mut constants);
                 paint::Painting::wgsl() + &Shader::mathematics() + files!["passes/paint"]

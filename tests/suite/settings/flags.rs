@@ -9,11 +9,12 @@ use crate::support::Sandbox;
 
 /// Commands, each with flags that must change what it makes. Semicolons set the flags apart.
 const ACTING: &[(&str, &str)] = &[
-    ("render --size 8 --backend cpu", "--output a.npy; --json; --preset rings; --set spin=2"),
+    ("render --size 8 --backend cpu", "--output a.npy; --json; --preset rings; --set spin=2; --figure"),
+    ("render --size 8 --vary spin=0,2 --backend cpu -o a.svg", "--vary inclination=20,70; --title Spins; --own-scales"),
     ("render in/image.fits -o a.fits", "--magnify 2"),
     ("scene", "--list; --json; --output a.toml"),
     ("trace --point 0,6 --backend cpu", "--point 1,6; --points in/points.csv; --output a.csv; --json"),
-    ("shadow -o a.csv", "--rows 9; --output a.svg; --json"),
+    ("shadow -o a.csv", "--rows 9; --vary spin=0,1; --output a.svg; --json"),
     ("measure in/image.fits", "--magnify 1.1; --output a.csv; --json"),
     ("compare --size 32 --backend cpu", "--against mu=3; --threshold 50%; --labels A B; --output a.csv; --json"),
     ("compare in/image.fits in/image.fits", "--magnify 1.1"),
@@ -22,6 +23,7 @@ const ACTING: &[(&str, &str)] = &[
         "--vary pitch=0:9; --frames 3; --fps 5; --duration 2; --loop; --caption; --output a.csv; --plot a.svg; --json",
     ),
     ("animate --size 8 --vary pitch=0:9 --camera rain --frames 2 --backend cpu", "--fall; --fall-to 3"),
+    ("animate --size 8 --fall --frames 3 --backend cpu", "--pace view"),
     (
         "observe in/image.fits --cadence 2h -o a.csv",
         "--noise 5%; --seed 1; --no-thermal-noise; --array eht2022; --start 1; --duration 4h; --cadence 3h; \
@@ -55,13 +57,15 @@ const ACTING: &[(&str, &str)] = &[
 /// Commands, each with flags that do nothing there and must say so.
 const IDLE: &[(&str, &str)] = &[
     ("render in/image.fits -o a.png", "--backend f64; --adapter 0"),
+    ("render --size 8 --backend cpu -o a.png", "--own-scales"),
+    ("render --size 8 --backend cpu -o a.svg", "--own-scales"),
     ("measure in/image.fits", "--backend f64"),
     ("compare in/image.fits in/image.fits", "--backend f64; --colormap grey; --stretch log"),
     ("observe in/image.fits --data in/data.uvfits", "--backend f64; --seed 1; --no-thermal-noise"),
     ("scene --list", "--spin 2"),
     ("shadow", "--rows 9"),
     ("geodesic --orbit isco", "--rows 9"),
-    ("animate --preset hotspot --size 8 --frames 2 --backend cpu -o a.csv", "--fps 5; --caption"),
+    ("animate --preset hotspot --size 8 --frames 2 --backend cpu -o a.csv", "--fps 5; --caption; --pace view"),
     ("sweep --size 16 --vary spin=0,1 --part 0/2 --backend cpu -o a", "--map isco"),
     ("fit --data in/data.uvfits --only mu --starts 1 --steps 0", "--frequency 86; --beam 20uas; --samples 2"),
 ];

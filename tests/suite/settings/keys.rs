@@ -22,7 +22,9 @@ const VALUES: &str = "
     telescope.beam_angle=60 telescope.scattering=true,false picture.colormap=viridis,magma picture.stretch=log
     picture.exposure=2 picture.min=1e-7 picture.max=0.02 picture.bit_depth=16 picture.edge=true,false
     picture.scale_bar=true,false picture.beam_circle=true,false picture.compass=true,false picture.colorbar=true,false
-    target.name=Other target.ra=100 target.dec=40 target.mjd=58000";
+    target.name=Other target.ra=100 target.dec=40 target.mjd=58000 disk.fade=0.9 picture.bloom=0.5
+    turbulence.strength=1.2 turbulence.size=0.9 turbulence.stretch=9 turbulence.detail=1 turbulence.lifetime=0.2
+    turbulence.seed=5";
 
 /// What is wrong with how `command` treats each key, when it starts from `preset` with `settings`.
 fn faults(command: &str, preset: &str, settings: &str) -> Vec<String> {
@@ -80,11 +82,13 @@ fn in_pictures() {
     let png = "render in/scene.toml --backend cpu -o a.png";
     assert_sound(&[
         (png, "disk", ""),
+        (png, "cinema", ""),
         (png, "lensing", ""),
         (png, "m87", "beam=20uas beam_minor=9uas colorbar=true scale_bar=true sky=uniform"),
         (png, "gold-1", "samples=1"),
         ("render in/scene.toml --backend cpu -o a.jpg", "hotspot", ""),
         ("render in/scene.toml --backend cpu -o a.exr", "disk", "colormap=viridis"),
+        ("render in/scene.toml --backend cpu -o a.svg", "m87", "beam=20uas"),
     ]);
 }
 
@@ -95,6 +99,8 @@ fn in_arrays() {
         (npy, "rings", EVERY_RING_KEY),
         (npy, "rings", "quantity=redshift samples=1 mode1_amplitude=0.5"),
         (npy, "rings", "quantity=radius samples=1 camera=rain projection=equirectangular"),
+        (npy, "rings", "turbulence.strength=0.7 fov=20"),
+        (npy, "cinema", "quantity=redshift"),
         (npy, "disk", "quantity=captured"),
         (npy, "gold-5", "size=16 samples=1"),
         (npy, "flow", "size=16 samples=1"),

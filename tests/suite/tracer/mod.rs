@@ -27,6 +27,7 @@ mod properties;
 mod rays;
 mod sampling;
 mod skies;
+mod turbulence;
 
 use gullstrand::{Backend, Image, Renderer, Scene};
 

@@ -20,6 +20,8 @@ pub(super) enum Group {
     /// Those of any source, or of none.
     Light,
     Surface,
+    /// Those of a turbulent surface that thins out.
+    Stirred,
     Volume,
     Sky,
     /// Those that colour a patch, which are compared in a scene with a panorama.

@@ -5,7 +5,7 @@ use crate::kernel::context::Kernel;
 use crate::kernel::tally::Tally;
 use crate::kernel::twins::inputs::Input;
 use crate::kernel::twins::numbers::{Numbers, lanes};
-use crate::kernel::{grid, panorama, patch, shade, sky, stars};
+use crate::kernel::{galaxy, grid, panorama, patch, shade, sky, stars};
 use crate::lanes::{Mask, Real};
 use crate::program::Panorama;
 use crate::spacetime::Metric;
@@ -48,7 +48,18 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
             grid, MAGNIFIED: "put3(grid(chart_of(seen)));" => grid::grid(&patch::chart_of(&input.seen()));
             facing, FORMULA: "put3(facing(seen.up, (a < 0.3), (a > 0.7)));"
                 => stars::facing(input.seen().up, a.less(0.3), a.greater(0.7));
-            stars, MAGNIFIED: "put3(stars(seen));" => stars::stars(k, &input.seen());
+            starlight, MAGNIFIED: "let field = starlight(seen); put3(vec3f(field.light, field.blue, field.spread));" => {
+                let field = stars::starlight(k, &input.seen());
+                [field.light, field.blue, field.spread]
+            };
+            stars, FORMULA: "put3(stars(seen, Starlight(a, a * b, c * c)));"
+                => stars::stars(&input.seen(), stars::Starlight { light: a, blue: a * b, spread: c * c });
+            lattice, MAGNIFIED: "put2(lattice(vec2f(a, b) * 90.0 - 40.0, 28.0, 5u));"
+                => galaxy::lattice([a * 90.0 - 40.0, b * 90.0 - 40.0], 28.0, 5);
+            clouds, MAGNIFIED: "put2(clouds(a - 0.5, b - 0.5, 0.01 * c));" => galaxy::clouds(k, a - 0.5, b - 0.5, c * 0.01);
+            blurred_band, FORMULA: "put(blurred_band(a, 0.2, b));" => galaxy::blurred_band(a, 0.2, b);
+            galaxy, MAGNIFIED: "put3(galaxy(seen, Starlight(a, a * b, 1e-4 * c)));"
+                => galaxy::galaxy(k, &input.seen(), stars::Starlight { light: a, blue: a * b, spread: c * 1e-4 });
             level_size, FORMULA: "put2(level_size(i32(c * 6.0)));"
                 => panorama::level_size(pyramid_of(k), some_level(input));
             texel, FORMULA: "put3(texel(i32(c * 6.0), floor(vec2f(a, b) * 80.0 - 20.0)));"

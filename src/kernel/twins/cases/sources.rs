@@ -7,10 +7,11 @@ use crate::kernel::medium::{Gas, Medium, Point};
 use crate::kernel::stepper::Phase;
 use crate::kernel::surface::{Emission, Surface};
 use crate::kernel::tally::Tally;
+use crate::kernel::turbulence::{Blend, Parcel};
 use crate::kernel::twins::Lanes;
 use crate::kernel::twins::inputs::Input;
 use crate::kernel::twins::numbers::{Numbers, lanes};
-use crate::kernel::{march, medium, shade, source, stepper, surface, track, transfer};
+use crate::kernel::{gas, march, medium, shade, source, stepper, surface, track, transfer, turbulence};
 use crate::lanes::{Mask, Real};
 use crate::source::{AnySurface, Source};
 use crate::spacetime::Metric;
@@ -25,6 +26,10 @@ fn some_sums(Input { a, b, c, .. }: Input) -> Gathered<Lanes> {
         transmission: b,
         unfinished: !yes(),
     }
+}
+
+fn sums(blend: Blend<Lanes>) -> [Lanes; 3] {
+    [blend.value, blend.squares, blend.fourths]
 }
 
 fn surface_of<'a, M>(kernel: &Kernel<'a, M>) -> &'a AnySurface {
@@ -66,6 +71,24 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
                 surface::gather(k, &mut sums, &emitted, u, (c * 3.0).floor().lane(0));
                 sums
             };
+        }
+        Stirred {
+            opacity, FORMULA: "put(opacity(0.02 + 0.2 * a));" => surface::opacity(k, a * 0.2 + 0.02);
+            fixed_angular_velocity, FORMULA: "put(fixed_angular_velocity(0.4 * a, 0.7));"
+                => gas::fixed_angular_velocity(k, a * 0.4, 0.7);
+            blend, FORMULA: "put3(blend(vec3f(a, b, u), vec3f(u, a, b), c));" => {
+                let from = Blend { value: a, squares: b, fourths: u };
+                sums(turbulence::blend(from, Blend { value: u, squares: a, fourths: b }, c))
+            };
+            eddy_ring, MAGNIFIED: "put3(eddy_ring(floor(1e6 * a), 7u, 5.0 * b - 2.0, 12.0));"
+                => sums(turbulence::eddy_ring((a * 1e6).floor(), 7, b * 5.0 - 2.0, 12.0));
+            eddy_row, MAGNIFIED: "put3(eddy_row(floor(60.0 * a), 2.0, 7u, Parcel(b, -40.0 * c, 0.1 * u)));" => {
+                let parcel = Parcel { turns: b, beats: c * -40.0, speed: u * 0.1 };
+                sums(turbulence::eddy_row(k, (a * 60.0).floor(), 2.0, 7, parcel))
+            };
+            footprint, MAGNIFIED: "put(footprint(&ray, u + 0.01));" => turbulence::footprint(k, &ray, u + 0.01);
+            turbulence, MAGNIFIED: "put(turbulence(&ray, 0.3 * a + 0.02, 0.05 * b));"
+                => turbulence::turbulence(k, &ray, a * 0.3 + 0.02, b * 0.05, yes());
         }
         Volume {
             resolving_step, FORMULA: "put(resolving_step(&ray)); put(resolving_step(&fresh));"

@@ -54,6 +54,9 @@ pub fn zoom(scene: &mut Scene, factor: f64) {
     if !has_field(scene) {
         return approach(scene, factor);
     }
+    if let Ok(fixed) = scene.with_fixed_field() {
+        scene.camera.fov = fixed.camera.fov;
+    }
     let Ok(field) = scene.field() else { return };
     let wanted = towards(field, field / factor, fields(scene));
     let scaled = significant(scene.camera.fov.value() * wanted / field);
