@@ -9,7 +9,7 @@ use glam::DVec2;
 
 use crate::Result;
 use crate::canvas::{Area, BarUnit, Color, Figure, Panel, Stroke, Text, WHITE, ellipse, round_values};
-use crate::picture::{Beam, ColorScale, Picture, PixelUnit, Stretch, ValueUnit, eight_bit};
+use crate::picture::{Beam, ColorScale, Picture, PixelUnit, ValueUnit, eight_bit};
 use crate::scene::{Projection, Quantity, Scene};
 use crate::unit::rounded;
 
@@ -228,9 +228,8 @@ impl Marks<'_> {
         let shown = BarUnit::new(unit, scale.max);
         let title = shown.title(BarUnit::name_of(quantity, unit));
         self.panel.text(&title, [bar.centre_x(), self.room.top + 5.0], LETTERS.fitting(&title, width + PADDING));
-        let range = scale.min * shown.factor..scale.max * shown.factor;
         let mut free_from = f64::MIN;
-        for (value, text) in round_values(range, scale.stretch == Stretch::Log, ((width / SPACING) as usize).max(3)) {
+        for (value, text) in round_values(scale, shown.factor, ((width / SPACING) as usize).max(3)) {
             let x = bar.left + scale.place(value / shown.factor) * width;
             self.panel.line([[x, bar.bottom()], [x, bar.bottom() + 4.0]], Stroke::new(WHITE).width(0.9));
             // A square root crowds the greater values together.

@@ -15,8 +15,9 @@ use std::path::{Path, PathBuf};
 use crate::figure::{Exhibit, Figure, annotate, plate};
 use crate::file::Output;
 use crate::picture::{ColorScale, Colormap, Stretch};
+use crate::render::scale::{bend, may_bend};
 use crate::render::{Rendering, Request};
-use crate::scene::{Brightness, Length, Product, Quantity, Recipe, Size, SkyKind};
+use crate::scene::{Brightness, Length, Product, Quantity, Recipe, Size, SkyKind, Style};
 use crate::sweep::{Axis, Sweep};
 use crate::{Error, Image, Picture, Renderer, Result, Scene};
 
@@ -170,8 +171,9 @@ impl Plate {
     fn share_levels(&self, renderer: &Renderer, scenes: &mut [Scene], made: &[(Picture, f64)]) -> Result<bool> {
         let context = renderer.context();
         let look = |(scene, (picture, _)): (&Scene, &(Picture, f64))| {
-            let colors = picture.scale.map(|(scale, unit)| (scale.colormap, scale.stretch, unit));
-            (scene.image.quantity, colors, scene.picture.min, scene.picture.max, scene.picture.exposure)
+            let colors = picture.scale.map(|(scale, unit)| (scale.colormap, unit));
+            let Style { stretch, softening, min, max, exposure, .. } = scene.picture;
+            (scene.image.quantity, colors, stretch, softening, min, max, exposure)
         };
         let looks: Vec<_> = scenes.iter().zip(made).map(look).collect();
         if looks.iter().any(|other| *other != looks[0]) {
@@ -188,12 +190,22 @@ impl Plate {
             ends.extend(renderer.automatic_levels(scene)?.map(|[_, white]| white));
         }
         let Some(max) = ends.iter().copied().reduce(f64::max) else { return Ok(true) };
-        let is_light = scenes[0].image.quantity == Quantity::Intensity;
-        if is_light && scenes[0].picture.stretch != Stretch::Log && ends.iter().any(|end| *end < DARK_PANEL * max) {
+        // The scale is bent for the faintest panel.
+        let mut bodies = Vec::new();
+        for scene in scenes.iter().filter(|scene| may_bend(scene) && !scene.is_true_color()) {
+            bodies.extend(renderer.body_level(scene)?.map(|body| body / scene.picture.exposure.exp2()));
+        }
+        let softening = bodies.into_iter().reduce(f64::min).and_then(|body| bend(body / max));
+        let is_even = softening.is_none() && scenes[0].picture.stretch != Stretch::Log;
+        if scenes[0].image.quantity == Quantity::Intensity && is_even && ends.iter().any(|end| *end < DARK_PANEL * max)
+        {
             context.note("on their common scale some panels are nearly black; try --own-scales, or --stretch log");
         }
         for scene in scenes {
             scene.picture.max = Some(max);
+            if softening.is_some() {
+                (scene.picture.stretch, scene.picture.softening) = (Stretch::Asinh, softening);
+            }
             if let Some(min) = scales.iter().map(|scale| scale.min).reduce(f64::min) {
                 scene.picture.min = Some(min).filter(|min| *min < max);
                 // The scales' ends already hold it.

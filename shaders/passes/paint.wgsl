@@ -25,7 +25,10 @@ fn find_range(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
 fn compress(light: vec3f) -> vec3f {
     let peak = max(max(light.r, light.g), max(light.b, 0.5));
     let shown = 1.0 - 0.25 / peak;
-    return mix(vec3f(shown), light * (shown / peak), BLEACHING / (BLEACHING + peak - shown));
+    let kept = BLEACHING / (BLEACHING + peak - shown);
+    let bleached = 1.0 - kept;
+    let ratio = max(light / peak, vec3f(0.0));
+    return shown * (ratio + (1.0 - ratio) * bleached * (bleached + kept * sqrt(ratio)));
 }
 
 // The linear colour of a value on the colour scale.
@@ -39,6 +42,10 @@ fn scale_light(bits: u32) -> vec3f {
         let height = select(value - task.least, ln(value) - ln(task.least), task.stretch == LOG);
         place = min(height, task.span) / task.span;
         place = select(place, sqrt(place), task.stretch == SQRT);
+        if task.stretch == ASINH {
+            let scaled = place / task.softening;
+            place = ln(scaled + sqrt(scaled * scaled + 1.0)) / task.asinh_of_end;
+        }
     }
     let at = clamp(place, 0.0, 1.0) * f32(PALETTE_ENTRIES);
     return mix(palette[u32(at)].rgb, palette[u32(at) + 1u].rgb, at - floor(at));

@@ -58,7 +58,7 @@ fn judge(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) l
         let after = vec2f(number_at(at + 1u), number_at(at + task.columns));
         let bend = abs(before + after - 2.0 * middle);
         let nearby = max(abs(before), abs(after));
-        let scale = max(max(nearby.x, nearby.y), abs(middle)) + task.floor;
+        let scale = max(max(nearby.x, nearby.y), abs(middle)) * task.tolerance + task.floor;
         bends |= max(bend.x, bend.y) > BENDS * scale;
         breaks |= max(bend.x, bend.y) > BREAKS * scale;
     }

@@ -8,6 +8,7 @@ use super::panel::Panel;
 use super::scale::Scale;
 use super::style::{INK, Text};
 use super::ticks::{NumberedSides, widest_number};
+use crate::picture::{ColorScale, eight_bit};
 
 const NAMES: Text = Text::new(INK).size(14.0);
 
@@ -161,11 +162,14 @@ impl Figure {
         self.bar_on(Scale::linear(range), bar, name, color);
     }
 
-    /// The same, with numbers that rise in equal ratios.
-    pub(crate) fn log_color_bar(&mut self, bar: Area, name: &str, range: Range<f64>, color: impl Fn(f64) -> [u8; 3]) {
-        let mut scale = Scale::linear(range);
-        scale.is_logarithmic = true;
-        self.bar_on(scale, bar, name, color);
+    /// The same for a colour scale, whose values are multiplied by `factor`.
+    pub(crate) fn bar_of_colors(&mut self, bar: Area, name: &str, colors: &ColorScale, factor: f64) {
+        let scale = Scale::of_colors(colors, factor);
+        self.bar_on(scale, bar, name, |place| match scale.is_logarithmic {
+            true => eight_bit(colors.colormap.color(place)),
+            // The bar is even in value, so its colours carry the stretch.
+            false => eight_bit(colors.color(colors.min + place * (colors.max - colors.min))),
+        });
     }
 
     fn bar_on(&mut self, scale: Scale, bar: Area, name: &str, color: impl Fn(f64) -> [u8; 3]) {

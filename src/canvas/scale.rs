@@ -5,6 +5,8 @@ use std::ops::Range;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 use plotters::coord::types::RangedCoordf64;
 
+use crate::picture::{ColorScale, Stretch};
+
 /// The room that is left at each end of the data, as a share of their range.
 const PADDING: f64 = 0.05;
 
@@ -21,9 +23,9 @@ pub(crate) fn span(values: impl IntoIterator<Item = f64>) -> Range<f64> {
     start - room..end + room
 }
 
-/// At `most` so many round values within `range`, each with its text. They are even, or else rise in equal ratios.
-pub(crate) fn round_values(range: Range<f64>, is_logarithmic: bool, most: usize) -> Vec<(f64, String)> {
-    let scale = Scale { is_logarithmic, ..Scale::linear(range) };
+/// At `most` so many round values of a colour scale once they are multiplied by `factor`, each with its text.
+pub(crate) fn round_values(colors: &ColorScale, factor: f64, most: usize) -> Vec<(f64, String)> {
+    let scale = Scale::of_colors(colors, factor);
     scale.key_points(most).into_iter().map(|value| (value, scale.format_ext(&value))).collect()
 }
 
@@ -33,6 +35,8 @@ pub(super) struct Scale {
     start: f64,
     end: f64,
     pub is_logarithmic: bool,
+    /// If it is above 0, a logarithmic scale goes as asinh, and is linear up to this distance from its start.
+    linear_within: f64,
 }
 
 impl Scale {
@@ -54,7 +58,21 @@ impl Scale {
         } else {
             PADDING * start.abs()
         };
-        Self { start: start - room, end: end + room, is_logarithmic: false }
+        Self { start: start - room, end: end + room, is_logarithmic: false, linear_within: 0.0 }
+    }
+
+    /// The scale of a colour bar, with its values multiplied by `factor`. A gentle stretch is left to the bar's colours.
+    pub fn of_colors(colors: &ColorScale, factor: f64) -> Self {
+        /// An asinh with a softening above this spans too few decades to be numbered by them.
+        const GENTLE: f64 = 0.05;
+        let even = Self::linear(colors.min * factor..colors.max * factor);
+        match colors.stretch {
+            Stretch::Log => Self { is_logarithmic: true, ..even },
+            Stretch::Asinh if colors.softening < GENTLE => {
+                Self { is_logarithmic: true, linear_within: colors.softening * even.extent(), ..even }
+            }
+            Stretch::Linear | Stretch::Sqrt | Stretch::Asinh | Stretch::Auto => even,
+        }
     }
 
     /// The distance between the values at the two ends.
@@ -64,7 +82,11 @@ impl Scale {
 
     /// How far along the axis `value` lies: 0 at its start and 1 at its end.
     pub fn share(&self, value: f64) -> f64 {
-        let stretched = |value: f64| if self.is_logarithmic { value.ln() } else { value };
+        let stretched = |value: f64| match self.is_logarithmic {
+            true if self.linear_within > 0.0 => ((value - self.start) / self.linear_within).asinh(),
+            true => value.ln(),
+            false => value,
+        };
         (stretched(value) - stretched(self.start)) / (stretched(self.end) - stretched(self.start))
     }
 }
@@ -82,6 +104,9 @@ impl Ranged for Scale {
         let low = self.start.min(self.end);
         let high = self.start.max(self.end);
         let most = hint.max_num_points().max(1);
+        if low == 0.0 && self.linear_within > 0.0 {
+            return [0.0].into_iter().chain(decade_ticks(self.linear_within, high, most.max(2) - 1)).collect();
+        }
         // Less than a decade may hold no power of ten, so it gets even ticks on any scale.
         let spans_a_decade = low > 0.0 && high >= 10.0 * low;
         if self.is_logarithmic && spans_a_decade { decade_ticks(low, high, most) } else { even_ticks(low, high, most) }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::canvas::{Area, Axes, BarUnit, Color, Figure, INK, Panel, Stroke, Text, WHITE, ellipse};
 use crate::marks::{EDGE, shadow_edge};
-use crate::picture::{ColorScale, PixelUnit, Stretch, eight_bit};
+use crate::picture::{ColorScale, PixelUnit, eight_bit};
 use crate::scene::Projection;
 use crate::{Picture, Result, Scene};
 
@@ -146,17 +146,11 @@ fn draw_marks(panel: &mut Panel, scene: &Scene, [right, top]: [f64; 2]) -> Resul
 fn draw_bar(figure: &mut Figure, beside: Area, exhibit: &Exhibit, peak: f64) {
     /// A peak within this factor of the scale's end is on it but for round-off.
     const ON_THE_END: f64 = 1.001;
-    let Some((scale @ ColorScale { min, max, .. }, unit)) = exhibit.picture.scale else { return };
+    let Some((scale @ ColorScale { max, .. }, unit)) = exhibit.picture.scale else { return };
     let bar = Area { left: beside.right() + 10.0, width: BAR_WIDTH, ..beside }.snapped();
     let shown = BarUnit::new(unit, max);
     let title = shown.title(BarUnit::name_of(exhibit.scene.image.quantity, unit));
-    let range = min * shown.factor..max * shown.factor;
-    if scale.stretch == Stretch::Log {
-        figure.log_color_bar(bar, &title, range, |place| eight_bit(scale.colormap.color(place)));
-    } else {
-        // The bar is even in value, so its colours carry the stretch.
-        figure.color_bar(bar, &title, range, |place| eight_bit(scale.color(min + place * (max - min))));
-    }
+    figure.bar_of_colors(bar, &title, &scale, shown.factor);
     if peak > ON_THE_END * max {
         let corners = [[bar.left - 0.5, bar.top], [bar.centre_x(), bar.top - BAR_WIDTH], [bar.right() + 0.5, bar.top]];
         let mut pixels = figure.pixels();

@@ -20,7 +20,7 @@ impl Movie {
     /// The extensions that [`save`](Self::save) writes.
     pub const EXTENSIONS: &'static [&'static str] = &["gif", "png", "apng", "mp4", "webm", "csv", "svg", "pdf"];
 
-    /// Renders the movie, with one exposure throughout, and calls `progress` with the share that is done.
+    /// Renders the movie, with a steady exposure, and calls `progress` with the share that is done.
     ///
     /// An output is an animated `.gif`, `.png` or `.apng`; an `.mp4` or `.webm`, which need `ffmpeg`; a folder or a
     /// name such as `frame-%04d.png`, for numbered PNGs; or a `.csv` of the light curve and the centroid. Those two are drawn in
@@ -105,7 +105,7 @@ impl Movie {
 /// The scene of one frame, with the movie's exposure if its pictures are wanted.
 fn exposed(plan: &Plan, frame: usize, exposure: Option<&Exposure>) -> Result<Scene> {
     let mut scene = plan.scene(frame)?;
-    exposure.map_or(Ok(()), |exposure| exposure.apply(&mut scene)).map(|()| scene)
+    exposure.map_or(Ok(()), |exposure| exposure.apply(frame, &mut scene)).map(|()| scene)
 }
 
 /// Notices a movie whose frames are all the same, without keeping one.

@@ -33,6 +33,10 @@ named_enum! {
         Sqrt = "sqrt",
         /// By the logarithm.
         Log = "log",
+        /// By the inverse hyperbolic sine: in proportion where values are small, and by the logarithm above that.
+        Asinh = "asinh",
+        /// In proportion, unless a small bright patch would leave the rest of the gas black. Then it is `Asinh`.
+        Auto = "auto",
     }
 }
 
@@ -110,12 +114,18 @@ pub struct ColorScale {
     pub min: f64,
     /// The value at its end.
     pub max: f64,
+    /// The share of the range up to which [`Stretch::Asinh`] is nearly linear.
+    pub softening: f64,
 }
 
 impl ColorScale {
+    /// The softening where nothing suggests another. It is astropy's too.
+    const USUAL_SOFTENING: f64 = 0.1;
+
     /// The scale that runs from `min` to `max`.
     pub fn new(colormap: Colormap, stretch: Stretch, min: f64, max: f64) -> Self {
-        Self { colormap, stretch, min, max }
+        let stretch = if stretch == Stretch::Auto { Stretch::Linear } else { stretch };
+        Self { colormap, stretch, min, max, softening: Self::USUAL_SOFTENING }
     }
 
     /// Where `value` lies along the scale, from 0 to 1.
@@ -123,10 +133,12 @@ impl ColorScale {
         if value <= self.min {
             return 0.0;
         }
+        let share = (value - self.min) / (self.max - self.min);
         let place = match self.stretch {
-            Stretch::Linear => (value - self.min) / (self.max - self.min),
-            Stretch::Sqrt => ((value - self.min) / (self.max - self.min)).sqrt(),
+            Stretch::Linear | Stretch::Auto => share,
+            Stretch::Sqrt => share.sqrt(),
             Stretch::Log => (value / self.min).ln() / (self.max / self.min).ln(),
+            Stretch::Asinh => (share / self.softening).asinh() / self.softening.recip().asinh(),
         };
         place.clamp(0.0, 1.0)
     }

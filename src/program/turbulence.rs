@@ -12,7 +12,7 @@ const BEAT_CYCLE: f64 = (1 << 22) as f64;
 /// `eddy_doublings` is a multiple of one over this. Its multiples are then exact, and round alike on every back end.
 const DOUBLING_PARTS: f64 = 1024.0;
 /// Automatic sampling adds rays wherever the picture bends, so it resolves as much as this many across a pixel.
-const AUTOMATIC_SAMPLES: f64 = 1.5;
+const AUTOMATIC_SAMPLES: f64 = 1.25;
 /// It also crowds rays into the sub-rings, where they lie no further apart than this in ln r however thin a ring is.
 const AUTOMATIC_SQUEEZE: f64 = 0.05;
 /// A change of ln r that hides every eddy.

@@ -1,5 +1,7 @@
 //! How bright a source is: its whole light, which fixes the scale in Jy, and its bright parts, which fix the exposure.
 
+use std::f64::consts::{FRAC_PI_2, PI};
+
 use super::gpu::{Cover, Spokes, Tile};
 use super::job::{Job, Pixels};
 use super::precision::beyond_single;
@@ -30,8 +32,16 @@ const NEAR_RAYS: f64 = 64.0;
 /// The bright level of a solid source is at most this many times its median within `SOLID_RADIUS` of the centre.
 const SOLID_CONTRAST: f64 = 80.0;
 const SOLID_RADIUS: f64 = 25.0;
+/// An evenly lit surface would be all white. So white is at least so many times the level that each of these shares of
+/// its area exceeds.
+const SOLID_HEADROOM: [(f64, f64); 2] = [(12.0, 0.5), (5.0, 0.1)];
+/// The body of the gas is the brightest part of the screen that has this share of the shadow's area.
+const BODY_AREA: f64 = 0.4;
+/// A source whose narrowness is below this covers less of the screen, and so does its body.
+const BROAD_SOURCE: f64 = 0.2;
 
 /// A value, and how much it counts.
+#[derive(Clone, Copy)]
 struct Weighted {
     value: f64,
     weight: f64,
@@ -57,6 +67,28 @@ fn exceeded(samples: impl Iterator<Item = Weighted>, share: f64) -> f64 {
         }
     }
     doubtful.first().map_or(0.0, |sample| sample.value)
+}
+
+/// The intensity at some points of a distant camera's screen, each weighted by its area.
+struct Metered {
+    samples: Vec<Weighted>,
+    points: Vec<[f64; 2]>,
+}
+
+impl Metered {
+    /// The value that this `share` of the lit area within `SOLID_RADIUS` exceeds.
+    fn inner_level(&self, share: f64) -> f64 {
+        let inner = self.samples.iter().zip(&self.points).filter(|(_, [x, y])| x * x + y * y < SOLID_RADIUS.powi(2));
+        exceeded(inner.map(|(sample, _)| *sample), share)
+    }
+
+    fn bright_level(&self, source: &Outline) -> f64 {
+        let by_light = self.samples.iter().map(|sample| Weighted { weight: sample.value * sample.weight, ..*sample });
+        let level = exceeded(by_light, BRIGHT_LIGHT);
+        // At high spin a sliver holds most of the light, and exposing for it would leave the rest of the surface black.
+        let median = if source.solid { self.inner_level(0.5) } else { 0.0 };
+        if median > 0.0 { level.min(SOLID_CONTRAST * median) } else { level }
+    }
 }
 
 /// A near camera's bright level, from a coarse copy of its picture.
@@ -105,23 +137,37 @@ impl Renderer {
             // Without gas, the only light is the uniform background's.
             return Ok(if scene.is_near() { near_bright_level(scene, program) } else { program.uniforms.gain });
         };
-        // A distant camera's level is that of the whole source, so that it does not change with the field or the size.
+        Ok(self.meter(scene, program, &source, known)?.bright_level(&source))
+    }
+
+    /// The light of the whole source as a distant camera sees it, which does not change with the field or the size.
+    fn meter(&self, scene: &Scene, program: &Program, source: &Outline, known: Option<&Quadrature>) -> Result<Metered> {
         let quadrature = match known {
             Some(quadrature) => quadrature.at(EXPOSURE_RESOLUTION),
-            None => Quadrature::new(scene, program, &source, EXPOSURE_RESOLUTION, &self.caches)?,
+            None => Quadrature::new(scene, program, source, EXPOSURE_RESOLUTION, &self.caches)?,
         };
         let nodes = quadrature.whole_screen().nodes(&quadrature.screen);
-        let samples = self.uncounted().weighted(program, &quadrature, &nodes)?;
-        let by_light =
-            samples.iter().map(|sample| Weighted { value: sample.value, weight: sample.value * sample.weight });
-        let level = exceeded(by_light, BRIGHT_LIGHT);
-        if !source.solid {
-            return Ok(level);
-        }
-        // At high spin a sliver holds most of the light, and exposing for it would leave the rest of the surface black.
-        let inner = samples.into_iter().zip(&nodes.points).filter(|(_, [x, y])| x.hypot(*y) < SOLID_RADIUS);
-        let median = exceeded(inner.map(|(sample, _)| sample), 0.5);
-        Ok(if median > 0.0 { level.min(SOLID_CONTRAST * median) } else { level })
+        Ok(Metered { samples: self.uncounted().weighted(program, &quadrature, &nodes)?, points: nodes.points })
+    }
+
+    /// The intensity that a distant camera shows as nearly white, on a solid surface in true colour.
+    pub(super) fn surface_white(&self, scene: &Scene, program: &Program, source: &Outline) -> Result<f64> {
+        let metered = self.meter(scene, program, source, None)?;
+        let least = SOLID_HEADROOM.map(|(headroom, share)| headroom * metered.inner_level(share));
+        Ok(least.into_iter().fold(metered.bright_level(source), f64::max))
+    }
+
+    /// The intensity that the body of the gas exceeds, in a scene that [`whole_source`] gave.
+    pub(super) fn widespread_level(&self, scene: &Scene, source: &Outline) -> Result<f64> {
+        let double = beyond_single(scene, Some(source.extent(scene)))?.is_some();
+        let program = self.program_in(double, scene, Purpose::plain(Output::Intensity))?;
+        let Metered { samples, .. } = self.meter(scene, &program, source, None)?;
+        // An ellipse with the shadow's width and height has nearly its area, and is quicker to find.
+        let shadow = scene.spacetime.shadow(scene.camera.inclination);
+        let shadow_area = FRAC_PI_2 * (shadow.radius(0.0) + shadow.radius(PI)) * shadow.radius(FRAC_PI_2);
+        let area = BODY_AREA * shadow_area * (source.direct_narrowness() / BROAD_SOURCE).min(1.0);
+        let lit_area: f64 = samples.iter().filter(|sample| sample.value > 0.0).map(|sample| sample.weight).sum();
+        Ok(exceeded(samples.into_iter(), (area / lit_area).min(0.5)))
     }
 
     /// ∫ I dα dβ of a scene that [`whole_source`] gave, in the source's own unit. A spot's is its mean over an orbit.

@@ -1,16 +1,17 @@
 //! How brightly the gas and the sky of a picture in true colour are shown.
 
+use super::brightness::whole_source;
 use super::renderer::Renderer;
-use super::scale::color_scale;
+use super::scale::{color_scale, may_bend};
 use crate::Result;
 use crate::picture::ColorScale;
 use crate::program::{Backdrop, Output, Purpose};
-use crate::scene::Scene;
+use crate::scene::{Quantity, Scene};
 
 /// The light, before the tone curve, of gas at `picture.max` in true colour. The curve takes it to 95% of white.
 const WHITE: f64 = 5.0;
-/// Close up, bright gas fills much of the view and would glare, so a near camera is exposed this many times less.
-const NEAR_DIMMING: f64 = 2.5;
+/// A near camera's bright level is one of area and not of light, so white lies this many times above it.
+const NEAR_DIMMING: f64 = 4.5;
 /// The least that `picture.max` may be.
 const LEAST_LEVEL: f64 = 1e-30;
 
@@ -27,14 +28,26 @@ impl Renderer {
         plain.picture.max = None;
         plain.picture.exposure = 0.0;
         let image = self.image(&plain)?;
-        let scale = self.color_scale(&plain, image.data(), true)?;
+        let scale = color_scale(&plain, image.data(), None)?;
         Ok(image.data().iter().any(|value| *value > 0.0).then_some([scale.min, scale.max]))
     }
 
     /// The colour scale of an image of `data`, which `is_traced` from the scene or else is a finished one.
     pub(super) fn color_scale(&self, scene: &Scene, data: &[f32], is_traced: bool) -> Result<ColorScale> {
-        let _ = is_traced;
-        color_scale(scene, data, f64::MAX)
+        let body = if is_traced && may_bend(scene) { self.body_level(scene)? } else { None };
+        color_scale(scene, data, body)
+    }
+
+    /// The intensity, in the image's unit, that the body of the gas reaches, as against any small bright patch. A spot or
+    /// one order alone has no such body. It is found from far away, and so does not change with the field.
+    pub(crate) fn body_level(&self, scene: &Scene) -> Result<Option<f64>> {
+        let is_all_light = scene.image.quantity == Quantity::Intensity && scene.image.order.is_none();
+        let Some(source) = scene.outline().filter(|source| is_all_light && source.spot.is_none()) else {
+            return Ok(None);
+        };
+        let processor = self.without_gpu().unheard();
+        let level = processor.widespread_level(&whole_source(scene), &source)? * processor.unit_factor(scene)?;
+        Ok(Some(level).filter(|level| *level > 0.0))
     }
 
     /// Exposes the gas and the sky. `picture.exposure` acts on the gas, or on the sky if there is nothing else.
@@ -61,7 +74,10 @@ impl Renderer {
         let scene = &scene.calmed();
         let processor = self.without_gpu();
         let program = processor.program(scene, Purpose::plain(Output::Intensity), None)?;
-        let level = processor.bright_level(scene, &program, None)? * if scene.is_near() { NEAR_DIMMING } else { 1.0 };
+        let level = match scene.outline().filter(|_| !scene.is_near()) {
+            Some(source) => processor.surface_white(scene, &program, &source)?,
+            None => processor.bright_level(scene, &program, None)? * NEAR_DIMMING,
+        };
         // With no gas in view, the source's own peak stands in, which is the gain of its program.
         let level = if level > 0.0 { level } else { program.uniforms.gain };
         Ok((level * processor.unit_factor(scene)?).max(LEAST_LEVEL))

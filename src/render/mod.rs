@@ -25,7 +25,7 @@ mod renderer;
 mod report;
 mod request;
 mod sampler;
-mod scale;
+pub(crate) mod scale;
 mod timing;
 mod tone;
 mod trace;

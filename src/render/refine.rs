@@ -17,6 +17,8 @@ pub(super) const EDGE_SIDE: u8 = 8;
 /// The second difference, over the brightness nearby, at which the picture bends and at which it has an edge.
 pub(super) const BENDS: f32 = 0.04;
 pub(super) const BREAKS: f32 = 0.25;
+/// Turbulence bends the picture everywhere, but is already filtered to the pixels. So both limits are this much higher.
+pub(super) const TURBULENT_TOLERANCE: f32 = 2.8;
 /// The zone's rays are traced in batches of about this many, which fit in the processor's cache.
 const BATCH: usize = 1 << 13;
 
@@ -52,7 +54,7 @@ impl Sampler<'_> {
                 let twice = 2.0 * middle[k];
                 let bend = larger((left[k] + right[k] - twice).abs(), (below[k] + above[k] - twice).abs());
                 let nearby = larger(larger(left[k].abs(), right[k].abs()), larger(below[k].abs(), above[k].abs()));
-                let scale = larger(nearby, middle[k].abs()) + self.floor;
+                let scale = larger(nearby, middle[k].abs()) * self.tolerance + self.floor;
                 let bent = if bend > BENDS * scale { BEND_SIDE } else { 1 };
                 *side = (*side).max(if bend > BREAKS * scale { EDGE_SIDE } else { bent });
             }

@@ -10,6 +10,7 @@ use super::Renderer;
 use super::gpu::{Cover, Gpu, Resident, Sampled, Spokes, Tile};
 use super::job::{Job, Planes, centre, recycle};
 use super::quadrature::{Quadrature, Resolution, Rule, flattening, ring_scale};
+use super::refine::TURBULENT_TOLERANCE;
 use super::zone::{Zone, ZonePixel};
 use crate::Result;
 use crate::program::{Output, Program};
@@ -37,6 +38,8 @@ pub(super) struct Sampler<'a> {
     samples: Samples,
     /// The brightness below which a bend is too faint to refine.
     pub floor: f32,
+    /// A factor on the bends that are let pass.
+    pub tolerance: f32,
     pub zone: Option<ZoneRays>,
     /// Whether any pixel so far is above 0.
     is_lit: AtomicBool,
@@ -77,7 +80,17 @@ impl<'a> Sampler<'a> {
             _ => {}
         }
         let is_lit = AtomicBool::new(false);
-        Ok(Self { renderer, program, size: scene.image.size, samples: scene.image.samples, floor, zone, is_lit })
+        let tolerance = if program.variant.turbulent { TURBULENT_TOLERANCE } else { 1.0 };
+        Ok(Self {
+            renderer,
+            program,
+            size: scene.image.size,
+            samples: scene.image.samples,
+            floor,
+            tolerance,
+            zone,
+            is_lit,
+        })
     }
 
     /// The GPU that makes the bands, unless the processor does.
@@ -125,7 +138,9 @@ impl<'a> Sampler<'a> {
         let columns = self.size.width;
         let cover = match self.samples {
             Samples::Grid(side) => Cover::Even { corner, columns, rows: rows.len(), side: side as usize },
-            Samples::Auto => Cover::Refined { corner, columns, rows: rows.len(), floor: self.floor },
+            Samples::Auto => {
+                Cover::Refined { corner, columns, rows: rows.len(), floor: self.floor, tolerance: self.tolerance }
+            }
         };
         let spokes = self.zone.as_ref().map(|zone| {
             let pixels = zone.pixels.within(rows);

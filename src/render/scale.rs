@@ -11,15 +11,46 @@ const LOG_RANGE: f64 = 1e-3;
 /// A scale about 1 reaches at least this far to each side, so that round-off is not painted as a shift.
 const LEAST_SHIFT: f64 = 1e-3;
 
-/// The colour scale that a scene gives to an image of `data`. Only the least and the greatest of those matter. An
-/// automatic scale ends at `most` or below.
-pub(super) fn color_scale(scene: &Scene, data: &[f32], most: f64) -> Result<ColorScale> {
+/// A linear scale will do if the body of the gas lies this far along it.
+const LIT_PLACE: f64 = 0.17;
+/// Where it would not, the scale is bent to bring the body up to this place.
+const BENT_PLACE: f64 = 0.25;
+/// The range of `picture.softening`.
+const SOFTENINGS: [f64; 2] = [1e-9, 10.0];
+
+/// Whether a scene leaves it to [`bend`] to shape its colour scale. One with levels of its own is linear.
+pub(crate) fn may_bend(scene: &Scene) -> bool {
+    let style = &scene.picture;
+    let has_levels = style.min.is_some() || style.max.is_some();
+    (style.stretch == Stretch::Auto && !has_levels) || (style.stretch == Stretch::Asinh && style.softening.is_none())
+}
+
+/// The softening of an asinh scale on which gas at this `share` of the range shows well, or `None` if it does so on a
+/// linear scale. The bend sets in gradually, so that a slider's picture does not jump.
+pub(crate) fn bend(share: f64) -> Option<f64> {
+    const HALVINGS: usize = 30;
+    if !(share > 0.0 && share < LIT_PLACE) {
+        return None;
+    }
+    let wanted = (2.0 * LIT_PLACE - share).min(BENT_PLACE);
+    let [mut low, mut high] = SOFTENINGS;
+    for _ in 0..HALVINGS {
+        let middle = (low * high).sqrt();
+        *if (share / middle).asinh() > wanted * middle.recip().asinh() { &mut low } else { &mut high } = middle;
+    }
+    Some(low)
+}
+
+/// The colour scale that a scene gives to an image of `data`. Only the least and the greatest of those matter. `body` is
+/// the value that the body of the gas reaches, if it is known and the scene [`may_bend`].
+pub(super) fn color_scale(scene: &Scene, data: &[f32], body: Option<f64>) -> Result<ColorScale> {
     let style = &scene.picture;
     let values = Output::of(scene.image.quantity).results().next().map_or(Values::Amount, |channel| channel.values);
     let usual = usual_scale(values, data, scene.has_gas());
     // Only an amount of light can be exposed for longer.
     let stops = if values == Values::Amount { style.exposure } else { 0.0 };
-    let max = style.max.unwrap_or(usual.max.min(most)) / stops.exp2();
+    let end = style.max.unwrap_or(usual.max);
+    let max = end / stops.exp2();
     let min = style.min.unwrap_or(if style.stretch == Stretch::Log && usual.min <= 0.0 {
         LOG_RANGE * max
     } else {
@@ -32,7 +63,11 @@ pub(super) fn color_scale(scene: &Scene, data: &[f32], most: f64) -> Result<Colo
         )));
     }
     let colormap = if style.colormap == Colormap::Auto { usual.colormap } else { style.colormap };
-    Ok(ColorScale::new(colormap, style.stretch, min, max))
+    let scale = ColorScale::new(colormap, style.stretch, min, max);
+    Ok(match body.and_then(|body| bend(body / end)) {
+        Some(softening) => ColorScale { stretch: Stretch::Asinh, softening, ..scale },
+        None => ColorScale { softening: style.softening.unwrap_or(scale.softening), ..scale },
+    })
 }
 
 /// The scale that suits `data` of this kind, when the user has chosen nothing.

@@ -8,14 +8,14 @@ use crate::picture::{ColorScale, Colormap, linear_from_srgb, srgb_from_linear};
 /// The intervals in the table of sRGB codes. With this many, interpolating in it is right to 16 bits.
 const STEPS: usize = 4096;
 
-/// The share of white in a colour is ½ when its light is this far above what the picture can show.
-pub(super) const BLEACHING: f32 = 7.0;
+/// A colour is half bleached when its light is this far above what the picture can show.
+pub(super) const BLEACHING: f32 = 5.0;
 
 /// Brings linear red, green and blue within 0 to 1, and keeps their hue.
 ///
 /// The strongest of the three is shown as it is up to half of white, and above that bends smoothly towards 1. The
 /// others keep their ratios to it. The light that is so lost bleaches the colour, or a deep red would stay flat however
-/// bright it grew.
+/// bright it grew. The weakest of the three is bleached last, as on film, for red with an even share of white looks pink.
 pub(super) fn compress([red, green, blue]: [&mut [f32]; 3]) {
     // Unlike `f32::max`, this is one instruction.
     let greater = |a: f32, b: f32| if a > b { a } else { b };
@@ -24,11 +24,12 @@ pub(super) fn compress([red, green, blue]: [&mut [f32]; 3]) {
         // This meets the straight line at 0.5 with the same slope, and tends to 1.
         let shown = 1.0 - 0.25 / peak;
         let kept = BLEACHING / (BLEACHING + peak - shown);
-        let factor = kept * shown / peak;
-        let white = shown * (1.0 - kept);
-        *red = *red * factor + white;
-        *green = *green * factor + white;
-        *blue = *blue * factor + white;
+        let bleached = 1.0 - kept;
+        let over_peak = 1.0 / peak;
+        for part in [red, green, blue] {
+            let ratio = greater(*part * over_peak, 0.0);
+            *part = shown * (ratio + (1.0 - ratio) * bleached * (bleached + kept * ratio.sqrt()));
+        }
     }
 }
 

@@ -275,6 +275,11 @@ pub(crate) fn color_scale(scene: &Scene, product: Product) -> Verdict {
     )
 }
 
+pub(crate) fn asinh(scene: &Scene, _: Product) -> Verdict {
+    let stretch = scene.picture.stretch;
+    met_if(stretch == crate::picture::Stretch::Asinh, format_args!("picture.stretch is {stretch}, and not asinh"))
+}
+
 pub(crate) fn more_than_sky(scene: &Scene, product: Product) -> Verdict {
     let is_only_sky = !scene.has_gas() && scene.is_true_color();
     met_if(product == Product::Figure || !is_only_sky, "with no gas, the picture shows the sky in true colour")

@@ -147,7 +147,13 @@ impl Prepare for Numbers {
 
     #[inline]
     fn traits(&self) -> SourceTraits {
-        SourceTraits { opaque: self.opacity > 0.0, thins_out: false, thermal: false, needs_azimuth: false, needs_time: false }
+        SourceTraits {
+            opaque: self.opacity > 0.0,
+            thins_out: false,
+            thermal: false,
+            needs_azimuth: false,
+            needs_time: false,
+        }
     }
 
     fn cost(&self) -> f64 {

@@ -203,7 +203,13 @@ impl Prepare for Numbers {
     }
 
     fn traits(&self) -> SourceTraits {
-        SourceTraits { opaque: false, thins_out: false, thermal: false, needs_azimuth: self.has_modes, needs_time: false }
+        SourceTraits {
+            opaque: false,
+            thins_out: false,
+            thermal: false,
+            needs_azimuth: self.has_modes,
+            needs_time: false,
+        }
     }
 }
 

@@ -214,3 +214,39 @@ mod needs_ffmpeg {
         assert!(mean_error(&ffmpeg.output().unwrap().stdout, &frames(sandbox.read("a.png")).concat()) < 3.0);
     }
 }
+
+/// The disk gives out some hundred times as much light at spin 3 as at spin −1.
+#[test]
+fn every_frame_shows_when_the_light_changes_greatly() {
+    let sandbox = Sandbox::new();
+    for preset in ["disk", "rings"] {
+        let movie = format!("animate --preset {preset} --vary spin=-1:3 --frames 4 --size 48 --backend cpu -o a.png");
+        let (_, said) = sandbox.run(&movie);
+        assert_eq!(said.contains("the exposure follows"), preset == "disk");
+        for frame in frames(sandbox.read("a.png")) {
+            assert!(frame.iter().step_by(3).filter(|red| **red > 70).count() > 48 * 48 / 25, "{preset}");
+        }
+    }
+}
+
+#[test]
+fn turbulent_gas_turns_and_flickers() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("animate --preset cinema --frames 3 {SMALL} -o a.png"));
+    let movie = frames(sandbox.read("a.png"));
+    assert!(movie[0] != movie[1] && movie[1] != movie[2]);
+    sandbox.run("animate --preset m87 --turbulence 1 --size 48 --frames 8 --backend cpu -o a.csv");
+    let fluxes = column(&sandbox.text("a.csv"), "flux_jy");
+    assert!(fluxes.iter().all(|flux| (0.3..1.2).contains(flux)) && (fluxes[0] - fluxes[7]).abs() > 1e-3, "{fluxes:?}");
+}
+
+#[test]
+fn a_fall_that_is_paced_by_the_view_lingers_inside_and_keeps_to_its_path() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("animate --fall --pace view --frames 24 {SMALL} -o a.csv"));
+    let [radii, times] = ["camera.radius", "proper_time"].map(|name| column(&sandbox.text("a.csv"), name));
+    assert!(radii.iter().filter(|r| **r < 2.0).count() >= 8);
+    for (r, time) in radii.iter().zip(times) {
+        assert_near(r.powf(1.5), 15f64.powf(1.5) - 3.0 * time / 2f64.sqrt(), 1e-4, r);
+    }
+}

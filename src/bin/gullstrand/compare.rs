@@ -49,7 +49,7 @@ pub struct Args {
     /// eht, afmhot, inferno, magma, viridis, red-blue or grey
     #[arg(long, value_name = "NAME", help_heading = "Picture")]
     colormap: Option<String>,
-    /// linear, sqrt or log
+    /// linear, sqrt, asinh or log
     #[arg(long, value_name = "NAME", help_heading = "Picture")]
     stretch: Option<String>,
     #[command(flatten)]

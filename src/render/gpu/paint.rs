@@ -30,6 +30,9 @@ task! {
         least: f64,
         span: f64,
         stretch: usize,
+        /// An asinh scale's softening, and the asinh of one over that.
+        softening: f64,
+        asinh_of_end: f64,
         /// Where the bytes go, how many a pixel has, and the pixels from the start of one row to the next.
         destination: usize,
         layout_bytes: usize,
@@ -41,6 +44,7 @@ pub(super) fn declare(constants: &mut Constants) {
     constants
         .whole("PALETTE_ENTRIES", Palette::ENTRIES)
         .whole("SQRT", Stretch::Sqrt as usize)
+        .whole("ASINH", Stretch::Asinh as usize)
         .whole("LOG", Stretch::Log as usize);
     constants.real("BLEACHING", BLEACHING);
 }
@@ -112,6 +116,8 @@ impl Layers<'_> {
             task.least = scale.min.min(f32::MAX.into());
             task.span = span.clamp(LEAST_SPAN, f32::MAX.into());
             task.stretch = scale.stretch as usize;
+            task.softening = scale.softening;
+            task.asinh_of_end = scale.softening.recip().asinh();
             lights.extend(
                 palette.lights.iter().flat_map(|&[red, green, blue]| [red, green, blue, 0.0].map(f32::to_bits)),
             );

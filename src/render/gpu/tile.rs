@@ -74,6 +74,8 @@ task! {
         /// A bit for each channel that shows edges, and the brightness below which none counts.
         guides: usize,
         floor: f64,
+        /// A factor on the bends that are let pass.
+        tolerance: f64,
         /// The room for the lists of pixels that need more rays.
         lists: usize,
         patches: usize,
@@ -116,7 +118,7 @@ pub(in crate::render) enum Cover {
     /// A rectangle with `side` × `side` rays in each pixel. `corner` is its first centre, in pixels from the picture's.
     Even { corner: [f64; 2], columns: usize, rows: usize, side: usize },
     /// A rectangle whose pixels get more rays where the picture bends by more than `floor`.
-    Refined { corner: [f64; 2], columns: usize, rows: usize, floor: f32 },
+    Refined { corner: [f64; 2], columns: usize, rows: usize, floor: f32, tolerance: f32 },
     /// One ray through each point. These give all their channels, and not only the output's results.
     Points(Vec<[f32; 2]>),
     /// One pixel, which is the sum along the tile's spokes.
@@ -234,7 +236,7 @@ impl Tile {
     fn describe_channels(&self, task: &mut Rays) {
         match self.cover {
             Cover::Points(_) => return task.kept = (1 << task.channels) - 1,
-            Cover::Refined { floor, .. } => task.floor = floor.into(),
+            Cover::Refined { floor, tolerance, .. } => (task.floor, task.tolerance) = (floor.into(), tolerance.into()),
             Cover::Even { .. } | Cover::Sum => {}
         }
         let channels = self.program.variant.output.channels();

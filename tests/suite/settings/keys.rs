@@ -24,7 +24,7 @@ const VALUES: &str = "
     picture.scale_bar=true,false picture.beam_circle=true,false picture.compass=true,false picture.colorbar=true,false
     target.name=Other target.ra=100 target.dec=40 target.mjd=58000 disk.fade=0.9 picture.bloom=0.5
     turbulence.strength=1.2 turbulence.size=0.9 turbulence.stretch=9 turbulence.detail=1 turbulence.lifetime=0.2
-    turbulence.seed=5";
+    turbulence.seed=5 picture.softening=0.001";
 
 /// What is wrong with how `command` treats each key, when it starts from `preset` with `settings`.
 fn faults(command: &str, preset: &str, settings: &str) -> Vec<String> {
@@ -87,7 +87,7 @@ fn in_pictures() {
         (png, "m87", "beam=20uas beam_minor=9uas colorbar=true scale_bar=true sky=uniform"),
         (png, "gold-1", "samples=1"),
         ("render in/scene.toml --backend cpu -o a.jpg", "hotspot", ""),
-        ("render in/scene.toml --backend cpu -o a.exr", "disk", "colormap=viridis"),
+        ("render in/scene.toml --backend cpu -o a.exr", "disk", "colormap=viridis stretch=asinh"),
         ("render in/scene.toml --backend cpu -o a.svg", "m87", "beam=20uas"),
     ]);
 }

@@ -20,6 +20,7 @@ mod needs_gpu {
             "rings i=88 size=80 samples=3",
             "rings order=2 size=48",
             "hotspot size=96 time=40",
+            "rings size=64 turbulence.strength=0.7",
             "rings camera=hover radius=12 projection=fisheye fov=350 size=64",
             "rings camera=hover radius=12 projection=equirectangular size=96x48",
             "rings camera=hover radius=40 fov=25 size=64",
@@ -68,6 +69,9 @@ mod needs_gpu {
             "m87 size=50 picture.stretch=log sky.kind=uniform sky.brightness=0.1",
             "m87 size=50 picture.stretch=sqrt picture.colormap=viridis picture.bit_depth=16",
             "disk size=50 quantity=redshift",
+            "cinema size=131x77",
+            "cinema size=96x48 projection=equirectangular picture.bloom=0.8",
+            "rings spin=3 size=75 picture.bloom=0.5",
             // This is tall enough to be made in two bands.
             "rings size=1030x1030 i=20",
         ] {

@@ -38,7 +38,8 @@ fn the_field_is_the_same_on_every_back_end(backend: Backend) {
         "disk size=80x45 turbulence.strength=1 time=-123456.7",
         "rings metric=kerr size=64 turbulence.strength=0.7 turbulence.seed=65535 time=9e8",
     ] {
-        let [got, want] = [backend, Backend::F64].map(|backend| image(&renderer(backend), &format!("{words} samples=1")));
+        let [got, want] =
+            [backend, Backend::F64].map(|backend| image(&renderer(backend), &format!("{words} samples=1")));
         assert_near(worst_pixel(got.data(), want.data()), 0.0, 0.01, words);
     }
 }
