@@ -3,7 +3,7 @@
 // Behind gas that lets less than this through, the sky would not show, so its rays are saved.
 const HIDDEN = 1e-4;
 // The magenta that marks a ray which ran out of steps, so that it cannot pass for shadow.
-const UNFINISHED_COLOR = vec3f(1.2, 0.0, 1.2);
+const UNFINISHED_COLOR = vec3f(0.7, 0.0, 0.7);
 
 // The variant's channels at a point, in the order of src/program/output.rs. Any beyond CHANNELS mean nothing.
 fn shade(point: vec2f) -> array<f32, MOST_CHANNELS> {

@@ -42,6 +42,8 @@ pub struct Plate {
     pub title: Option<String>,
     /// Whether each panel has a colour scale or an exposure of its own.
     pub own_scales: bool,
+    /// Whether a colour scale is drawn beside the panels.
+    pub has_bar: bool,
     /// The finished image that is drawn, for which the scene only stands in.
     image: Option<Image>,
 }
@@ -52,7 +54,7 @@ impl Plate {
 
     /// A figure of one scene as it is.
     pub fn new(scene: Scene) -> Self {
-        Self { scene, axes: Vec::new(), title: None, own_scales: false, image: None }
+        Self { scene, axes: Vec::new(), title: None, own_scales: false, has_bar: true, image: None }
     }
 
     /// Whether `path` can only be a figure, since a plain picture has no such format.
@@ -76,6 +78,9 @@ impl Plate {
         let is_traced = plate.image.is_none();
         let scene = &mut plate.scene;
         let is_open = |key: &str| !recipe.sets(key);
+        plate.has_bar = is_open("picture.colorbar") || scene.picture.colorbar;
+        // A figure has 8 bits, whatever a plain picture beside it has.
+        scene.picture.bit_depth = 8;
         if is_open("picture.edge") && is_traced && !scene.is_near() {
             scene.picture.edge = true;
         }
@@ -156,6 +161,7 @@ impl Plate {
             let mut marked = scene.clone();
             (marked.picture.edge, marked.picture.beam_circle, marked.picture.colorbar) = (false, false, false);
             annotate(&mut picture, &marked)?;
+            picture.scale = picture.scale.filter(|_| self.has_bar);
             exhibits.push(Exhibit { title: sweep.label(point, &scene), scene, picture, peak });
         }
         let columns = match &self.axes[..] {
@@ -203,9 +209,7 @@ impl Plate {
         }
         for scene in scenes {
             scene.picture.max = Some(max);
-            if softening.is_some() {
-                (scene.picture.stretch, scene.picture.softening) = (Stretch::Asinh, softening);
-            }
+            scene.picture.softening = scene.picture.softening.or(softening);
             if let Some(min) = scales.iter().map(|scale| scale.min).reduce(f64::min) {
                 scene.picture.min = Some(min).filter(|min| *min < max);
                 // The scales' ends already hold it.
@@ -228,9 +232,9 @@ impl Plate {
         }
         let scenes = self.scenes()?;
         products.extend([Product::Picture, Product::Axes]);
-        // A figure always has its colour bar, which shows the level of the light.
+        // A figure's colour bar shows the level of the light.
         let mut reviewed = scenes.clone();
-        reviewed.iter_mut().for_each(|scene| scene.picture.colorbar = true);
+        reviewed.iter_mut().for_each(|scene| scene.picture.colorbar = self.has_bar);
         recipe.review(&reviewed, &products, context);
         self.sweep().review_keys(recipe, &reviewed, &products, context)?;
         if self.own_scales && scenes.len() == 1 {

@@ -71,7 +71,7 @@ impl Scale {
             Stretch::Asinh if colors.softening < GENTLE => {
                 Self { is_logarithmic: true, linear_within: colors.softening * even.extent(), ..even }
             }
-            Stretch::Linear | Stretch::Sqrt | Stretch::Asinh | Stretch::Auto => even,
+            Stretch::Linear | Stretch::Sqrt | Stretch::Asinh => even,
         }
     }
 

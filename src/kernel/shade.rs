@@ -13,7 +13,7 @@ use crate::spacetime::Metric;
 /// Behind gas that lets less than this through, the sky would not show, so its rays are saved.
 const HIDDEN: f64 = 1e-4;
 /// The magenta that marks a ray which ran out of steps, so that it cannot pass for shadow.
-const UNFINISHED_COLOR: [f64; 3] = [1.2, 0.0, 1.2];
+const UNFINISHED_COLOR: [f64; 3] = [0.7, 0.0, 0.7];
 
 /// The variant's [channels](Output::channels) at the point (x, y), in their order. Any beyond its own mean nothing.
 #[inline(always)]

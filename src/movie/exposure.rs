@@ -5,7 +5,6 @@
 //! where its light changes more than one exposure could show, the exposure follows a part of the change.
 
 use super::plan::Plan;
-use crate::picture::Stretch;
 use crate::render::scale::{bend, may_bend};
 use crate::scene::{Quantity, Samples, Size};
 use crate::{Renderer, Result, Scene};
@@ -132,7 +131,7 @@ impl Exposure {
     pub fn apply(&self, frame: usize, scene: &mut Scene) -> Result<()> {
         let max = (self.end(frame) * pixel_value(scene)?).clamp(LEVELS[0], LEVELS[1]);
         if self.softening.is_some() && may_bend(scene) {
-            (scene.picture.stretch, scene.picture.softening) = (Stretch::Asinh, self.softening);
+            scene.picture.softening = self.softening;
         }
         let style = &mut scene.picture;
         let max = *style.max.get_or_insert(max);

@@ -35,8 +35,6 @@ named_enum! {
         Log = "log",
         /// By the inverse hyperbolic sine: in proportion where values are small, and by the logarithm above that.
         Asinh = "asinh",
-        /// In proportion, unless a small bright patch would leave the rest of the gas black. Then it is `Asinh`.
-        Auto = "auto",
     }
 }
 
@@ -124,7 +122,6 @@ impl ColorScale {
 
     /// The scale that runs from `min` to `max`.
     pub fn new(colormap: Colormap, stretch: Stretch, min: f64, max: f64) -> Self {
-        let stretch = if stretch == Stretch::Auto { Stretch::Linear } else { stretch };
         Self { colormap, stretch, min, max, softening: Self::USUAL_SOFTENING }
     }
 
@@ -135,7 +132,7 @@ impl ColorScale {
         }
         let share = (value - self.min) / (self.max - self.min);
         let place = match self.stretch {
-            Stretch::Linear | Stretch::Auto => share,
+            Stretch::Linear => share,
             Stretch::Sqrt => share.sqrt(),
             Stretch::Log => (value / self.min).ln() / (self.max / self.min).ln(),
             Stretch::Asinh => (share / self.softening).asinh() / self.softening.recip().asinh(),

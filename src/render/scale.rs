@@ -15,14 +15,15 @@ const LEAST_SHIFT: f64 = 1e-3;
 const LIT_PLACE: f64 = 0.17;
 /// Where it would not, the scale is bent to bring the body up to this place.
 const BENT_PLACE: f64 = 0.25;
-/// The range of `picture.softening`.
+/// The range of a softening that bends a scale.
 const SOFTENINGS: [f64; 2] = [1e-9, 10.0];
 
-/// Whether a scene leaves it to [`bend`] to shape its colour scale. One with levels of its own is linear.
+/// Whether a scene leaves it to [`bend`] to shape its colour scale. A linear scale stays straight if it has levels of
+/// its own, or if it is grey, which shows the light as it is.
 pub(crate) fn may_bend(scene: &Scene) -> bool {
     let style = &scene.picture;
-    let has_levels = style.min.is_some() || style.max.is_some();
-    (style.stretch == Stretch::Auto && !has_levels) || (style.stretch == Stretch::Asinh && style.softening.is_none())
+    let is_left_open = style.min.is_none() && style.max.is_none() && style.colormap != Colormap::Grey;
+    style.softening.is_none() && (style.stretch == Stretch::Asinh || (style.stretch == Stretch::Linear && is_left_open))
 }
 
 /// The softening of an asinh scale on which gas at this `share` of the range shows well, or `None` if it does so on a
@@ -64,9 +65,11 @@ pub(super) fn color_scale(scene: &Scene, data: &[f32], body: Option<f64>) -> Res
     }
     let colormap = if style.colormap == Colormap::Auto { usual.colormap } else { style.colormap };
     let scale = ColorScale::new(colormap, style.stretch, min, max);
-    Ok(match body.and_then(|body| bend(body / end)) {
-        Some(softening) => ColorScale { stretch: Stretch::Asinh, softening, ..scale },
-        None => ColorScale { softening: style.softening.unwrap_or(scale.softening), ..scale },
+    let is_bendable = matches!(style.stretch, Stretch::Linear | Stretch::Asinh);
+    Ok(match style.softening.or_else(|| bend(body? / end)).filter(|_| is_bendable) {
+        Some(0.0) => ColorScale { stretch: Stretch::Linear, ..scale },
+        Some(softening) => ColorScale { stretch: Stretch::Asinh, softening: softening.max(SOFTENINGS[0]), ..scale },
+        None => scale,
     })
 }
 

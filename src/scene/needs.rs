@@ -6,6 +6,7 @@
 
 use super::product::Product;
 use super::{Brightness, Length, Projection, Quantity, Scene, SkyKind, SourceKind};
+use crate::picture::Stretch;
 use crate::source::Azimuth;
 
 /// Whether a need is met, or else why the key has no effect.
@@ -275,9 +276,9 @@ pub(crate) fn color_scale(scene: &Scene, product: Product) -> Verdict {
     )
 }
 
-pub(crate) fn asinh(scene: &Scene, _: Product) -> Verdict {
+pub(crate) fn bendable_scale(scene: &Scene, _: Product) -> Verdict {
     let stretch = scene.picture.stretch;
-    met_if(stretch == crate::picture::Stretch::Asinh, format_args!("picture.stretch is {stretch}, and not asinh"))
+    met_if(matches!(stretch, Stretch::Linear | Stretch::Asinh), format_args!("picture.stretch is {stretch}"))
 }
 
 pub(crate) fn more_than_sky(scene: &Scene, product: Product) -> Verdict {

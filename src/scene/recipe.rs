@@ -8,6 +8,7 @@ use super::store::{Content, Written};
 use super::warnings::no_effect;
 use super::{Key, Product, Quantity, Scene};
 use crate::file::{self, Files};
+use crate::picture::Stretch;
 use crate::unit::{short, split_unit};
 use crate::{Context, Error, Result};
 
@@ -101,6 +102,10 @@ impl Recipe {
         let (mut scene, written) = self.start()?;
         let fault_in_file = scene.validate().err().map(|error| error.to_string());
         scene.set_all(self.settings().chain(implied.iter().copied()))?;
+        // A scale is linear by default, and may then be bent. One who asks for a linear scale wants it straight.
+        if self.sets("picture.stretch") && scene.picture.stretch == Stretch::Linear && !self.sets("picture.softening") {
+            scene.picture.softening = Some(0.0);
+        }
         match (scene.validate(), self.path()) {
             (Err(error), Some(path)) if fault_in_file == Some(error.to_string()) => {
                 let error = match written.iter().find(|written| error.is_about(written.key.name())) {

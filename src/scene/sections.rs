@@ -196,10 +196,10 @@ sections! {
     Style in "picture", needs [] {
         /// The colour scale. "auto" shows a disk in true colour.
         colormap: Colormap = Colormap::Auto, Name(Colormap::NAMES), needs [colors_or_figure, more_than_sky];
-        /// How values are spread along the colour scale. "auto" is linear unless that would leave most of the gas black.
-        stretch: Stretch = Stretch::Auto, Name(Stretch::NAMES), needs [colors_or_figure, color_scale];
-        /// The share of the scale's range up to which asinh is nearly linear. Unset, it is automatic.
-        softening: Option<f64> = None, Number(1e-9, 10.0, NO_UNIT), needs [colors, color_scale, asinh];
+        /// How values are spread along the colour scale.
+        stretch: Stretch = Stretch::Linear, Name(Stretch::NAMES), needs [colors_or_figure, color_scale];
+        /// The share of its range above which a linear or asinh scale bends. 0 keeps it straight. Unset, it is automatic.
+        softening: Option<f64> = None, Number(0.0, 10.0, NO_UNIT), needs [colors, color_scale, bendable_scale];
         /// Brightens the gas by this many stops.
         exposure: f64 = 0.0, Number(-30.0, 30.0, NO_UNIT), needs [colors, intensity];
         /// The share of the light that the camera's lens scatters into a glow.

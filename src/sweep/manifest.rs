@@ -83,6 +83,8 @@ pub(super) fn difference(held: &Sweep, asked: &Sweep) -> Result<Option<String>> 
     let [held_scene, asked_scene] = [held, asked].map(|sweep| {
         let mut scene = sweep.scene.clone();
         scene.sky.file = scene.sky.file.as_deref().map(file::resolved);
+        // A straight scale is what `--stretch linear` gave before scales could bend, so it is the same request.
+        scene.picture.softening = scene.picture.softening.filter(|softening| *softening > 0.0);
         scene
     });
     for key in Scene::keys() {

@@ -232,7 +232,7 @@ fn every_frame_shows_when_the_light_changes_greatly() {
 #[test]
 fn turbulent_gas_turns_and_flickers() {
     let sandbox = Sandbox::new();
-    sandbox.run(&format!("animate --preset cinema --frames 3 {SMALL} -o a.png"));
+    sandbox.run("animate --preset cinema --frames 3 --size 160x90 --backend cpu -o a.png");
     let movie = frames(sandbox.read("a.png"));
     assert!(movie[0] != movie[1] && movie[1] != movie[2]);
     sandbox.run("animate --preset m87 --turbulence 1 --size 48 --frames 8 --backend cpu -o a.csv");

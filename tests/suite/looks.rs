@@ -1,6 +1,7 @@
 //! The look of a picture: its field, its exposure, its tone and its bloom.
 
 use gullstrand::picture::Stretch;
+use gullstrand::scene::Recipe;
 use gullstrand::{Backend, Picture, Renderer, Scene};
 
 use crate::support::{Sandbox, assert_near};
@@ -55,7 +56,6 @@ fn a_picture_carries_the_field_that_was_found_and_a_poor_default_gets_a_hint() {
         assert!(!said(flags).contains("note"), "{flags}");
     }
     assert!(Scene::load(sandbox.path("a.png")).unwrap().camera.fov.value() > 60.0);
-    sandbox.refused("render --beam auto", &["telescope.beam"]);
 }
 
 #[test]
@@ -77,8 +77,11 @@ fn a_scale_is_bent_only_where_it_must_be_and_only_if_that_is_left_open() {
     };
     assert_eq!(stretch("m87", "beam=20uas"), Stretch::Linear);
     assert_eq!(stretch("rings", "spin=3"), Stretch::Asinh);
-    assert_eq!(stretch("rings", "spin=3 stretch=linear"), Stretch::Linear);
-    assert_eq!(stretch("rings", "spin=3 picture.max=1"), Stretch::Linear);
+    for straight in ["picture.softening=0", "picture.max=1", "colormap=grey"] {
+        assert_eq!(stretch("rings", &format!("spin=3 {straight}")), Stretch::Linear);
+    }
+    let recipe = Recipe::new(Some("rings"), None, "disk").unwrap().with([("stretch", "linear")]).unwrap();
+    assert_eq!(recipe.scene().unwrap().picture.softening, Some(0.0));
 }
 
 /// The grey scale's light is its place, so each pixel can be worked out from the array.

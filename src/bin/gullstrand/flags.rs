@@ -162,7 +162,7 @@ key_flags! {
         "Picture" {
             /// auto, eht, afmhot, inferno, magma, viridis, red-blue or grey
             colormap "NAME" => "picture.colormap",
-            /// auto, linear, sqrt, asinh or log
+            /// linear, sqrt, asinh or log
             stretch "NAME" => "picture.stretch",
             /// Brighten by this many stops
             exposure "STOPS" => "picture.exposure",

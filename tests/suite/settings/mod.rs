@@ -52,7 +52,7 @@ fn a_key_in_a_file_is_warned_of_only_if_nothing_could_use_it() {
     assert_quiet(&sandbox, "render a.toml --set motion=fixed --size 8 --backend cpu -o a.npy");
     for (preset, _) in gullstrand::Scene::presets() {
         sandbox.run(&format!("scene --preset {preset} -o preset.toml"));
-        assert_quiet(&sandbox, "shadow preset.toml");
+        assert_quiet(&sandbox, "trace preset.toml --point 0,6 --backend cpu --json");
     }
 }
 

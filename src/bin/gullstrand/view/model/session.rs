@@ -174,7 +174,7 @@ mod tests {
     #[test]
     fn every_preset_survives_a_change_of_camera() {
         for (preset, _) in Scene::presets() {
-            let mut session = session(preset, &["telescope.beam=2M"]);
+            let mut session = session(preset, &["camera.kind=distant", "telescope.beam=2M"]);
             for kind in ["hover", "rain", "distant"] {
                 session.set("camera.kind", kind).unwrap();
                 session.scene.validate().unwrap();
