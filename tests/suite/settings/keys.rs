@@ -88,7 +88,11 @@ fn in_pictures() {
         (png, "gold-1", "samples=1"),
         ("render in/scene.toml --backend cpu -o a.jpg", "hotspot", ""),
         ("render in/scene.toml --backend cpu -o a.exr", "disk", "colormap=viridis stretch=asinh"),
-        ("render in/scene.toml --backend cpu -o a.svg", "m87", "beam=20uas edge=true beam_circle=true colorbar=true unit=kelvin"),
+        (
+            "render in/scene.toml --backend cpu -o a.svg",
+            "m87",
+            "beam=20uas edge=true beam_circle=true colorbar=true unit=kelvin",
+        ),
     ]);
 }
 
