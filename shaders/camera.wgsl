@@ -28,9 +28,14 @@ fn launch(point: vec2f) -> Ray {
     let to_alpha = scene.to_photon[1];
     let to_beta = scene.to_photon[2];
     let to_du = scene.to_photon[3];
-    let alpha = dot(to_alpha, seen);
+    var alpha = dot(to_alpha, seen);
     let beta = dot(to_beta, seen);
     let energy = select(1.0, dot(to_energy, seen), NEAR);
+    if TABULATED {
+        // A ray that is aimed right at a star's centre would outrun the tables, so it is moved aside by a hair.
+        let least = energy * scene.least_impact;
+        alpha = select(alpha, least, alpha * alpha + beta * beta < least * least);
+    }
     let sin_i = scene.sin_inclination;
     let cos_i = scene.cos_inclination;
     let a = kerr_a();
@@ -44,10 +49,11 @@ fn launch(point: vec2f) -> Ray {
     ray.ae2 = square(energy * a);
     ray.orbit_rate2 = b2 - ray.ae2 * cos_i * cos_i;
     // A ray with a small impact parameter b hardly turns, so its steps are limited by how fast it falls.
-    ray.weak_rate2 = b2 + (1.0 / (STRONG_U * STRONG_U)) * energy * energy;
+    ray.weak_rate2 = b2 + (1.0 / (STRONG_DEPTH * STRONG_DEPTH)) * energy * energy;
     ray.coefficients = radial_coefficients(energy, ray.ell, ray.carter);
-    ray.u = scene.start_u;
-    ray.du = select(1.0, dot(to_du, seen), NEAR);
+    ray.passes_throat = scene.far_gas > 0.0;
+    ray.depth = scene.start_depth;
+    ray.speed = select(1.0, dot(to_du, seen), NEAR);
     ray.n = vec3f(sin_i, 0.0, cos_i);
     ray.dn = vec3f(-beta * cos_i, alpha, beta * sin_i);
     // A near camera's φ and t are given in the ingoing chart, which is the regular one for s = −1.
@@ -56,14 +62,14 @@ fn launch(point: vec2f) -> Ray {
     if !NEAR {
         return ray;
     }
-    if INTERIOR && scene.start_u >= scene.inner_u {
+    if INTERIOR && scene.start_depth >= scene.inner_depth {
         // All light inside the horizon falls, and only that with W > 0 on the horizon came in from our side of it.
-        ray.from_far_side = local_energy(scene.inner_u, energy, ray.ell) <= 0.0;
-        ray.du = min(ray.du, -TINY);
+        ray.from_far_side = local_energy(shell_at(scene.inner_depth), energy, ray.ell) <= 0.0;
+        ray.speed = min(ray.speed, -TINY);
     }
     // The one ray that lies along the horizon has no rates beyond round-off. It would never move, and brings no light.
     const ROUND_OFF_SQUARED = 1e-12;
-    if ray.du * ray.du + ray.weak_rate2 < ROUND_OFF_SQUARED * scene.residual_floor {
+    if ray.speed * ray.speed + ray.weak_rate2 < ROUND_OFF_SQUARED * scene.residual_floor {
         capture(&ray);
     }
     return ray;

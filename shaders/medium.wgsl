@@ -8,8 +8,8 @@
 
 // A point within a step.
 struct Point {
-    // 1/r, which is positive.
-    u: f32,
+    // Its sphere, whose u is positive.
+    shell: Shell,
     // cos θ.
     z: f32,
     // The Mino time since the step began.
@@ -38,6 +38,6 @@ struct Location {
 // Where and when a point is, for a medium whose traits state that it needs φ or t. It costs about one step.
 fn locate(start: ptr<function, Ray>, point: Point) -> Location {
     var ray = *start;
-    tracked_step(&ray, point.elapsed);
+    tracked_step(&ray, force(start), point.elapsed);
     return Location(direction(&ray, dragged(&ray)), time(&ray));
 }

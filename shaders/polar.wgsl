@@ -72,7 +72,7 @@ fn direction_acceleration(ray: ptr<function, Ray>, n: vec3f) -> vec3f {
 // Steps z alone, and gives the curve that it followed. The rest of n is then out of date.
 fn polar_curve(ray: ptr<function, Ray>, h: f32) -> Quintic {
     let start = Phase((*ray).n.z, (*ray).dn.z);
-    let moved = nystrom(ray, h);
+    let moved = nystrom(ray, Force(), h);
     (*ray).n.z += moved.y.z;
     (*ray).dn.z += moved.v.z;
     let before = polar_acceleration(ray, start.y);
@@ -82,7 +82,7 @@ fn polar_curve(ray: ptr<function, Ray>, h: f32) -> Quintic {
 // Steps all of n, and gives the curve that z followed.
 fn direction_curve(ray: ptr<function, Ray>, h: f32) -> Quintic {
     let start = Phase((*ray).n.z, (*ray).dn.z);
-    let moved = nystrom(ray, h);
+    let moved = nystrom(ray, Force(), h);
     (*ray).n += moved.y.xyz;
     (*ray).dn += moved.v.xyz;
     let before = polar_acceleration(ray, start.y);

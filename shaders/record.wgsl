@@ -2,7 +2,7 @@
 
 // Where a ray crosses the equator, in the static chart.
 struct RecordedCrossing {
-    u: f32,
+    depth: f32,
     azimuth: f32,
     time: f32,
     redshift: f32,
@@ -27,7 +27,7 @@ fn to_columns(found: Record) -> array<f32, RECORD_LENGTH> {
     var crossings = found.crossings;
     for (var order = 0u; order < RECORDED_CROSSINGS; order++) {
         let crossing = crossings[order];
-        let columns = vec4f(crossing.u, crossing.azimuth, crossing.time, crossing.redshift);
+        let columns = vec4f(crossing.depth, crossing.azimuth, crossing.time, crossing.redshift);
         for (var column = 0u; column < CROSSING_COLUMNS; column++) {
             row[RAY_COLUMNS + CROSSING_COLUMNS * order + column] = columns[column];
         }
@@ -48,8 +48,8 @@ fn record(point: vec2f) -> Record {
         found.crossing_count += 1.0;
         if order < RECORDED_CROSSINGS {
             let n = direction(&ray, dragged(&ray));
-            found.crossings[order] =
-                RecordedCrossing(ray.u, angle_of(n.y, n.x), time(&ray), orbiting_redshift(&ray, ray.u));
+            let g = orbiting_redshift(&ray, shell_at(ray.depth));
+            found.crossings[order] = RecordedCrossing(ray.depth, angle_of(n.y, n.x), time(&ray), g);
         }
     }
     found.sky = final_direction(&ray);

@@ -4,14 +4,30 @@
 const NEIGHBOUR_OFFSET = 0.5;
 const WHOLE_SKY = vec3f(4.0, 3.0, 2.0);
 const DAYLIGHT = 6500.0;
+// Each of this matrix's columns is a row of the turn.
+const FAR_TURN = mat3x3f(-0.8, 0.36, 0.48, 0.0, -0.8, 0.6, 0.6, 0.48, 0.64);
+const FAR_LIGHT = 4200.0;
+
+// The new ray of a point, which goes on through any throat.
+fn launch_at_sky(point: vec2f) -> Ray {
+    var ray = launch(point);
+    ray.passes_throat = true;
+    return ray;
+}
+
+// Tracks a ray to its end, and gives its place on the sky if it escapes.
+fn place_on_sky(ray: ptr<function, Ray>) -> vec3f {
+    let ours = final_direction(ray);
+    return select(ours, ours * FAR_TURN, TABULATED & (*ray).from_far_side);
+}
 
 // The patch of sky behind a point. `ray` becomes the ray of that point, followed to its end.
 fn patch_behind(point: vec2f, ray: ptr<function, Ray>) -> Patch {
     // The point's own ray and its two neighbours share one loop, which keeps the shader small.
     var seen: Patch;
     for (var index = 0; index < 3; index++) {
-        var beside = launch(point + vec2f(f32(index == 1), f32(index == 2)) * NEIGHBOUR_OFFSET * scene.pixel);
-        let other = final_direction(&beside);
+        var beside = launch_at_sky(point + vec2f(f32(index == 1), f32(index == 2)) * NEIGHBOUR_OFFSET * scene.pixel);
+        let other = place_on_sky(&beside);
         if index == 0 {
             *ray = beside;
             seen.direction = other;
@@ -33,7 +49,7 @@ fn patch_behind(point: vec2f, ray: ptr<function, Ray>) -> Patch {
 fn sky_light(point: vec2f, ray: ptr<function, Ray>) -> vec3f {
     var color = vec3f(1.0);
     if SKY_UNIFORM {
-        *ray = launch(point);
+        *ray = launch_at_sky(point);
         fly(ray, FOREVER);
     } else {
         let seen = patch_behind(point, ray);
@@ -48,6 +64,9 @@ fn sky_light(point: vec2f, ray: ptr<function, Ray>) -> vec3f {
                 color = galaxy(seen, starlight(seen));
             }
         }
+    }
+    if TABULATED & (*ray).from_far_side {
+        color *= blackbody(FAR_LIGHT) / blackbody(DAYLIGHT);
     }
     if NEAR {
         let g = sky_redshift(ray);

@@ -10,28 +10,29 @@ struct Phase {
     v: f32,
 }
 
-// How far (n, u) and their rates move in a step.
+// How far (n, depth) and their rates move in a step.
 struct Moved {
     y: vec4f,
     v: vec4f,
 }
 
-// (n, u)″. WGSL has no closures, so one stepper serves all four coordinates, and the compiler drops those that a
+// (n, depth)″. WGSL has no closures, so one stepper serves all four coordinates, and the compiler drops those that a
 // caller does not use.
-fn acceleration(ray: ptr<function, Ray>, y: vec4f) -> vec4f {
-    return vec4f(direction_acceleration(ray, y.xyz), radial_acceleration((*ray).coefficients, y.w));
+fn acceleration(ray: ptr<function, Ray>, acting: Force, y: vec4f) -> vec4f {
+    return vec4f(direction_acceleration(ray, y.xyz), pull(acting, y.w));
 }
 
 // A step of length h, by Albrecht's sixth-order Runge–Kutta–Nyström method (1955).
-fn nystrom(ray: ptr<function, Ray>, h: f32) -> Moved {
-    let y = vec4f((*ray).n, (*ray).u);
-    let hv = h * vec4f((*ray).dn, (*ray).du);
+fn nystrom(ray: ptr<function, Ray>, acting: Force, h: f32) -> Moved {
+    let y = vec4f((*ray).n, (*ray).depth);
+    let hv = h * vec4f((*ray).dn, (*ray).speed);
     let h2 = vec4f(h * h);
-    let k1 = acceleration(ray, y);
-    let k2 = acceleration(ray, fma(h2, k1 * (1.0 / 32.0), y + 0.25 * hv));
-    let k3 = acceleration(ray, fma(h2, k2 * (1.0 / 6.0) - k1 * (1.0 / 24.0), y + 0.5 * hv));
-    let k4 = acceleration(ray, fma(h2, k1 * (3.0 / 32.0) + k2 * (1.0 / 8.0) + k3 * (1.0 / 16.0), y + 0.75 * hv));
-    let k5 = acceleration(ray, fma(h2, k2 * (3.0 / 7.0) - k3 * (1.0 / 14.0) + k4 * (1.0 / 7.0), y + hv));
+    let k1 = acceleration(ray, acting, y);
+    let k2 = acceleration(ray, acting, fma(h2, k1 * (1.0 / 32.0), y + 0.25 * hv));
+    let k3 = acceleration(ray, acting, fma(h2, k2 * (1.0 / 6.0) - k1 * (1.0 / 24.0), y + 0.5 * hv));
+    let k4 =
+        acceleration(ray, acting, fma(h2, k1 * (3.0 / 32.0) + k2 * (1.0 / 8.0) + k3 * (1.0 / 16.0), y + 0.75 * hv));
+    let k5 = acceleration(ray, acting, fma(h2, k2 * (3.0 / 7.0) - k3 * (1.0 / 14.0) + k4 * (1.0 / 7.0), y + hv));
     return Moved(
         fma(h2, k1 * (7.0 / 90.0) + k2 * (24.0 / 90.0) + k3 * (6.0 / 90.0) + k4 * (8.0 / 90.0), hv),
         h * (k3 * (12.0 / 90.0) + (k2 + k4) * (32.0 / 90.0) + (k1 + k5) * (7.0 / 90.0)),

@@ -2,8 +2,8 @@
 //
 // The source's own file defines these two functions, which `Surface` in src/kernel/surface.rs describes:
 //
-//     covers(u: f32) -> bool
-//     emission(ray: ptr<function, Ray>, u: f32) -> Emission
+//     covers(shell: Shell) -> bool
+//     emission(ray: ptr<function, Ray>, shell: Shell) -> Emission
 
 // The light that reaches the camera from one crossing.
 struct Emission {
@@ -53,14 +53,15 @@ fn gas_light(ray: ptr<function, Ray>) -> Gathered {
             break;
         }
 
-        let u = max((*ray).u, LEAST_U);
-        let hit = covers(u);
+        let shell = shell_at(max((*ray).depth, LEAST_DEPTH));
+        let u = shell.u;
+        let hit = covers(shell);
         var stopped = 1.0;
         if THINS_OUT {
             stopped = opacity(u);
         }
         if (scene.lowest_order <= order) & (order <= scene.highest_order) & hit {
-            var emitted = emission(ray, u);
+            var emitted = emission(ray, shell);
             if THINS_OUT {
                 emitted.intensity *= stopped * gathered.transmission;
             }
@@ -73,7 +74,7 @@ fn gas_light(ray: ptr<function, Ray>) -> Gathered {
             }
         }
         // Most rays leave after their first crossing, so only then is the test worth its cost.
-        if EARLY_ESCAPE && order == 0.0 && escapes_within(ray, times.period) {
+        if order == 0.0 && escapes_within(ray, times.period) {
             break;
         }
     }

@@ -1,24 +1,23 @@
 // Following a ray's direction and time as well as its radius. src/kernel/track.rs derives the regular rates.
 
-// (W − su′)/(fu²) at x along a step whose u followed `radial`.
-fn regular_rate(ray: ptr<function, Ray>, radial: Quintic, x: f32) -> f32 {
-    let u = value_at(radial, x);
-    let speed = (*ray).heading * rate_at(radial, x);
-    let w = local_energy(u, (*ray).energy, (*ray).ell);
+// (W − sy′)/(fu²) on a shell that the ray passes at the `rate` y′.
+fn regular_rate(ray: ptr<function, Ray>, shell: Shell, rate: f32) -> f32 {
+    let speed = (*ray).heading * rate;
+    let w = local_energy(shell, (*ray).energy, (*ray).ell);
     let sum = max(w + speed, TINY);
     if !NEAR {
         return (*ray).carter / sum;
     }
-    // Where W is negative, W + su′ would cancel, and the first form does not. That happens only inside the horizon.
+    // Where W is negative, W + sy′ would cancel, and the first form does not. That happens only inside the horizon.
     let positive = w > 0.0;
-    let barrier = min(metric_f(u) * u * u, -TINY);
+    let barrier = min(shell.f * shell.u * shell.u, -TINY);
     return select(w - speed, (*ray).carter, positive) / select(barrier, sum, positive);
 }
 
 // One step, forwards or back, of all that a ray carries.
-fn tracked_step(ray: ptr<function, Ray>, h: f32) {
+fn tracked_step(ray: ptr<function, Ray>, acting: Force, h: f32) {
     let a = kerr_a();
-    let radial = radial_curve(ray, h);
+    let radial = radial_curve(ray, acting, h);
     // A great circle needs no stepping, and with a = 0 nothing reads its curve.
     var polar = radial;
     if !SPHERICAL {
@@ -28,13 +27,19 @@ fn tracked_step(ray: ptr<function, Ray>, h: f32) {
 
     // Each vector holds one value for each of Gauss's nodes.
     const X = GAUSS_NODES;
-    let u = vec3f(value_at(radial, X.x), value_at(radial, X.y), value_at(radial, X.z));
-    let regular = GAUSS_WEIGHTS
-        * vec3f(regular_rate(ray, radial, X.x), regular_rate(ray, radial, X.y), regular_rate(ray, radial, X.z));
-    let turn_rate = dot(vec3f(drag(u.x), drag(u.y), drag(u.z)) * u * u, regular) - a * (*ray).energy;
+    let first = shell_at(value_at(radial, X.x));
+    let second = shell_at(value_at(radial, X.y));
+    let third = shell_at(value_at(radial, X.z));
+    let u = vec3f(first.u, second.u, third.u);
+    let regular = GAUSS_WEIGHTS * vec3f(
+        regular_rate(ray, first, rate_at(radial, X.x)),
+        regular_rate(ray, second, rate_at(radial, X.y)),
+        regular_rate(ray, third, rate_at(radial, X.z)),
+    );
+    let turn_rate = dot(vec3f(first.drag, second.drag, third.drag) * u * u, regular) - a * (*ray).energy;
     var lag_rate = 0.0;
     if NEEDS_TIME {
-        lag_rate = dot(vec3f(energy_weight(u.x), energy_weight(u.y), energy_weight(u.z)), regular);
+        lag_rate = dot(vec3f(first.weight, second.weight, third.weight), regular);
     }
     if NEEDS_TIME && !SPHERICAL {
         let z = vec3f(value_at(polar, X.x), value_at(polar, X.y), value_at(polar, X.z));
@@ -46,24 +51,25 @@ fn tracked_step(ray: ptr<function, Ray>, h: f32) {
     (*ray).regular_lag += select(0.0, h * lag_rate, moved);
 }
 
-// Gives s the sign of u′. Φ and t stay as they are, so their regular parts take up the change.
+// Gives s the sign of y′. Φ and t stay as they are, so their regular parts take up the change.
 fn update_heading(ray: ptr<function, Ray>) {
-    if (*ray).heading * (*ray).du < 0.0 {
+    if (*ray).heading * (*ray).speed < 0.0 {
         let twice = 2.0 * (*ray).heading;
-        (*ray).regular_turn += twice * drag_integral((*ray).u);
-        (*ray).regular_lag -= twice * tortoise_radius(max((*ray).u, TINY));
+        (*ray).regular_turn += twice * drag_integral((*ray).depth);
+        (*ray).regular_lag -= twice * tortoise_radius(max((*ray).depth, TINY));
         (*ray).heading = -(*ray).heading;
     }
 }
 
 // Follows everything for the Mino time `interval`, or to the ray's end, and gives the time that is left over.
 fn track(ray: ptr<function, Ray>, interval: f32) -> f32 {
+    var acting = force(ray);
     var left = interval;
     while flying(ray) & (left > 0.0) {
         update_heading(ray);
-        let h = min(stride(ray), left);
-        tracked_step(ray, h);
-        end_step(ray);
+        let h = min(stride(ray, acting), left);
+        tracked_step(ray, acting, h);
+        end_step(ray, &acting);
         left -= h;
     }
     return left;
@@ -71,12 +77,12 @@ fn track(ray: ptr<function, Ray>, interval: f32) -> f32 {
 
 // Φ of a tracked ray, in the static chart.
 fn dragged(ray: ptr<function, Ray>) -> f32 {
-    return (*ray).regular_turn + (*ray).heading * drag_integral((*ray).u);
+    return (*ray).regular_turn + (*ray).heading * drag_integral((*ray).depth);
 }
 
 // t of a tracked ray in the static chart, less the program's epoch. The source must state that it needs time.
 fn time(ray: ptr<function, Ray>) -> f32 {
-    return (*ray).heading * tortoise_radius(max((*ray).u, TINY)) - (*ray).regular_lag;
+    return (*ray).heading * tortoise_radius(max((*ray).depth, TINY)) - (*ray).regular_lag;
 }
 
 // Tracks a ray to its end, and gives its direction at infinity if it escapes.
@@ -85,12 +91,13 @@ fn final_direction(ray: ptr<function, Ray>) -> vec3f {
     if !escaped(ray) {
         return vec3f(0.0, 0.0, 1.0);
     }
-    // The last step overshot u = 0. There u is nearly a sine, so the way back is an arctangent, of which two terms are
+    // The last step overshot y = 0. There y is nearly a sine, so the way back is an arctangent, of which two terms are
     // taken. A second step removes what the first leaves.
     var landed = *ray;
+    let acting = force(ray);
     for (var count = 0; count < 2; count++) {
-        let back = -landed.u / min(landed.du, -TINY);
-        tracked_step(&landed, back * (1.0 + back * back * landed.coefficients.x * (1.0 / 3.0)));
+        let back = -landed.depth / min(landed.speed, -TINY);
+        tracked_step(&landed, acting, back * (1.0 + back * back * landed.coefficients.x * (1.0 / 3.0)));
     }
     // G is 0 at infinity, so there the regular part is all of Φ.
     return direction(&landed, landed.regular_turn);

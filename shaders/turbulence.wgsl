@@ -72,7 +72,7 @@ fn footprint(ray: ptr<function, Ray>, u: f32) -> f32 {
     let squeeze = min(scale * (bounded_exp(turn) - turn - 1.0) * LENSING, scene.most_squeeze);
     let tilt = sine * inverseSqrt(max(b2 - square((*ray).ell), LEAST_SQUARE));
     let outwards = min(scale * sine + squeeze, WIDEST);
-    let aside = min(scale * tilt * abs((*ray).ell * (*ray).du), WIDEST);
+    let aside = min(scale * tilt * abs((*ray).ell * (*ray).speed), WIDEST);
     let around = min(tilt * scene.ray_spacing, WIDEST) * scene.eddy_columns / TAU;
     return sqrt((square(outwards) + square(aside)) * square(scene.eddy_crossings) + square(around));
 }

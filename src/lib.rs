@@ -33,6 +33,8 @@ pub mod file;
 #[macro_use]
 mod lanes;
 
+mod formula;
+
 pub mod spacetime;
 
 pub mod geodesic;
@@ -67,6 +69,8 @@ pub mod movie;
 pub mod sweep;
 
 pub mod plate;
+
+pub mod limit;
 
 pub mod bench;
 

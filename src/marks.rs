@@ -110,12 +110,14 @@ fn number(value: f64) -> String {
 }
 
 /// The exact edge of a distant camera's shadow, right and up from the picture's centre in [`Scene::pixel_unit`].
+/// It has no points if there is none.
 pub(crate) fn shadow_edge(scene: &Scene) -> impl Iterator<Item = [f64; 2]> + Clone + use<> {
     /// The edge is a polygon with this many sides, which looks smooth on the largest poster.
     const SIDES: u32 = 1440;
-    let shadow = scene.spacetime.shadow(scene.camera.inclination);
+    let shadow = scene.critical_curve();
     let turn = DVec2::from_angle(scene.camera.position_angle.to_radians()) * scene.theta_g().unwrap_or(1.0);
-    (0..=SIDES).map(move |side| turn.rotate(shadow.point(TAU * f64::from(side) / f64::from(SIDES)).into()).to_array())
+    let corners = if shadow.is_closed() { SIDES + 1 } else { 0 };
+    (0..corners).map(move |side| turn.rotate(shadow.point(TAU * f64::from(side) / f64::from(SIDES)).into()).to_array())
 }
 
 struct Marks<'a> {

@@ -69,7 +69,8 @@ impl Plate {
     /// scale, unless a sky or bloom makes it a photograph. Brightness is in K, which does not depend on the pixels.
     pub fn from_recipe(recipe: &Recipe, axes: Vec<Axis>, renderer: &Renderer) -> Result<Self> {
         let mut plate = if recipe.holds_scene() || !recipe.holds_image() {
-            Self { axes: axes.clone(), ..Self::new(Sweep::from_recipe(recipe, axes)?.scene) }
+            let Sweep { scene, axes, .. } = Sweep::from_recipe(recipe, axes)?;
+            Self { axes, ..Self::new(scene) }
         } else if axes.is_empty() {
             Self::of_image(recipe, renderer)?
         } else {

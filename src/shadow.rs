@@ -1,5 +1,7 @@
 //! The exact shadow of a scene and its special orbits, as a report and as a table of points.
 
+mod findings;
+
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::fmt;
 use std::io::Write;
@@ -7,11 +9,13 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use self::findings::Findings;
 use crate::geodesic::Geometry;
-use crate::spacetime::{ShadowMeasures, Spacetime, SpacetimeKind};
+use crate::spacetime::{Edge, ShadowMeasures, Spacetime, SpacetimeKind};
 use crate::{Error, Result, Scene, file};
 
 /// The size and shape of a scene's shadow, and its special radii. It prints as a table and serialises as the same.
+/// What a spacetime does not have is left out of the table, and is `null` in JSON.
 #[derive(Clone, Debug, Serialize)]
 pub struct Report {
     spacetime: SpacetimeKind,
@@ -24,6 +28,10 @@ pub struct Report {
     diameter: f64,
     uas: Option<OnSky>,
     orbits: Option<Orbits>,
+    #[serde(flatten)]
+    findings: Option<Findings>,
+    #[serde(skip)]
+    warnings: Vec<String>,
 }
 
 /// The shadow's lengths in µas.
@@ -82,13 +90,13 @@ impl Report {
             )));
         }
         let spacetime = scene.spacetime;
-        let measures = spacetime.shadow(scene.camera.inclination).measures();
+        let measures = scene.shadow().map_or(ShadowMeasures::NONE, |edge| edge.measures());
         Ok(Self {
             spacetime: spacetime.kind,
             spin: spacetime.spin,
             inclination: scene.camera.inclination,
-            horizon: spacetime.horizon(),
-            isco: spacetime.isco(),
+            horizon: scene.horizon().unwrap_or(f64::NAN),
+            isco: scene.isco().unwrap_or(f64::NAN),
             measures,
             diameter: 2.0 * measures.areal_radius,
             uas: scene.theta_g().map(|theta_g| OnSky {
@@ -100,7 +108,14 @@ impl Report {
                 displacement: theta_g * measures.displacement,
             }),
             orbits: Orbits::of(spacetime)?,
+            findings: Findings::of(scene),
+            warnings: scene.spacetime_warnings(),
         })
+    }
+
+    /// What may surprise the user about the spacetime.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }
 
@@ -115,7 +130,6 @@ impl fmt::Display for Report {
             radius(name, value) + &on_sky.unwrap_or_default()
         };
         let mut lines = vec![
-            format!("{spacetime}, spin {spin}, inclination {inclination}°"),
             length("diameter", self.diameter),
             length("areal radius", measures.areal_radius),
             length("left edge", measures.alpha_left),
@@ -123,9 +137,16 @@ impl fmt::Display for Report {
             length("displacement", measures.displacement),
             plain("deviation δ", measures.deviation),
             plain("circularity (0: circle)", measures.circularity),
-            radius("horizon", self.horizon),
         ];
-        if let Some(Orbits { ergosurface, towards_plus_phi: plus, towards_minus_phi: minus }) = &self.orbits {
+        if self.diameter.is_nan() {
+            lines = vec!["There is no light ring all round, so there is no critical curve and no shadow.".into()];
+        }
+        let name = self.findings.as_ref().map_or_else(|| format!("{spacetime}, spin {spin}"), Findings::heading);
+        lines.insert(0, format!("{name}, inclination {inclination}°"));
+        lines.extend((!self.horizon.is_nan()).then(|| radius("horizon", self.horizon)));
+        if let Some(findings) = &self.findings {
+            lines.extend(findings.lines(&radius));
+        } else if let Some(Orbits { ergosurface, towards_plus_phi: plus, towards_minus_phi: minus }) = &self.orbits {
             let both =
                 |name: &str, plus: f64, minus: f64| format!("{} towards +φ, {minus:.6} towards −φ", radius(name, plus));
             lines.extend([
@@ -146,9 +167,19 @@ impl Scene {
     /// in GM/c². With physical units these follow in µas, and then turned by the position angle onto the sky.
     pub fn write_shadow_csv(&self, path: impl AsRef<Path>, rows: usize) -> Result<()> {
         let heading = self.shadow_heading(rows)?;
+        self.required_shadow()?;
         file::write(path.as_ref(), |output| {
             writeln!(output, "{heading}")?;
             self.write_shadow_rows(output, "", rows)
+        })
+    }
+
+    /// The edge of the shadow. A scene that has none is refused.
+    pub(crate) fn required_shadow(&self) -> Result<Edge> {
+        self.try_metric()?;
+        self.shadow().ok_or_else(|| {
+            let label = self.spacetime_label();
+            Error::input(format!("there is no edge to give: {label} has no light ring all round, and so no shadow"))
         })
     }
 
@@ -166,7 +197,7 @@ impl Scene {
 
     /// Writes its other lines, each after the text `start`.
     pub(crate) fn write_shadow_rows(&self, output: &mut impl Write, start: &str, rows: usize) -> std::io::Result<()> {
-        let shadow = self.spacetime.shadow(self.camera.inclination);
+        let shadow = self.critical_curve();
         let (sin, cos) = self.camera.position_angle.to_radians().sin_cos();
         for chi in (0..rows).map(|row| 360.0 * row as f64 / rows as f64) {
             let [alpha, beta] = shadow.point(chi.to_radians());

@@ -10,7 +10,8 @@ struct Tasks {
 }
 
 @group(0) @binding(0) var<uniform> tasks: Tasks;
-// What a pass reads and works in, a second input, and what it leaves.
+// What a pass reads and works in, a second input, and what it leaves. The pass that traces rays finds a spacetime's
+// tables in place of the second input.
 @group(0) @binding(2) var<storage, read_write> memory: array<u32>;
 @group(0) @binding(3) var<storage, read_write> other: array<u32>;
 @group(0) @binding(4) var<storage, read_write> results: array<u32>;

@@ -1,5 +1,7 @@
 // The pass that traces rays, one an invocation. It is appended to the kernel of one variant.
 
+// The host puts `scenes[slot]` for each `scene` in the kernel. A copy of the numbers would stay in registers from first
+// to last, and an AMD card has too few for that.
 @group(0) @binding(1) var<uniform> scenes: array<Uniforms, MOST_TASKS>;
 
 @compute @workgroup_size(GROUP)
@@ -8,7 +10,6 @@ fn trace(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) l
     if index >= task.rays {
         return;
     }
-    scene = scenes[slot];
     let aimed = aim(index);
     if task.aim >= ALONG_RUNS {
         set_number(task.areas + index, aimed.area);

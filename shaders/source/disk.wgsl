@@ -1,12 +1,13 @@
 // The opaque thin disk, which shines with Page and Thorne's flux F from the innermost stable orbit to its rim.
 
-fn covers(u: f32) -> bool {
-    return (u < scene.isco_u) & (u > scene.source.outer_u);
+fn covers(shell: Shell) -> bool {
+    return (shell.depth < scene.orbit_depth) & (shell.u > scene.source.outer_u);
 }
 
-// The intensity is g⁴F. The logarithm of F, without its double root, is a Chebyshev series in ln(r − r₊).
-fn emission(ray: ptr<function, Ray>, u: f32) -> Emission {
-    let height = max(1.0 / u - 1.0 / scene.inner_u, TINY);
+// The intensity is g⁴F. src/source/page_thorne.rs describes the series for F.
+fn emission(ray: ptr<function, Ray>, shell: Shell) -> Emission {
+    let u = shell.u;
+    let height = max(1.0 / shell.depth - scene.source.floor, TINY);
     let x = clamp(ln(height) * scene.source.scale + scene.source.shift, -1.0, 1.0);
     // Clenshaw's recurrence sums the series from its last term. The two sums take turns at being the newer.
     var sum = 0.0;
@@ -18,11 +19,15 @@ fn emission(ray: ptr<function, Ray>, u: f32) -> Emission {
         previous = fma(2.0 * x, sum, terms.y - previous);
         sum = fma(2.0 * x, previous, terms.x - sum);
     }
-    var flux = bounded_exp(sum - x * previous) * square(1.0 - u / scene.isco_u);
-    if TURBULENT {
-        flux *= turbulence(ray, u, orbit(u).angular_velocity);
+    let series = sum - x * previous;
+    var flux = bounded_exp(series) * square(1.0 - shell.depth / scene.orbit_depth);
+    if TABULATED && scene.source.floor < 0.0 {
+        flux = max(series, 0.0) / (height * height * height);
     }
-    let g = circular_redshift(ray, u);
+    if TURBULENT {
+        flux *= turbulence(ray, u, orbit(shell).angular_velocity);
+    }
+    let g = circular_redshift(ray, shell);
     var temperature = 0.0;
     if OUTPUT_COLOR {
         temperature = g * sqrt(sqrt(flux)) * scene.source.temperature;

@@ -11,18 +11,18 @@ const LEAST_SIN2 = 1e-6;
 
 fn resolving_step(ray: ptr<function, Ray>) -> f32 {
     let flow = scene.source;
-    let u = (*ray).u;
-    // The share is that of the smaller u of the step's two ends, which for an outward step is the later one.
-    let share = min(u * RADIAL_SCALES * flow.radius, MAX_RADIAL_SHARE) * scene.fineness;
-    let within_gas = u * select(share / (1.0 + share), share, (*ray).du > 0.0);
-    let to_rim = RIM_AIM * scene.rim_u - u;
-    let slowness = 1.0 / max(abs((*ray).du), TINY);
+    let depth = (*ray).depth;
+    // The share is that of the smaller depth of the step's two ends, which for an outward step is the later one.
+    let share = min(depth * RADIAL_SCALES * flow.radius, MAX_RADIAL_SHARE) * scene.fineness;
+    let within_gas = depth * select(share / (1.0 + share), share, (*ray).speed > 0.0);
+    let to_rim = RIM_AIM * scene.rim_depth - depth;
+    let slowness = 1.0 / max(abs((*ray).speed), TINY);
     let z = (*ray).n.z;
     var inside = within_gas * slowness;
     if flow.axis_share > 0.0 {
         // The gas's speed changes as fast as the distance from the axis does, so a step turns the ray by only a
         // share of its angle from there.
-        let from_axis = u * AXIS_CORE + safe_sqrt(1.0 - z * z);
+        let from_axis = depth * AXIS_CORE + safe_sqrt(1.0 - z * z);
         let turning2 = max(abs((*ray).orbit_rate2) + (*ray).ae2, TINY);
         inside = min(inside, from_axis * (flow.axis_share * scene.fineness) * rough_rsqrt(turning2));
     }
@@ -37,8 +37,8 @@ fn resolving_step(ray: ptr<function, Ray>) -> f32 {
 
 fn gas_at(start: ptr<function, Ray>, point: Point) -> Gas {
     let flow = scene.source;
-    let frame = zamo(point.u, point.z);
-    let r = 1.0 / point.u;
+    let frame = zamo(point.shell, point.z);
+    let r = 1.0 / point.shell.u;
 
     // With u_μ = (−1, 0, 0, l), the gas has α²uᵗ = `energy`, α²(u^φ − ωuᵗ) = `circling` and −α²u·u = `norm`.
     let axial = r * sqrt(max(1.0 - point.z * point.z, LEAST_SIN2));

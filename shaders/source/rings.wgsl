@@ -1,17 +1,18 @@
 // Transparent gas in the equator, with Johnson's SU profile in radius and four modes in azimuth.
 
-fn covers(u: f32) -> bool {
+fn covers(shell: Shell) -> bool {
     return true;
 }
 
 // With x = (r − μ)/σ, the intensity is g^(3 + s) exp(−½[γ + asinh x]² + Σ aₘ cos m(φ − φₘ))/√(x² + 1).
-fn emission(ray: ptr<function, Ray>, u: f32) -> Emission {
+fn emission(ray: ptr<function, Ray>, shell: Shell) -> Emission {
+    let u = shell.u;
     let rings = scene.source;
     var g: f32;
     if ORBITING {
-        g = orbiting_redshift(ray, u);
+        g = orbiting_redshift(ray, shell);
     } else {
-        g = fixed_redshift(ray, u, Velocity(rings.outward_speed, rings.azimuthal_speed, rings.clock_rate));
+        g = fixed_redshift(ray, shell, Velocity(rings.outward_speed, rings.azimuthal_speed, rings.clock_rate));
     }
     // Far away x² would overflow, so x and √(x² + 1) are both taken times u.
     let scaled_x = (1.0 - u * rings.mu) / rings.sigma;
@@ -34,8 +35,9 @@ fn emission(ray: ptr<function, Ray>, u: f32) -> Emission {
     var intensity = g * g * g * bounded_exp(exponent) * (u / scaled_root);
     if TURBULENT {
         // Plunging gas carries the eddies that it had at the innermost stable orbit.
-        let orbiting = orbit(min(u, scene.isco_u)).angular_velocity;
-        intensity *= turbulence(ray, u, select(fixed_angular_velocity(u, rings.azimuthal_speed), orbiting, ORBITING));
+        let orbiting = orbit(shell_at(min(shell.depth, scene.orbit_depth))).angular_velocity;
+        let fixed = fixed_angular_velocity(shell, rings.azimuthal_speed);
+        intensity *= turbulence(ray, u, select(fixed, orbiting, ORBITING));
     }
     return Emission(g > 0.0, intensity, g, 0.0);
 }

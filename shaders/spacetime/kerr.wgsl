@@ -1,5 +1,5 @@
 // Kerr: f = 1 − 2u + a²u², A = 1 + a²u² and B = a. `scene.metric.xy` are a and κ = √(1 − a²).
-// `Metric` in src/spacetime/metric.rs describes each function.
+// `ClosedForm` in src/spacetime/closed_form.rs describes each function.
 
 fn kerr_a() -> f32 {
     return scene.metric.x;
@@ -31,7 +31,7 @@ fn drag_integral(u: f32) -> f32 {
 }
 
 // Ω = 1/(r^(3/2) + a).
-fn orbit(u: f32) -> Orbit {
+fn circular_orbit(u: f32) -> Orbit {
     let root = sqrt(u);
     let speed = root / (1.0 + kerr_a() * u * root);
     return Orbit(u * speed, energy_weight(u) * speed - kerr_a() * u);

@@ -1,5 +1,5 @@
 // The mimic: a = 0, f = 1 − 2u, A = 1 and B = 2Ju. `scene.metric.x` is J.
-// `Metric` in src/spacetime/metric.rs describes each function.
+// `ClosedForm` in src/spacetime/closed_form.rs describes each function.
 
 fn kerr_a() -> f32 {
     return 0.0;
@@ -27,7 +27,7 @@ fn drag_integral(u: f32) -> f32 {
 }
 
 // Ω = −Ju³ + √(u³ + 9J²u⁶).
-fn orbit(u: f32) -> Orbit {
+fn circular_orbit(u: f32) -> Orbit {
     let dragging = u * u * scene.metric.x;
     let root = sqrt(u + 9.0 * dragging * dragging);
     return Orbit(u * (root - dragging), root - 3.0 * dragging);

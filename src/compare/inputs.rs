@@ -2,7 +2,7 @@
 
 use super::{Measures, Subject};
 use crate::picture::{Image, check_ring_grid};
-use crate::scene::{Product, Recipe, Retouched, Style};
+use crate::scene::{Mimic, Product, Recipe, Retouched, Style};
 use crate::spacetime::SpacetimeKind;
 use crate::unit::short;
 use crate::{Context, Error, Renderer, Result, Scene};
@@ -83,7 +83,12 @@ impl Subject {
                 ],
                 None if against.is_empty() => mimic_and_kerr(only, context)?,
                 None => {
-                    let changed = only.scene_with(against).map_err(|error| error.within("--against"));
+                    // The second scene keeps the spin of a first from the catalogue, unless it is from there too.
+                    let spin = short(only.scene()?.spacetime.spin);
+                    let keeps_spin = !against.iter().any(|(_, value)| Mimic::named(value).is_some());
+                    let kept = keeps_spin.then_some(("spacetime.spin", spin.as_str()));
+                    let changes: Vec<_> = kept.into_iter().chain(against.iter().copied()).collect();
+                    let changed = only.scene_with(&changes).map_err(|error| error.within("--against"));
                     variants([only.scene()?, changed?])
                 }
             },
@@ -125,13 +130,15 @@ fn two_files(recipes: [&Recipe; 2], against: &Settings, context: &Context) -> Re
     Ok([input(recipes[0], &[])?, input(recipes[1], against)?])
 }
 
-/// The scene in both spacetimes. The mimic may spin faster than Kerr can, and Kerr then comes as near as it may.
+/// The scene in the mimic, or in its custom spacetime, and in Kerr. The first may spin faster than Kerr can, and Kerr
+/// then comes as near as it may.
 fn mimic_and_kerr(recipe: &Recipe, context: &Context) -> Result<[Input; 2]> {
     let [mimic, kerr] = SpacetimeKind::RIVALS;
-    if recipe.sets("spacetime.kind") {
+    let is_custom = recipe.unchecked(&[])?.spacetime.closed_form().is_none();
+    if recipe.sets("spacetime.kind") && !is_custom {
         context.warn("spacetime.kind has no effect: the mimic and Kerr are both shown, unless --against is given");
     }
-    let first = recipe.scene_with(&[("spacetime.kind", mimic.name())])?;
+    let first = if is_custom { recipe.scene() } else { recipe.scene_with(&[("spacetime.kind", mimic.name())]) }?;
     let spin = first.spacetime.spin;
     let nearest = if spin.abs() <= kerr.max_spin() { spin } else { kerr.traits().max_single_spin.copysign(spin) };
     if nearest != spin {

@@ -120,7 +120,7 @@ pub(super) fn require_intensity(quantity: Quantity) -> Result<()> {
 
 /// The EHT's δ of the scene's exact shadow, which only a distant camera has.
 pub(super) fn deviation(scene: &Scene) -> Option<f64> {
-    (!scene.is_near()).then(|| scene.spacetime.shadow(scene.camera.inclination).measures().deviation)
+    scene.shadow().filter(|_| !scene.is_near()).map(|edge| edge.measures().deviation)
 }
 
 pub(super) fn serialize_length_unit<S: Serializer>(unit: &PixelUnit, serializer: S) -> Result<S::Ok, S::Error> {

@@ -44,11 +44,16 @@ impl Subject {
     /// Names for two scenes that say how they differ, as `mimic, J = 0.9` and `Kerr, a = 0.9`.
     pub fn labels(scenes: [&Scene; 2]) -> [String; 2] {
         let value = |scene: &Scene, key: &Key| scene.get(key.name()).ok().flatten().unwrap_or("none".into());
-        let others = Scene::keys().filter(|key| !key.name().starts_with("spacetime."));
+        // A spacetime's label tells its kind, its parameters and its spin, and a name stands for its formulas.
+        let spacetimes = scenes.map(Scene::spacetime_label);
+        let same_title = scenes[0].spacetime_title() == scenes[1].spacetime_title();
+        let is_told =
+            |key: &Key| key.name().starts_with("spacetime.") || (key.name().starts_with("metric.") && !same_title);
+        let others = Scene::keys().filter(|key| !is_told(key));
         let changed: Vec<_> = others.filter(|key| value(scenes[0], key) != value(scenes[1], key)).collect();
-        let same_spacetime = scenes[0].spacetime == scenes[1].spacetime;
+        let same_spacetime = spacetimes[0] == spacetimes[1];
         scenes.map(|scene| {
-            let spacetime = format!("{}, {}", scene.spacetime.kind.title(), scene.spacetime.spin_label());
+            let spacetime = scene.spacetime_label();
             let settings = changed.iter().map(|key| format!("{} = {}", key.name(), value(scene, key)));
             let spacetime = Some(spacetime).filter(|_| !same_spacetime || changed.is_empty());
             spacetime.into_iter().chain(settings).collect::<Vec<_>>().join(", ")

@@ -3,6 +3,7 @@
 mod comparison;
 mod corner;
 mod light_curve;
+mod limits;
 mod observation;
 mod orbit;
 mod plate;
@@ -10,6 +11,7 @@ mod shadow;
 mod survey;
 
 pub(crate) use light_curve::Frame as CurvePoint;
+pub(crate) use limits::Measured;
 pub use orbit::orbit;
 pub(crate) use plate::{Exhibit, plate};
 pub(crate) use shadow::overlaid_edges;

@@ -35,7 +35,7 @@ impl Edge {
 
     fn new(label: String, stroke: Stroke, scene: &Scene) -> Self {
         let scale = scene.theta_g().unwrap_or(1.0);
-        let shadow = scene.spacetime.shadow(scene.camera.inclination);
+        let shadow = scene.critical_curve();
         let point = |side: u32| shadow.point(TAU * f64::from(side) / f64::from(SIDES)).map(|length| length * scale);
         let outline: Vec<_> = (0..=SIDES).map(point).collect();
         let centre = shadow.measures().displacement * scale;
@@ -63,10 +63,14 @@ struct Edges {
 /// spacetime is neither, its edge lies over theirs.
 pub fn shadow_edges(scene: &Scene) -> Result<Figure> {
     let rivals = SpacetimeKind::RIVALS.into_iter().zip([PGLT, KERR]).rev();
-    let own = Some((scene.spacetime.kind, PALETTE[2])).filter(|(kind, _)| !SpacetimeKind::RIVALS.contains(kind));
-    let edges = rivals.chain(own).map(|(kind, color)| Edge::rival(kind, Stroke::new(color), scene));
+    let mut edges =
+        rivals.map(|(kind, color)| Edge::rival(kind, Stroke::new(color), scene)).collect::<Result<Vec<_>>>()?;
+    if !SpacetimeKind::RIVALS.contains(&scene.spacetime.kind) {
+        scene.required_shadow()?;
+        edges.push(Edge::new(scene.spacetime_label().replace('-', "−"), Stroke::new(PALETTE[2]), scene));
+    }
     let title = format!("The shadow's edge at i = {}°", scene.camera.inclination);
-    Ok(Edges::new(edges.collect::<Result<_>>()?, scene.theta_g()).figure(&title))
+    Ok(Edges::new(edges, scene.theta_g()).figure(&title))
 }
 
 /// Draws the same for any scenes, each with its label. `shared` says what they have in common.

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::context::Kernel;
-use super::ray::{Ray, STRONG_U};
+use super::ray::{Ray, STRONG_DEPTH};
 use crate::lanes::{Real, TINY};
 use crate::scene::Projection;
 use crate::spacetime::Metric;
@@ -52,16 +52,21 @@ pub(super) fn launch<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> Ray<
     let zero = x.splat(0.0);
     let seen = view(kernel, x, y);
     let [to_energy, to_alpha, to_beta, to_du] = scene.to_photon;
-    let alpha = affine(to_alpha, seen);
+    let mut alpha = affine(to_alpha, seen);
     let beta = affine(to_beta, seen);
     let energy = if variant.near { affine(to_energy, seen) } else { x.splat(1.0) };
+    if M::TRAITS.tabulated {
+        // A ray that is aimed right at a star's centre would outrun the tables, so it is moved aside by a hair.
+        let least = energy * scene.least_impact;
+        alpha = least.when(alpha.fma(alpha, beta * beta).less(least.square()), alpha);
+    }
     let sin_i = scene.sin_inclination;
     let cos_i = scene.cos_inclination;
     let a = metric.kerr_a();
     let ell = alpha * -sin_i;
     let b2 = alpha.fma(alpha, beta * beta);
-    let carter = if M::TRAITS.spherical { b2 } else { beta.fma(beta, energy.fma(a * sin_i, alpha).square()) };
-    let ae2 = if M::TRAITS.spherical { zero } else { (energy * a).square() };
+    let carter = if metric.is_spherical() { b2 } else { beta.fma(beta, energy.fma(a * sin_i, alpha).square()) };
+    let ae2 = if metric.is_spherical() { zero } else { (energy * a).square() };
     let mut ray = Ray {
         energy,
         ell,
@@ -69,12 +74,14 @@ pub(super) fn launch<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> Ray<
         ae2,
         orbit_rate2: ae2.fma(-cos_i * cos_i, b2),
         // A ray with a small impact parameter b hardly turns, so its steps are limited by how fast it falls.
-        weak_rate2: energy.square().fma(1.0 / (STRONG_U * STRONG_U), b2),
+        weak_rate2: energy.square().fma(1.0 / (STRONG_DEPTH * STRONG_DEPTH), b2),
         coefficients: metric.radial_coefficients(energy, ell, carter),
+        passes_throat: x.everywhere(scene.far_gas > 0.0),
         from_far_side: x.everywhere(false),
-        u: x.splat(scene.start_u),
-        du: if variant.near { affine(to_du, seen) } else { x.splat(1.0) },
+        depth: x.splat(scene.start_depth),
+        speed: if variant.near { affine(to_du, seen) } else { x.splat(1.0) },
         steps: zero,
+        turns: zero,
         projected: zero,
         n: [x.splat(sin_i), zero, x.splat(cos_i)],
         dn: [beta * -cos_i, alpha, beta * sin_i],
@@ -87,14 +94,14 @@ pub(super) fn launch<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> Ray<
     if !variant.near {
         return ray;
     }
-    if M::TRAITS.interior && scene.start_u >= scene.inner_u {
+    if M::TRAITS.interior && scene.start_depth >= scene.inner_depth {
         // All light inside the horizon falls, and only that with W > 0 on the horizon came in from our side of it.
-        ray.from_far_side = !metric.local_energy(x.splat(scene.inner_u), energy, ell).greater(0.0);
-        ray.du = ray.du.min(-TINY);
+        ray.from_far_side = !metric.local_energy(metric.shell_at(x.splat(scene.inner_depth)), energy, ell).greater(0.0);
+        ray.speed = ray.speed.min(-TINY);
     }
     // The one ray that lies along the horizon has no rates beyond round-off. It would never move, and brings no light.
     let round_off_squared = if F::DOUBLE { 1e-28 } else { 1e-12 };
-    let still = ray.du.fma(ray.du, ray.weak_rate2).less(scene.residual_floor * round_off_squared);
+    let still = ray.speed.fma(ray.speed, ray.weak_rate2).less(scene.residual_floor * round_off_squared);
     ray.capture(kernel, still);
     ray
 }

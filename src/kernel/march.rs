@@ -11,9 +11,9 @@ use super::transfer::{ABSORBED, add_slab};
 use crate::lanes::{Mask, Real, TINY};
 use crate::program::UNLIMITED_ORDER;
 use crate::source::SourceTraits;
-use crate::spacetime::Metric;
+use crate::spacetime::{BOTTOMLESS, Metric};
 
-/// The last step is this many times the time to the inner end at the present u′, so that it gets there even if the
+/// The last step is this many times the time to the inner end at the present y′, so that it gets there even if the
 /// ray slows.
 const OVERSHOOT: f64 = 1.3;
 /// It is longer still by this share of a usual step, so that a ray which is already there moves.
@@ -21,11 +21,11 @@ const LEAST_LAST_STEP: f64 = 1e-4;
 /// An earlier step covers at most this share of the way. The gap then about halves, and Gauss's rule stays accurate
 /// beside the root at the end.
 const APPROACH: f64 = 0.55;
-/// A ray that leaves the inner end takes steps as long as its gap, but counts that as at least this share of its u.
+/// A ray that leaves the inner end takes steps as long as its gap, but counts that as at least this share of its depth.
 const LEAST_GAP: f64 = 1e-5;
-/// A step is sampled only if it gets beyond this many times the rim's u. The long step up to the rim does not.
+/// A step is sampled only if it gets beyond this many times the rim's depth. The long step up to the rim does not.
 const SAMPLED_FROM: f64 = 1.05;
-/// A step that leaves the rim may go on to u ≤ 0. Its points are held at this share of the rim's u, where there is no
+/// A step that leaves the rim may go on to y ≤ 0. Its points are held at this share of the rim's depth, where there is no
 /// gas to speak of.
 const FURTHEST_POINT: f64 = 0.25;
 
@@ -39,9 +39,9 @@ pub(super) struct Window<F> {
 #[inline(always)]
 pub(super) fn kept_window<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>) -> Window<F> {
     let scene = kernel.scene;
-    let mut window = Window { opens: ray.u.splat(0.0), closes: ray.u.splat(FOREVER) };
+    let mut window = Window { opens: ray.depth.splat(0.0), closes: ray.depth.splat(FOREVER) };
     if scene.lowest_order > 0.0 || scene.highest_order < UNLIMITED_ORDER {
-        let times = crossing_times::<M, F>(ray);
+        let times = crossing_times(kernel.metric, ray);
         window.closes = times.period.fma(scene.highest_order + 0.5, times.first);
         if scene.lowest_order > 0.0 {
             window.opens = times.period.fma(scene.lowest_order - 0.5, times.first);
@@ -64,33 +64,37 @@ pub(super) struct Step<F: Real> {
 #[inline(always)]
 pub(super) fn next_step<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>, longest: F) -> Step<F> {
     let scene = kernel.scene;
-    let inward = ray.du.greater(0.0);
-    let slowness = ray.du.abs().max(TINY).recip();
-    let gap = (-ray.u + scene.inner_u).abs();
+    let inward = ray.speed.greater(0.0);
+    let slowness = ray.speed.abs().max(TINY).recip();
+    let mut gap = (-ray.depth + scene.inner_depth).abs();
+    if M::TRAITS.tabulated {
+        gap = gap.when(!ray.passes_throat, BOTTOMLESS);
+    }
     let to_end = gap * slowness;
-    let leaving = gap.max(LEAST_GAP * scene.inner_u) * slowness * scene.fineness;
+    let leaving = gap.max(LEAST_GAP * scene.inner_depth) * slowness * scene.fineness;
     let last = inward & (to_end * OVERSHOOT).less(longest);
     let earlier = longest.min((to_end * APPROACH).when(inward, leaving));
     Step { h: (to_end * OVERSHOOT + longest * LEAST_LAST_STEP).when(last, earlier), last }
 }
 
-/// The x at which a step that passes the inner end meets it. u is nearly linear there, so three of Newton's steps do.
+/// The x at which a step that passes the inner end meets it. y is nearly linear there, so three of Newton's steps do.
 #[inline(always)]
 pub(super) fn meets_end<M: Metric, F: Real>(kernel: &Kernel<M>, radial: &Quintic<F>, like: F) -> F {
     let mut x = like.splat(1.0);
     for _ in 0..3 {
-        x = (x - (radial.value_at(x) - kernel.scene.inner_u) / radial.slope_at(x).max(TINY)).max(0.0).min(1.0);
+        x = (x - (radial.value_at(x) - kernel.scene.inner_depth) / radial.slope_at(x).max(TINY)).max(0.0).min(1.0);
     }
     x
 }
 
-/// Brings the direction and time of `tracked` up to where `ray` is. The march itself steps only u and z.
+/// Brings the direction and time of `tracked` up to where `ray` is. The march itself steps only y and z.
 #[inline(always)]
 pub(super) fn catch_up<M: Metric, F: Real>(kernel: &Kernel<M>, tracked: &mut Ray<F>, ray: &Ray<F>) {
-    tracked_step(kernel, tracked, ray.tau - tracked.tau);
-    tracked.u = ray.u;
-    tracked.du = ray.du;
-    update_heading(kernel, tracked, ray.u.everywhere(true));
+    tracked_step(kernel, tracked, &tracked.force(kernel), ray.tau - tracked.tau);
+    tracked.fold(kernel);
+    tracked.depth = ray.depth;
+    tracked.speed = ray.speed;
+    update_heading(kernel, tracked, ray.depth.everywhere(true));
 }
 
 /// Marches a new ray through the gas, and sums the light of the orders that the scene keeps.
@@ -104,15 +108,16 @@ pub(super) fn gas_light<M: Metric, F: Real, V: Medium>(
     traits_of: impl Fn(&V) -> SourceTraits,
     shared: &mut Ray<F>,
 ) -> Gathered<F> {
-    vectorized!(shared.u, {
+    vectorized!(shared.depth, {
         let scene = kernel.scene;
         // Working on a copy lets the compiler keep the ray in registers. Meanwhile `shared` follows in φ and t, if
         // the medium needs them.
         let mut ray = *shared;
-        let mut gathered = nothing_gathered(ray.u);
+        let mut gathered = nothing_gathered(ray.depth);
+        let mut force = ray.force(kernel);
         let window = kept_window(kernel, &ray);
         loop {
-            let gone = ray.du.less(0.0) & ray.u.less(scene.rim_u);
+            let gone = ray.speed.less(0.0) & ray.depth.less(scene.rim_depth);
             let wanted = ray.is_open(kernel) & !gone & gathered.transmission.greater(ABSORBED);
             let moving = wanted & ray.steps.less(scene.max_steps);
             if !moving.any() {
@@ -129,29 +134,29 @@ pub(super) fn gas_light<M: Metric, F: Real, V: Medium>(
             let early = ray.tau.less(window.opens);
             let late = !ray.tau.less(window.closes);
             let boundary = window.opens.when(early, window.closes.when(!late, FOREVER));
-            let step = next_step(kernel, &ray, ray.stride(kernel).min(medium.resolving_step(kernel, &ray)));
+            let step = next_step(kernel, &ray, ray.stride(kernel, &force).min(medium.resolving_step(kernel, &ray)));
             let h = step.h.min(boundary - ray.tau).when(moving, 0.0);
 
-            let start_u = ray.u;
-            let radial = ray.radial_curve::<M>(h);
-            let polar = polar_curve::<M, F>(&mut ray, h);
+            let start_depth = ray.depth;
+            let radial = ray.radial_curve::<M>(&force, h);
+            let polar = polar_curve(kernel.metric, &mut ray, h);
             ray.tau = ray.tau + h;
-            ray.end_step(kernel, moving);
-            let sampled = moving & start_u.max(ray.u).greater(SAMPLED_FROM * scene.rim_u);
+            ray.end_step(kernel, &mut force, moving);
+            let sampled = moving & start_depth.max(ray.depth).greater(SAMPLED_FROM * scene.rim_depth);
             if !sampled.any() {
                 continue;
             }
 
             // A step through the inner end is cut there, and x = end (1 − (1 − node)²) makes its integrand smooth.
-            let cut = step.last & moving & ray.u.greater(scene.inner_u);
+            let cut = step.last & moving & ray.depth.greater(scene.inner_depth);
             let end = if cut.any() { meets_end(kernel, &radial, h).when(cut, 1.0) } else { h.splat(1.0) };
             let span = (h * end).when(sampled, 0.0);
             for (node, weight) in GAUSS {
                 let x = (end * (node * (2.0 - node))).when(cut, node);
                 let width = span * h.splat(2.0 * (1.0 - node) * weight).when(cut, weight);
-                let u = radial.value_at(x).max(FURTHEST_POINT * scene.rim_u);
-                let gas = medium.gas_at(kernel, shared, Point { u, z: polar.value_at(x), elapsed: h * x });
-                add_slab(kernel, &mut gathered, &gas, u, width, !(early | late));
+                let shell = kernel.metric.shell_at(radial.value_at(x).max(FURTHEST_POINT * scene.rim_depth));
+                let gas = medium.gas_at(kernel, shared, Point { shell, z: polar.value_at(x), elapsed: h * x });
+                add_slab(kernel, &mut gathered, &gas, shell.u, width, !(early | late));
             }
         }
     })

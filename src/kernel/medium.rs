@@ -6,13 +6,13 @@ use super::polar::direction;
 use super::ray::Ray;
 use super::track::{dragged, time, tracked_step};
 use crate::lanes::Real;
-use crate::spacetime::Metric;
+use crate::spacetime::{Metric, Shell};
 
 /// A point within a step.
 #[derive(Clone, Copy)]
 pub(super) struct Point<F> {
-    /// 1/r, which is positive.
-    pub u: F,
+    /// Its sphere, whose u is positive.
+    pub shell: Shell<F>,
     /// cos θ.
     pub z: F,
     /// The Mino time since the step began.
@@ -33,7 +33,7 @@ pub(super) struct Gas<F: Real> {
 
 /// The kernel's side of a source whose gas fills space. Its shader defines the same two functions.
 pub(super) trait Medium {
-    /// The longest step from where `ray` is that resolves the gas. The ray's u, z and their rates are up to date.
+    /// The longest step from where `ray` is that resolves the gas. The ray's y, z and their rates are up to date.
     fn resolving_step<M: Metric, F: Real>(&self, kernel: &Kernel<M>, ray: &Ray<F>) -> F;
 
     /// The gas at a point. `start` gives the ray's constants, and with [`locate`] the point's φ and t.
@@ -54,6 +54,6 @@ pub(super) struct Location<F> {
 #[inline(always)]
 pub(super) fn locate<M: Metric, F: Real>(kernel: &Kernel<M>, start: &Ray<F>, point: Point<F>) -> Location<F> {
     let mut ray = *start;
-    tracked_step(kernel, &mut ray, point.elapsed);
-    Location { direction: direction::<M, F>(&ray, dragged(kernel, &ray)), time: time(kernel, &ray) }
+    tracked_step(kernel, &mut ray, &start.force(kernel), point.elapsed);
+    Location { direction: direction(kernel.metric, &ray, dragged(kernel, &ray)), time: time(kernel, &ray) }
 }

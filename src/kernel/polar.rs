@@ -42,12 +42,12 @@ pub(super) fn gauss_transform<F: Real>(Swing { x, s, p, q }: Swing<F>) -> Swing<
 /// The crossings of a new ray. A ray that starts in the equator has not crossed it yet, and one that stays there is
 /// taken as the limit of its neighbours.
 #[inline(always)]
-pub(super) fn crossing_times<M: Metric, F: Real>(ray: &Ray<F>) -> CrossingTimes<F> {
+pub(super) fn crossing_times<M: Metric, F: Real>(metric: M, ray: &Ray<F>) -> CrossingTimes<F> {
     let z = ray.n[2];
     let dz = ray.dn[2];
     let height = z.abs();
     let descent = dz.when(z.less(0.0), -dz).when(height.greater(0.0), -1.0);
-    if M::TRAITS.spherical {
+    if metric.is_spherical() {
         let rate = ray.orbit_rate2.sqrt().max(1.0 / FOREVER);
         let over_rate = rate.recip();
         return CrossingTimes { first: (height * rate).atan2(descent) * over_rate, period: over_rate * PI };
@@ -77,8 +77,8 @@ pub(super) fn crossing_times<M: Metric, F: Real>(ray: &Ray<F>) -> CrossingTimes<
 
 /// z″.
 #[inline(always)]
-pub(super) fn polar_acceleration<M: Metric, F: Real>(ray: &Ray<F>, z: F) -> F {
-    if M::TRAITS.spherical {
+pub(super) fn polar_acceleration<M: Metric, F: Real>(metric: M, ray: &Ray<F>, z: F) -> F {
+    if metric.is_spherical() {
         return -ray.orbit_rate2 * z;
     }
     z * ray.ae2.fma(z.square().fma(-2.0, 1.0), -ray.orbit_rate2)
@@ -86,50 +86,50 @@ pub(super) fn polar_acceleration<M: Metric, F: Real>(ray: &Ray<F>, z: F) -> F {
 
 /// n″ = −|n′|² n + a²E² z (ẑ − z n), with |n′|² = η + L² + a²E²z².
 #[inline(always)]
-pub(super) fn direction_acceleration<M: Metric, F: Real>(ray: &Ray<F>, n: [F; 3]) -> [F; 3] {
+pub(super) fn direction_acceleration<M: Metric, F: Real>(metric: M, ray: &Ray<F>, n: [F; 3]) -> [F; 3] {
     let pull = (ray.ae2 * n[2].square()).fma(-2.0, -ray.orbit_rate2);
-    [pull * n[0], pull * n[1], polar_acceleration::<M, F>(ray, n[2])]
+    [pull * n[0], pull * n[1], polar_acceleration(metric, ray, n[2])]
 }
 
 /// Steps z alone, and gives the curve that it followed. The rest of n is then out of date.
 #[inline(always)]
-pub(super) fn polar_curve<M: Metric, F: Real>(ray: &mut Ray<F>, h: F) -> Quintic<F> {
+pub(super) fn polar_curve<M: Metric, F: Real>(metric: M, ray: &mut Ray<F>, h: F) -> Quintic<F> {
     let start = Phase { y: ray.n[2], v: ray.dn[2] };
     let Phase { y: [y], v: [v] } = nystrom(
         Phase { y: [start.y], v: [start.v] },
         h,
         #[inline(always)]
-        |[z]| [polar_acceleration::<M, F>(ray, z)],
+        |[z]| [polar_acceleration(metric, ray, z)],
     );
     ray.n[2] = start.y + y;
     ray.dn[2] = start.v + v;
-    let before = polar_acceleration::<M, F>(ray, start.y);
-    quintic(start, Phase { y, v }, before, polar_acceleration::<M, F>(ray, ray.n[2]), h)
+    let before = polar_acceleration(metric, ray, start.y);
+    quintic(start, Phase { y, v }, before, polar_acceleration(metric, ray, ray.n[2]), h)
 }
 
 /// Steps all of n, and gives the curve that z followed.
 #[inline(always)]
-pub(super) fn direction_curve<M: Metric, F: Real>(ray: &mut Ray<F>, h: F) -> Quintic<F> {
+pub(super) fn direction_curve<M: Metric, F: Real>(metric: M, ray: &mut Ray<F>, h: F) -> Quintic<F> {
     let start = Phase { y: ray.n[2], v: ray.dn[2] };
     let moved = nystrom(
         Phase { y: ray.n, v: ray.dn },
         h,
         #[inline(always)]
-        |n| direction_acceleration::<M, F>(ray, n),
+        |n| direction_acceleration(metric, ray, n),
     );
     for axis in 0..3 {
         ray.n[axis] = ray.n[axis] + moved.y[axis];
         ray.dn[axis] = ray.dn[axis] + moved.v[axis];
     }
-    let before = polar_acceleration::<M, F>(ray, start.y);
-    quintic(start, Phase { y: moved.y[2], v: moved.v[2] }, before, polar_acceleration::<M, F>(ray, ray.n[2]), h)
+    let before = polar_acceleration(metric, ray, start.y);
+    quintic(start, Phase { y: moved.y[2], v: moved.v[2] }, before, polar_acceleration(metric, ray, ray.n[2]), h)
 }
 
 /// The direction n of a tracked ray, turned about z by −`angle`.
 #[inline(always)]
-pub(super) fn direction<M: Metric, F: Real>(ray: &Ray<F>, angle: F) -> [F; 3] {
+pub(super) fn direction<M: Metric, F: Real>(metric: M, ray: &Ray<F>, angle: F) -> [F; 3] {
     let mut n = ray.n;
-    if M::TRAITS.spherical {
+    if metric.is_spherical() {
         // The ray has kept its first n and n′, and moves uniformly on their great circle.
         let rate = ray.orbit_rate2.sqrt().max(TINY);
         let (sin, cos) = (rate * ray.tau).sin_cos();

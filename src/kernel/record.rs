@@ -8,7 +8,7 @@ use super::tally::Tally;
 use super::track::{dragged, final_direction, time, track};
 use crate::lanes::{Mask, Real};
 use crate::program::{CROSSING_COLUMNS, RAY_COLUMNS, RECORD_LENGTH, RECORDED_CROSSINGS};
-use crate::spacetime::Metric;
+use crate::spacetime::{End, Metric};
 
 named_enum! {
     /// How a ray ends, followed backwards from the camera.
@@ -18,15 +18,19 @@ named_enum! {
         Unfinished = "unfinished",
         /// It comes from the sky.
         Escaped = "escaped",
-        /// It comes from the horizon.
+        /// It comes from a horizon, a dark surface or a singularity.
         Captured = "captured",
+        /// It comes through a wormhole's throat, and is followed only that far.
+        Through = "through",
     }
 }
 
 impl Fate {
-    pub(super) fn new(escaped: bool, captured: bool) -> Self {
+    /// The fate of a ray that has `escaped`, or has been `captured` by this `end`, or neither.
+    pub(super) fn new(escaped: bool, captured: bool, end: End) -> Self {
         match (escaped, captured) {
             (true, _) => Self::Escaped,
+            (false, true) if end == End::Throat => Self::Through,
             (false, true) => Self::Captured,
             (false, false) => Self::Unfinished,
         }
@@ -36,7 +40,7 @@ impl Fate {
 /// Where a ray crosses the equator, in the static chart.
 #[derive(Clone, Copy)]
 pub(crate) struct RecordedCrossing<T> {
-    pub u: T,
+    pub depth: T,
     pub azimuth: T,
     /// t less the program's epoch.
     pub time: T,
@@ -65,7 +69,7 @@ impl<T: Copy> Record<T> {
         let [x, y, z] = self.sky;
         row[..RAY_COLUMNS].copy_from_slice(&[self.escaped, self.captured, self.crossing_count, x, y, z]);
         for (columns, crossing) in row[RAY_COLUMNS..].chunks_mut(CROSSING_COLUMNS).zip(&self.crossings) {
-            columns.copy_from_slice(&[crossing.u, crossing.azimuth, crossing.time, crossing.redshift]);
+            columns.copy_from_slice(&[crossing.depth, crossing.azimuth, crossing.time, crossing.redshift]);
         }
         row
     }
@@ -76,14 +80,14 @@ impl Record<f64> {
     pub(crate) fn from_columns(row: &[f64; RECORD_LENGTH]) -> Self {
         let [escaped, captured, crossing_count, x, y, z, ref rest @ ..] = *row;
         let crossings = std::array::from_fn(|order| {
-            let [u, azimuth, time, redshift] = rest.as_chunks::<CROSSING_COLUMNS>().0[order];
-            RecordedCrossing { u, azimuth, time, redshift }
+            let [depth, azimuth, time, redshift] = rest.as_chunks::<CROSSING_COLUMNS>().0[order];
+            RecordedCrossing { depth, azimuth, time, redshift }
         });
         Self { escaped, captured, crossing_count, sky: [x, y, z], crossings }
     }
 
-    pub(crate) fn fate(&self) -> Fate {
-        Fate::new(self.escaped > 0.0, self.captured > 0.0)
+    pub(crate) fn fate(&self, end: End) -> Fate {
+        Fate::new(self.escaped > 0.0, self.captured > 0.0, end)
     }
 }
 
@@ -92,9 +96,10 @@ impl Record<f64> {
 pub(crate) fn record<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: &mut Tally<F>) -> Record<F> {
     let zero = x.splat(0.0);
     let mut ray = launch(kernel, x, y);
-    let times = crossing_times::<M, F>(&ray);
+    let times = crossing_times(kernel.metric, &ray);
     let mut crossing_count = zero;
-    let mut crossings = [RecordedCrossing { u: zero, azimuth: zero, time: zero, redshift: zero }; RECORDED_CROSSINGS];
+    let mut crossings =
+        [RecordedCrossing { depth: zero, azimuth: zero, time: zero, redshift: zero }; RECORDED_CROSSINGS];
     for order in 0.. {
         let left = track(kernel, &mut ray, if order == 0 { times.first } else { times.period });
         let hit = ray.is_open(kernel) & !left.greater(0.0);
@@ -103,12 +108,12 @@ pub(crate) fn record<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: 
         }
         crossing_count = crossing_count + x.flag(hit);
         if let Some(crossing) = crossings.get_mut(order) {
-            let [cos, sin, _] = direction::<M, F>(&ray, dragged(kernel, &ray));
+            let [cos, sin, _] = direction(kernel.metric, &ray, dragged(kernel, &ray));
             *crossing = RecordedCrossing {
-                u: ray.u,
+                depth: ray.depth,
                 azimuth: sin.atan2(cos),
                 time: time(kernel, &ray),
-                redshift: orbiting_redshift(kernel, &ray, ray.u, hit),
+                redshift: orbiting_redshift(kernel, &ray, kernel.metric.shell_at(ray.depth), hit),
             };
         }
     }

@@ -22,6 +22,29 @@ const NEIGHBOUR_OFFSET: f64 = 0.5;
 const WHOLE_SKY: [f64; 3] = [4.0, 3.0, 2.0];
 /// The sky's colour shifts with g as that of a black body at this temperature in K would.
 const DAYLIGHT: f64 = 6500.0;
+/// The sky beyond a throat is of the same kind as ours. It is turned by this matrix, so that other stars and dust show,
+/// and has the warmer light of a black body at this temperature in K.
+const FAR_TURN: [[f64; 3]; 3] = [[-0.8, 0.36, 0.48], [0.0, -0.8, 0.6], [0.6, 0.48, 0.64]];
+const FAR_LIGHT: f64 = 4200.0;
+
+/// The new ray of (x, y), which goes on through any throat.
+#[inline(always)]
+pub(super) fn launch_at_sky<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> Ray<F> {
+    Ray { passes_throat: x.everywhere(true), ..launch(kernel, x, y) }
+}
+
+/// Tracks the lanes in `wanted` to their ends, and gives the place on the sky of those that escape.
+#[inline(always)]
+pub(super) fn place_on_sky<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, wanted: F::Mask) -> [F; 3] {
+    let ours @ [x, y, z] = final_direction(kernel, ray, wanted);
+    let mut place = ours;
+    if M::TRAITS.tabulated {
+        for (part, row) in place.iter_mut().zip(FAR_TURN) {
+            *part = x.fma(row[0], y.fma(row[1], z * row[2])).when(ray.from_far_side, *part);
+        }
+    }
+    place
+}
 
 /// The patch of sky behind (x, y) in the lanes `wanted`. `ray` is the new ray of that point, and is followed to
 /// its end.
@@ -33,11 +56,11 @@ pub(super) fn patch_behind<M: Metric, F: Real>(
     wanted: F::Mask,
     tally: &mut Tally<F>,
 ) -> Patch<F> {
-    let direction = final_direction(kernel, ray, wanted);
+    let direction = place_on_sky(kernel, ray, wanted);
     let mut changes = [direction; 2];
     for (change, [dx, dy]) in changes.iter_mut().zip([[NEIGHBOUR_OFFSET, 0.0], [0.0, NEIGHBOUR_OFFSET]]) {
-        let mut beside = launch(kernel, x + dx * kernel.scene.pixel, y + dy * kernel.scene.pixel);
-        let other = final_direction(kernel, &mut beside, ray.escaped());
+        let mut beside = launch_at_sky(kernel, x + dx * kernel.scene.pixel, y + dy * kernel.scene.pixel);
+        let other = place_on_sky(kernel, &mut beside, ray.escaped());
         tally.steps = tally.steps + beside.steps;
         for axis in 0..3 {
             let measured = (other[axis] - direction[axis]) * (1.0 / NEIGHBOUR_OFFSET);
@@ -61,7 +84,7 @@ pub(super) fn sky_light<M: Metric, F: Real>(
     vectorized!(x, {
         let sky = kernel.variant.sky;
         let mut color = [x.splat(1.0); 3];
-        *ray = launch(kernel, x, y);
+        *ray = launch_at_sky(kernel, x, y);
         if sky == SkyKind::Uniform {
             fly(kernel, ray, x.splat(FOREVER).when(wanted, 0.0));
         } else {
@@ -76,6 +99,12 @@ pub(super) fn sky_light<M: Metric, F: Real>(
                     }
                     SkyKind::Uniform | SkyKind::None => color,
                 };
+            }
+        }
+        if M::TRAITS.tabulated {
+            let [far, white] = [blackbody(FAR_LIGHT), blackbody(DAYLIGHT)];
+            for part in 0..3 {
+                color[part] = (color[part] * (far[part] / white[part])).when(ray.from_far_side, color[part]);
             }
         }
         if kernel.variant.near {

@@ -4,11 +4,11 @@ use super::color::blackbody;
 use super::context::Kernel;
 use super::gathered::{Gathered, nothing_gathered};
 use super::polar::crossing_times;
-use super::ray::{LEAST_U, Ray, fly};
+use super::ray::{LEAST_DEPTH, Ray, fly};
 use super::track::track;
 use crate::lanes::{Mask, Real};
 use crate::program::Output;
-use crate::spacetime::Metric;
+use crate::spacetime::{Metric, Shell};
 
 /// The light that reaches the camera from one crossing.
 pub(super) struct Emission<F: Real> {
@@ -22,12 +22,18 @@ pub(super) struct Emission<F: Real> {
 
 /// The kernel's side of a source whose gas lies in the equator. Its shader defines the same two functions.
 pub(super) trait Surface {
-    /// Whether there is gas at u. An opaque surface stops the ray there.
-    fn covers<M: Metric, F: Real>(&self, kernel: &Kernel<M>, u: F) -> F::Mask;
+    /// Whether there is gas on a shell. An opaque surface stops the ray there.
+    fn covers<M: Metric, F: Real>(&self, kernel: &Kernel<M>, shell: Shell<F>) -> F::Mask;
 
-    /// The light of the gas where `ray` crosses the equator at u, in the lanes `hit`. The ray's direction and time are
-    /// up to date if the source's traits ask for them.
-    fn emission<M: Metric, F: Real>(&self, kernel: &Kernel<M>, ray: &Ray<F>, u: F, hit: F::Mask) -> Emission<F>;
+    /// The light of the gas where `ray` crosses the equator on a shell, in the lanes `hit`. The ray's direction and time
+    /// are up to date if the source's traits ask for them.
+    fn emission<M: Metric, F: Real>(
+        &self,
+        kernel: &Kernel<M>,
+        ray: &Ray<F>,
+        shell: Shell<F>,
+        hit: F::Mask,
+    ) -> Emission<F>;
 }
 
 /// Adds the light of a crossing at u, times `factor`. A map shows the redshift or radius of the first gas that shines.
@@ -71,12 +77,12 @@ pub(super) fn gas_light<M: Metric, F: Real>(
     surface: &impl Surface,
     ray: &mut Ray<F>,
 ) -> Gathered<F> {
-    vectorized!(ray.u, {
+    vectorized!(ray.depth, {
         let Kernel { scene, variant, .. } = *kernel;
-        let times = crossing_times::<M, F>(ray);
-        let mut gathered = nothing_gathered(ray.u);
+        let times = crossing_times(kernel.metric, ray);
+        let mut gathered = nothing_gathered(ray.depth);
         // These lanes may still meet gas.
-        let mut going = ray.u.everywhere(true);
+        let mut going = ray.depth.everywhere(true);
         let mut order = 0.0;
         while order <= scene.last_crossing && going.any() {
             let interval = if order == 0.0 { times.first } else { times.period.when(going, 0.0) };
@@ -89,12 +95,13 @@ pub(super) fn gas_light<M: Metric, F: Real>(
                 break;
             }
 
-            let u = ray.u.max(LEAST_U);
-            let hit = going & surface.covers(kernel, u);
+            let shell = kernel.metric.shell_at(ray.depth.max(LEAST_DEPTH));
+            let u = shell.u;
+            let hit = going & surface.covers(kernel, shell);
             let stopped = if variant.traits.thins_out { opacity(kernel, u) } else { u.splat(1.0) };
             if scene.lowest_order <= order && order <= scene.highest_order && hit.any() {
                 let factor = if order > 0.0 { scene.higher_order_weight } else { 1.0 };
-                let mut emitted = surface.emission(kernel, ray, u, hit);
+                let mut emitted = surface.emission(kernel, ray, shell, hit);
                 if variant.traits.thins_out {
                     emitted.intensity = emitted.intensity * stopped * gathered.transmission;
                 }
@@ -108,7 +115,7 @@ pub(super) fn gas_light<M: Metric, F: Real>(
                 going = going & !hit;
             }
             // Most rays leave after their first crossing, so only then is the test worth its cost.
-            if variant.early_escape && order == 0.0 {
+            if order == 0.0 {
                 going = going & !ray.escapes_within(kernel, times.period);
             }
             order += 1.0;

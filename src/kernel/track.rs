@@ -1,56 +1,55 @@
 //! Following a ray's direction and time as well as its radius.
 //!
 //! The spin drags the ray about the axis by an angle Φ. In the static chart Φ′ = BW/f − aE and
-//! −t′ = AW/(fu²) + a(L − aE sin²θ), which diverge on the horizon and at infinity. With s the sign of u′, the parts
-//! sBu′/f and sAu′/(fu²) are the derivatives of sG and −s r*, which are known in closed form. What is left holds
-//! (W − su′)/(fu²) = K/(W + su′), which is regular in both places, so steps need not shorten there.
+//! −t′ = AW/(fu²) + a(L − aE sin²θ), which diverge on the horizon and at infinity. With s the sign of y′, the parts
+//! sBy′/f and sAy′/(fu²) are the derivatives of sG and −s r*, which are known in closed form. What is left holds
+//! (W − sy′)/(fu²) = K/(W + sy′), which is regular in both places, so steps need not shorten there.
 
 use super::context::Kernel;
 use super::polar::{direction, direction_curve};
 use super::ray::{FOREVER, Ray};
-use super::stepper::{GAUSS, Quintic};
+use super::stepper::GAUSS;
 use crate::lanes::{Mask, Real, TINY};
-use crate::spacetime::Metric;
+use crate::spacetime::{Metric, Shell};
 
-/// (W − su′)/(fu²) at x along a step whose u followed `radial`.
+/// (W − sy′)/(fu²) on a shell that the ray passes with the `speed` y′.
 #[inline(always)]
-pub(super) fn regular_rate<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>, radial: &Quintic<F>, x: F) -> F {
-    let u = radial.value_at(x);
-    let speed = ray.heading * radial.rate_at(x);
-    let w = kernel.metric.local_energy(u, ray.energy, ray.ell);
+pub(super) fn regular_rate<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>, shell: Shell<F>, speed: F) -> F {
+    let speed = ray.heading * speed;
+    let w = kernel.metric.local_energy(shell, ray.energy, ray.ell);
     let sum = (w + speed).max(TINY);
     if !kernel.variant.near {
         return ray.carter / sum;
     }
-    // Where W is negative, W + su′ would cancel, and the first form does not. That happens only inside the horizon.
+    // Where W is negative, W + sy′ would cancel, and the first form does not. That happens only inside the horizon.
     let positive = w.greater(0.0);
-    let barrier = (kernel.metric.metric_f(u) * u.square()).min(-TINY);
+    let barrier = (shell.f * shell.u.square()).min(-TINY);
     ray.carter.when(positive, w - speed) / sum.when(positive, barrier)
 }
 
 /// One step, forwards or back, of all that a ray carries.
 #[inline(never)]
-pub(super) fn tracked_step<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, h: F) {
+pub(super) fn tracked_step<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, force: &M::Force<F>, h: F) {
     vectorized!(h, {
         let metric = kernel.metric;
         let a = metric.kerr_a();
         let needs_time = kernel.variant.traits.needs_time;
-        let radial = ray.radial_curve::<M>(h);
+        let radial = ray.radial_curve::<M>(force, h);
         // A great circle needs no stepping, and with a = 0 nothing reads its curve.
-        let polar = if M::TRAITS.spherical { radial } else { direction_curve::<M, F>(ray, h) };
+        let polar = if metric.is_spherical() { radial } else { direction_curve(kernel.metric, ray, h) };
         ray.tau = ray.tau + h;
 
         let mut turn_rate = ray.energy * -a;
         let mut lag_rate = h.splat(0.0);
         for (node, weight) in GAUSS {
             let x = h.splat(node);
-            let u = radial.value_at(x);
-            let regular = regular_rate(kernel, ray, &radial, x) * weight;
-            turn_rate = (metric.drag(u) * u.square()).fma(regular, turn_rate);
+            let shell = metric.shell_at(radial.value_at(x));
+            let regular = regular_rate(kernel, ray, shell, radial.rate_at(x)) * weight;
+            turn_rate = (shell.drag * shell.u.square()).fma(regular, turn_rate);
             if needs_time {
-                lag_rate = metric.energy_weight(u).fma(regular, lag_rate);
+                lag_rate = shell.weight.fma(regular, lag_rate);
             }
-            if needs_time && !M::TRAITS.spherical {
+            if needs_time && !metric.is_spherical() {
                 let sin2 = polar.value_at(x).square().complement();
                 lag_rate = (ray.energy * sin2).fma(-a, ray.ell).fma(a * weight, lag_rate);
             }
@@ -62,14 +61,14 @@ pub(super) fn tracked_step<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray
     })
 }
 
-/// Gives s the sign of u′ in the lanes `moving`. Φ and t stay as they are, so their regular parts take up the change.
+/// Gives s the sign of y′ in the lanes `moving`. Φ and t stay as they are, so their regular parts take up the change.
 #[inline(always)]
 pub(super) fn update_heading<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, moving: F::Mask) {
-    let turned = moving & (ray.heading * ray.du).less(0.0);
+    let turned = moving & (ray.heading * ray.speed).less(0.0);
     if turned.any() {
         let twice = ray.heading * 2.0;
-        let turn = twice.fma(kernel.metric.drag_integral(ray.u), ray.regular_turn);
-        let lag = (-twice).fma(kernel.metric.tortoise_radius(ray.u.max(TINY)), ray.regular_lag);
+        let turn = twice.fma(kernel.metric.drag_integral(ray.depth), ray.regular_turn);
+        let lag = (-twice).fma(kernel.metric.tortoise_radius(ray.depth.max(TINY)), ray.regular_lag);
         ray.regular_turn = turn.when(turned, ray.regular_turn);
         ray.regular_lag = lag.when(turned, ray.regular_lag);
         ray.heading = (-ray.heading).when(turned, ray.heading);
@@ -80,6 +79,7 @@ pub(super) fn update_heading<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut R
 #[inline(never)]
 pub(super) fn track<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, interval: F) -> F {
     vectorized!(interval, {
+        let mut force = ray.force(kernel);
         let mut left = interval;
         loop {
             let moving = ray.flying(kernel) & left.greater(0.0);
@@ -87,9 +87,9 @@ pub(super) fn track<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, in
                 return left;
             }
             update_heading(kernel, ray, moving);
-            let h = ray.stride(kernel).min(left).when(moving, 0.0);
-            tracked_step(kernel, ray, h);
-            ray.end_step(kernel, moving);
+            let h = ray.stride(kernel, &force).min(left).when(moving, 0.0);
+            tracked_step(kernel, ray, &force, h);
+            ray.end_step(kernel, &mut force, moving);
             left = left - h;
         }
     })
@@ -98,30 +98,31 @@ pub(super) fn track<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, in
 /// Φ of a tracked ray, in the static chart.
 #[inline(always)]
 pub(super) fn dragged<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>) -> F {
-    ray.heading.fma(kernel.metric.drag_integral(ray.u), ray.regular_turn)
+    ray.heading.fma(kernel.metric.drag_integral(ray.depth), ray.regular_turn)
 }
 
 /// t of a tracked ray in the static chart, less the program's epoch. The source must state that it needs time.
 #[inline(always)]
 pub(super) fn time<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>) -> F {
-    ray.heading.fma(kernel.metric.tortoise_radius(ray.u.max(TINY)), -ray.regular_lag)
+    ray.heading.fma(kernel.metric.tortoise_radius(ray.depth.max(TINY)), -ray.regular_lag)
 }
 
 /// Tracks the lanes in `wanted` to their ends, and gives the direction at infinity of those that escape.
 #[inline(never)]
 pub(super) fn final_direction<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, wanted: F::Mask) -> [F; 3] {
-    vectorized!(ray.u, {
-        track(kernel, ray, ray.u.splat(FOREVER).when(wanted, 0.0));
-        // The last step overshot u = 0. There u is nearly a sine, so the way back is an arctangent, of which two terms
+    vectorized!(ray.depth, {
+        track(kernel, ray, ray.depth.splat(FOREVER).when(wanted, 0.0));
+        // The last step overshot y = 0. There y is nearly a sine, so the way back is an arctangent, of which two terms
         // are taken. A second step removes what the first leaves.
         let escaped = ray.escaped();
         let mut landed = *ray;
+        let force = landed.force(kernel);
         for _ in 0..2 {
-            let back = -landed.u / landed.du.min(-TINY);
+            let back = -landed.depth / landed.speed.min(-TINY);
             let h = back * (back.square() * landed.coefficients[0]).fma(1.0 / 3.0, 1.0);
-            tracked_step(kernel, &mut landed, h.when(escaped, 0.0));
+            tracked_step(kernel, &mut landed, &force, h.when(escaped, 0.0));
         }
         // G is 0 at infinity, so there the regular part is all of Φ.
-        direction::<M, F>(&landed, landed.regular_turn)
+        direction(kernel.metric, &landed, landed.regular_turn)
     })
 }

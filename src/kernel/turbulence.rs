@@ -122,7 +122,7 @@ pub(super) fn footprint<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>, u:
     let squeeze = (scale * (turn.exp() - turn - 1.0) * LENSING).min(scene.most_squeeze);
     let tilt = sin / (b2 - ray.ell.square()).max(LEAST_SQUARE).sqrt();
     let outwards = scale.fma(sin, squeeze).min(WIDEST);
-    let aside = (scale * tilt * (ray.ell * ray.du).abs()).min(WIDEST);
+    let aside = (scale * tilt * (ray.ell * ray.speed).abs()).min(WIDEST);
     let around = (tilt * scene.ray_spacing).min(WIDEST) * (scene.eddy_columns / TAU);
     (outwards.square() + aside.square()).fma(scene.eddy_crossings.powi(2), around.square()).sqrt()
 }
@@ -134,7 +134,7 @@ pub(super) fn turbulence<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>, u
     vectorized!(u, {
         let scene = kernel.scene;
         let u = u.max(FAR_U).min(ROW_START.exp2());
-        let [x, y, _] = direction::<M, F>(ray, dragged(kernel, ray));
+        let [x, y, _] = direction(kernel.metric, ray, dragged(kernel, ray));
         let parcel = Parcel {
             turns: y.atan2(x) * (1.0 / TAU),
             beats: time(kernel, ray).fma(1.0 / scene.eddy_beat, scene.eddy_beat_share),

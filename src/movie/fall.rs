@@ -43,7 +43,7 @@ impl Fall {
 
     /// The fall from the scene's camera to the radius `to`.
     pub fn new(scene: &Scene, to: f64, pace: Pace) -> Result<Self> {
-        let kind = scene.spacetime.kind;
+        let kind = if scene.mimic().is_some() { scene.spacetime_title() } else { scene.spacetime.kind.name() };
         let from = scene.camera.radius;
         // The path below is that of the paper's spacetime alone, whose coordinates also cross the horizon.
         if Geometry::new(scene.spacetime.spin).is_ok_and(|paper| paper.spacetime() != scene.spacetime) {

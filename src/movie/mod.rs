@@ -83,12 +83,14 @@ impl Movie {
         const BRIGHTEST: f64 = 1.5;
         let start = scene.camera.time;
         if let Some(source) = scene.outline().filter(|_| scene.is_turbulent()) {
-            let radius = BRIGHTEST * source.annulus.inner.max(scene.spacetime.strong_field_radius());
-            let end = start + TAU / scene.spacetime.orbital_frequency(radius);
+            let radius = BRIGHTEST * source.annulus.inner.max(scene.metric().strong_field_radius());
+            // Where nothing orbits, Kepler's period will do as well as any.
+            let frequency = Some(scene.metric().orbital_frequency(radius)).filter(|frequency| *frequency > 0.0);
+            let end = start + TAU / frequency.unwrap_or(radius.powf(-1.5));
             return Self { variations: vec![Variation::new("camera.time", start, end)], ..Self::new(scene) };
         }
         // Gas that never changes has no orbit of its own, and the scene's spot stands in although it is not shown.
-        let period = period(&scene).unwrap_or_else(|| TAU / scene.spacetime.orbital_frequency(scene.hotspot.radius));
+        let period = period(&scene).unwrap_or_else(|| TAU / scene.metric().orbital_frequency(scene.hotspot.radius));
         Self {
             variations: vec![Variation::new("camera.time", start, start + period)],
             looped: true,
@@ -111,6 +113,9 @@ impl Movie {
         }
         let scene = recipe.scene_with(&implied)?;
         if variations.is_empty() && fall_to.is_none() {
+            if period(&scene).is_some() {
+                scene.orbiting_gas()?;
+            }
             return if period(&scene).is_some() || scene.is_turbulent() {
                 Ok(Self::orbit(scene))
             } else {

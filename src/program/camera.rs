@@ -51,8 +51,8 @@ pub(super) fn place(uniforms: &mut Uniforms, metric: impl Metric, scene: &Scene)
     // The photon moves against the view. In the observer's frame it has k_φ = −right, k_θ = up and k_r = forward.
     let look = swing(DVec3::X, camera.yaw) * swing(DVec3::Y, camera.pitch) * unroll;
     let forward = look.row(2);
-    uniforms.start_u = 1.0 / camera.radius;
-    let zamo = metric.zamo(uniforms.start_u, cos);
+    uniforms.start_depth = metric.depth_at(camera.radius);
+    let zamo = metric.zamo(metric.shell_at(uniforms.start_depth), cos);
     let alpha = look.row(0) * camera.radius * (zamo.bulge / zamo.sigma).sqrt();
     let beta = look.row(1) * camera.radius * zamo.sigma.sqrt();
     let Boost { aligned, mixed } = fall(zamo.lapse_squared);
@@ -66,13 +66,13 @@ pub(super) fn place(uniforms: &mut Uniforms, metric: impl Metric, scene: &Scene)
     // greatest speed that any of its photons has.
     uniforms.residual_floor = (mixed.abs() + aligned).powi(2);
 
-    let shift = metric.chart_shift(uniforms.start_u);
+    let shift = metric.chart_shift(uniforms.start_depth);
     uniforms.start_turn += shift.azimuth;
     Ok(camera.time - shift.time)
 }
 
 /// How an observer's radial motion enters a photon of unit energy that moves along k in their frame:
-/// E − ωL = `aligned` + `mixed` k_r, and u′/√D = `aligned` k_r + `mixed`.
+/// E − ωL = `aligned` + `mixed` k_r, and y′/√D = `aligned` k_r + `mixed`.
 struct Boost {
     aligned: f64,
     mixed: f64,
@@ -86,7 +86,7 @@ impl Boost {
 
     /// The rain observer falls past the hovering one at v = √(1 − α²), and the Lorentz factor cancels the lapse.
     fn raining(lapse_squared: f64) -> Self {
-        Self { aligned: 1.0, mixed: -(1.0 - lapse_squared).sqrt() }
+        Self { aligned: 1.0, mixed: -(1.0 - lapse_squared).max(0.0).sqrt() }
     }
 }
 

@@ -1,6 +1,7 @@
 //! A scene made ready for the kernel: the numbers it reads, and the choices that specialise it.
 
 mod camera;
+mod end;
 pub(crate) mod fields;
 mod output;
 mod panorama;
@@ -27,7 +28,7 @@ pub(crate) use wgsl::Shader;
 use crate::Result;
 use crate::scene::{CameraKind, Projection, Scene, SkyKind, SourceKind};
 use crate::source::Source;
-use crate::spacetime::{Metric, Spacetime, with_metric};
+use crate::spacetime::{AnyMetric, Metric, with_metric};
 
 /// The angle of one step in `f32`, at which its error is about that of round-off.
 const SINGLE_STEP: f64 = 0.4;
@@ -36,10 +37,13 @@ const DOUBLE_STEP: f64 = 0.08;
 /// The steps that resolve a volume shrink with the ray's, but to no less than this share of their length in `f32`.
 const FINEST_MARCH: f64 = 0.25;
 
+/// The pixels from which a picture repays the compiling of a shader for its own tables.
+const LEAN_PIXELS: usize = 2_000_000;
+
 /// All that a back end needs to trace the rays of one scene.
 #[derive(Clone)]
 pub(crate) struct Program {
-    pub spacetime: Spacetime,
+    pub metric: AnyMetric,
     pub variant: Variant,
     pub uniforms: Uniforms,
     pub source: Source,
@@ -58,18 +62,20 @@ impl Program {
 
     /// The program of a valid scene. It is whole, and nothing in it is set later.
     pub(crate) fn for_purpose(scene: &Scene, purpose: Purpose) -> Result<Self> {
-        with_metric!(scene.spacetime, metric => Self::in_metric(metric, scene, purpose))
+        let any = scene.try_metric()?;
+        with_metric!(any, metric => Self::in_metric(metric, any.clone(), scene, purpose))
     }
 
-    fn in_metric<M: Metric>(metric: M, scene: &Scene, purpose: Purpose) -> Result<Self> {
+    fn in_metric<M: Metric>(metric: M, any: AnyMetric, scene: &Scene, purpose: Purpose) -> Result<Self> {
         let Purpose { output, double, most_steps, gas_gain, backdrop } = purpose;
-        let stiffness = (scene.spacetime.spin.abs() / M::TRAITS.stiff_spin).max(1.0);
-        // Errors grow about as fast as the spin, and fall as the sixth power of the step.
+        let stiffness = metric.stiffness().max(1.0);
+        // Errors grow about as fast as that, and fall as the sixth power of the step.
         let step = if double { DOUBLE_STEP } else { SINGLE_STEP } * scene.image.step_scale / stiffness.powf(1.0 / 6.0);
         let mut uniforms = Uniforms {
             metric: metric.uniforms(),
-            inner_u: 1.0 / metric.inner_end().radius,
-            weak_field_u: M::TRAITS.shortcuts.weak_field_u.unwrap_or_default(),
+            table_counts: any.tabulation().map_or([0.0; 4], |made| made.tables.counts().map(|count| count as f64)),
+            weak_field_depth: metric.weak_field_depth(),
+            stiffness,
             step,
             max_steps: (f64::from(scene.image.max_steps) * SINGLE_STEP / step).round().max(1.0),
             lowest_order: scene.image.order.map_or(0.0, f64::from),
@@ -80,6 +86,7 @@ impl Program {
             fineness: step.max(FINEST_MARCH * SINGLE_STEP * scene.image.step_scale) / SINGLE_STEP,
             ..Uniforms::default()
         };
+        end::describe(&mut uniforms, metric, scene, output);
         let epoch = camera::place(&mut uniforms, metric, scene)?;
         plunge::describe(&mut uniforms, metric);
 
@@ -96,18 +103,27 @@ impl Program {
         if traits.opaque && (scene.image.order.is_none() || output == Output::Color) {
             uniforms.last_crossing = uniforms.max_steps;
         }
-        uniforms.max_steps = most_steps.map_or(uniforms.max_steps, |most| uniforms.max_steps.min(most));
+        // A device that limits the turns of a shader's loops counts those of each search in a table too.
+        let searches = uniforms.table_counts.iter().fold(0.0, |most: f64, count| most.max(count.log2().ceil()));
+        let turns = if M::TRAITS.tabulated { 3.0 + 2.5 * searches } else { 1.0 };
+        uniforms.max_steps =
+            most_steps.map_or(uniforms.max_steps, |most| uniforms.max_steps.min((most / turns).floor()));
         uniforms.gain *= gas_gain;
         if let Some(backdrop) = &backdrop {
             uniforms.sky_seed = f64::from(scene.sky.seed);
             uniforms.sky_gain = scene.sky.brightness * adaptation(metric, scene, &uniforms) * backdrop.gain;
         }
 
+        // One shader serves every custom metric, so that sliders and fits compile nothing. A large picture may get a
+        // leaner one, unless its rays are tracked: an AMD card then has no scalar registers to spare for the pieces.
+        let is_large = scene.image.size.width * scene.image.size.height >= LEAN_PIXELS;
+        let is_plain = !traits.tracked() && (backdrop.is_none() || scene.sky.kind == SkyKind::None);
+        let sole_pieces = is_large && is_plain && uniforms.table_counts[..3] == [1.0; 3];
         let variant = Variant {
             spacetime: scene.spacetime.kind,
-            stiff: stiffness > 1.0,
-            early_escape: M::TRAITS.shortcuts.weak_field_u.is_some(),
-            polynomial_plunge: M::TRAITS.shortcuts.polynomial_plunge,
+            spherical: metric.is_spherical(),
+            stiff: stiffness > 1.0 || (M::TRAITS.tabulated && !sole_pieces),
+            sole_pieces,
             near: scene.is_near(),
             projection: if scene.is_near() { scene.camera.projection } else { Projection::default() },
             source: kind,
@@ -117,7 +133,7 @@ impl Program {
             output,
         };
         let panorama = backdrop.and_then(|backdrop| backdrop.panorama);
-        Ok(Self { spacetime: scene.spacetime, variant, uniforms, source, panorama, double, epoch })
+        Ok(Self { metric: any, variant, uniforms, source, panorama, double, epoch })
     }
 
     /// The same rays with the same steps, in `f64` if `double` and otherwise in `f32`.
@@ -132,7 +148,9 @@ impl Program {
 
     /// How many times as many steps its rays may take as those of the plainest scene with the same shader.
     pub(crate) fn cost(&self) -> f64 {
-        self.source.cost() / self.uniforms.fineness.min(self.uniforms.step / SINGLE_STEP)
+        // A ray takes a step or two in each piece of the forces that it crosses, and ten in the plainest scene.
+        let pieces = 1.0 + 0.2 * self.uniforms.table_counts[0];
+        pieces * self.source.cost() / self.uniforms.fineness.min(self.uniforms.step / SINGLE_STEP)
     }
 
     /// The shader that runs it on a GPU.
@@ -146,17 +164,44 @@ impl Program {
             && self.panorama.as_ref().map(Arc::as_ptr) == other.panorama.as_ref().map(Arc::as_ptr)
     }
 
-    /// The contents of the shader's `scene`: the common numbers, and then the source's own.
-    pub(crate) fn packed_uniforms(&self) -> Vec<f32> {
-        [fields::pack(&fields::Fields::fields(&self.uniforms)), fields::pack(&self.source.fields())].concat()
+    /// What the shader reads of some programs, end to end: the contents of its `scene`, which are the common numbers,
+    /// the source's own and the first pieces of any tables, and the contents of its `tables`.
+    pub(crate) fn pack(programs: &[&Self]) -> Packed {
+        let mut packed = Packed::default();
+        let mut start = 0;
+        let mut latest = None;
+        for program in programs {
+            let mut uniforms = program.uniforms.clone();
+            if let Some(tabulation) = program.metric.tabulation() {
+                // The bands of one picture come one after the other, and share their tables.
+                if latest.replace(Arc::as_ptr(tabulation)) != Some(Arc::as_ptr(tabulation)) {
+                    start = packed.tables.len() / 4;
+                    packed.tables.extend(tabulation.tables.packed());
+                }
+                uniforms.table_starts = tabulation.tables.starts().map(|own| (start + own) as f64);
+            }
+            packed.scenes.extend(fields::pack(&fields::Fields::fields(&uniforms)));
+            packed.scenes.extend(fields::pack(&program.source.fields()));
+            packed.scenes.extend(program.metric.tabulation().into_iter().flat_map(|made| made.tables.first_pieces()));
+        }
+        packed
     }
+}
+
+/// The numbers that a shader reads.
+#[derive(Default)]
+pub(crate) struct Packed {
+    pub scenes: Vec<f32>,
+    pub tables: Vec<f32>,
 }
 
 /// The factor on the sky's light to which the camera has adapted. One that hovers sees the whole sky blueshifted by one
 /// over its lapse, and so brightened by the fourth power of that.
 fn adaptation(metric: impl Metric, scene: &Scene, uniforms: &Uniforms) -> f64 {
     match scene.camera.kind {
-        CameraKind::Hover => metric.zamo(uniforms.start_u, uniforms.cos_inclination).lapse_squared.powi(2),
+        CameraKind::Hover => {
+            metric.zamo(metric.shell_at(uniforms.start_depth), uniforms.cos_inclination).lapse_squared.powi(2)
+        }
         CameraKind::Distant | CameraKind::Rain => 1.0,
     }
 }

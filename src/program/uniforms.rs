@@ -10,23 +10,38 @@ shared_struct! {
     struct Uniforms {
         /// The spacetime's own numbers.
         metric: [f64; 4],
-        /// The u at which rays are captured, which is the horizon's if there is one.
-        inner_u: f64,
-        /// The u at which the spacetime's weak field ends. It is read only if the variant has `early_escape`.
-        weak_field_u: f64,
+        /// For a spacetime with tables, the vector at which each starts and its number of pieces.
+        table_starts: [f64; 4],
+        table_counts: [f64; 4],
+        /// The depth of the inner end, at which rays are captured.
+        inner_depth: f64,
+        /// The depth out to which a ray can be known to escape without being followed.
+        weak_field_depth: f64,
+        /// Above 1, each step ends by putting the ray back on y′² = U, if the variant is `stiff`.
+        stiffness: f64,
+        /// The depth of a throat, which no ray reaches if there is none, and G and r* there.
+        throat_depth: f64,
+        throat_turn: f64,
+        throat_tortoise: f64,
+        /// 1 if there is gas beyond that throat, and else 0.
+        far_gas: f64,
+        /// A ray whose y′ has changed its sign more often than this is trapped.
+        most_turns: f64,
+        /// The least impact parameter of a ray, over its energy. It is 0 unless the spacetime has a centre.
+        least_impact: f64,
         /// The angle of the fastest oscillation that one step covers.
         step: f64,
         /// The steps after which a ray is given up.
         max_steps: f64,
-        /// The least scale of u′² against which a residual is measured.
+        /// The least scale of y′² against which a residual is measured.
         residual_floor: f64,
 
-        /// The rows whose products with the view (x, y, z, 1) are the photon's E, α = −L/sin θ, β = p_θ and u′.
+        /// The rows whose products with the view (x, y, z, 1) are the photon's E, α = −L/sin θ, β = p_θ and y′.
         to_photon: [[f64; 4]; 4],
         sin_inclination: f64,
         cos_inclination: f64,
-        /// The camera's u.
-        start_u: f64,
+        /// The camera's depth.
+        start_depth: f64,
         /// A ray's `regular_turn` at the camera, which sets the camera's φ.
         start_turn: f64,
         /// The side of a pixel, in the coordinates that the kernel is given.
@@ -45,16 +60,22 @@ shared_struct! {
         /// The factor that turns the kernel's intensity into the output's.
         gain: f64,
 
-        /// The u beyond which orbiting gas plunges.
-        isco_u: f64,
+        /// The depth of the innermost orbit, beyond which any gas plunges.
+        orbit_depth: f64,
+        /// The depth beyond which there is no orbiting or plunging gas.
+        last_gas_depth: f64,
         /// The E that plunging gas keeps.
         isco_energy: f64,
         /// The L that plunging gas keeps.
         isco_ell: f64,
-        /// (uʳ)²/(u − isco_u)³ of plunging gas, as a cubic in u − isco_u with the constant first.
+        /// v²/d³ of gas that has plunged by the depth d, as a cubic in d with the constant first.
         plunge: [f64; 4],
+        /// The d up to which that cubic holds in a spacetime with tables. In any other it holds throughout.
+        plunge_reach: f64,
 
-        /// The u of the rim of a volume, outside which its gas no longer matters, or of a surface that thins out.
+        /// The depth of the rim of a volume, outside which its gas no longer matters.
+        rim_depth: f64,
+        /// The u of the rim of a surface that thins out.
         rim_u: f64,
         /// One over the width in r across which such a surface thins out.
         thinning: f64,

@@ -9,12 +9,12 @@ use crate::spacetime::SpacetimeKind;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Variant {
     pub spacetime: SpacetimeKind,
-    /// Whether each step ends by putting the ray back on u′² = U.
+    /// Whether a = 0 at every spin, so that the direction of a ray follows a great circle.
+    pub spherical: bool,
+    /// Whether each step may end by putting the ray back on y′² = U.
     pub stiff: bool,
-    /// Whether the spacetime has a weak field, in which a ray can be known to escape without being followed.
-    pub early_escape: bool,
-    /// Whether the speed of plunging gas comes from the polynomial in the uniforms.
-    pub polynomial_plunge: bool,
+    /// Whether the tables that a step reads have one piece each, which the shader then finds among the scene's numbers.
+    pub sole_pieces: bool,
     /// Whether the camera is at a finite radius.
     pub near: bool,
     pub projection: Projection,

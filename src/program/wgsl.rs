@@ -10,6 +10,7 @@ use super::variant::Variant;
 use crate::lanes::{HASH_MULTIPLIERS, TINY};
 use crate::scene::{Projection, SkyKind};
 use crate::source::{Shape, Source};
+use crate::spacetime::FIRST_PIECE_VECTORS;
 
 macro_rules! files {
     ($($name:literal),*) => {
@@ -77,6 +78,7 @@ impl Shader {
             + &self.constants()
             + &Self::mathematics()
             + spacetime.traits().shader
+            + if spacetime.traits().tabulated { "" } else { files!["spacetime/closed_form"] }
             + COMMON
             + gathering(source.shape())
             + source.shader()
@@ -85,11 +87,13 @@ impl Shader {
     fn structs(&self) -> String {
         let common = fields::members(&Uniforms::default().fields());
         let own = fields::members(&self.source.fields());
+        let pieces = format!("    first_pieces: array<vec4f, {FIRST_PIECE_VECTORS}>,\n");
+        let pieces = if self.variant.spacetime.traits().tabulated { &*pieces } else { "" };
         // WGSL allows no struct without members.
         if own.is_empty() {
-            return format!("struct Uniforms {{\n{common}}}\n");
+            return format!("struct Uniforms {{\n{common}{pieces}}}\n");
         }
-        format!("struct Source {{\n{own}}}\nstruct Uniforms {{\n{common}    @align(16) source: Source,\n}}\n")
+        format!("struct Source {{\n{own}}}\nstruct Uniforms {{\n{common}    @align(16) source: Source,\n{pieces}}}\n")
     }
 
     fn constants(&self) -> String {
@@ -109,11 +113,11 @@ impl Shader {
             }
         }
         let flags = [
-            ("spherical", spacetime.spherical),
+            ("spherical", variant.spherical),
+            ("tabulated", spacetime.tabulated),
             ("interior", spacetime.interior),
             ("stiff", variant.stiff),
-            ("early_escape", variant.early_escape),
-            ("polynomial_plunge", variant.polynomial_plunge),
+            ("sole_pieces", variant.sole_pieces),
             ("near", variant.near),
             ("opaque", variant.traits.opaque),
             ("thins_out", variant.traits.thins_out),
@@ -176,9 +180,17 @@ pub(crate) mod tests {
                 let Variant { spacetime, source, .. } = shader.variant;
                 let name = format!("{source} {spacetime} {output} {sky} {}", lens.map_or("distant", Projection::name));
                 shaders.push((name.clone(), shader.clone()));
-                let Variant { stiff, early_escape, polynomial_plunge, traits, turbulent, .. } = &mut shader.variant;
+                if spacetime.traits().tabulated
+                    && sky == SkyKind::None
+                    && !shader.variant.traits.tracked()
+                    && output != Output::Record
+                {
+                    let variant = Variant { sole_pieces: true, ..shader.variant };
+                    shaders.push((format!("{name} lean"), Shader { variant, ..shader.clone() }));
+                }
+                let Variant { spherical, stiff, traits, turbulent, .. } = &mut shader.variant;
                 let crate::source::SourceTraits { opaque, thins_out, needs_time, .. } = traits;
-                let flags = [stiff, early_escape, polynomial_plunge, turbulent, opaque, thins_out, needs_time];
+                let flags = [spherical, stiff, turbulent, opaque, thins_out, needs_time];
                 flags.into_iter().chain(shader.switches.iter_mut().map(|(_, on)| on)).for_each(|flag| *flag = !*flag);
                 shaders.push((name + " flipped", shader));
             }
@@ -193,8 +205,8 @@ pub(crate) mod tests {
     #[test]
     fn every_number_is_packed_where_the_shader_reads_it() {
         for program in programs() {
-            let module = parse(&program.shader().text());
-            let packed = program.packed_uniforms();
+            let module = parse(&(program.shader().text() + "var<private> scene: Uniforms;"));
+            let packed = Program::pack(&[&program]).scenes;
             let layout = |name: &str| {
                 let (_, found) = module.types.iter().find(|(_, item)| item.name.as_deref() == Some(name))?;
                 let naga::TypeInner::Struct { members, span } = &found.inner else { return None };
@@ -210,6 +222,7 @@ pub(crate) mod tests {
             for (name, start, fields) in structs {
                 for field in fields {
                     let numbers = match &field.value {
+                        _ if field.name == "table_starts" => continue,
                         Value::Switch(_) => continue,
                         Value::Number(number) => std::slice::from_ref(number),
                         Value::Vector(vector) => &vector[..],

@@ -163,7 +163,7 @@ impl Renderer {
         let program = self.program_in(double, scene, Purpose::plain(Output::Intensity))?;
         let Metered { samples, .. } = self.meter(scene, &program, source, None)?;
         // An ellipse with the shadow's width and height has nearly its area, and is quicker to find.
-        let shadow = scene.spacetime.shadow(scene.camera.inclination);
+        let shadow = scene.critical_curve();
         let shadow_area = FRAC_PI_2 * (shadow.radius(0.0) + shadow.radius(PI)) * shadow.radius(FRAC_PI_2);
         let area = BODY_AREA * shadow_area * (source.direct_narrowness() / BROAD_SOURCE).min(1.0);
         let lit_area: f64 = samples.iter().filter(|sample| sample.value > 0.0).map(|sample| sample.weight).sum();

@@ -17,14 +17,14 @@ pub(super) fn backend(program: &Program) -> Backend {
 
 /// Does a job on this thread.
 pub(super) fn run(program: &Program, job: &Job) -> (Planes, Statistics) {
-    with_metric!(program.spacetime, metric => {
+    with_metric!(program.metric, metric => {
         with_lanes!(program.double, zero => shade_job(&Kernel::new(metric, program), program, job, zero))
     })
 }
 
 /// The columns of the record of the ray through each point, in full precision.
 pub(super) fn record(program: &Program, points: &[[f64; 2]]) -> (Vec<[f64; RECORD_LENGTH]>, Statistics) {
-    with_metric!(program.spacetime, metric => {
+    with_metric!(program.metric, metric => {
         with_lanes!(program.double, zero => record_points(&Kernel::new(metric, program), points, zero))
     })
 }

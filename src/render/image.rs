@@ -89,7 +89,9 @@ impl Renderer {
             return;
         }
         let sought = match scene.image.order {
-            _ if scene.image.quantity == Quantity::Captured => "the horizon".into(),
+            _ if scene.image.quantity == Quantity::Captured => {
+                format!("the {}", scene.metric().inner_end().kind.name())
+            }
             Some(order) => format!("light of order {order}"),
             None => "any light".into(),
         };
@@ -97,7 +99,7 @@ impl Renderer {
             "turn the camera (camera.yaw), move it, or widen camera.fov".into()
         } else {
             let field = scene.field().unwrap_or_default();
-            let shadow = 2.0 * scene.spacetime.shadow(scene.camera.inclination).measures().areal_radius;
+            let shadow = 2.0 * scene.critical_curve().measures().areal_radius;
             format!("camera.fov is {field:.3e} GM/c² and the shadow is {shadow:.1} across")
         };
         self.context().warn(format!("the picture is empty: no ray met {sought}; {hint}"));

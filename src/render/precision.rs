@@ -25,6 +25,8 @@ pub(super) fn beyond_single(scene: &Scene, reach: Option<f64>) -> Result<Option<
     let fastest_spin = spacetime.kind.traits().max_single_spin;
     let limit = if spacetime.spin.abs() > fastest_spin {
         format!("spins up to {fastest_spin} in {}", spacetime.kind)
+    } else if scene.metric().tabulation().is_some_and(|made| !made.suits_single()) {
+        "light rings that lie further from a horizon than this metric's do".into()
     } else if image.order.is_some_and(|order| order > HIGHEST_ORDER) {
         format!("orders up to {HIGHEST_ORDER}")
     } else if !scene.is_near() && reach > FURTHEST_POINT {
@@ -33,7 +35,7 @@ pub(super) fn beyond_single(scene: &Scene, reach: Option<f64>) -> Result<Option<
         format!("cameras at radii from {NEAREST_CAMERA} to {FURTHEST_CAMERA}")
     } else if scene.is_near() && pixel < SMALLEST_PIXEL {
         format!("pixels down to {SMALLEST_PIXEL}°")
-    } else if camera.kind == CameraKind::Hover && camera.radius < spacetime.horizon() + LOWEST_HOVER {
+    } else if camera.kind == CameraKind::Hover && scene.horizon().is_some_and(|r| camera.radius < r + LOWEST_HOVER) {
         format!("hovering down to {LOWEST_HOVER} above the horizon")
     } else {
         return Ok(None);

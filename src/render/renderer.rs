@@ -189,10 +189,21 @@ impl Renderer {
         if statistics.rays > 0 {
             self.count(backend, statistics);
         }
+        /// No scene of the mimic or of Kerr that `f32` serves has a residual this large.
+        const POOR_RESIDUAL: f64 = 2e-3;
+        if statistics.residual > POOR_RESIDUAL {
+            self.context.warn(
+                "some rays strayed far from their equation, and their pixels may be wrong; compare with --backend f64 \
+                 and a lower image.step_scale",
+            );
+        }
         if let unfinished @ 1.. = statistics.unfinished {
             let is_held = backend == Backend::Gpu && trial.is_on_software();
-            let limit =
-                if is_held { format!(", which a software adapter holds to {SOFTWARE_STEPS}") } else { "".into() };
+            let limit = if is_held {
+                format!(", which a software adapter holds to {SOFTWARE_STEPS} or fewer")
+            } else {
+                "".into()
+            };
             self.context.warn(format_args!(
                 "{unfinished} rays ran out of steps before they had a fate; they are not counted as shadow, and are \
                  magenta in true colour; raise image.max_steps{limit}"

@@ -14,7 +14,8 @@ use crate::spacetime::{Metric, with_metric};
 /// A ray that is followed to its end, with its direction and its time, is the work of this many plain ones.
 const RECORD_WORK: f64 = 4.0;
 
-/// Where a ray crosses the equator, in the spacetime's own coordinates: the paper's, or Boyer and Lindquist's.
+/// Where a ray crosses the equator, in the spacetime's own coordinates: the paper's, Boyer and Lindquist's, or for
+/// a custom metric its areal radius and its static t and φ.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Crossing {
@@ -24,7 +25,7 @@ pub struct Crossing {
     pub phi: f64,
     /// The time at which the light was there.
     pub t: f64,
-    /// The redshift g of gas that orbits or plunges there.
+    /// The redshift g of gas that orbits or plunges there, or 0 if none does.
     pub g: f64,
 }
 
@@ -48,16 +49,16 @@ pub struct TracedRay {
 
 impl TracedRay {
     fn from_record(program: &Program, metric: impl Metric, [alpha, beta]: [f64; 2], record: &Record<f64>) -> Self {
-        let fate = record.fate();
+        let fate = record.fate(metric.inner_end().kind);
         let crossing_count = record.crossing_count as usize;
         // The kernel's φ and t are the static chart's. They pass through the ingoing chart to the spacetime's own.
         let crossings = record.crossings.iter().take(crossing_count).map(|at| {
-            let shift = metric.chart_shift(at.u);
-            let phi = at.azimuth - metric.drag_integral(at.u) + shift.azimuth;
+            let shift = metric.chart_shift(at.depth);
+            let phi = at.azimuth - metric.drag_integral(at.depth) + shift.azimuth;
             Crossing {
-                r: 1.0 / at.u,
+                r: 1.0 / metric.shell_at(at.depth).u,
                 phi: phi - TAU * (phi / TAU).round(),
-                t: program.epoch + at.time + metric.tortoise_radius(at.u) + shift.time,
+                t: program.epoch + at.time + metric.tortoise_radius(at.depth) + shift.time,
                 g: at.redshift,
             }
         });
@@ -118,7 +119,7 @@ impl Renderer {
             };
             let ray = |(point, row): (&[f64; 2], _)| {
                 let record = Record::from_columns(row);
-                with_metric!(program.spacetime, metric => TracedRay::from_record(&program, metric, *point, &record))
+                with_metric!(program.metric, metric => TracedRay::from_record(&program, metric, *point, &record))
             };
             Ok(points.iter().zip(&rows).map(ray).collect::<Vec<_>>())
         });
@@ -143,6 +144,6 @@ pub fn ray_path(scene: &Scene, point: [f64; 2]) -> Result<RayPath> {
     reach(&[point])?;
     let program = Program::new(scene, Output::Record, true)?;
     let [x, y] = in_kernel_units(scene, &program, &[point])?[0];
-    let (points, fate) = with_metric!(scene.spacetime, metric => kernel::path(&Kernel::new(metric, &program), x, y));
+    let (points, fate) = with_metric!(program.metric, metric => kernel::path(&Kernel::new(metric, &program), x, y));
     Ok(RayPath { points, fate })
 }

@@ -135,7 +135,7 @@ impl Marker<'_> {
         let screen = &self.quadrature.screen;
         let length = (RESOLVED * screen.coarsest(self.pixel) / slope).min(self.quadrature.length);
         // A distant camera sees no direct light within the horizon's radius.
-        if scene.is_near() || length > scene.spacetime.horizon() {
+        if scene.is_near() || length > scene.metric().inner_end().radius {
             for angle in [0.0, PI] {
                 self.mark_line(self.usual, &|share| Place { angle, distance: share * length });
             }

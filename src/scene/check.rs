@@ -1,7 +1,7 @@
 //! Refusing scenes that cannot be rendered.
 
 use super::edit::lookup;
-use super::{Brightness, Camera, CameraKind, Key, Projection, Quantity, Samples, Scene, Size, SkyKind};
+use super::{Brightness, Camera, Projection, Quantity, Samples, Scene, Size, SkyKind};
 use crate::picture::Stretch;
 use crate::{Error, Result};
 
@@ -25,10 +25,10 @@ macro_rules! require {
 impl Scene {
     /// Refuses a scene that cannot be rendered, naming the key, its value and what would be valid.
     pub fn validate(&self) -> Result<()> {
-        require!(self.sky.file.as_ref().is_none_or(|file| file.to_str().is_some()), "sky.file must be Unicode text");
-        let table = self.table();
-        Key::all().try_for_each(|key| lookup(&table, key).map_or(Ok(()), |value| key.check(value)))?;
-        self.spacetime.validate()?;
+        for (key, file) in [("sky.file", &self.sky.file), ("metric.table", &self.metric.table)] {
+            require!(file.as_ref().is_none_or(|file| file.to_str().is_some()), "{key} must be Unicode text");
+        }
+        self.validate_geometry()?;
         self.validate_camera()?;
         self.validate_image()?;
         self.validate_units()?;
@@ -49,8 +49,16 @@ impl Scene {
         Ok(())
     }
 
+    /// Refuses a key that is out of range, and a spacetime that rays cannot be traced in.
+    pub(crate) fn validate_geometry(&self) -> Result<()> {
+        self.validate_parameters()?;
+        let table = self.table();
+        self.own_keys().try_for_each(|key| lookup(&table, key).map_or(Ok(()), |value| key.check(value)))?;
+        self.try_metric().map(drop)
+    }
+
     fn validate_camera(&self) -> Result<()> {
-        let camera @ &Camera { fov, radius, projection, .. } = &self.camera;
+        let Camera { fov, projection, .. } = self.camera;
         let field = self.field()?;
         if !self.is_near() {
             let [least, most] = FIELDS;
@@ -65,18 +73,7 @@ impl Scene {
             (NARROWEST_ANGLE..=widest).contains(&field),
             "camera.fov is {fov}; a {projection} camera needs it from {NARROWEST_ANGLE:e} to {widest} degrees"
         );
-        let kind = self.spacetime.kind;
-        let horizon = self.spacetime.inner_radius();
-        require!(
-            radius > horizon || camera.kind != CameraKind::Hover,
-            "camera.radius is {radius}; nothing can hover on or inside the horizon, so it must be above {horizon:.6}{}",
-            if kind.traits().interior { ", or camera.kind must be rain" } else { "" }
-        );
-        require!(
-            radius > horizon || kind.traits().interior,
-            "camera.radius is {radius}; in {kind} a camera must be outside the horizon, above {horizon:.6}"
-        );
-        Ok(())
+        self.validate_place()
     }
 
     fn validate_image(&self) -> Result<()> {

@@ -5,7 +5,8 @@ use std::path::Path;
 use toml::{Table, Value};
 
 use super::keys::Rule;
-use super::{Key, Length, Projection, Scene, SkyKind, Units};
+use super::{Formulas, Key, Length, Mimic, Projection, Scene, SkyKind, Units};
+use crate::spacetime::SpacetimeKind;
 use crate::{Error, Result};
 
 impl Scene {
@@ -16,8 +17,9 @@ impl Scene {
     }
 
     /// Sets several keys at once. A key that follows from them is changed too, unless it is among them: the field of
-    /// view when the camera moves between near and distant, the third of θg, mass and distance, and the kind of sky
-    /// when a file is named. On an error the scene is as it was.
+    /// view when the camera moves between near and distant, the third of θg, mass and distance, the kind of sky
+    /// when a file is named, and the kind of spacetime when a formula is changed. A name from the [catalogue](Mimic) sets
+    /// the formulas, the parameters and the spin. On an error the scene is as it was.
     pub fn set_all<K: AsRef<str>, V: AsRef<str>>(&mut self, settings: impl IntoIterator<Item = (K, V)>) -> Result<()> {
         let settings = settings.into_iter().map(|(key, text)| Ok((Key::find(key.as_ref())?, text.as_ref().into())));
         self.apply(&settings.collect::<Result<Vec<_>>>()?, Path::new(""))
@@ -48,7 +50,15 @@ impl Scene {
 
     /// Applies one layer of settings, whose files are looked for from `folder`.
     pub(super) fn apply(&mut self, settings: &[(&'static Key, Value)], folder: &Path) -> Result<()> {
-        let mut changed = self.with(settings, folder).map_err(|error| {
+        let mut start = self.clone();
+        let mimic = Mimic::chosen_by(settings)?;
+        mimic.map_or(Ok(()), |mimic| mimic.install(&mut start))?;
+        let as_kind = |(key, value): &(&'static Key, Value)| match value.as_str().and_then(Mimic::named) {
+            Some(_) if key.name() == "spacetime.kind" => (*key, SpacetimeKind::Custom.name().into()),
+            _ => (*key, value.clone()),
+        };
+        let settings: &[_] = &settings.iter().map(as_kind).collect::<Vec<_>>();
+        let mut changed = start.with(settings, folder).map_err(|error| {
             // Each key stands alone, so trying them one by one finds the culprit.
             let mut alone = settings.iter().map(|setting| self.with(std::slice::from_ref(setting), folder));
             alone.find_map(Result::err).unwrap_or(error)
@@ -61,6 +71,21 @@ impl Scene {
         changed.units.follow_changes(&self.units, given);
         if given("sky.file") && !given("sky.kind") && changed.sky.file.is_some() {
             changed.sky.kind = SkyKind::Panorama;
+        }
+        let unsealed = Formulas { checksum: start.metric.checksum.clone(), ..changed.metric.clone() };
+        if unsealed != start.metric && !given("spacetime.kind") {
+            changed.spacetime.kind = SpacetimeKind::Custom;
+        }
+        // Other formulas are no longer the catalogue's, and must not go by its name.
+        let [before, after] =
+            [&start.metric, &changed.metric].map(|own| (&own.f, &own.g, &own.areal_radius, &own.table));
+        if before != after && !given("metric.name") && start.mimic().is_some() {
+            changed.metric.name.clear();
+            let formulas = &changed.metric;
+            changed.parameters.retain(|name, _| formulas.uses(name) || given(&format!("parameters.{name}")));
+        }
+        if given("metric.table") && !given("metric.checksum") {
+            changed.metric.checksum.clear();
         }
         *self = changed;
         Ok(())
@@ -82,7 +107,7 @@ impl Scene {
     }
 
     /// The scene with `settings` and nothing else changed. It goes by way of TOML, so that each field's own type reads it.
-    fn with(&self, settings: &[(&'static Key, Value)], folder: &Path) -> Result<Self> {
+    pub(super) fn with(&self, settings: &[(&'static Key, Value)], folder: &Path) -> Result<Self> {
         let mut table = self.table();
         for (key, value) in settings {
             let section = key.section();

@@ -37,7 +37,7 @@ impl Scene {
     /// Points on a distant camera's screen that surround the source and the shadow, before the position angle.
     fn silhouette(&self) -> Vec<DVec2> {
         let (sin, cos) = sin_cos_degrees(self.camera.inclination);
-        let shadow = self.spacetime.shadow(self.camera.inclination);
+        let shadow = self.critical_curve();
         let source = self.outline();
         let room = if source.is_some() { ROUND_SHADOW } else { ROUND_BARE_SHADOW } / MARGIN;
         let mut points: Vec<_> = round_the_turn().map(|angle| DVec2::from(shadow.point(angle)) * room).collect();
@@ -92,7 +92,7 @@ impl Scene {
 
     /// The [field](Self::field) that holds the source and the shadow, with a margin.
     pub(super) fn automatic_field(&self) -> Result<f64> {
-        self.spacetime.validate()?;
+        self.try_metric()?;
         let width = if self.is_near() {
             let look = DVec2::new(self.camera.yaw, self.camera.pitch).map(|angle| sin_cos_degrees(angle).1.acos());
             // A camera that looks aside needs that much more room, which is given on every side.

@@ -5,11 +5,12 @@ use std::path::{Component, Path, PathBuf};
 
 use toml::Value;
 
-use super::needs::{Need, Verdict, geometry, header, place_matters};
+use super::catalogue::KIND_NAMES;
+use super::formulas::{self, PARAMETERS, spin_enters};
+use super::needs::{Need, Verdict, geometry, header, met_if, place_matters};
 use super::sections::{KEYS_AFTER_SOURCES, KEYS_BEFORE_SOURCES};
 use super::{Product, Scene};
 use crate::error::choices;
-use crate::spacetime::SpacetimeKind;
 use crate::unit::{DEGREES, NO_UNIT, Unit, Units, short, split_unit, worth};
 use crate::{Error, Result};
 
@@ -52,15 +53,15 @@ pub struct Key {
 const SPACETIME: &[Key] = &[
     Key::new(
         "spacetime.kind",
-        "The family of spacetimes. The mimic is pglt.",
-        Rule::Name(SpacetimeKind::NAMES),
+        "The family of spacetimes. The mimic is pglt. A name from the catalogue sets a custom one's formulas and spin.",
+        Rule::Name(&KIND_NAMES),
         [&[geometry], &[]],
     ),
     Key::new(
         "spacetime.spin",
-        "J/m² in pglt, and a/m between −1 and 1 in kerr. A negative spin makes the gas retrograde.",
+        "J/m² in pglt and custom, and a/m between −1 and 1 in kerr. A negative spin makes the gas retrograde.",
         Rule::Number(f64::MIN, f64::MAX, NO_UNIT),
-        [&[geometry], &[]],
+        [&[geometry], &[spin_enters]],
     ),
 ];
 const TARGET: &[Key] = &[
@@ -92,17 +93,27 @@ impl Key {
 
     /// Whether the key has an effect on `product` of `scene`, or else why not.
     pub(super) fn acts(&self, scene: &Scene, product: Product) -> Verdict {
-        self.needs.into_iter().flatten().try_for_each(|need| need(scene, product))
+        self.needs.into_iter().flatten().try_for_each(|need| need(scene, product))?;
+        met_if(self.parameter().is_none_or(|name| scene.metric.uses(name)), "no formula uses it")
     }
 
     /// Every key, in the order of a scene file.
     pub(super) fn all() -> impl Iterator<Item = &'static Self> {
         let sources = crate::source::KEYS.iter().copied().flatten();
-        SPACETIME.iter().chain(KEYS_BEFORE_SOURCES).chain(sources).chain(KEYS_AFTER_SOURCES).chain(TARGET)
+        SPACETIME
+            .iter()
+            .chain(formulas::KEYS)
+            .chain(KEYS_BEFORE_SOURCES)
+            .chain(sources)
+            .chain(KEYS_AFTER_SOURCES)
+            .chain(TARGET)
     }
 
     /// The key called `name`, in any letter case and with `-` for `_`, or by its short name.
     pub(super) fn find(name: &str) -> Result<&'static Self> {
+        if let Some(parameter) = Self::of_parameter(name) {
+            return parameter;
+        }
         let wanted = name.trim().to_lowercase().replace(['-', ' '], "_");
         let full_name = super::short_names::expand(&wanted).unwrap_or(&wanted);
         if let Some(key) = Self::all().find(|key| key.name == full_name) {
@@ -123,6 +134,8 @@ impl Key {
             format!("the key `{name}` needs its section, as in {}", namesakes.join(" or "))
         } else if let Some(key) = Self::misspelt(field).filter(|_| section.is_empty()) {
             format!("the key `{name}` is unknown; did you mean `{}`?", key.name)
+        } else if section.is_empty() && crate::formula::is_name(name) {
+            format!("{}. A formula's parameter is parameters.{name}", Self::unknown_section(field))
         } else {
             return Self::unknown_section(if section.is_empty() { field } else { section });
         })
@@ -144,7 +157,9 @@ impl Key {
             UNITS.contains(&end.trim()) && !start.contains('.') && Self::find(start).is_ok()
         });
         let section = name.split_once('.').map(|(section, _)| section);
-        let is_known = |key: &Self| key.field() == name || Some(key.section()) == section;
+        // A column called f or g is far more likely a result of the user's than a formula.
+        let is_known =
+            |key: &Self| (key.field() == name && key.section() != "metric") || Some(key.section()) == section;
         has_unit || Self::misspelt(name).is_some() || (Self::all().any(is_known) && name != "camera.fov_uas")
     }
 
@@ -152,6 +167,7 @@ impl Key {
     pub(super) fn unknown_section(section: &str) -> Error {
         let mut sections: Vec<_> = Self::all().map(|key| key.section()).collect();
         sections.dedup();
+        sections.push(PARAMETERS);
         Error::input(format!("the section `{section}` is unknown; {}", choices(section, sections)))
     }
 

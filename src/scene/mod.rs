@@ -10,10 +10,13 @@
 //! # Ok::<(), gullstrand::Error>(())
 //! ```
 
+mod catalogue;
 mod check;
 pub(crate) mod declare;
 mod edit;
+mod formulas;
 mod framing;
+mod geometry;
 pub(crate) mod keys;
 pub(crate) mod needs;
 mod presets;
@@ -28,8 +31,12 @@ mod values;
 mod varied;
 mod warnings;
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
+pub use catalogue::Mimic;
+pub use formulas::Formulas;
 pub use keys::Key;
 pub use product::Product;
 pub use recipe::Recipe;
@@ -61,6 +68,10 @@ macro_rules! declare_scene {
         pub struct Scene {
             /// The black hole.
             pub spacetime: Spacetime,
+            /// The formulas of a custom spacetime.
+            pub metric: Formulas,
+            /// The numbers that those use, by name.
+            pub parameters: BTreeMap<String, f64>,
             /// The observer.
             pub camera: Camera,
             /// The pixels and their rays.
@@ -90,7 +101,7 @@ macro_rules! declare_scene {
 list_sections!(declare_scene);
 
 impl Scene {
-    /// Every key, in the order of a scene file.
+    /// Every key, in the order of a scene file. [`own_keys`](Self::own_keys) adds those of a scene's parameters.
     pub fn keys() -> impl Iterator<Item = &'static Key> {
         Key::all()
     }
@@ -119,16 +130,6 @@ impl Scene {
             None => self.sky.kind != SkyKind::None,
         };
         self.image.quantity == Quantity::Intensity && shows_own_colors
-    }
-
-    /// The radius of the event horizon, if there is one.
-    pub fn horizon(&self) -> Option<f64> {
-        Some(self.spacetime.horizon()).filter(|radius| !radius.is_nan())
-    }
-
-    /// The radius of the innermost stable circular orbit of the gas, if there is one.
-    pub fn isco(&self) -> Option<f64> {
-        Some(self.spacetime.isco()).filter(|radius| !radius.is_nan())
     }
 
     /// Whether the camera is at a finite radius.

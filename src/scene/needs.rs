@@ -8,6 +8,7 @@ use super::product::Product;
 use super::{Brightness, Length, Projection, Quantity, Scene, SkyKind, SourceKind};
 use crate::picture::Stretch;
 use crate::source::Azimuth;
+use crate::spacetime::End;
 
 /// Whether a need is met, or else why the key has no effect.
 pub(crate) type Verdict = Result<(), String>;
@@ -77,6 +78,16 @@ pub(crate) fn no_interferometer(_: &Scene, product: Product) -> Verdict {
 
 pub(crate) fn no_fit(_: &Scene, product: Product) -> Verdict {
     met_if(product != Product::Fit, "a fit chooses its own rays, and takes the frequency of its data")
+}
+
+// The spacetime.
+
+pub(crate) fn throat(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.metric().inner_end().kind == End::Throat, "the spacetime has no throat")
+}
+
+pub(crate) fn shadow(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.critical_curve().is_closed(), "the spacetime has no light ring all round, and so no edge")
 }
 
 // The camera.

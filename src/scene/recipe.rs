@@ -99,9 +99,9 @@ impl Recipe {
                 "the magnification is {factor}, but only a finished image has one; in a scene, set units.theta_g"
             )));
         }
-        let (mut scene, written) = self.start()?;
-        let fault_in_file = scene.validate().err().map(|error| error.to_string());
-        scene.set_all(self.settings().chain(implied.iter().copied()))?;
+        let (start, written) = self.start()?;
+        let fault_in_file = start.validate().err().map(|error| error.to_string());
+        let mut scene = self.unchecked(implied)?;
         // A scale is linear by default, and may then be bent. One who asks for a linear scale wants it straight.
         if self.sets("picture.stretch") && scene.picture.stretch == Stretch::Linear && !self.sets("picture.softening") {
             scene.picture.softening = Some(0.0);
@@ -121,6 +121,38 @@ impl Recipe {
             }
             (Ok(()), _) => Ok(scene),
         }
+    }
+
+    /// The scene with the user's settings and then the `implied` ones. It may be invalid.
+    pub(crate) fn unchecked(&self, implied: &[(&str, &str)]) -> Result<Scene> {
+        let (mut scene, _) = self.start()?;
+        // A name from the catalogue brings a spin of its own, unless the user has written one.
+        let written_spin = self.gives_spin().then(|| short(scene.spacetime.spin));
+        let kept = written_spin.as_deref().map(|spin| ("spacetime.spin", spin));
+        scene.set_all(kept.into_iter().chain(self.settings()).chain(implied.iter().copied()))?;
+        Ok(scene)
+    }
+
+    /// The spin that the recipe gives in the spacetime with this name. A fault in either is left to be found later.
+    pub(crate) fn spin_in(&self, spacetime: &str) -> f64 {
+        self.unchecked(&[("spacetime.kind", spacetime)]).map_or(0.0, |scene| scene.spacetime.spin)
+    }
+
+    /// Whether the user has given a spin, in a setting or in a file.
+    fn gives_spin(&self) -> bool {
+        let is_spin = |written: &Written| written.key.name() == "spacetime.spin";
+        let is_in_file = |(_, content): &(PathBuf, Arc<Content>)| {
+            !content.is_text || self.start().is_ok_and(|(_, written)| written.iter().any(is_spin))
+        };
+        self.sets("spacetime.spin") || self.file.as_ref().is_some_and(is_in_file)
+    }
+
+    /// `text`, which is a name that may go on with `=`, with `parameters.` before it if that name is no key and the
+    /// formulas use it. So `q=0:1` becomes `parameters.q=0:1`.
+    pub fn qualified(&self, text: &str) -> String {
+        let name = text.split('=').next().unwrap_or(text).trim();
+        let is_parameter = Key::find(name).is_err() && self.unchecked(&[]).is_ok_and(|scene| scene.metric.uses(name));
+        if is_parameter { format!("parameters.{}", text.trim_start()) } else { text.to_owned() }
     }
 
     /// The scene before the settings, and the keys that a person may have written in its file.
@@ -191,6 +223,18 @@ impl Recipe {
                 None => review_setting(key, value, &scenes, products, context),
             }
         }
+        // A static metric that is pasted from a paper does not expect the default spin.
+        if let Some(first) = scenes.first().filter(|scene| scene.spacetime.closed_form().is_none())
+            && scenes.iter().all(|scene| scene.spacetime == first.spacetime)
+            && !products.contains(&Product::Fit)
+            && !self.gives_spin()
+            && self.unchecked(&[]).is_ok_and(|own| own.spacetime == first.spacetime)
+            && Key::find("spacetime.spin").is_ok_and(|spin| first.why_idle(spin, products).is_none())
+        {
+            let spin = first.spacetime.spin;
+            let other = if spin == 0.0 { "--spin sets another" } else { "--spin 0 makes it static" };
+            context.note(format_args!("no spin is given, so the metric has a spin of {spin}; {other}"));
+        }
         // A file's camera is the user's own choice, as a setting is.
         if products.contains(&Product::Picture) && self.file.is_none() {
             let mut shown =
@@ -220,7 +264,10 @@ impl Recipe {
         products: &[Product],
         context: &Context,
     ) {
-        if let Some((name, fixed)) = self.settings().filter(|(name, _)| *name == key.name()).last() {
+        if let Some((name, fixed)) = self.settings().filter(|(name, _)| *name == key.name()).last()
+            && scenes.iter().any(|scene| scene.number(name).ok().is_none_or(|own| Ok(own) != fixed.parse()))
+            && scenes.iter().any(|scene| scene.get(name).ok().flatten().as_deref() != Some(fixed))
+        {
             context.warn(format_args!("{name} is varied, so setting it to {fixed} has no effect"));
         }
         review_setting(key, value, &scenes.iter().collect::<Vec<_>>(), products, context);
@@ -262,6 +309,7 @@ impl Recipe {
 impl Scene {
     /// Adds the files that the scene names to a job's inputs.
     pub(crate) fn add_inputs(&self, files: &mut Files) -> Result<()> {
+        self.metric.table.iter().try_for_each(|table| files.read("the metric's table", table))?;
         self.sky.file.iter().try_for_each(|panorama| files.read("the sky", panorama))
     }
 }

@@ -43,7 +43,7 @@ named_enum! {
         Redshift = "redshift",
         /// The radius at which the light was emitted.
         Radius = "radius",
-        /// The share of the pixel's rays that come from the horizon.
+        /// The share of the pixel's rays that come from the horizon, or from any other inner end.
         Captured = "captured",
     }
 }
@@ -130,6 +130,8 @@ sections! {
         kind: SourceKind = SourceKind::Disk, Name(SourceKind::NAMES), needs [gas];
         /// The highest order of image of transparent gas in the equator.
         max_order: u32 = 2, Whole(0, MAX_ORDER), needs [gas, limited_orders];
+        /// Whether the far side of a wormhole has the same gas as ours.
+        far_side: bool = false, Flag, needs [gas, some_source, throat];
     }
 }
 
@@ -211,7 +213,7 @@ sections! {
         /// The bits in each colour of a PNG: 8 or 16.
         bit_depth: u8 = 8, Whole(8, 16), needs [still_png];
         /// Whether to draw the exact edge of the shadow.
-        edge: bool = false, Flag, needs [marks, distant_camera];
+        edge: bool = false, Flag, needs [marks, distant_camera, shadow];
         /// Whether to draw a scale bar.
         scale_bar: bool = false, Flag, needs [marks];
         /// Whether to draw the beam.

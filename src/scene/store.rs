@@ -1,13 +1,14 @@
 //! Scenes as TOML, in files of their own and inside images.
 
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use toml::de::DeTable;
 use toml::{Table, Value};
 
 use super::edit::lookup;
-use super::{Key, Scene};
+use super::formulas::PARAMETERS;
+use super::{Formulas, Key, Scene};
 use crate::picture::{self, Image};
 use crate::{Error, Result, file};
 
@@ -186,12 +187,18 @@ impl Scene {
     #[must_use]
     pub fn for_storing_at(&self, path: impl AsRef<Path>) -> Self {
         let mut stored = self.clone();
-        if let Some(panorama) = &mut stored.sky.file
-            && let Some(way) = file::relative(panorama, file::folder_of(path.as_ref()))
-        {
-            *panorama = way.into();
+        stored.metric.seal();
+        for named in stored.files_mut() {
+            if let Some(way) = file::relative(named, file::folder_of(path.as_ref())) {
+                *named = way.into();
+            }
         }
         stored
+    }
+
+    /// The paths of the files that the scene names.
+    pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        self.sky.file.iter_mut().chain(&mut self.metric.table)
     }
 
     /// The scene as TOML, with the format version and every key that is set.
@@ -210,7 +217,9 @@ impl Scene {
         let mut current = "";
         let mut text = String::from(if commented { "# A gullstrand scene. Every key is optional.\n" } else { "" });
         let _ = writeln!(text, "version = {}", Self::FORMAT_VERSION);
-        for key in Key::all() {
+        // Formulas that nobody has touched and nothing uses would only mislead.
+        let has_formulas = commented || self.metric != Formulas::default() || self.spacetime.closed_form().is_none();
+        for key in self.own_keys().filter(|key| has_formulas || key.section() != "metric") {
             let section = key.section();
             let field = key.field();
             if std::mem::replace(&mut current, section) != section {
@@ -259,7 +268,7 @@ fn check_version(version: &Value) -> Result<()> {
 
 /// The keys of the section called `name`. Anything else at the top of a scene is refused.
 fn section<'a>(name: &str, value: &'a Value) -> Result<&'a Table> {
-    let is_known = Key::all().any(|key| key.section().eq_ignore_ascii_case(name));
+    let is_known = Key::all().map(Key::section).chain([PARAMETERS]).any(|known| known.eq_ignore_ascii_case(name));
     match value {
         Value::Table(section) if is_known => Ok(section),
         Value::Table(_) => Err(Key::unknown_section(name)),

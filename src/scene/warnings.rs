@@ -18,7 +18,8 @@ impl Scene {
         let idle_marks = marks.filter_map(|key| Some(no_effect(key, &self.why_idle(key, &[Product::Picture])?)));
         let shown = self.described().filter(|_| self.image.quantity != Quantity::Captured);
         let about_gas = shown.map(|source| source.warnings(self)).unwrap_or_default();
-        self.empty_by_design().into_iter().chain(about_gas).chain(no_units).chain(idle_marks).collect()
+        let about_spacetime = self.spacetime_warnings().into_iter();
+        about_spacetime.chain(self.empty_by_design()).chain(about_gas).chain(no_units).chain(idle_marks).collect()
     }
 
     fn is_mark_on(&self, key: &Key) -> bool {

@@ -8,8 +8,12 @@ use crate::program::Uniforms;
 use crate::program::fields::shared_struct;
 use crate::scene::Scene;
 use crate::scene::declare::sections;
-use crate::spacetime::Metric;
+use crate::spacetime::{Metric, with_metric};
 use crate::{Error, Result};
+
+/// In a custom spacetime, a larger error of the flux than the first is warned of, and than the second is refused.
+const PROMISED_ERROR: f64 = 1e-3;
+const GREATEST_ERROR: f64 = 0.1;
 
 sections! {
     KEYS;
@@ -39,8 +43,8 @@ impl Describe for Disk {
     }
 
     fn outline(&self, scene: &Scene) -> Outline {
-        let isco = scene.spacetime.strong_field_radius();
-        // A rim inside the innermost stable orbit leaves no disk, and then any annulus will do.
+        let isco = scene.metric().gas_range().map_or(1.0, |gas| gas.radius);
+        // A rim inside the innermost orbit leaves no disk, and then any annulus will do.
         let outer = if self.outer_radius > isco { self.outer_radius } else { 3.0 * isco };
         Outline {
             outermost: self.outer_radius,
@@ -56,22 +60,37 @@ impl Describe for Disk {
 
     fn why_empty(&self, scene: &Scene) -> Option<String> {
         let rim = self.outer_radius;
-        scene.isco().filter(|isco| *isco >= rim).map(|isco| {
+        scene.metric().gas_range().filter(|gas| gas.radius >= rim).map(|gas| {
+            let cause = if scene.spacetime.closed_form().is_some() { "at this spin " } else { "" };
+            let orbit = if gas.is_isco { "stable orbit (ISCO, " } else { "orbit (" };
             format!(
-                "there is no disk: at this spin the innermost stable orbit (ISCO, r = {isco:.2}) lies outside its rim \
-                 (r = {rim}); raise disk.outer_radius"
+                "there is no disk: {cause}the innermost {orbit}r = {:.2}) lies outside its rim (r = {rim}); raise \
+                 disk.outer_radius",
+                gas.radius
             )
         })
+    }
+
+    fn warnings(&self, scene: &Scene) -> Vec<String> {
+        let any = scene.metric();
+        let Some(gas) = any.tabulation().and(any.gas_range()) else { return Vec::new() };
+        let error = with_metric!(any, metric => PageThorne::new(metric, gas, self.outer_radius).error);
+        Vec::from_iter(
+            (PROMISED_ERROR..GREATEST_ERROR).contains(&error).then(|| {
+                format!("the disk's flux changes abruptly in this metric, and is accurate only to {error:.0e}")
+            }),
+        )
     }
 }
 
 shared_struct! {
     /// What the kernel reads of it.
     struct Numbers {
-        /// The Chebyshev series of the flux, as [`PageThorne`] has it, in x = scale ln(r − r₊) + shift.
+        /// The Chebyshev series of the flux, as [`PageThorne`] has it, with its scale, shift and floor.
         series: [[f64; 4]; SERIES_VECTORS],
         scale: f64,
         shift: f64,
+        floor: f64,
         /// The u of the outer edge.
         outer_u: f64,
         /// The temperature of the hottest ring, in K.
@@ -82,22 +101,25 @@ shared_struct! {
 
 impl Prepare for Numbers {
     fn prepare(metric: impl Metric, scene: &Scene, _epoch: f64, uniforms: &mut Uniforms) -> Result<Self> {
-        let Some(isco) = metric.isco() else {
-            let kind = scene.spacetime.kind;
-            return Err(Error::input(format!("a disk starts at the innermost stable orbit, and {kind} has none")));
-        };
-        let PageThorne { series, scale, shift, peak } = PageThorne::new(metric, isco, scene.disk.outer_radius);
+        let gas = scene.orbiting_gas()?;
+        let PageThorne { series, scale, shift, floor, peak, error } =
+            PageThorne::new(metric, gas, scene.disk.outer_radius);
+        if scene.metric().tabulation().is_some() && !(peak > 0.0 && error < GREATEST_ERROR) {
+            return Err(Error::input(
+                "source.kind is disk, but Page and Thorne's flux is negative or too abrupt in this metric; use the source rings",
+            ));
+        }
         // A surface that shines alike in all directions has an intensity of its flux over π.
         uniforms.gain = peak / PI;
         let Disk { outer_radius, temperature, fade } = scene.disk;
-        let fading_width = fade * (outer_radius - isco);
+        let fading_width = fade * (outer_radius - gas.radius);
         // Any less is a sharp rim in `f32`.
         let has_fade = fading_width > 1e-9;
         if has_fade {
             uniforms.rim_u = 1.0 / outer_radius;
             uniforms.thinning = 1.0 / fading_width;
         }
-        Ok(Self { series, scale, shift, outer_u: 1.0 / outer_radius, temperature, has_fade })
+        Ok(Self { series, scale, shift, floor, outer_u: 1.0 / outer_radius, temperature, has_fade })
     }
 
     fn traits(&self) -> SourceTraits {

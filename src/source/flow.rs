@@ -8,7 +8,7 @@ use crate::program::Uniforms;
 use crate::program::fields::shared_struct;
 use crate::scene::Scene;
 use crate::scene::declare::sections;
-use crate::spacetime::{Metric, with_metric};
+use crate::spacetime::{Metric, Shell, with_metric};
 use crate::{Error, Result};
 
 /// The frequency in GHz at which the coefficients are given.
@@ -69,7 +69,7 @@ impl Describe for Flow {
         const FLAT: f64 = 10.0;
         /// At this many radial scales, even the most opaque flow has become clear and dark.
         const FADED: f64 = 9.0;
-        let inner = (0.5 * self.radius).max(scene.spacetime.inner_radius());
+        let inner = (0.5 * self.radius).max(scene.metric().inner_end().radius);
         Outline {
             outermost: FADED * self.radius,
             visible: inner + 1.5 * self.radius,
@@ -129,7 +129,7 @@ impl Prepare for Numbers {
         let depth = (opacity * flow.radius).max(1.0);
         let reach = (2.0 * (depth / NEGLIGIBLE).ln()).sqrt();
         uniforms.faint_intensity = TRUSTED_MARGIN * NEGLIGIBLE * flow.radius / depth;
-        uniforms.rim_u = 1.0 / rim(metric, scene, reach * flow.radius);
+        uniforms.rim_depth = metric.depth_at(rim(scene, reach * flow.radius));
         if scene.is_near() && scene.camera.radius < metric.inner_end().radius + CLOSE_CAMERA {
             uniforms.step = uniforms.step.min(CLOSE_STEP * scene.image.step_scale);
             uniforms.fineness = uniforms.fineness.min(CLOSE_FINENESS * scene.image.step_scale);
@@ -172,14 +172,14 @@ fn axis_share(flow: &Flow) -> f64 {
 }
 
 /// The radius at which rays stop sampling gas that is negligible beyond `gas_radius`.
-fn rim(metric: impl Metric, scene: &Scene, gas_radius: f64) -> f64 {
+fn rim(scene: &Scene, gas_radius: f64) -> f64 {
     // A camera in the outskirts may see nothing brighter than the gas round it, so the rim moves out until the
     // density has fallen as far again from what it is at the camera.
     let in_outskirts = scene.is_near() && scene.camera.radius < 2.0 * gas_radius;
     let rim = if in_outskirts { gas_radius.hypot(scene.camera.radius) } else { gas_radius };
     // A ray that is outside the rim and moving outwards is dropped. So the rim must lie beyond every photon orbit,
     // and this radius does so with room to spare.
-    let beyond_photon_orbits = 2.0 * metric.isco().unwrap_or(metric.inner_end().radius) + 6.0;
+    let beyond_photon_orbits = 2.0 * scene.metric().strong_field_radius() + 6.0;
     rim.max(beyond_photon_orbits)
 }
 
@@ -192,10 +192,11 @@ fn spacelike_radius(scene: &Scene) -> Option<f64> {
     /// It ends this many radial scales out, where the density is 10⁻⁸.
     const SCALES: f64 = 6.0;
     const LATITUDES: u32 = 16;
-    let inner = scene.spacetime.inner_radius();
-    let is_spacelike = |r: f64, sin: f64| {
-        let zamo = with_metric!(scene.spacetime, metric => metric.zamo(1.0 / r, (1.0 - sin * sin).sqrt()));
-        let axial = r * sin;
+    let any = scene.metric();
+    let inner = any.inner_end().radius;
+    let is_spacelike = |shell: Shell<f64>, sin: f64| {
+        let zamo = with_metric!(any, metric => metric.zamo(shell, (1.0 - sin * sin).sqrt()));
+        let axial = sin / shell.u;
         let ell = scene.flow.angular_momentum * axial.powf(1.5) / (1.0 + axial);
         // The hovering observer measures an energy and a momentum in proportion to these.
         let energy = 1.0 - zamo.omega * ell;
@@ -204,5 +205,8 @@ fn spacelike_radius(scene: &Scene) -> Option<f64> {
     };
     let heights = (0..HEIGHTS).map(|k| FIRST_HEIGHT * GROWTH.powi(k));
     let mut radii = heights.take_while(|height| *height < SCALES * scene.flow.radius).map(|height| inner + height);
-    radii.find(|&r| (1..=LATITUDES).any(|k| is_spacelike(r, f64::from(k) / f64::from(LATITUDES))))
+    radii.find(|&r| {
+        let shell = with_metric!(any, metric => metric.shell_of_radius(r));
+        (1..=LATITUDES).any(|k| is_spacelike(shell, f64::from(k) / f64::from(LATITUDES)))
+    })
 }

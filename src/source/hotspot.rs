@@ -32,7 +32,7 @@ impl Describe for Hotspot {
             fills_equator: false,
             takes_turbulence: false,
             azimuth: Azimuth::Presence,
-            period: Some(TAU / scene.spacetime.orbital_frequency(self.radius)),
+            period: Some(TAU / scene.metric().orbital_frequency(self.radius)),
             own_brightness: None,
         }
     }
@@ -42,9 +42,9 @@ impl Describe for Hotspot {
             radius: self.radius,
             sigma: self.sigma,
             phase: (self.phase % 360.0).to_radians(),
-            angular_velocity: scene.spacetime.orbital_frequency(self.radius),
+            angular_velocity: scene.metric().orbital_frequency(self.radius),
         };
-        let inner = (spot.radius - spot.sigma).max(scene.spacetime.inner_radius());
+        let inner = (spot.radius - spot.sigma).max(scene.metric().inner_end().radius);
         // Lensing stretches the spot's image unevenly, so rays reach two σ further than its light does.
         let reach = SPOT_REACH + 2.0;
         Outline {
@@ -60,12 +60,13 @@ impl Describe for Hotspot {
 
     fn validate(&self, scene: &Scene) -> Result<()> {
         let radius = self.radius;
-        match scene.isco() {
-            Some(isco) if radius < isco => Err(Error::input(format!(
-                "hotspot.radius is {radius}; it must be at least {isco:.4}, the innermost stable orbit at this spin"
-            ))),
-            _ => Ok(()),
+        if let Some(gas) = scene.metric().gas_range().filter(|gas| radius < gas.radius) {
+            return Err(Error::input(format!(
+                "hotspot.radius is {radius}; it must be at least {:.4}, the innermost stable orbit at this spin",
+                gas.radius
+            )));
         }
+        Ok(())
     }
 }
 
@@ -85,8 +86,9 @@ shared_struct! {
 
 impl Prepare for Numbers {
     fn prepare(metric: impl Metric, scene: &Scene, epoch: f64, _uniforms: &mut Uniforms) -> Result<Self> {
+        scene.orbiting_gas()?;
         let spot = &scene.hotspot;
-        let angular_velocity = metric.orbit(1.0 / spot.radius).angular_velocity;
+        let angular_velocity = metric.orbit(metric.shell_of_radius(spot.radius)).angular_velocity;
         // Whole turns are dropped here, where there are digits to spare.
         let phase = ((spot.phase % 360.0).to_radians() + angular_velocity * epoch) % TAU;
         Ok(Self { radius: spot.radius, sigma: spot.sigma, angular_velocity, phase })

@@ -58,7 +58,7 @@ impl Outline {
         /// Gas at a radius r appears about one GM/c² further out, and this margin is well beyond that.
         const LENSING_MARGIN: f64 = 10.0;
         // The sub-rings lie round the shadow however small the source is, and the shadow fits within this.
-        let shadow = 2.0 * scene.spacetime.strong_field_radius();
+        let shadow = 2.0 * scene.metric().strong_field_radius();
         self.outermost + shadow + LENSING_MARGIN
     }
 

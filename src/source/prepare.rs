@@ -37,7 +37,7 @@ pub(crate) trait Prepare: Fields {
     /// The source of a valid scene. The kernel's times are the static chart's less `epoch`.
     ///
     /// `uniforms` already describes the spacetime and the camera. A source sets its `gain`, unless that is 1, and a
-    /// volume also sets `rim_u` and `faint_intensity`.
+    /// volume also sets `rim_depth` and `faint_intensity`.
     fn prepare(metric: impl Metric, scene: &Scene, epoch: f64, uniforms: &mut Uniforms) -> Result<Self>
     where
         Self: Sized;

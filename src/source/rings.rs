@@ -120,7 +120,7 @@ impl Describe for Rings {
         let radius = |x: f64| self.mu + self.sigma * x.sinh();
         let steepest = (self.gamma.abs() - STEEP_SIDE).max(0.0).copysign(-self.gamma);
         // If the profile peaks inside the horizon, only its outer tail shines.
-        let inner = radius(steepest - 1.0).max(scene.spacetime.inner_radius());
+        let inner = radius(steepest - 1.0).max(scene.metric().inner_end().radius);
         let outer = radius(steepest + 1.0).max(inner + self.sigma.hypot((inner - self.mu).max(0.0)));
         Outline {
             outermost: radius(FADED - self.gamma).max(outer),
@@ -168,6 +168,9 @@ shared_struct! {
 impl Prepare for Numbers {
     fn prepare(_metric: impl Metric, scene: &Scene, _epoch: f64, uniforms: &mut Uniforms) -> Result<Self> {
         let Scene { rings, gas, .. } = scene;
+        if gas.motion == Motion::Orbit {
+            scene.orbiting_gas()?;
+        }
         // The kernel's profile is in units of σ.
         uniforms.gain = 1.0 / rings.sigma;
         uniforms.higher_order_weight = rings.higher_order_weight;
@@ -220,11 +223,15 @@ impl SourceKind {
 }
 
 impl Scene {
-    /// The scene with plain, orbiting gas in place of its source. Its maps of radius and redshift show where rays cross
-    /// the equator, whether or not the real source shines there.
+    /// The scene with plain gas in place of its source. Its maps of radius show where rays cross the equator, whether
+    /// or not the real source shines there. If that is a spot, its maps of redshift are the spot's.
     pub(crate) fn with_gas_everywhere(&self) -> Self {
         let mut filled = Self { rings: Rings::default(), gas: Gas::default(), ..self.clone() };
         filled.source.kind = SourceKind::PLAIN_GAS;
+        // Orbiting gas does not reach every radius of every spacetime.
+        if self.metric().tabulation().is_some() && self.outline().is_none_or(|source| source.spot.is_none()) {
+            filled.gas.motion = Motion::Fixed;
+        }
         filled
     }
 }

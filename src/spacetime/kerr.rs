@@ -1,8 +1,9 @@
 //! Kerr's spacetime, in Boyer–Lindquist coordinates.
 //!
-//! In the notation of [`Metric`], f = Δu² = 1 − 2u + a²u², A = 1 + a²u² and B = a.
+//! In the notation of [`Metric`](super::Metric), f = Δu² = 1 − 2u + a²u², A = 1 + a²u² and B = a.
 
-use super::metric::{ChartShift, InnerEnd, Metric, Orbit, Shortcuts, Traits};
+use super::closed_form::ClosedForm;
+use super::metric::{ChartShift, Orbit, Traits};
 use crate::lanes::Real;
 
 #[derive(Clone, Copy)]
@@ -13,37 +14,41 @@ pub(crate) struct Kerr {
     kappa: f64,
 }
 
-impl Metric for Kerr {
+impl ClosedForm for Kerr {
     const TRAITS: Traits = Traits {
         title: "Kerr",
         spin_symbol: "a",
         shader: include_str!("../../shaders/spacetime/kerr.wgsl"),
-        spherical: false,
+        tabulated: false,
         interior: false,
         max_spin: 0.999_999_9,
         max_single_spin: 0.999,
-        stiff_spin: 0.95,
-        shortcuts: Shortcuts { weak_field_u: Some(0.25), polynomial_plunge: true, single_photon_orbit: true },
     };
+    const IS_SPHERICAL: bool = false;
+    const STIFF_SPIN: f64 = 0.95;
 
     fn new(spin: f64) -> Self {
         Self { a: spin, kappa: ((1.0 - spin) * (1.0 + spin)).sqrt() }
+    }
+
+    fn spin(self) -> f64 {
+        self.a
     }
 
     fn uniforms(self) -> [f64; 4] {
         [self.a, self.kappa, 0.0, 0.0]
     }
 
-    fn inner_end(self) -> InnerEnd {
-        InnerEnd { radius: 1.0 + self.kappa, is_horizon: true }
+    fn horizon(self) -> f64 {
+        1.0 + self.kappa
     }
 
     /// This is the closed form of Bardeen, Press and Teukolsky (1972).
-    fn isco(self) -> Option<f64> {
+    fn isco(self) -> f64 {
         let a = self.a;
         let z1 = 1.0 + self.kappa.powf(2.0 / 3.0) * ((1.0 + a).cbrt() + (1.0 - a).cbrt());
         let z2 = (3.0 * a * a + z1 * z1).sqrt();
-        Some(3.0 + z2 - ((3.0 - z1) * (3.0 + z1 + 2.0 * z2)).safe_sqrt().copysign(a))
+        3.0 + z2 - ((3.0 - z1) * (3.0 + z1 + 2.0 * z2)).safe_sqrt().copysign(a)
     }
 
     /// Boyer and Lindquist's chart is the static one.
@@ -88,7 +93,7 @@ impl Metric for Kerr {
 
     /// Ω = 1/(r^(3/2) + a).
     #[inline(always)]
-    fn orbit<F: Real>(self, u: F) -> Orbit<F> {
+    fn circular_orbit<F: Real>(self, u: F) -> Orbit<F> {
         let root = u.sqrt();
         let speed = root / (u * root).fma(self.a, 1.0);
         Orbit { angular_velocity: u * speed, slip: u.fma(-self.a, self.energy_weight(u) * speed) }

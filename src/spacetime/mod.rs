@@ -1,9 +1,13 @@
 //! The spacetimes, with their horizons, innermost stable orbits and exact shadows. Units have G = c = m = 1.
 
-pub(crate) mod kerr;
+mod any;
+mod closed_form;
+mod custom;
+mod kerr;
+mod light_rings;
 mod metric;
-pub(crate) mod pglt;
-mod radii;
+mod peak;
+mod pglt;
 mod rivals;
 mod shadow;
 #[cfg(test)]
@@ -11,8 +15,12 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use metric::{Metric, OrbitConstants, Traits};
-pub use shadow::{Shadow, ShadowMeasures};
+pub(crate) use any::{AnyMetric, with_metric};
+pub use custom::Rotation;
+pub(crate) use custom::{Columns, Definition, FIRST_PIECE_VECTORS, OWN_NAMES, Tabulation};
+pub(crate) use light_rings::EquatorialRing;
+pub(crate) use metric::{BOTTOMLESS, End, GasRange, Metric, OrbitConstants, Shell};
+pub use shadow::{Edge, Shadow, ShadowMeasures};
 
 use crate::{Error, Result};
 
@@ -24,27 +32,15 @@ named_enum! {
         Pglt = "pglt",
         /// Kerr's black hole, in Boyer–Lindquist coordinates.
         Kerr = "kerr",
+        /// The spacetime of a scene's own formulas, in its sections `[metric]` and `[parameters]`.
+        Custom = "custom",
     }
 }
 
-/// Evaluates `$body` with `$metric` bound to the [`Metric`] of a [`Spacetime`]. Its first rule is the one list of
-/// spacetimes: each is a type named as its [`SpacetimeKind`] is, in a file of its own.
-macro_rules! with_metric {
-    ($spacetime:expr, $metric:ident => $body:expr) => {
-        with_metric!($spacetime, $metric => $body, Pglt in pglt, Kerr in kerr)
-    };
-    ($spacetime:expr, $metric:ident => $body:expr, $($kind:ident in $module:ident),*) => {
-        match $spacetime.kind {$(
-            $crate::spacetime::SpacetimeKind::$kind => {
-                let $metric = <$crate::spacetime::$module::$kind as $crate::spacetime::Metric>::new($spacetime.spin);
-                $body
-            }
-        )*}
-    };
-}
-pub(crate) use with_metric;
-
 /// One black hole. Its methods expect a spin that [`validate`](Self::validate) accepts.
+///
+/// A custom spacetime's formulas lie in its [`Scene`](crate::Scene), so for that kind the methods here give NaN. The
+/// scene has methods of the same names that serve every kind.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -76,14 +72,6 @@ impl SpacetimeKind {
     pub fn max_spin(self) -> f64 {
         self.traits().max_spin
     }
-
-    pub(crate) fn traits(self) -> Traits {
-        fn of<M: Metric>(_: M) -> Traits {
-            M::TRAITS
-        }
-        let still = Spacetime { kind: self, spin: 0.0 };
-        with_metric!(still, metric => of(metric))
-    }
 }
 
 impl Spacetime {
@@ -110,18 +98,17 @@ impl Spacetime {
 
     /// The radius of the event horizon, or NaN if there is none.
     pub fn horizon(&self) -> f64 {
-        let end = with_metric!(self, metric => metric.inner_end());
-        if end.is_horizon { end.radius } else { f64::NAN }
+        self.closed_form().and_then(|metric| metric.horizon()).unwrap_or(f64::NAN)
     }
 
     /// The radius of the innermost stable circular orbit of gas that turns towards +φ, or NaN if there is none.
     pub fn isco(&self) -> f64 {
-        with_metric!(self, metric => metric.isco()).unwrap_or(f64::NAN)
+        self.closed_form().and_then(|metric| metric.isco()).unwrap_or(f64::NAN)
     }
 
     /// dφ/dt of the circular orbit at radius `r` that turns towards +φ.
     pub fn orbital_frequency(&self, r: f64) -> f64 {
-        with_metric!(self, metric => metric.orbit(1.0 / r).angular_velocity)
+        self.closed_form().map_or(f64::NAN, |metric| metric.orbital_frequency(r))
     }
 
     /// The shadow seen from far away, at `inclination` degrees from the +z axis.

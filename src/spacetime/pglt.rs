@@ -1,8 +1,9 @@
 //! The mimic: the Painlevé–Gullstrand form of the Lense–Thirring spacetime.
 //!
-//! In the notation of [`Metric`], a = 0, f = 1 − 2u, A = 1 and B = 2Ju.
+//! In the notation of [`Metric`](super::Metric), a = 0, f = 1 − 2u, A = 1 and B = 2Ju.
 
-use super::metric::{ChartShift, InnerEnd, Metric, Orbit, Shortcuts, Traits};
+use super::closed_form::ClosedForm;
+use super::metric::{ChartShift, Orbit, Traits};
 use crate::lanes::Real;
 
 #[derive(Clone, Copy)]
@@ -18,41 +19,46 @@ impl Pglt {
     /// Whether the circular orbit at `r` is stable. It is where X = W² − f (1 + L²u²), which is (uʳ)², has a maximum.
     fn is_stable(self, r: f64) -> bool {
         let u = 1.0 / r;
-        let orbit = self.orbit_constants(r);
+        let shell = super::Metric::shell_at(self, u);
+        let orbit = self.circular_orbit(u).constants(shell, 0.0);
         let jl = self.j * orbit.ell;
-        let w = self.local_energy(u, orbit.energy, orbit.ell);
+        let w = orbit.energy - 2.0 * jl * u.powi(3);
         let x_uu = 72.0 * (jl * u * u).powi(2) - 24.0 * jl * u * w + orbit.ell.powi(2) * (12.0 * u - 2.0);
         x_uu < 0.0
     }
 }
 
-impl Metric for Pglt {
+impl ClosedForm for Pglt {
     const TRAITS: Traits = Traits {
         title: "mimic",
         spin_symbol: "J",
         shader: include_str!("../../shaders/spacetime/pglt.wgsl"),
-        spherical: true,
+        tabulated: false,
         interior: true,
         max_spin: 1000.0,
         max_single_spin: 20.0,
-        stiff_spin: 1.5,
-        shortcuts: Shortcuts { weak_field_u: Some(0.25), polynomial_plunge: true, single_photon_orbit: true },
     };
+    const IS_SPHERICAL: bool = true;
+    const STIFF_SPIN: f64 = 1.5;
 
     fn new(spin: f64) -> Self {
         Self { j: spin }
+    }
+
+    fn spin(self) -> f64 {
+        self.j
     }
 
     fn uniforms(self) -> [f64; 4] {
         [self.j, 0.0, 0.0, 0.0]
     }
 
-    fn inner_end(self) -> InnerEnd {
-        InnerEnd { radius: HORIZON, is_horizon: true }
+    fn horizon(self) -> f64 {
+        HORIZON
     }
 
     /// There is no closed form. This walks inwards until an orbit is unstable, and then bisects the last step.
-    fn isco(self) -> Option<f64> {
+    fn isco(self) -> f64 {
         let inwards = |r: f64| HORIZON + 0.9 * (r - HORIZON);
         // The answer is 6 without spin and grows as |J|^(2/3), so this start lies outside it.
         let mut outer = 7.0 + 6.0 * self.j.abs().powf(2.0 / 3.0);
@@ -68,7 +74,7 @@ impl Metric for Pglt {
                 inner = middle;
             }
         }
-        Some(outer)
+        outer
     }
 
     /// The logarithms that diverge on the horizon cancel between the paper's chart and the ingoing one.
@@ -113,7 +119,7 @@ impl Metric for Pglt {
 
     /// Ω = −Ju³ + √(u³ + 9J²u⁶).
     #[inline(always)]
-    fn orbit<F: Real>(self, u: F) -> Orbit<F> {
+    fn circular_orbit<F: Real>(self, u: F) -> Orbit<F> {
         let dragging = u.square() * self.j;
         let root = dragging.square().fma(9.0, u).sqrt();
         Orbit { angular_velocity: u * (root - dragging), slip: dragging.fma(-3.0, root) }

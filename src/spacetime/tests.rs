@@ -1,47 +1,50 @@
-//! Holds every spacetime to what it says of itself.
+//! Holds every closed form to the properties that the kernel relies on.
 
-use super::shadow::critical_radius;
 use super::*;
 
-/// Each family at spins over all its range.
-fn spacetimes() -> impl Iterator<Item = Spacetime> {
+/// Each closed form at spins over all its range.
+fn closed_forms() -> impl Iterator<Item = AnyMetric> {
     let shares = [-1.0, -0.02, 0.0, 0.001, 0.005, 0.5, 0.9, 1.0];
-    SpacetimeKind::ALL
+    let spacetimes = SpacetimeKind::ALL
         .iter()
-        .flat_map(move |&kind| shares.map(|share| Spacetime { kind, spin: share * kind.max_spin() }))
+        .flat_map(move |&kind| shares.map(|share| Spacetime { kind, spin: share * kind.max_spin() }));
+    spacetimes.filter_map(|spacetime| spacetime.closed_form())
 }
 
 #[test]
-fn a_claimed_weak_field_has_no_dip() {
-    fn check<M: Metric>(metric: M, limit: f64) {
+fn the_least_pull_is_a_lower_bound_in_the_weak_field() {
+    fn check<M: Metric>(metric: M) {
         for impact in [0.1, 1.0, 4.0, 10.0, 100.0] {
             for ell in [-1.0, -0.5, 0.0, 0.3, 1.0].map(|share| share * impact) {
                 let carter = impact * impact - ell * ell + (ell - metric.kerr_a()).powi(2);
                 let coefficients = metric.radial_coefficients(1.0, ell, carter);
                 let mut least = -coefficients[0];
-                for u in (1..=100).map(|k| limit * f64::from(k) / 100.0) {
-                    let pull = -M::radial_acceleration(&coefficients, u) / u;
-                    least = least.min(pull);
+                for u in (1..=100).map(|k| metric.weak_field_depth() * f64::from(k) / 100.0) {
+                    least = least.min(-M::pull(&metric.force_at(&coefficients, u), u) / u);
                     // A ray that is not pulled outwards at u = 0 is never taken to escape.
-                    assert!(coefficients[0] >= 0.0 || least == pull.min(-coefficients[0]), "L = {ell}, u = {u}");
+                    assert!(
+                        coefficients[0] >= 0.0 || least == metric.least_pull(&coefficients, u),
+                        "L = {ell}, u = {u}"
+                    );
                 }
             }
         }
     }
-    for spacetime in spacetimes() {
-        if let Some(limit) = spacetime.kind.traits().shortcuts.weak_field_u {
-            with_metric!(spacetime, metric => check(metric, limit));
-        }
-    }
+    closed_forms().for_each(|any| with_metric!(any, metric => check(metric)));
 }
 
 #[test]
-fn a_claimed_single_photon_orbit_is_the_one_that_a_scan_finds() {
-    for spacetime in spacetimes().filter(|spacetime| spacetime.kind.traits().shortcuts.single_photon_orbit) {
+fn no_ray_turns_within_the_edge() {
+    fn check(metric: impl Metric, sin_i: f64, cos_chi: f64) {
+        let impact = light_rings::light_ring(metric, sin_i, cos_chi).unwrap().impact * (1.0 - 1e-6);
+        let ell = (metric.kerr_a() * sin_i - impact * cos_chi) * sin_i;
+        for shell in (0..512).map(|k| metric.shell_at(metric.inner_end().depth * f64::from(k) / 512.0)) {
+            assert!(metric.local_energy(shell, 1.0, ell) > impact * shell.u * shell.f.sqrt(), "{sin_i}, {cos_chi}");
+        }
+    }
+    for any in closed_forms() {
         for (sin_i, cos_chi) in [(0.0, 1.0), (0.5, -0.7), (0.9, 0.2), (1.0, 1.0), (1.0, -1.0)] {
-            let [direct, scanned] = [true, false]
-                .map(|single| with_metric!(spacetime, metric => critical_radius(metric, sin_i, cos_chi, single)));
-            assert!((direct / scanned - 1.0).abs() < 1e-6, "{spacetime:?}: {direct} and {scanned}");
+            with_metric!(any, metric => check(metric, sin_i, cos_chi));
         }
     }
 }

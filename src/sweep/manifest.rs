@@ -79,15 +79,16 @@ pub(super) fn difference(held: &Sweep, asked: &Sweep) -> Result<Option<String>> 
         ("the list of formats", [held, asked].map(formats)),
         ("the data", [held, asked].map(data)),
     ];
-    // One panorama may go by two paths.
+    // One file may go by two paths.
     let [held_scene, asked_scene] = [held, asked].map(|sweep| {
         let mut scene = sweep.scene.clone();
-        scene.sky.file = scene.sky.file.as_deref().map(file::resolved);
+        scene.metric.seal();
+        scene.files_mut().for_each(|path| *path = file::resolved(path));
         // A straight scale is what `--stretch linear` gave before scales could bend, so it is the same request.
         scene.picture.softening = scene.picture.softening.filter(|softening| *softening > 0.0);
         scene
     });
-    for key in Scene::keys() {
+    for key in held_scene.own_keys().chain(asked_scene.own_keys()) {
         let values = [held_scene.get(key.name())?, asked_scene.get(key.name())?];
         aspects.push((key.name(), values.map(|value| value.unwrap_or_else(|| "unset".into()))));
     }

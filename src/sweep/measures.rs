@@ -60,10 +60,10 @@ pub(super) fn check_observable(scene: &Scene) -> Result<()> {
 
 /// The measures of a scene and its image. `context` is warned of those that cannot be trusted.
 pub(super) fn of_image(scene: &Scene, image: &Image, context: &Context) -> Measures {
-    let shadow = (!scene.is_near()).then(|| scene.spacetime.shadow(scene.camera.inclination).measures());
+    let shadow = scene.shadow().filter(|_| !scene.is_near()).map(|edge| edge.measures());
     let geometry = [
-        Some(scene.spacetime.horizon()),
-        Some(scene.spacetime.isco()),
+        scene.horizon(),
+        scene.isco(),
         shadow.map(|shadow| 2.0 * shadow.areal_radius),
         shadow.map(|shadow| shadow.displacement),
         shadow.map(|shadow| shadow.deviation),

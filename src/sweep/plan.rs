@@ -1,5 +1,6 @@
 //! What a sweep is: a scene, the values that vary, and what to keep of each point.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
@@ -7,7 +8,8 @@ use rayon::prelude::*;
 use super::{Axis, MAX_POINTS, measures};
 use crate::eht::Observation;
 use crate::error::choices;
-use crate::scene::{Product, Recipe};
+use crate::scene::{Mimic, Product, Recipe};
+use crate::unit::short;
 use crate::{Context, Error, Renderer, Result, Scene};
 
 /// A scene at every combination of the values of some axes. Points are numbered from 0, the last axis fastest.
@@ -43,6 +45,30 @@ impl Data {
     }
 }
 
+/// A name from the catalogue sets a spin, formulas and parameters of its own. If an axis runs through such names, it
+/// gets a column for the spin that each point then has, and one for each of those keys that the user has set.
+fn keep_through_catalogue(recipe: &Recipe, axes: &mut [Axis]) {
+    const SPIN: &str = "spacetime.spin";
+    let varied: Vec<String> = axes.iter().flat_map(|axis| axis.keys.clone()).collect();
+    for axis in axes {
+        let Some(column) = axis.keys.iter().position(|key| key == "spacetime.kind") else { continue };
+        let rows: Vec<Vec<String>> = (0..axis.len()).map(|row| axis.row(row).to_vec()).collect();
+        if rows.iter().all(|row| Mimic::named(&row[column]).is_none()) {
+            continue;
+        }
+        let is_overwritten = |key: &str| key.starts_with("metric.") || key.starts_with("parameters.");
+        let mut kept: BTreeMap<&str, &str> = recipe.settings().filter(|(key, _)| is_overwritten(key)).collect();
+        kept.retain(|key, _| !varied.iter().any(|other| other == key));
+        let adds_spin = !varied.iter().any(|key| key == SPIN);
+        axis.keys.extend(adds_spin.then_some(SPIN).into_iter().chain(kept.keys().copied()).map(String::from));
+        axis.values.clear();
+        for row in rows {
+            let spin = adds_spin.then(|| short(recipe.spin_in(&row[column])));
+            axis.values.extend(row.into_iter().chain(spin).chain(kept.values().map(|value| value.to_string())));
+        }
+    }
+}
+
 impl Sweep {
     /// A sweep that keeps a PNG of each point and has no data.
     pub fn new(scene: Scene, axes: Vec<Axis>) -> Self {
@@ -50,7 +76,8 @@ impl Sweep {
     }
 
     /// The sweep that a user has asked for: the recipe's scene at every combination of the axes' values.
-    pub fn from_recipe(recipe: &Recipe, axes: Vec<Axis>) -> Result<Self> {
+    pub fn from_recipe(recipe: &Recipe, mut axes: Vec<Axis>) -> Result<Self> {
+        keep_through_catalogue(recipe, &mut axes);
         // The scene need only be valid with a point's values in it.
         let first_point: Vec<_> = axes.iter().flat_map(Axis::first).collect();
         let scene = recipe.scene().or_else(|_| recipe.scene_with(&first_point))?;

@@ -39,6 +39,7 @@ impl Shadows {
 
     /// Warns of each setting of the recipe, and each key that varies, that has no effect on the `product`.
     pub fn review(&self, recipe: &Recipe, product: Product, context: &Context) -> Result<()> {
+        self.reports.iter().flat_map(Report::warnings).for_each(|warning| context.warn(warning));
         recipe.review(&self.scenes, &[product], context);
         self.sweep.review_keys(recipe, &self.scenes, &[product], context)
     }
@@ -52,6 +53,7 @@ impl Shadows {
                 Self::MAX_CURVES
             )));
         }
+        self.scenes.iter().try_for_each(|scene| scene.required_shadow().map(drop))?;
         let labelled = self.scenes.iter().enumerate().map(|(point, scene)| (self.sweep.label(point, scene), scene));
         Ok(overlaid_edges(labelled, &self.sweep.shared_label()))
     }
@@ -59,6 +61,7 @@ impl Shadows {
     /// Writes `rows` points of each edge as [`Scene::write_shadow_csv`] does, after a column for each key that varies.
     pub fn write_csv(&self, path: impl AsRef<Path>, rows: usize) -> Result<()> {
         let heading = self.scenes[0].shadow_heading(rows)?;
+        self.scenes.iter().try_for_each(|scene| scene.required_shadow().map(drop))?;
         file::write(path.as_ref(), |output| {
             writeln!(output, "{},{heading}", self.sweep.keys().collect::<Vec<_>>().join(","))?;
             for scene in &self.scenes {

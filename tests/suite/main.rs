@@ -10,6 +10,7 @@ mod files;
 mod finished;
 mod fit;
 mod fits;
+mod formulas;
 mod geodesic;
 mod looks;
 mod manual;

@@ -81,7 +81,7 @@ impl Args {
     fn movie(&self, recipe: &Recipe) -> Result<Movie> {
         let mut movie = Movie::from_recipe(
             recipe,
-            varied(&self.vary)?,
+            varied(&self.vary, recipe)?,
             self.fall_to.or(self.fall.then_some(Movie::USUAL_FALL_END)),
         )?;
         console::warn_idle(self.pace.is_some() && movie.fall_to.is_none(), "--pace", "the movie has no --fall");

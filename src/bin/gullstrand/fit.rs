@@ -140,7 +140,7 @@ pub fn run(args: Args) -> Result<()> {
         if !args.json {
             console::print(describe(fit))?;
         }
-        fit.warnings.iter().for_each(|warning| console::warn(format_args!("{}: {warning}", fit.scene.spacetime.kind)));
+        fit.warnings.iter().for_each(|warning| console::warn(format_args!("{}: {warning}", name_of(&fit.scene))));
     }
     match &fits[..] {
         [first, second] if !args.json => console::print(first.verdict(second)),
@@ -155,7 +155,7 @@ fn fit(scene: &Scene, observation: &Observation, options: &Options, renderer: &R
         let Ok(mut current) = current.lock() else { return };
         current.take_if(|(shown, _)| *shown != stage);
         let (_, bar) = current.get_or_insert_with(|| {
-            console::say(format_args!("{}: {stage}", scene.spacetime.kind));
+            console::say(format_args!("{}: {stage}", name_of(scene)));
             (stage, Progress::new(stage.name()))
         });
         bar.set(share);
@@ -234,7 +234,7 @@ fn save(fit: &Fit, answer: &Answer, path: &Path, content: &str) -> Result<()> {
 }
 
 fn describe(fit: &Fit) -> String {
-    let mut text = format!("{:<21}{:>9}{:>17}", fit.scene.spacetime.kind, "best", "bounds");
+    let mut text = format!("{:<21}{:>9}{:>17}", name_of(&fit.scene), "best", "bounds");
     if fit.posterior.is_some() {
         let _ = write!(text, "{:>28}{:>7}{:>7}", "median and 68%", "R-hat", "draws");
     }
@@ -252,4 +252,9 @@ fn describe(fit: &Fit) -> String {
         let _ = write!(text, "\nThe posterior takes the data's errors to be {scale:.2} times as large.");
     }
     format!("{text}\n\n{}\n", table(&fit.residuals))
+}
+
+/// What the output calls a scene's spacetime.
+fn name_of(scene: &gullstrand::Scene) -> &str {
+    if scene.spacetime.kind == SpacetimeKind::Custom { scene.spacetime_title() } else { scene.spacetime.kind.name() }
 }

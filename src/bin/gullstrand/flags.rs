@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use gullstrand::scene::{Recipe, Sky, SourceKind};
-use gullstrand::spacetime::SpacetimeKind;
+use gullstrand::scene::{Mimic, Recipe, Sky, SourceKind};
 use gullstrand::{Error, Result, Unit};
 
 /// Reads a flag's number, with or without a unit, as a number of `unit`.
@@ -20,9 +19,13 @@ pub fn key_and_value<'a>(flag: &str, text: &'a str) -> Result<(&'a str, &'a str)
     Ok((key, value.strip_prefix('"').and_then(|value| value.strip_suffix('"')).unwrap_or(value)))
 }
 
-/// Reads each text that `--vary` was given.
-pub fn varied<T: FromStr<Err = Error>>(texts: &[String]) -> Result<Vec<T>> {
-    texts.iter().map(|text| text.parse().map_err(|error: Error| error.within("--vary"))).collect()
+/// Reads each text that `--vary` was given. It may name a parameter of the recipe's formulas.
+pub fn varied<T: FromStr<Err = Error>>(texts: &[String], recipe: &Recipe) -> Result<Vec<T>> {
+    texts.iter().map(|text| recipe.qualified(text).parse().map_err(|error: Error| error.within("--vary"))).collect()
+}
+
+fn catalogue() -> String {
+    Mimic::ALL.iter().map(|mimic| mimic.name).collect::<Vec<_>>().join(", ")
 }
 
 /// Declares flags that each set one scene key.
@@ -52,9 +55,11 @@ key_flags! {
     /// The flags for what the black hole is and where it is seen from.
     ViewFlags {
         "Black hole" {
-            #[arg(help = format!("One of {}. The default is the mimic, pglt", SpacetimeKind::NAMES.join(", ")))]
+            #[arg(help = format!("pglt (the mimic, and the default), kerr, custom, or one of {}", catalogue()))]
             spacetime "NAME" => "spacetime.kind",
-            /// J/m² in pglt, any size; a/m in kerr, between -1 and 1. Negative makes the gas retrograde
+            /// f(r) of a custom spacetime, such as "1 - 2/r + q^2/r^2". The keys of [metric] set the rest
+            metric "FORMULA" => "metric.f",
+            /// J/m² in pglt and custom, any size; a/m in kerr, between -1 and 1. Negative makes the gas retrograde
             spin "X" => "spacetime.spin",
             /// GM/(Dc²) in µas, which puts results in physical units
             theta_g "UAS" => "units.theta_g",
@@ -228,6 +233,9 @@ pub struct BaseFlags {
     set: Vec<String>,
     #[command(flatten)]
     view: ViewFlags,
+    /// Give a parameter of the formulas its value, as in q=0.5. May be repeated
+    #[arg(long, visible_alias = "parameter", value_name = "NAME=X", help_heading = "Black hole")]
+    param: Vec<String>,
 }
 
 impl BaseFlags {
@@ -235,8 +243,14 @@ impl BaseFlags {
     /// settings of `more`.
     pub fn recipe(&self, file: Option<&Path>, fallback: &str, more: &[(&str, &str)]) -> Result<Recipe> {
         let by_name = self.set.iter().map(|text| key_and_value("--set", text)).collect::<Result<Vec<_>>>()?;
+        let parameter = |text: &String| match text.split_once('=') {
+            Some((name, value)) => Ok((format!("parameters.{}", name.trim()), value.to_owned())),
+            None => Err(Error::input(format!("--param is `{text}`; it must be NAME=VALUE, as in q=0.5"))),
+        };
         // Of two settings of a key the later wins, so named flags win over --set.
-        Recipe::new(self.preset.as_deref(), file, fallback)?.with([&by_name, &self.view.settings(), more].concat())
+        Recipe::new(self.preset.as_deref(), file, fallback)?
+            .with([&by_name, &self.view.settings(), more].concat())?
+            .with(self.param.iter().map(parameter).collect::<Result<Vec<_>>>()?)
     }
 }
 

@@ -10,6 +10,7 @@ mod devices;
 mod fit;
 mod flags;
 mod geodesic;
+mod limit;
 mod measure;
 mod observe;
 mod render;
@@ -53,6 +54,7 @@ enum Command {
     Animate(animate::Args),
     Trace(trace::Args),
     Shadow(shadow::Args),
+    Limit(limit::Args),
     Geodesic(geodesic::Args),
     Measure(measure::Args),
     Compare(compare::Args),
@@ -77,6 +79,7 @@ fn run(command: Command) -> Result<()> {
         Command::Animate(args) => animate::run(args),
         Command::Trace(args) => trace::run(args),
         Command::Shadow(args) => shadow::run(args),
+        Command::Limit(args) => limit::run(args),
         Command::Geodesic(args) => geodesic::run(args),
         Command::Measure(args) => measure::run(args),
         Command::Compare(args) => compare::run(args),

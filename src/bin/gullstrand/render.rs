@@ -75,7 +75,7 @@ impl Args {
             console::warn_idle(self.own_scales, "--own-scales", "no figure is drawn");
             return renderer.save_recipe(recipe, &others);
         }
-        let mut plate = Plate::from_recipe(recipe, varied(&self.vary)?, renderer)?;
+        let mut plate = Plate::from_recipe(recipe, varied(&self.vary, recipe)?, renderer)?;
         plate.title = self.title.clone().or(plate.title);
         plate.own_scales = self.own_scales;
         plate.save(recipe, renderer, &figures, &others)

@@ -53,6 +53,7 @@ pub fn run(args: Args) -> Result<()> {
     if args.vary.is_empty() {
         let scene = recipe.scene()?;
         let report = Report::of(&scene)?;
+        report.warnings().iter().for_each(console::warn);
         recipe.review([&scene], &[product], console::context());
         return args.answer(
             &formats,
@@ -61,7 +62,7 @@ pub fn run(args: Args) -> Result<()> {
             || figure::shadow_edges(&scene),
         );
     }
-    let shadows = Shadows::from_recipe(&recipe, varied(&args.vary)?)?;
+    let shadows = Shadows::from_recipe(&recipe, varied(&args.vary, &recipe)?)?;
     shadows.review(&recipe, product, console::context())?;
     args.answer(&formats, &shadows, |path| shadows.write_csv(path, rows), || shadows.figure())
 }

@@ -116,9 +116,7 @@ impl Args {
             }
             axes.push(axis);
         }
-        for text in &self.vary {
-            axes.push(text.parse().map_err(|error: Error| error.within("--vary"))?);
-        }
+        axes.extend(crate::flags::varied(&self.vary, recipe)?);
         let mut sweep = Sweep::from_recipe(recipe, axes)?;
         sweep.formats =
             self.format.iter().map(|format| format.to_lowercase()).filter(|format| format != "none").collect();

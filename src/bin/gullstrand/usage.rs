@@ -13,7 +13,7 @@ const EQUIVALENTS: &[(&[&str], &str)] = &[
     (&["jobs", "cores", "cpus", "nproc", "workers"], "threads"),
     (&["device", "gpu", "cpu", "precision"], "backend"),
     (&["out", "outfile", "save"], "output"),
-    (&["metric"], "spacetime"),
+    (&["formula", "lapse"], "metric"),
     (&["a", "j"], "spin"),
     (&["i", "theta", "thetacam"], "inclination"),
     (&["pa", "rotate", "rotation"], "position-angle"),

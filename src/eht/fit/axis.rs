@@ -44,6 +44,6 @@ impl Axis {
 
     /// The number in `scene` that this axis varies.
     pub fn value_in<'a>(&self, scene: &'a mut Scene) -> &'a mut f64 {
-        (self.parameter.kind().value)(scene)
+        self.parameter.value_in(scene)
     }
 }

@@ -31,11 +31,22 @@ impl Choices {
         let mut fixed = Vec::new();
         for text in &self.fix {
             let (name, value) = text.split_once('=').map_or((&text[..], None), |(name, value)| (name, Some(value)));
-            let parameter = Parameter::new(name).map_err(|error| error.within("--fix"))?;
+            let parameter = Parameter::new(&recipe.qualified(name)).map_err(|error| error.within("--fix"))?;
             recipe = recipe.with(value.map(|value| (parameter.kind().key, value)))?;
             fixed.push(parameter.name());
         }
-        let mut scene = recipe.scene()?;
+        // A formula's parameter that is free need not be given a value. It then starts midway between its bounds.
+        let named =
+            self.only.iter().chain(&self.free).filter_map(|text| recipe.qualified(text).parse::<Parameter>().ok());
+        let unchecked = recipe.unchecked(&[])?;
+        let starts: Vec<_> = named
+            .filter(|parameter| unchecked.get(parameter.kind().key).is_ok_and(|value| value.is_none()))
+            .filter(|parameter| parameter.kind().key.starts_with("parameters."))
+            .map(|parameter| (parameter.kind().key, parameter.bounds(&unchecked)))
+            .filter(|(_, [min, _])| min.is_finite())
+            .map(|(key, [min, max])| (key, min.midpoint(max).to_string()))
+            .collect();
+        let mut scene = recipe.scene_with(&starts.iter().map(|(key, value)| (*key, &**value)).collect::<Vec<_>>())?;
         // A speed or a direction means nothing to orbiting gas, so giving one asks for a fixed motion.
         if !recipe.sets("gas.motion") && recipe.settings().any(|(key, _)| key.starts_with("gas.")) {
             scene.gas.motion = Motion::Fixed;
@@ -57,7 +68,7 @@ impl Choices {
         free.retain(|parameter| !is_held(parameter));
         for (flag, texts) in [("--only", &self.only), ("--free", &self.free)] {
             for text in texts {
-                let parameter: Parameter = text.parse().map_err(|error: Error| error.within(flag))?;
+                let parameter: Parameter = recipe.qualified(text).parse().map_err(|error: Error| error.within(flag))?;
                 let name = parameter.name();
                 if fixed.contains(&name) {
                     return Err(Error::input(format!("{name} is named by both {flag} and --fix; choose one")));
@@ -74,6 +85,11 @@ impl Choices {
         review(&recipe, &scene, &free, context)?;
         if !self.both {
             return Ok((vec![scene], free));
+        }
+        if scene.spacetime.closed_form().is_none() {
+            return Err(Error::input(
+                "--both fits the mimic and Kerr, and not this scene's custom spacetime; leave it out",
+            ));
         }
         if recipe.sets("spacetime.kind") {
             context.warn("spacetime.kind has no effect: both spacetimes are fitted");
@@ -95,7 +111,7 @@ fn review(recipe: &Recipe, start: &Scene, free: &[Parameter], context: &Context)
     let mut typical = start.clone();
     for parameter in free {
         let [min, max] = parameter.bounds(start);
-        *(parameter.kind().value)(&mut typical) = min + OFF_CENTRE * (max - min);
+        *parameter.value_in(&mut typical) = min + OFF_CENTRE * (max - min);
         if parameter.kind().key.starts_with("gas.") {
             typical.gas.motion = Motion::Fixed;
         }

@@ -43,15 +43,21 @@ impl<'a> Landscape<'a> {
     /// The closure residuals at each of some points, which go to the device together. A scene with no light has none.
     pub fn residuals(&self, points: &[Vec<f64>]) -> Vec<Option<Vec<f64>>> {
         let problem = self.problem;
-        let scenes: Vec<_> = points.iter().map(|point| problem.scene_at(point)).collect();
+        let scenes = points.iter().map(|point| problem.scene_at(point)).enumerate();
+        let (places, scenes): (Vec<_>, Vec<_>) = scenes.filter(|(_, scene)| Problem::admits(scene)).unzip();
+        let mut residuals = vec![None; points.len()];
         match problem.check_running().and_then(|()| self.renderer.lights(&self.fan, &scenes)) {
-            Ok(lights) => scenes.iter().zip(lights).map(|(scene, light)| self.residuals_of(scene, light)).collect(),
+            Ok(lights) => {
+                for ((place, scene), light) in places.into_iter().zip(&scenes).zip(lights) {
+                    residuals[place] = self.residuals_of(scene, light);
+                }
+            }
             // Once the fit has been stopped every point is dark, so each descent and chain runs quickly to its end.
             Err(error) => {
                 problem.failure.get_or_init(|| error);
-                vec![None; points.len()]
             }
         }
+        residuals
     }
 
     fn residuals_of(&self, scene: &Scene, Light { mut visibilities, .. }: Light) -> Option<Vec<f64>> {

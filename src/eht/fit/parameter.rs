@@ -6,7 +6,7 @@ use crate::error::choices;
 use crate::{Error, Result, Scene};
 
 /// A number that a fit can vary.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Kind {
     /// The scene key, whose last part is the parameter's name.
     pub key: &'static str,
@@ -16,8 +16,8 @@ pub(super) struct Kind {
     pub period: Option<f64>,
     /// Its usual bounds in a fit that starts from a scene.
     pub bounds: fn(&Scene) -> [f64; 2],
-    /// Finds it in a scene.
-    pub value: fn(&mut Scene) -> &mut f64,
+    /// Finds it in a scene, given its name.
+    value: for<'a> fn(&'a mut Scene, &str) -> &'a mut f64,
 }
 
 /// The [`Kind`] of a scene's field, from its label and either its period or its usual bounds.
@@ -31,7 +31,7 @@ macro_rules! kind {
             label: $label,
             period: None,
             bounds: $bounds,
-            value: |scene| &mut scene.$section.$field,
+            value: |scene, _| &mut scene.$section.$field,
         }
     };
 }
@@ -44,14 +44,14 @@ const THETA_G_FACTORS: [f64; 2] = [0.5, 2.0];
 /// The extended flux may be up to this multiple of the compact flux. In M87 the two are about equal.
 const MOST_EXTENDED: f64 = 3.0;
 
-/// Everything that can be fitted, in the order in which it is reported.
+/// Everything that can be fitted besides the parameters of formulas, in the order in which it is reported.
 static KINDS: &[Kind] = &[
     Kind {
         key: "units.theta_g",
         label: "θg (µas)",
         period: None,
         bounds: |scene| THETA_G_FACTORS.map(|factor| factor * scene.theta_g().unwrap_or(1.0)),
-        value: |scene| scene.units.theta_g.get_or_insert_default(),
+        value: |scene, _| scene.units.theta_g.get_or_insert_default(),
     },
     // The spins are those that a Kerr black hole can have too, so that the spacetimes are fitted alike.
     kind!(spacetime.spin, "spin", |_| [-0.99, 0.99]),
@@ -91,19 +91,29 @@ impl Kind {
 /// A parameter to vary. As text it is `spin`, or with bounds `spin=-2:2`.
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
-    /// Its index in [`KINDS`].
-    pub(super) index: usize,
+    kind: Kind,
     /// The bounds that the user gave in place of the usual ones.
     bounds: Option<[f64; 2]>,
 }
 
 impl Parameter {
-    /// The parameter with one of the [`names`](Self::names), or with that scene key, and its usual bounds.
+    /// The parameter with one of the [`names`](Self::names), or with that scene key, and its usual bounds. A formula's
+    /// parameter is named by its key, as `parameters.q`, and has usual bounds only if it is the catalogue's.
     pub fn new(name: &str) -> Result<Self> {
+        if let Some((key, label)) = Scene::key(name).ok().and_then(|key| Some((key.name(), key.parameter()?))) {
+            let kind = Kind {
+                key,
+                label,
+                period: None,
+                bounds: |_| [f64::NAN; 2],
+                value: |scene, name| scene.parameters.entry(name.into()).or_default(),
+            };
+            return Ok(Self { kind, bounds: None });
+        }
         let wanted = name.trim().to_lowercase().replace('-', "_");
-        let index = KINDS.iter().position(|kind| kind.name() == wanted || kind.key == wanted);
+        let kind = KINDS.iter().find(|kind| kind.name() == wanted || kind.key == wanted);
         let unknown = || Error::input(format!("`{name}` cannot be fitted; {}", choices(&wanted, Self::names())));
-        Ok(Self { index: index.ok_or_else(unknown)?, bounds: None })
+        Ok(Self { kind: *kind.ok_or_else(unknown)?, bounds: None })
     }
 
     /// The names of all that can be fitted.
@@ -122,9 +132,10 @@ impl Parameter {
         )))
     }
 
-    /// Its short name.
+    /// Its short name. That of a formula's parameter is its key, if another could be taken for it.
     pub fn name(&self) -> &'static str {
-        self.kind().name()
+        let is_namesake = self.is_of_formula() && Self::names().any(|name| name == self.kind.name());
+        if is_namesake { self.kind.key } else { self.kind.name() }
     }
 
     /// Its scene key, if it changes the scene's image. The extended flux does not, and gives `None`.
@@ -134,11 +145,26 @@ impl Parameter {
 
     /// Its bounds in a fit that starts from `scene`.
     pub fn bounds(&self, scene: &Scene) -> [f64; 2] {
-        self.bounds.unwrap_or_else(|| (self.kind().bounds)(scene))
+        let usual = scene.usual_range(self.kind.name()).filter(|_| self.is_of_formula());
+        self.bounds.or(usual).unwrap_or_else(|| (self.kind.bounds)(scene))
     }
 
-    pub(super) fn kind(&self) -> &'static Kind {
-        &KINDS[self.index]
+    pub(super) fn kind(&self) -> &Kind {
+        &self.kind
+    }
+
+    fn is_of_formula(&self) -> bool {
+        self.kind.key.starts_with("parameters.")
+    }
+
+    /// What puts parameters in the order in which they are reported.
+    pub(super) fn rank(&self) -> (usize, &'static str) {
+        (KINDS.iter().position(|kind| kind.key == self.kind.key).unwrap_or(KINDS.len()), self.kind.key)
+    }
+
+    /// The number in `scene` that it varies.
+    pub(super) fn value_in<'a>(&self, scene: &'a mut Scene) -> &'a mut f64 {
+        (self.kind.value)(scene, self.kind.name())
     }
 }
 

@@ -44,9 +44,13 @@ impl<'a> Problem<'a> {
     pub fn new(scene: &Scene, observation: &'a Observation, options: &Options) -> Result<Self> {
         let mut free = options.free.clone();
         // The order decides which random numbers each parameter gets, and the fit should not depend on the user's.
-        free.sort_by_key(|parameter| parameter.index);
-        if let Some(twice) = free.windows(2).find(|pair| pair[0].index == pair[1].index) {
+        free.sort_by_key(Parameter::rank);
+        if let Some(twice) = free.windows(2).find(|pair| pair[0].rank() == pair[1].rank()) {
             return Err(Error::input(format!("{} is free twice; name it once", twice[0].name())));
+        }
+        if let Some(unbounded) = free.iter().find(|parameter| parameter.bounds(scene)[0].is_nan()) {
+            let name = unbounded.name();
+            return Err(Error::input(format!("{name} has no usual bounds; give them, as in --free {name}=0:1")));
         }
         check_extended_flux(options.extended_flux)?;
         let mut scene = prepared(scene, observation, &free)?;
@@ -93,12 +97,16 @@ impl<'a> Problem<'a> {
         Ok(())
     }
 
-    /// Refuses a bound that makes the scene invalid. The scenes that the fit tries are not checked again.
+    /// Refuses a bound that makes the scene invalid. The scenes that the fit tries are only asked whether it
+    /// [admits](Self::admits) them.
     fn check_bounds(&self) -> Result<()> {
         for axis in &self.axes {
             for bound in axis.bounds {
                 let mut scene = self.start.clone();
                 *axis.value_in(&mut scene) = bound;
+                if scene.spacetime.validate().is_ok() && !Self::admits(&scene) {
+                    continue;
+                }
                 scene.validate().map_err(|error| error.within(format_args!("a bound of {}", axis.parameter.name())))?;
             }
         }
@@ -142,6 +150,13 @@ impl<'a> Problem<'a> {
             *axis.value_in(&mut scene) = axis.value(place);
         }
         scene
+    }
+
+    /// Whether rays can be traced in a scene of this fit. Two parameters that are each within their bounds may still give
+    /// a custom spacetime that is refused, as a charge and a spin do that leave no horizon. The prior is 0 there.
+    pub fn admits(scene: &Scene) -> bool {
+        let has_its_gas = || scene.gas.motion != Motion::Orbit || scene.orbiting_gas().is_ok();
+        scene.spacetime.closed_form().is_some() || (scene.try_metric().is_ok() && has_its_gas())
     }
 
     /// The point nearest to the scene that the fit was given.
@@ -200,5 +215,8 @@ fn prepared(scene: &Scene, observation: &Observation, free: &[Parameter]) -> Res
         scene.gas.motion = Motion::Fixed;
     }
     scene.validate()?;
+    if scene.gas.motion == Motion::Orbit {
+        scene.orbiting_gas()?;
+    }
     Ok(scene)
 }

@@ -8,19 +8,26 @@ use crate::kernel::turbulence::turbulence;
 use crate::lanes::{Real, TINY};
 use crate::program::Output;
 use crate::source::disk::Numbers;
-use crate::spacetime::Metric;
+use crate::spacetime::{Metric, Shell};
 
 impl Surface for Numbers {
     #[inline(always)]
-    fn covers<M: Metric, F: Real>(&self, kernel: &Kernel<M>, u: F) -> F::Mask {
-        u.less(kernel.scene.isco_u) & u.greater(self.outer_u)
+    fn covers<M: Metric, F: Real>(&self, kernel: &Kernel<M>, shell: Shell<F>) -> F::Mask {
+        shell.depth.less(kernel.scene.orbit_depth) & shell.u.greater(self.outer_u)
     }
 
-    /// The intensity is g⁴F. The logarithm of F, without its double root, is a Chebyshev series in ln(r − r₊).
+    /// The intensity is g⁴F. src/source/page_thorne.rs describes the series for F.
     #[inline(always)]
-    fn emission<M: Metric, F: Real>(&self, kernel: &Kernel<M>, ray: &Ray<F>, u: F, hit: F::Mask) -> Emission<F> {
+    fn emission<M: Metric, F: Real>(
+        &self,
+        kernel: &Kernel<M>,
+        ray: &Ray<F>,
+        shell: Shell<F>,
+        hit: F::Mask,
+    ) -> Emission<F> {
+        let u = shell.u;
         let scene = kernel.scene;
-        let height = (u.recip() - 1.0 / scene.inner_u).max(TINY);
+        let height = (shell.depth.recip() - self.floor).max(TINY);
         let x = height.ln().fma(self.scale, self.shift).max(-1.0).min(1.0);
         // Clenshaw's recurrence sums the series from its last term.
         let mut sum = u.splat(0.0);
@@ -30,11 +37,15 @@ impl Surface for Numbers {
             previous = sum;
             sum = next;
         }
-        let mut flux = (sum - x * previous).exp() * u.fma(-1.0 / scene.isco_u, 1.0).square();
-        if kernel.variant.turbulent {
-            flux = flux * turbulence(kernel, ray, u, kernel.metric.orbit(u).angular_velocity, hit);
+        let series = sum - x * previous;
+        let mut flux = series.exp() * shell.depth.fma(-1.0 / scene.orbit_depth, 1.0).square();
+        if M::TRAITS.tabulated && self.floor < 0.0 {
+            flux = series.max(0.0) / (height.square() * height);
         }
-        let g = circular_redshift(kernel, ray, u);
+        if kernel.variant.turbulent {
+            flux = flux * turbulence(kernel, ray, u, kernel.metric.orbit(shell).angular_velocity, hit);
+        }
+        let g = circular_redshift(kernel, ray, shell);
         let mut temperature = u.splat(0.0);
         if kernel.variant.output == Output::Color {
             temperature = g * flux.sqrt().sqrt() * self.temperature;

@@ -11,11 +11,11 @@ use crate::spacetime::Metric;
 const RADIAL_SCALES: f64 = 1.5;
 /// A step covers at most this many thicknesses in cos θ, for the same error.
 const POLAR_SCALES: f64 = 1.6;
-/// A step changes u by at most this share, since the length of a path in each unit of Mino time goes as 1/u².
+/// A step changes the depth by at most this share, since the length of a path in each unit of Mino time goes as 1/u².
 const MAX_RADIAL_SHARE: f64 = 0.6;
 /// Steps stop shrinking within this many GM/c² of the axis. The gas is fastest at twice that.
 const AXIS_CORE: f64 = 0.5;
-/// From outside the gas, one step aims at this many times the rim's u, so that it does not fall just short.
+/// From outside the gas, one step aims at this many times the rim's depth, so that it does not fall just short.
 const RIM_AIM: f64 = 1.02;
 /// A flow that is rounder than this has no thickness to resolve, and its flatness is not divided by.
 const LEAST_FLATNESS: f64 = 1e-3;
@@ -26,17 +26,17 @@ impl Medium for Numbers {
     #[inline(always)]
     fn resolving_step<M: Metric, F: Real>(&self, kernel: &Kernel<M>, ray: &Ray<F>) -> F {
         let scene = kernel.scene;
-        // The share is that of the smaller u of the step's two ends, which for an outward step is the later one.
-        let share = (ray.u * (RADIAL_SCALES * self.radius)).min(MAX_RADIAL_SHARE) * scene.fineness;
-        let within_gas = ray.u * share.when(ray.du.greater(0.0), share / (share + 1.0));
-        let to_rim = -ray.u + scene.rim_u * RIM_AIM;
-        let slowness = ray.du.abs().max(TINY).recip();
+        // The share is that of the smaller depth of the step's two ends, which for an outward step is the later one.
+        let share = (ray.depth * (RADIAL_SCALES * self.radius)).min(MAX_RADIAL_SHARE) * scene.fineness;
+        let within_gas = ray.depth * share.when(ray.speed.greater(0.0), share / (share + 1.0));
+        let to_rim = -ray.depth + scene.rim_depth * RIM_AIM;
+        let slowness = ray.speed.abs().max(TINY).recip();
         let z = ray.n[2];
         let mut inside = within_gas * slowness;
         if self.axis_share > 0.0 {
             // The gas's speed changes as fast as the distance from the axis does, so a step turns the ray by only a
             // share of its angle from there.
-            let from_axis = ray.u.fma(AXIS_CORE, z.square().complement().safe_sqrt());
+            let from_axis = ray.depth.fma(AXIS_CORE, z.square().complement().safe_sqrt());
             let turning2 = (ray.orbit_rate2.abs() + ray.ae2).max(TINY);
             inside = inside.min(from_axis * (self.axis_share * scene.fineness) * turning2.rough_rsqrt());
         }
@@ -51,8 +51,8 @@ impl Medium for Numbers {
 
     #[inline(always)]
     fn gas_at<M: Metric, F: Real>(&self, kernel: &Kernel<M>, start: &Ray<F>, point: Point<F>) -> Gas<F> {
-        let zamo = kernel.metric.zamo(point.u, point.z);
-        let r = point.u.recip();
+        let zamo = kernel.metric.zamo(point.shell, point.z);
+        let r = point.shell.u.recip();
 
         // With u_μ = (−1, 0, 0, l), the gas has α²uᵗ = `energy`, α²(u^φ − ωuᵗ) = `circling` and −α²u·u = `norm`.
         let axial = r * point.z.square().complement().max(LEAST_SIN2).sqrt();

@@ -9,7 +9,7 @@ use super::surface::{Emission, Surface};
 use super::{empty, march, surface};
 use crate::lanes::Real;
 use crate::source::{AnySurface, AnyVolume, Prepare, Source, list_sources};
-use crate::spacetime::Metric;
+use crate::spacetime::{Metric, Shell};
 
 /// Declares all that the kernel does differently for each source.
 macro_rules! dispatch_sources {
@@ -20,9 +20,9 @@ macro_rules! dispatch_sources {
         // A ray has few crossings, so a match at each costs nothing, and all surfaces share one compiled loop.
         impl Surface for AnySurface {
             #[inline(always)]
-            fn covers<M: Metric, F: Real>(&self, kernel: &Kernel<M>, u: F) -> F::Mask {
+            fn covers<M: Metric, F: Real>(&self, kernel: &Kernel<M>, shell: Shell<F>) -> F::Mask {
                 match self {
-                    $(Self::$surface(source) => source.covers(kernel, u),)*
+                    $(Self::$surface(source) => source.covers(kernel, shell),)*
                 }
             }
 
@@ -31,11 +31,11 @@ macro_rules! dispatch_sources {
                 &self,
                 kernel: &Kernel<M>,
                 ray: &Ray<F>,
-                u: F,
+                shell: Shell<F>,
                 hit: F::Mask,
             ) -> Emission<F> {
                 match self {
-                    $(Self::$surface(source) => source.emission(kernel, ray, u, hit),)*
+                    $(Self::$surface(source) => source.emission(kernel, ray, shell, hit),)*
                 }
             }
         }

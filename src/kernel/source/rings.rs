@@ -9,23 +9,30 @@ use crate::kernel::track::dragged;
 use crate::kernel::turbulence::turbulence;
 use crate::lanes::{Real, TINY};
 use crate::source::rings::Numbers;
-use crate::spacetime::Metric;
+use crate::spacetime::{Metric, Shell};
 
 impl Surface for Numbers {
     #[inline(always)]
-    fn covers<M: Metric, F: Real>(&self, _kernel: &Kernel<M>, u: F) -> F::Mask {
-        u.everywhere(true)
+    fn covers<M: Metric, F: Real>(&self, _kernel: &Kernel<M>, shell: Shell<F>) -> F::Mask {
+        shell.u.everywhere(true)
     }
 
     /// With x = (r − μ)/σ, the intensity is g^(3 + s) exp(−½[γ + asinh x]² + Σ aₘ cos m(φ − φₘ))/√(x² + 1).
     #[inline(always)]
-    fn emission<M: Metric, F: Real>(&self, kernel: &Kernel<M>, ray: &Ray<F>, u: F, hit: F::Mask) -> Emission<F> {
+    fn emission<M: Metric, F: Real>(
+        &self,
+        kernel: &Kernel<M>,
+        ray: &Ray<F>,
+        shell: Shell<F>,
+        hit: F::Mask,
+    ) -> Emission<F> {
+        let u = shell.u;
         let g = if self.orbiting {
-            orbiting_redshift(kernel, ray, u, hit)
+            orbiting_redshift(kernel, ray, shell, hit)
         } else {
             let velocity =
                 Velocity { outward: self.outward_speed, azimuthal: self.azimuthal_speed, clock_rate: self.clock_rate };
-            fixed_redshift(kernel, ray, u, velocity)
+            fixed_redshift(kernel, ray, shell, velocity)
         };
         // Far away x² would overflow, so x and √(x² + 1) are both taken times u.
         let scaled_x = u.fma(-self.mu / self.sigma, 1.0 / self.sigma);
@@ -37,7 +44,7 @@ impl Surface for Numbers {
         }
         if self.has_modes {
             // The powers of x + iy are cos mφ + i sin mφ.
-            let [x, y, _] = direction::<M, F>(ray, dragged(kernel, ray));
+            let [x, y, _] = direction(kernel.metric, ray, dragged(kernel, ray));
             let mut cos = x;
             let mut sin = y;
             for m in 0..4 {
@@ -51,8 +58,13 @@ impl Surface for Numbers {
         if kernel.variant.turbulent {
             // Plunging gas carries the eddies that it had at the innermost stable orbit.
             let omega = match self.orbiting {
-                true => kernel.metric.orbit(u.min(kernel.scene.isco_u)).angular_velocity,
-                false => fixed_angular_velocity(kernel, u, self.azimuthal_speed),
+                true => {
+                    kernel
+                        .metric
+                        .orbit(kernel.metric.shell_at(shell.depth.min(kernel.scene.orbit_depth)))
+                        .angular_velocity
+                }
+                false => fixed_angular_velocity(kernel, shell, self.azimuthal_speed),
             };
             intensity = intensity * turbulence(kernel, ray, u, omega, hit);
         }

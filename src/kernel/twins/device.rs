@@ -15,21 +15,20 @@ fn shader(program: &Program, bodies: &[&str], input_words: usize) -> String {
     let block = |(index, body): (usize, &&str)| {
         format!(
             "{{ twin_start = ({index}u * {COUNT}u + id.x) * {SLOT}u; twin_count = 0u; tally = Tally();
-                var ray = given_ray; var fresh = given_fresh;
+                var ray = given_ray; var fresh = given_fresh; var acting = force(&ray);
                 {body} }}\n"
         )
     };
     format!(
         "{}
-        @group(0) @binding(0) var<uniform> twin_scene: Uniforms;
+        @group(0) @binding(0) var<uniform> scene: Uniforms;
         @group(0) @binding(10) var<storage, read> twin_inputs: array<f32>;
         @group(0) @binding(11) var<storage, read_write> twin_results: array<f32>;
         {}{}
         @compute @workgroup_size({COUNT})
         fn compare(@builtin(global_invocation_id) id: vec3u) {{
-            scene = twin_scene;
-            // These keep both bindings in the layout, whichever functions are compared.
-            twin_results[arrayLength(&twin_results) - 1u] = scene.step + f32(textureNumLevels(pyramid));
+            // These keep all the bindings in the layout, whichever functions are compared.
+            twin_results[arrayLength(&twin_results) - 1u] = scene.step + drag_integral(0.1) + f32(textureNumLevels(pyramid));
             twin_next = id.x * {input_words}u;
             {}{}
         }}",
@@ -73,17 +72,22 @@ impl Device {
         });
 
         let blank = vec![0.0; bodies.len() * COUNT * SLOT + 1];
-        let uniforms = self.buffer(&program.packed_uniforms(), Usage::UNIFORM);
+        let packed = Program::pack(&[program]);
+        let uniforms = self.buffer(&packed.scenes, Usage::UNIFORM);
+        let tables = (!packed.tables.is_empty()).then(|| self.buffer(&packed.tables, Usage::STORAGE));
         let pyramid = crate::program::pyramid::upload(&self.device, &self.queue, program.panorama.as_deref());
         let given = self.buffer(&words, Usage::STORAGE);
         let results = self.buffer(&blank, Usage::STORAGE | Usage::COPY_SRC);
         let readback = self.buffer(&blank, Usage::MAP_READ | Usage::COPY_DST);
-        let entries = [
+        let mut entries = vec![
             wgpu::BindGroupEntry { binding: 0, resource: uniforms.as_entire_binding() },
             wgpu::BindGroupEntry { binding: 6, resource: wgpu::BindingResource::TextureView(&pyramid) },
             wgpu::BindGroupEntry { binding: 10, resource: given.as_entire_binding() },
             wgpu::BindGroupEntry { binding: 11, resource: results.as_entire_binding() },
         ];
+        entries.extend(
+            tables.iter().map(|tables| wgpu::BindGroupEntry { binding: 3, resource: tables.as_entire_binding() }),
+        );
         let layout = pipeline.get_bind_group_layout(0);
         let bindings = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,

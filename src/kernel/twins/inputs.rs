@@ -13,14 +13,15 @@ use crate::spacetime::Metric;
 /// The inputs of each comparison, which fill one workgroup.
 pub(super) const COUNT: usize = 64;
 
-/// A comparison's WGSL has variables with the names of these fields, and may change `ray` and `fresh`.
+/// A comparison's WGSL has variables with the names of these fields, and may change `ray` and `fresh`. It also has the
+/// force on `ray`, as `acting`.
 #[derive(Clone, Copy)]
 pub(super) struct Input {
     /// Three unrelated numbers between 0 and 1.
     pub a: Lanes,
     pub b: Lanes,
     pub c: Lanes,
-    /// A u between infinity and a little inside the inner end.
+    /// A depth between infinity and a little inside the inner end, or the strong field if that end is far deeper.
     pub u: Lanes,
     /// A step that `ray` may take.
     pub h: Lanes,
@@ -40,8 +41,8 @@ var<private> twin_next: u32;
 fn take() -> f32 { twin_next++; return twin_inputs[twin_next - 1u]; }
 fn take3() -> vec3f { return vec3f(take(), take(), take()); }
 fn take_ray() -> Ray {
-    return Ray(take(), take(), take(), take(), take(), take(), take3(), take() > 0.0, take(), take(), take(), 0.0,
-        take3(), take3(), take(), take(), take(), take());
+    return Ray(take(), take(), take(), take(), take(), take(), take3(), take() > 0.0, take() > 0.0, take(), take(),
+        take(), take(), 0.0, take3(), take3(), take(), take(), take(), take());
 }
 ";
 pub(super) const VARIABLES: &str = "
@@ -87,8 +88,8 @@ pub(super) fn spread<M: Metric>(kernel: &Kernel<M>) -> Vec<Input> {
             a: lanes(a),
             b: lanes(b),
             c: lanes(c),
-            u: lanes(1.1 * e * kernel.scene.inner_u),
-            h: (ray.stride(kernel) * (0.2 + 0.8 * b)).min(0.05 * lifetime(kernel, fresh)),
+            u: lanes(if M::TRAITS.tabulated { 1.0 } else { 1.1 } * e * kernel.scene.inner_depth.min(2.0)),
+            h: (ray.stride(kernel, &ray.force(kernel)) * (0.2 + 0.8 * b)).min(0.05 * lifetime(kernel, fresh)),
             point,
             fresh,
             ray,

@@ -21,7 +21,7 @@ use crate::lanes::Vector;
 use crate::program::{Output, Panorama, Program};
 use crate::scene::{SkyKind, SourceKind};
 use crate::source::Shape;
-use crate::spacetime::{Metric, Spacetime, SpacetimeKind, with_metric};
+use crate::spacetime::{AnyMetric, Metric, SpacetimeKind, with_metric};
 
 /// Lanes that every processor has, and that take the same steps as the shader.
 #[cfg(target_arch = "x86_64")]
@@ -33,11 +33,27 @@ type Lanes = Vector<fearless_simd::Neon>;
 const WITHOUT_TWINS: &str = "passes/";
 
 /// The WGSL functions whose Rust twins have other names or lie in other files, with the text that defines the twin.
-const OTHER_NAMES: [(&str, &str); 4] = [
+const OTHER_NAMES: [(&str, &str); 5] = [
+    ("piece_holding", "fn for_each_holding<"),
     ("bounded_exp", "fn exp("),
     ("angle_of", "fn atan2("),
     ("perp_dot", "use glam::"),
     ("acceleration", "acceleration: impl Fn"),
+];
+
+/// The functions that only some spacetimes have. They are compared as a part of those that all have.
+const COMPARED_WITHIN: [&str; 11] = [
+    "metric_f",
+    "energy_weight",
+    "drag",
+    "circular_orbit",
+    "radial_acceleration",
+    "radial_stiffness",
+    "piece_holding",
+    "within_piece",
+    "power_sum",
+    "values_at",
+    "integrals_at",
 ];
 
 /// The path of each shader below `shaders/`, without its extension, and the names of its functions.
@@ -63,7 +79,7 @@ fn shader_functions() -> Vec<(String, Vec<String>)> {
 
 #[test]
 fn every_shader_function_has_a_twin_and_a_comparison() {
-    let any = Spacetime::default();
+    let any = AnyMetric::default();
     let compared: HashSet<_> =
         with_metric!(any, metric => cases::all(metric).iter().map(|case| case.function).collect());
     let files = shader_functions();
@@ -71,6 +87,7 @@ fn every_shader_function_has_a_twin_and_a_comparison() {
         let twins = match file.as_str() {
             "math" => ["lanes/mod", "kernel/panorama"].map(String::from).to_vec(),
             "metric" => vec!["spacetime/metric".to_owned()],
+            "spacetime/custom" => vec![file.clone(), "spacetime/custom/pieces".to_owned()],
             _ if file.starts_with("spacetime/") => vec![file.clone()],
             _ => vec![format!("kernel/{file}")],
         };
@@ -82,7 +99,8 @@ fn every_shader_function_has_a_twin_and_a_comparison() {
                 None => rust.contains(&format!("fn {function}(")) || rust.contains(&format!("fn {function}<")),
             };
             assert!(defined, "{function} in shaders/{file}.wgsl has no twin in {twins:?}");
-            assert!(compared.contains(function.as_str()), "{function} in shaders/{file}.wgsl has no comparison");
+            let is_compared = compared.contains(function.as_str()) || COMPARED_WITHIN.contains(&function.as_str());
+            assert!(is_compared, "{function} in shaders/{file}.wgsl has no comparison");
         }
     }
     for function in compared {
@@ -105,17 +123,22 @@ fn trial(words: &str, output: Output, groups: &[Group]) -> Trial {
 fn ray_trials() -> Vec<Trial> {
     let groups = [Group::Rays, Group::Record];
     let mut trials = vec![trial("source.kind=none", Output::Intensity, &[Group::Plain])];
-    for &kind in SpacetimeKind::ALL {
+    for &kind in SpacetimeKind::ALL.iter().filter(|kind| !kind.traits().tabulated) {
         let traits = kind.traits();
-        let stiff = (2.0 * traits.stiff_spin).min(traits.max_single_spin);
+        let stiff = traits.max_single_spin.min(3.0);
         let distant = format!("spacetime.kind={kind} spacetime.spin={stiff} camera.fov=24");
         trials.push(trial(&distant, Output::Record, &groups));
         let camera = if traits.interior { "rain camera.radius=1.5" } else { "hover camera.radius=4" };
         let retrograde = -traits.max_single_spin.min(0.6);
         let near = format!("spacetime.kind={kind} spacetime.spin={retrograde} camera.kind={camera}");
-        let mut plain = trial(&format!("{near} camera.projection=fisheye camera.fov=340"), Output::Record, &groups);
-        plain.program.variant.polynomial_plunge = false;
-        trials.push(plain);
+        trials.push(trial(&format!("{near} camera.projection=fisheye camera.fov=340"), Output::Record, &groups));
+    }
+    // The first has a throat and Kerr's rotation. The second has a centre and many pieces, and its camera is near.
+    for words in [
+        "simpson-visser metric.rotation=kerr spacetime.spin=0.9 camera.fov=24",
+        "hayward parameters.l=0.9 spacetime.spin=0.1 camera.kind=hover camera.radius=4 camera.projection=fisheye",
+    ] {
+        trials.push(trial(&format!("spacetime.kind={words}"), Output::Record, &groups));
     }
     for projection in ["perspective", "equirectangular"] {
         let words = format!("camera.kind=rain camera.yaw=20 camera.projection={projection} image.size=64x48");
@@ -128,7 +151,8 @@ fn ray_trials() -> Vec<Trial> {
 fn source_trials() -> Vec<Trial> {
     let mut scenes = Vec::new();
     for source in SourceKind::ALL {
-        for (kind, output) in SpacetimeKind::ALL.iter().zip([Output::Color, Output::Redshift].into_iter().cycle()) {
+        let closed_forms = SpacetimeKind::ALL.iter().filter(|kind| !kind.traits().tabulated);
+        for (kind, output) in closed_forms.zip([Output::Color, Output::Redshift].into_iter().cycle()) {
             scenes.push((format!("source.kind={source} spacetime.kind={kind} hotspot.sigma=3"), output));
         }
     }
@@ -138,6 +162,12 @@ fn source_trials() -> Vec<Trial> {
     scenes.push(("source.kind=disk image.order=1".to_owned(), Output::Intensity));
     scenes.push(("source.kind=flow flow.absorption=1e5 flow.flatness=10 image.order=1".to_owned(), Output::Radius));
     scenes.push(("source.kind=none".to_owned(), Output::Captured));
+    for source in ["disk", "flow"] {
+        let wormhole = "spacetime.kind=simpson-visser parameters.l=7 source.far_side=true";
+        scenes.push((format!("source.kind={source} {wormhole}"), Output::Intensity));
+    }
+    // This picture is large enough for a lean shader.
+    scenes.push(("source.kind=rings spacetime.kind=hayward image.size=2048".to_owned(), Output::Intensity));
     let stirred = "turbulence.strength=0.8 turbulence.detail=3 camera.time=123456789";
     scenes.push((format!("source.kind=disk disk.fade=0.7 {stirred}"), Output::Color));
     scenes.push((format!("source.kind=rings spacetime.kind=kerr {stirred}"), Output::Intensity));
@@ -169,8 +199,10 @@ fn sky_trials() -> Vec<Trial> {
     image::RgbImage::from_fn(64, 32, color).save(&path).unwrap();
     let panorama = Arc::new(Panorama::load(&path).unwrap());
     let with_sky = |&sky: &SkyKind| {
-        let words = "source.kind=none camera.kind=rain camera.fov=120 image.size=200";
-        let mut trial = trial(words, Output::Color, &[Group::Sky]);
+        let spacetime = if sky == SkyKind::Grid { "ellis" } else { "pglt" };
+        let words =
+            format!("spacetime.kind={spacetime} source.kind=none camera.kind=rain camera.fov=120 image.size=200");
+        let mut trial = trial(&words, Output::Color, &[Group::Sky]);
         trial.name = format!("the sky {sky}");
         trial.program.variant.sky = sky;
         trial.program.uniforms.sky_gain = 0.7;
@@ -215,7 +247,9 @@ fn run<M: Metric>(metric: M, device: &device::Device, trial: &Trial) -> Vec<Stri
         cases::all(metric).into_iter().filter(|case| trial.groups.contains(&case.group)).collect();
     let inputs = inputs::spread(&kernel);
     let bodies: Vec<_> = cases.iter().map(|case| case.wgsl).collect();
-    let results = device.run(&trial.program, &bodies, &inputs);
+    // A driver's time to compile a shader grows much faster than its length, and every look-up in a table is long.
+    let at_once = if M::TRAITS.tabulated { 4 } else { bodies.len() };
+    let results = bodies.chunks(at_once).flat_map(|bodies| device.run(&trial.program, bodies, &inputs));
     let judge = |(case, wgsl): (&Case<M>, Vec<Vec<f32>>)| {
         let rust: Vec<_> = inputs.iter().map(|input: &Input| (case.rust)(&kernel, *input)).collect();
         let problem = disagreement(&rust, &wgsl, case.tolerance)?;
@@ -238,7 +272,7 @@ mod needs_gpu {
 
     fn check(trials: Vec<Trial>) {
         let device = device::Device::open();
-        let run_trial = |trial: &Trial| with_metric!(trial.program.spacetime, metric => run(metric, &device, trial));
+        let run_trial = |trial: &Trial| with_metric!(trial.program.metric, metric => run(metric, &device, trial));
         let failures: Vec<_> = trials.iter().flat_map(run_trial).collect();
         assert!(failures.is_empty(), "{}", failures.join("\n"));
     }

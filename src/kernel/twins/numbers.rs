@@ -32,7 +32,8 @@ fn put_gathered(g: Gathered) {
 }
 fn put_ray(r: Ray) {
     put3(vec3f(r.energy, r.ell, r.carter)); put3(vec3f(r.ae2, r.orbit_rate2, r.weak_rate2)); put3(r.coefficients);
-    put_flag(r.from_far_side); put3(vec3f(r.u, r.du, r.steps)); put3(r.n); put3(r.dn);
+    put_flag(r.passes_throat); put_flag(r.from_far_side); put3(vec3f(r.depth, r.speed, r.steps));
+    put(r.turns); put3(r.n); put3(r.dn);
     put4(vec4f(r.tau, r.heading, r.regular_turn, r.regular_lag));
 }
 ";
@@ -66,8 +67,8 @@ consist_of! {
     // `projected` is left out, since it is itself a sum of round-off and small errors.
     Ray<Lanes>: r => [
         [[r.energy, r.ell, r.carter], [r.ae2, r.orbit_rate2, r.weak_rate2], r.coefficients].numbers(),
-        r.from_far_side.any().numbers(),
-        [[r.u, r.du, r.steps], r.n, r.dn].numbers(),
+        [r.passes_throat.any(), r.from_far_side.any()].numbers(),
+        ([r.depth, r.speed, r.steps, r.turns], [r.n, r.dn]).numbers(),
         [r.tau, r.heading, r.regular_turn, r.regular_lag].numbers(),
     ];
 }

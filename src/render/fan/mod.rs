@@ -148,7 +148,7 @@ impl Fan {
     /// Lays the fan on a valid scene's picture.
     fn place(&self, scene: &Scene) -> Placed {
         let theta_g = scene.theta_g().unwrap_or(1.0);
-        let shadow = scene.spacetime.shadow(scene.camera.inclination);
+        let shadow = scene.critical_curve();
         let roll = DVec2::from_angle(scene.camera.position_angle.to_radians());
         let origin = roll * shadow.origin();
         let curve = CriticalCurve::distant(shadow, self.headings.len());

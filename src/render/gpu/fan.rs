@@ -95,10 +95,16 @@ impl Gpu {
         let counters = self.memory(Role::Storage, counter_words)?;
         self.write(&memory, 0, &given);
 
-        let bound =
-            Bound { memory: Some(&memory), results: Some(&results), counters: Some(&counters), ..Bound::default() };
         let programs: Vec<_> = scenes.iter().map(|(program, _)| program).collect();
-        let mut tracer = Tracer::new(Commands::new(self, context), bound, &programs);
+        let loaded = self.load(&programs)?;
+        let bound = Bound {
+            memory: Some(&memory),
+            other: loaded.tables.as_ref(),
+            results: Some(&results),
+            counters: Some(&counters),
+            panorama: None,
+        };
+        let mut tracer = Tracer::new(Commands::new(self, context), bound, &programs, &loaded);
         tracer.commands.clear(&counters, counter_words);
         let spreading: Vec<_> = tasks.iter().map(|&task| Order::light(task, spokes)).collect();
         tracer.trace(tasks, None)?;

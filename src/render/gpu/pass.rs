@@ -103,7 +103,8 @@ impl Code {
         let own = match self {
             Self::Trace(shader) => {
                 tile::declare(&mut constants);
-                tile::Rays::wgsl() + &shader.text() + files!["passes/rays", "passes/aim", "passes/trace"]
+                let text = tile::Rays::wgsl() + &shader.text() + files!["passes/rays", "passes/aim", "passes/trace"];
+                text.replace("scene.", "scenes[slot].")
             }
             Self::Fixed(Count | Judge | Average | SumPatches | Finish | Spread) => {
                 tile::declare(&mut constants);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::commands::{Bound, Commands, Order};
 use super::counters::Counters;
 use super::device::Gpu;
-use super::memory::{MOST_WORDS, Role};
+use super::memory::{MOST_WORDS, Memory, Role};
 use super::pass::{Code, Pass};
 use super::resident::Resident;
 use super::stopwatch::Stopwatch;
@@ -62,6 +62,15 @@ impl Gpu {
         Ok(self.sample_batch(&[tile], Some((stopwatch, times)), context)?.swap_remove(0))
     }
 
+    /// The numbers of some programs, with their spacetimes' tables on the device.
+    pub(super) fn load(&self, programs: &[&Program]) -> Result<Loaded> {
+        let packed = Program::pack(programs);
+        let tables =
+            (!packed.tables.is_empty()).then(|| self.memory(Role::Storage, packed.tables.len())).transpose()?;
+        tables.iter().for_each(|memory| self.write(memory, 0, bytemuck::cast_slice(&packed.tables)));
+        Ok(Loaded { scenes: packed.scenes.into_iter().map(f32::to_bits).collect(), tables })
+    }
+
     /// Makes tiles that share a shader and fit in one buffer.
     fn sample_batch(
         self: &Arc<Self>,
@@ -83,14 +92,15 @@ impl Gpu {
         laid.iter().for_each(|laid| self.write(&memory, laid.start, &laid.tile.given()));
 
         let programs: Vec<_> = tiles.iter().map(|tile| &tile.program).collect();
+        let loaded = self.load(&programs)?;
         let bound = Bound {
             memory: Some(&memory),
             results: Some(&results),
             counters: Some(&counters),
             panorama: programs[0].panorama.as_ref(),
-            other: None,
+            other: loaded.tables.as_ref(),
         };
-        let mut tracer = Tracer::new(Commands::new(self, context), bound, &programs);
+        let mut tracer = Tracer::new(Commands::new(self, context), bound, &programs, &loaded);
         tracer.commands.clear(&counters, counter_words.end);
         tracer.trace(laid.iter().map(Laid::first_rays).collect(), timing)?;
 
@@ -144,6 +154,14 @@ pub(super) fn in_shares(things: usize) -> usize {
     things.div_ceil(SHARE * GROUP) * GROUP
 }
 
+/// What the kernel reads of some programs.
+pub(super) struct Loaded {
+    /// The numbers of all the scenes, end to end.
+    scenes: Vec<u32>,
+    /// The tables of their spacetimes, which must be bound as `other`.
+    pub tables: Option<Memory>,
+}
+
 /// Traces the rays of some programs that share a shader, and counts them.
 pub(super) struct Tracer<'a> {
     pub commands: Commands<'a>,
@@ -151,19 +169,18 @@ pub(super) struct Tracer<'a> {
     pub ordered: Vec<usize>,
     bound: Bound<'a>,
     code: Code,
-    /// The numbers of all the scenes, end to end.
-    scenes: Vec<u32>,
+    scenes: &'a [u32],
     costs: Vec<f64>,
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(commands: Commands<'a>, bound: Bound<'a>, programs: &[&Program]) -> Self {
+    pub fn new(commands: Commands<'a>, bound: Bound<'a>, programs: &[&Program], loaded: &'a Loaded) -> Self {
         Self {
             commands,
             ordered: vec![0; programs.len()],
             bound,
             code: Code::Trace(programs[0].shader()),
-            scenes: programs.iter().flat_map(|program| program.packed_uniforms()).map(f32::to_bits).collect(),
+            scenes: &loaded.scenes,
             costs: programs.iter().map(|program| program.cost()).collect(),
         }
     }
@@ -177,7 +194,7 @@ impl<'a> Tracer<'a> {
         }
         let rays: Vec<_> =
             tasks.iter().zip(&self.costs).map(|(&task, &cost)| Order { task, invocations: task.rays, cost }).collect();
-        let trace = |commands: &mut Commands<'a>| commands.dispatch(self.code.clone(), self.bound, &self.scenes, &rays);
+        let trace = |commands: &mut Commands<'a>| commands.dispatch(self.code.clone(), self.bound, self.scenes, &rays);
         match timing {
             Some((stopwatch, times)) => {
                 self.commands.timed(stopwatch, |commands| (0..times).try_for_each(|_| trace(commands)))?

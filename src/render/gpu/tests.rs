@@ -48,7 +48,11 @@ fn every_variant_translates_to_spirv_msl_and_hlsl() {
 
 #[test]
 fn a_batch_of_any_scenes_fits_in_one_binding() {
-    assert!(programs().iter().all(|program| MOST_TASKS * program.packed_uniforms().len() <= UNIFORM_WORDS));
+    assert!(
+        programs()
+            .iter()
+            .all(|program| MOST_TASKS * crate::program::Program::pack(&[program]).scenes.len() <= UNIFORM_WORDS)
+    );
 }
 
 mod needs_gpu {

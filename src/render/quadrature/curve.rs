@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_PI, TAU};
 
-use crate::spacetime::Shadow;
+use crate::spacetime::Edge;
 
 /// The angles from +α of `count` evenly spaced spokes. If `count` is even, they mirror each other in β = 0 and none
 /// lies on that line, where an edge-on view has its equator.
@@ -18,7 +18,7 @@ pub(crate) struct CriticalCurve {
 
 impl CriticalCurve {
     /// A distant camera's curve, which is exact on an even `count` of evenly spaced spokes.
-    pub(crate) fn distant(shadow: Shadow, count: usize) -> Self {
+    pub(crate) fn distant(shadow: Edge, count: usize) -> Self {
         Self { upper: even_angles(count).take(count / 2).map(|angle| shadow.radius(angle)).collect() }
     }
 

@@ -106,7 +106,11 @@ impl Probe {
     pub(super) fn critical_curve(&self, count: usize) -> Result<CriticalCurve> {
         /// Enough to find the curve to 10⁻¹⁰ radians, which is finer than any sub-ring that the rays can resolve.
         const BISECTIONS: u32 = 34;
-        let program = self.program(Output::Captured, 0)?;
+        let mut program = self.program(Output::Captured, 0)?;
+        // Round a star no ray is captured, so those that pass its light ring are made to be.
+        let uniforms = &mut program.uniforms;
+        uniforms.inner_depth =
+            program.metric.depth_within_edge().max(2.0 * uniforms.start_depth).min(uniforms.inner_depth);
         let mut places: Vec<_> =
             even_angles(count).take(count / 2).map(|angle| Place { angle, distance: 0.5 * PI }).collect();
         let mut step = 0.25 * PI;

@@ -142,7 +142,7 @@ impl Quadrature {
         let spokes = if highest > 2 { 4096 } else { 256 };
         let make_curve = || match scene.is_near() {
             true => probe.critical_curve(spokes.min(512)),
-            false => Ok(CriticalCurve::distant(scene.spacetime.shadow(scene.camera.inclination), spokes)),
+            false => Ok(CriticalCurve::distant(scene.critical_curve(), spokes)),
         };
         let subject = probe.subject(scene, source.spot.is_some());
         let logbook = caches.logbook.get_or_make(subject, |_| Ok(Arc::new(Logbook::new(make_curve()?))))?;

@@ -52,7 +52,7 @@ impl Screen {
         let [_, alpha, beta, _] = program.uniforms.to_photon.map(|row| DVec3::from_slice(&row));
         let alpha = alpha.normalize();
         let beta = beta.normalize();
-        let origin = if scene.is_near() { 0.0 } else { scene.spacetime.shadow(scene.camera.inclination).origin() };
+        let origin = if scene.is_near() { 0.0 } else { scene.critical_curve().origin() };
         let screen_from_view = DMat3::from_cols(alpha - DVec3::Z * origin, beta, alpha.cross(beta)).transpose();
         Self {
             projection: scene.is_near().then_some(scene.camera.projection),

@@ -15,6 +15,7 @@ const ACTING: &[(&str, &str)] = &[
     ("scene", "--list; --json; --output a.toml"),
     ("trace --point 0,6 --backend cpu", "--point 1,6; --points in/points.csv; --output a.csv; --json"),
     ("shadow -o a.csv", "--rows 9; --vary spin=0,1; --output a.svg; --json"),
+    ("limit --spacetime hayward", "--vary l=0:0.5; --output a.svg; --json"),
     ("measure in/image.fits", "--magnify 1.1; --output a.csv; --json"),
     ("compare --size 32 --backend cpu", "--against mu=3; --threshold 50%; --labels A B; --output a.csv; --json"),
     ("compare in/image.fits in/image.fits", "--magnify 1.1"),

@@ -24,7 +24,9 @@ const VALUES: &str = "
     picture.scale_bar=true,false picture.beam_circle=true,false picture.compass=true,false picture.colorbar=true,false
     target.name=Other target.ra=100 target.dec=40 target.mjd=58000 disk.fade=0.9 picture.bloom=0.5
     turbulence.strength=1.2 turbulence.size=0.9 turbulence.stretch=9 turbulence.detail=1 turbulence.lifetime=0.2
-    turbulence.seed=5 picture.softening=0.001";
+    turbulence.seed=5 picture.softening=0.001 metric.name=Mine metric.f=1-2/R+0.3/R^2 metric.g=f*(1+1/R^2)
+    metric.areal_radius=sqrt(r^2+8) metric.rotation=kerr,lense-thirring metric.omega=J/R^3 metric.surface=3.5
+    metric.table=in/metric.csv metric.checksum=crc-0 source.far_side=true,false parameters.l=2.2";
 
 /// What is wrong with how `command` treats each key, when it starts from `preset` with `settings`.
 fn faults(command: &str, preset: &str, settings: &str) -> Vec<String> {
@@ -33,6 +35,9 @@ fn faults(command: &str, preset: &str, settings: &str) -> Vec<String> {
     scene.set_all(settings.split_whitespace().map(|setting| setting.split_once('=').unwrap())).unwrap();
     let inputs = Sandbox::new();
     inputs.write("scene.toml", scene.to_toml());
+    let rows: String =
+        (10..200).map(|r| 0.1 * f64::from(r)).map(|r| format!("{r},{}\n", 1.0 - 2.0 / r + 0.2 / r / r)).collect();
+    inputs.write("metric.csv", format!("r,f\n{rows}"));
     inputs.run("render --size 16x8 --backend cpu -o sky.png");
     inputs.run("observe --size 64 --cadence 4h -o data.uvfits");
     if command.contains("image.fits") {
@@ -55,6 +60,11 @@ fn faults(command: &str, preset: &str, settings: &str) -> Vec<String> {
         let may_not_show = *key == "image.step_scale" && (!command.contains(".npy") || settings.contains("captured"));
         // A free key's value is one of the search's starts, and another start may find the same bottom.
         let may_not_show = may_not_show || (*key == "rings.mu" && command.contains("--only mu"));
+        // The edge of a shadow does not depend on g.
+        let shows_only_edge = settings.contains("captured") || preset == "shadow";
+        let may_not_show = may_not_show || (*key == "metric.g" && shows_only_edge);
+        // A name shows only in legends, and is stored with whatever is made.
+        let may_not_show = may_not_show || *key == "metric.name";
         let fault = match is_said_idle {
             _ if changed.is_refused => return None,
             true if !changed.is_close_to(&plain) => "acts, and is said not to",
@@ -63,7 +73,7 @@ fn faults(command: &str, preset: &str, settings: &str) -> Vec<String> {
         };
         Some(format!("{key}={value} {fault} in `{command}` of {preset} {settings}"))
     };
-    Scene::keys().map(|key| key.name()).collect::<Vec<_>>().par_iter().filter_map(fault).collect()
+    scene.own_keys().map(|key| key.name()).collect::<Vec<_>>().par_iter().filter_map(fault).collect()
 }
 
 /// Each case is a command, a preset, and settings that are laid over the preset.
@@ -105,6 +115,7 @@ fn in_arrays() {
         (npy, "rings", "quantity=radius samples=1 camera=rain projection=equirectangular"),
         (npy, "rings", "turbulence.strength=0.7 fov=20"),
         (npy, "cinema", "quantity=redshift"),
+        (npy, "rings", "spacetime=simpson-visser spin=0.5 samples=1"),
         (npy, "disk", "quantity=captured"),
         (npy, "gold-5", "size=16 samples=1"),
         (npy, "flow", "size=16 samples=1"),

@@ -3,14 +3,14 @@
 
 use glam::{DVec3, DVec4};
 use gullstrand::Scene;
-use gullstrand::scene::CameraKind;
-use gullstrand::spacetime::{Spacetime, SpacetimeKind};
+use gullstrand::scene::{Camera, CameraKind};
+use gullstrand::spacetime::SpacetimeKind;
 use num_complex::Complex64 as C;
 
-use super::metric::{self, completed, inverse, matrix};
+use super::metric::{self, Inverse, completed, matrix};
 
 /// The radius of a distant camera.
-const FAR: f64 = 1e11;
+pub const FAR: f64 = 1e11;
 
 /// Coming in from [`FAR`], t loses its last digits. It is set afresh at this radius, from its asymptotic form.
 const CLOCK_RADIUS: f64 = 2e4;
@@ -34,8 +34,8 @@ impl State {
 }
 
 /// The equations of a ray that is followed backwards.
-pub struct Equations<'a> {
-    pub spacetime: Spacetime,
+pub struct Equations<'a, G> {
+    pub spacetime: G,
     /// The rates of [`State::sums`] with the affine parameter.
     pub integrands: &'a dyn Fn(State) -> DVec4,
     /// The error allowed in one step.
@@ -46,12 +46,12 @@ pub struct Equations<'a> {
     pub captured_momentum: f64,
 }
 
-impl Equations<'_> {
+impl<G: Inverse> Equations<'_, G> {
     fn rates(&self, state: State) -> State {
         const STEP: f64 = 1e-30;
         let State { x, p, .. } = state;
         let slope = |r: C, theta: C| {
-            let g = inverse(self.spacetime, r, theta);
+            let g = self.spacetime.inverse(r, theta);
             (0..16).map(|k| g[k / 4][k % 4].im * p[k / 4] * p[k % 4]).sum::<f64>() / (2.0 * STEP)
         };
         let force = DVec4::new(0.0, slope(C::new(x.y, STEP), x.z.into()), slope(x.y.into(), C::new(x.z, STEP)), 0.0);
@@ -66,11 +66,11 @@ impl Equations<'_> {
         state.plus(k1.plus(k2, 2.0).plus(k3, 2.0).plus(k4, 1.0), h / 6.0)
     }
 
-    /// Follows a ray to the horizon or beyond [`FAR`]. Before each step, `visit` gets its start and its length, and
+    /// Follows a ray to the horizon, or beyond [`FAR`] on either side of a throat. Before each step, `visit` gets its start and its length, and
     /// may change its end.
     pub fn follow(&self, mut state: State, mut visit: impl FnMut(State, f64, &mut State)) -> State {
         let mut h = 1e-3;
-        while state.p.y.abs() < self.captured_momentum && state.x.y < 1.5 * FAR {
+        while state.p.y.abs() < self.captured_momentum && state.x.y.abs() < 1.5 * FAR {
             let whole = self.runge_kutta(state, h);
             let halves = self.runge_kutta(self.runge_kutta(state, 0.5 * h), 0.5 * h);
             let gap = halves.plus(whole, -1.0);
@@ -89,7 +89,7 @@ impl Equations<'_> {
     }
 
     /// Where a step of length `h` meets the equator, by bisection.
-    fn on_equator(&self, start: State, h: f64) -> State {
+    pub fn on_equator(&self, start: State, h: f64) -> State {
         let mut before = 0.0;
         let mut after = h;
         for _ in 0..60 {
@@ -106,8 +106,12 @@ impl Equations<'_> {
 
 /// The photon of unit observed energy at (α, β) of a distant camera, or of a fisheye whose points are angles in
 /// degrees.
-pub fn arrival(scene: &Scene, [alpha, beta]: [f64; 2]) -> State {
-    let Scene { spacetime, ref camera, .. } = *scene;
+pub fn arrival(scene: &Scene, point: [f64; 2]) -> State {
+    arrival_in(scene.spacetime, &scene.camera, point)
+}
+
+/// The same in any spacetime, with the camera's radius in its own coordinate.
+pub fn arrival_in(spacetime: impl Inverse, camera: &Camera, [alpha, beta]: [f64; 2]) -> State {
     let theta = camera.inclination.to_radians();
     if camera.kind == CameraKind::Distant {
         let x = DVec4::new(0.0, FAR, theta, camera.azimuth.to_radians());
@@ -147,7 +151,7 @@ fn time_far_out(scene: &Scene, [alpha, beta]: [f64; 2], r: f64) -> f64 {
 }
 
 /// The redshift of gas that orbits, or plunges from the innermost stable orbit.
-fn redshift(spacetime: Spacetime, isco: f64, State { x, p, .. }: State) -> f64 {
+pub fn redshift(spacetime: impl Inverse, isco: f64, State { x, p, .. }: State) -> f64 {
     let g = matrix(spacetime, x);
     let mut gas = metric::circular_orbit(spacetime, x.y.max(isco));
     if x.y < isco {

@@ -4,8 +4,18 @@ use glam::{DMat4, DVec4};
 use gullstrand::spacetime::{Spacetime, SpacetimeKind};
 use num_complex::Complex64 as C;
 
-/// g^μν in (t, r, θ, φ). Complex arguments give exact derivatives.
-pub fn inverse(spacetime: Spacetime, r: C, theta: C) -> [[C; 4]; 4] {
+pub trait Inverse: Copy {
+    /// g^μν in (t, r, θ, φ). Complex arguments give exact derivatives.
+    fn inverse(self, r: C, theta: C) -> [[C; 4]; 4];
+}
+
+impl Inverse for Spacetime {
+    fn inverse(self, r: C, theta: C) -> [[C; 4]; 4] {
+        closed_form(self, r, theta)
+    }
+}
+
+fn closed_form(spacetime: Spacetime, r: C, theta: C) -> [[C; 4]; 4] {
     let j = spacetime.spin;
     let o = C::from(0.0);
     let sin2 = theta.sin().powu(2);
@@ -37,8 +47,8 @@ pub fn inverse(spacetime: Spacetime, r: C, theta: C) -> [[C; 4]; 4] {
 }
 
 /// g^μν at the event `x`.
-pub fn matrix(spacetime: Spacetime, x: DVec4) -> DMat4 {
-    DMat4::from_cols_array_2d(&inverse(spacetime, x.y.into(), x.z.into()).map(|row| row.map(|entry| entry.re)))
+pub fn matrix(spacetime: impl Inverse, x: DVec4) -> DMat4 {
+    DMat4::from_cols_array_2d(&spacetime.inverse(x.y.into(), x.z.into()).map(|row| row.map(|entry| entry.re)))
 }
 
 /// The covector with these t, θ and φ parts and this norm that moves outwards (`sign` 1) or inwards (−1).
@@ -79,9 +89,9 @@ pub fn chart_shift(spacetime: Spacetime, r: f64) -> ChartShift {
 }
 
 /// dφ/dt of the circular orbit in the equator that turns towards +φ. It is the root of ∂_r g_μν u^μ u^ν = 0.
-pub fn angular_velocity(spacetime: Spacetime, r: f64) -> f64 {
+pub fn angular_velocity(spacetime: impl Inverse, r: f64) -> f64 {
     const STEP: f64 = 1e-30;
-    let g = inverse(spacetime, C::new(r, STEP), std::f64::consts::FRAC_PI_2.into());
+    let g = spacetime.inverse(C::new(r, STEP), std::f64::consts::FRAC_PI_2.into());
     let lower = matrix(spacetime, equator(r)).inverse();
     let slope = -(lower * DMat4::from_cols_array_2d(&g.map(|row| row.map(|entry| entry.im / STEP))) * lower);
     ((slope.x_axis.w.powi(2) - slope.x_axis.x * slope.w_axis.w).sqrt() - slope.x_axis.w) / slope.w_axis.w
@@ -92,14 +102,14 @@ fn equator(r: f64) -> DVec4 {
 }
 
 /// u_μ of that orbit.
-pub fn circular_orbit(spacetime: Spacetime, r: f64) -> DVec4 {
+pub fn circular_orbit(spacetime: impl Inverse, r: f64) -> DVec4 {
     let velocity = DVec4::new(1.0, 0.0, 0.0, angular_velocity(spacetime, r));
     let lowered = matrix(spacetime, equator(r)).inverse() * velocity;
     lowered / (-lowered.dot(velocity)).sqrt()
 }
 
 /// The radius of the innermost stable orbit, found as the outermost minimum of the circular orbits' energy.
-pub fn isco(spacetime: Spacetime) -> f64 {
+pub fn isco(spacetime: impl Inverse) -> f64 {
     const RATIO: f64 = 1.002;
     let energy = |r: f64| -circular_orbit(spacetime, r).x;
     let mut r = 100.0;

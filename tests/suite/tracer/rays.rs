@@ -68,7 +68,8 @@ fn distant_rays_follow_hamiltons_equations(backend: Backend) {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
     let spins = ["spin=0", "spin=0.9", "spin=-3", "spin=10", "spin=-10", "spin=20"].into_iter();
     let spins = spins.chain(["metric=kerr spin=0.5", "metric=kerr spin=-0.95", "metric=kerr spin=0.999"]);
-    let every_kind = gullstrand::spacetime::SpacetimeKind::NAMES.iter().map(|kind| format!("metric={kind} spin=0.3"));
+    let every_kind = gullstrand::spacetime::SpacetimeKind::NAMES.iter().filter(|kind| **kind != "custom");
+    let every_kind = every_kind.map(|kind| format!("metric={kind} spin=0.3"));
     for spin in spins.map(str::to_owned).chain(every_kind) {
         let scene = scene(&format!("disk {spin} time=-12 i={}", random.random_range(5.0..175.0)));
         let shadow = scene.spacetime.shadow(scene.camera.inclination);

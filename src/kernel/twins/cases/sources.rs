@@ -54,13 +54,14 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
             };
         }
         Surface {
-            covers, FORMULA: "put_flag(covers(u));" => surface_of(k).covers(k, u).any();
-            emission, MAGNIFIED: "if covers(ray.u) & (ray.u > 0.0) {
-                                      let e = emission(&ray, ray.u);
+            covers, FORMULA: "put_flag(covers(shell_at(u)));" => surface_of(k).covers(k, k.metric.shell_at(u)).any();
+            emission, MAGNIFIED: "if covers(shell_at(ray.depth)) & (ray.depth > 0.0) {
+                                      let e = emission(&ray, shell_at(ray.depth));
                                       if e.present { put3(vec3f(e.intensity, e.redshift, e.temperature)); }
                                   }" => {
-                let hit = surface_of(k).covers(k, ray.u) & ray.u.greater(0.0);
-                let emitted = surface_of(k).emission(k, &ray, ray.u, hit);
+                let shell = k.metric.shell_at(ray.depth);
+                let hit = surface_of(k).covers(k, shell) & ray.depth.greater(0.0);
+                let emitted = surface_of(k).emission(k, &ray, shell, hit);
                 emitted.present.any().then_some([emitted.intensity, emitted.redshift, emitted.temperature])
             };
             gather, FORMULA: "var sums = Gathered(a, vec3f(b), c, f32(a < 0.5), b, false);
@@ -74,8 +75,8 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
         }
         Stirred {
             opacity, FORMULA: "put(opacity(0.02 + 0.2 * a));" => surface::opacity(k, a * 0.2 + 0.02);
-            fixed_angular_velocity, FORMULA: "put(fixed_angular_velocity(0.4 * a, 0.7));"
-                => gas::fixed_angular_velocity(k, a * 0.4, 0.7);
+            fixed_angular_velocity, FORMULA: "put(fixed_angular_velocity(shell_at(0.4 * a), 0.7));"
+                => gas::fixed_angular_velocity(k, k.metric.shell_at(a * 0.4), 0.7);
             blend, FORMULA: "put3(blend(vec3f(a, b, u), vec3f(u, a, b), c));" => {
                 let from = Blend { value: a, squares: b, fourths: u };
                 sums(turbulence::blend(from, Blend { value: u, squares: a, fourths: b }, c))
@@ -93,16 +94,16 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
         Volume {
             resolving_step, FORMULA: "put(resolving_step(&ray)); put(resolving_step(&fresh));"
                 => [medium_of(k).resolving_step(k, &ray), medium_of(k).resolving_step(k, &fresh)];
-            gas_at, MAGNIFIED: "let gas = gas_at(&ray, Point(u, min(2.1 * a - 1.0, 1.0), h));
+            gas_at, MAGNIFIED: "let gas = gas_at(&ray, Point(shell_at(u), min(2.1 * a - 1.0, 1.0), h));
                                 let values = vec3f(gas.emission, gas.depth_per_intensity, gas.redshift_squared);
                                 if gas.present { put3(values); }" => {
-                let gas = medium_of(k).gas_at(k, &ray, Point { u, z: (a * 2.1 - 1.0).min(1.0), elapsed: h });
+                let gas = medium_of(k).gas_at(k, &ray, Point { shell: k.metric.shell_at(u), z: (a * 2.1 - 1.0).min(1.0), elapsed: h });
                 gas.present.any().then_some([gas.emission, gas.depth_per_intensity, gas.redshift_squared])
             };
             locate, MAGNIFIED: "update_heading(&ray);
-                                let at = locate(&ray, Point(u, a, h)); put3(at.direction); put(at.time);" => {
+                                let at = locate(&ray, Point(shell_at(u), a, h)); put3(at.direction); put(at.time);" => {
                 track::update_heading(k, &mut ray, yes());
-                let at = medium::locate(k, &ray, Point { u, z: a, elapsed: h });
+                let at = medium::locate(k, &ray, Point { shell: k.metric.shell_at(u), z: a, elapsed: h });
                 (at.direction, at.time)
             };
             escaping_share, FORMULA: "put(escaping_share(a * a, bounded_exp(-a * a)));
@@ -132,11 +133,11 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
                 let moved = Phase { y: b * 0.1 + 0.6, v: lanes(0.2) };
                 march::meets_end(k, &stepper::quintic(start, moved, c, u, lanes(1.0)), a)
             };
-            catch_up, MAGNIFIED: "update_heading(&ray); var ahead = ray; radial_step(&ahead, h); ahead.tau += h;
-                                  catch_up(&ray, &ahead); put_ray(ray);" => {
+            catch_up, MAGNIFIED: "update_heading(&ray); var ahead = ray; radial_step(&ahead, acting, h);
+                                  ahead.tau += h; catch_up(&ray, &ahead); put_ray(ray);" => {
                 track::update_heading(k, &mut ray, yes());
                 let mut ahead = ray;
-                ahead.radial_step::<M>(h);
+                ahead.radial_step::<M>(&ray.force(k), h);
                 ahead.tau = ahead.tau + h;
                 march::catch_up(k, &mut ray, &ahead);
                 ray

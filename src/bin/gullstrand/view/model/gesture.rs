@@ -78,14 +78,13 @@ pub fn approach(scene: &mut Scene, factor: f64) {
     scene.camera.radius = significant(towards(radius, radius / factor, [least, outermost]));
 }
 
-/// The radius of the horizon, if the scene has one that its camera cannot cross.
+/// The radius of the horizon or other inner end, if the scene's camera cannot cross it.
 fn barrier(scene: &Scene) -> Option<f64> {
-    scene.spacetime.validate().ok()?;
     // The library knows which spacetimes a camera can fall into, so it is asked about one that is far inside.
     let [innermost, _] = RADII;
     let mut inside = scene.clone();
     inside.camera.radius = innermost;
-    scene.horizon().filter(|_| scene.camera.kind == CameraKind::Hover || inside.validate().is_err())
+    scene.inner_radius().filter(|_| scene.camera.kind == CameraKind::Hover || inside.validate().is_err())
 }
 
 /// `wanted`, stopped at the limits. A value that was typed beyond them does not jump, and only moves back.

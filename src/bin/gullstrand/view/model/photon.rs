@@ -50,6 +50,7 @@ impl Photon {
             (None, Fate::Escaped) => format!("Light from the sky{passing}"),
             (None, Fate::Captured) if horizon.is_some() => "Shadow: this ray leads back to the horizon".into(),
             (None, Fate::Captured) => "Shadow: this ray leads back to the central object".into(),
+            (None, Fate::Through) => "Light from the far side of the throat".into(),
             (None, _) => "This ray ran out of steps; raise image.max_steps".into(),
         };
 

@@ -112,8 +112,8 @@ fn in_spacetime(scene: &Scene, kind: SpacetimeKind) -> Scene {
 }
 
 /// A spacetime's title as it is written at the start of a line.
-pub fn capitalised_title(kind: SpacetimeKind) -> String {
-    let mut letters = kind.title().chars();
+pub fn capitalised_title(scene: &Scene) -> String {
+    let mut letters = scene.spacetime_title().chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
@@ -126,12 +126,12 @@ pub fn refusal_heading(scene: &Scene) -> String {
     }
     let culprit = if scene.spacetime.validate().is_err() {
         "spin"
-    } else if scene.is_near() && scene.horizon().is_some_and(|horizon| scene.camera.radius <= horizon) {
+    } else if scene.is_near() && scene.inner_radius().is_some_and(|end| scene.camera.radius <= end) {
         "camera"
     } else {
         "scene"
     };
-    format!("{} cannot have this {culprit}", capitalised_title(scene.spacetime.kind))
+    format!("{} cannot have this {culprit}", capitalised_title(scene))
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use eframe::egui::{Button, Ui, vec2};
 use gullstrand::picture::{Colormap, PixelUnit};
-use gullstrand::scene::{CameraKind, Length, Projection, Quantity, SkyKind, SourceKind};
+use gullstrand::scene::{CameraKind, Length, Mimic, Projection, Quantity, SkyKind, SourceKind};
 use gullstrand::spacetime::SpacetimeKind;
 use gullstrand::{Error, Result, Scene};
 
@@ -15,6 +15,8 @@ use crate::view::model::{Session, gesture};
 
 /// The spin's slider goes this far, or to its spacetime's limit if that is less. It is well beyond a black hole's.
 const MOST_SPIN: f64 = 3.0;
+/// A parameter that the catalogue does not know gets this range, since one of the order of the mass matters most.
+const PARAMETERS: [f64; 2] = [-1.0, 3.0];
 /// These times, in GM/c³, hold a few orbits of the inner gas.
 const TIMES: RangeInclusive<f64> = 0.0..=300.0;
 /// These exposures, in stops, run from nearly black to nearly white.
@@ -82,6 +84,27 @@ impl Controls<'_> {
         let spacetime = &mut self.session.scene.spacetime;
         let most = spacetime.kind.max_spin().min(MOST_SPIN);
         Number::linear(-most..=most, "").show(ui, "Spin", "spacetime.spin", &mut spacetime.spin);
+        if spacetime.kind == SpacetimeKind::Custom {
+            self.formulas(ui);
+        }
+    }
+
+    /// The catalogue, the formula for f, and a slider for each parameter.
+    fn formulas(&mut self, ui: &mut Ui) {
+        let current = self.session.scene.mimic().map_or("Choose…", |mimic| mimic.name);
+        let entries = Mimic::ALL.iter().map(|mimic| (mimic.name, mimic.citation));
+        let tooltip = "Replaces the formulas, their parameters and the spin with those of a well-known mimic.";
+        let chosen = row(ui, "Catalogue", tooltip, |ui| widgets::menu(ui, current, entries));
+        self.set("spacetime.kind", chosen);
+        let typed = row(ui, "f(r)", "metric.f", |ui| widgets::entry(ui, &self.session.scene.metric.f, "1 - 2/r"));
+        self.set("metric.f", typed.as_deref());
+
+        let scene = &mut self.session.scene;
+        let ranges: Vec<_> =
+            scene.parameters.keys().map(|name| scene.usual_range(name).unwrap_or(PARAMETERS)).collect();
+        for ((name, value), [least, most]) in scene.parameters.iter_mut().zip(ranges) {
+            Number::linear(least..=most, "").show(ui, name, &format!("parameters.{name}"), value);
+        }
     }
 
     fn source(&mut self, ui: &mut Ui) {

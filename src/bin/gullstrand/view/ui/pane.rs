@@ -104,9 +104,8 @@ impl Pane {
     /// Draws the title, the picture in its `frame`, and the photon at any `mark`, all within `room`.
     pub fn show(&mut self, ui: &Ui, room: Rect, frame: Rect, mark: Option<DVec2>) {
         let painter = ui.painter_at(room);
-        let kind = self.scene.spacetime.kind;
         let spin = widgets::brief(self.scene.spacetime.spin);
-        let title = format!("{},  {} = {spin}", capitalised_title(kind), kind.spin_symbol());
+        let title = format!("{},  {} = {spin}", capitalised_title(&self.scene), self.scene.spin_symbol());
         let above = frame.center_top() - vec2(0.0, 0.5 * TITLE);
         painter.text(above, Align2::CENTER_CENTER, title, theme::TITLE_FONT, theme::TEXT);
 

@@ -91,6 +91,8 @@ pub fn brief(value: f64) -> String {
 /// Buttons side by side, of which one is down. Gives the index of the one that was clicked.
 pub fn switch(ui: &mut Ui, names: &[&str], current: usize) -> Option<usize> {
     let count = names.len() as f32;
+    // The buttons get their width below, and padding would only push a long name beyond it.
+    ui.spacing_mut().button_padding.x = 0.0;
     let spacing = ui.spacing();
     let size = vec2((FIELD_WIDTH - spacing.item_spacing.x * (count - 1.0)) / count, spacing.interact_size.y);
     let mut clicked = None;
