@@ -14,8 +14,9 @@ const NAMES: Text = Text::new(INK).size(14.0);
 
 /// The px from the top of the frame up to the middle of the title.
 const TITLE_RISE: f64 = 15.0;
-/// A title may be this many px wider than the frame. A longer one gets smaller letters.
-const TITLE_OVERHANG: f64 = 20.0;
+/// A title may be this many px wider than the frame, which keeps it clear of the next in a grid.
+/// A longer one gets smaller letters.
+const TITLE_OVERHANG: f64 = 4.0;
 /// The px from the bottom of the frame down to the middle of the x axis's name, which clear the numbers.
 const X_NAME_DROP: f64 = 35.0;
 /// The px that the ticks and half of the y axis's name add to the width of its numbers.
