@@ -29,7 +29,7 @@ fn launch(point: vec2f) -> Ray {
     let to_beta = scene.to_photon[2];
     let to_du = scene.to_photon[3];
     var alpha = dot(to_alpha, seen);
-    let beta = dot(to_beta, seen);
+    var beta = dot(to_beta, seen);
     let energy = select(1.0, dot(to_energy, seen), NEAR);
     if TABULATED {
         // A ray that is aimed right at a star's centre would outrun the tables, so it is moved aside by a hair.
@@ -39,10 +39,17 @@ fn launch(point: vec2f) -> Ray {
     let sin_i = scene.sin_inclination;
     let cos_i = scene.cos_inclination;
     let a = kerr_a();
-    let b2 = fma(alpha, alpha, beta * beta);
 
     // The fields that are not set start at 0.
     var ray: Ray;
+    if POLARISED {
+        // The one ray with K = 0 has no m₁ or m₂, so it is moved aside by a hair.
+        const HAIR = 1e-4;
+        let aside = alpha + a * sin_i;
+        beta = select(HAIR, beta, aside * aside + beta * beta > HAIR * HAIR);
+        ray.twist = angle_of(-aside, beta) + scene.position_angle;
+    }
+    let b2 = fma(alpha, alpha, beta * beta);
     ray.energy = energy;
     ray.ell = -alpha * sin_i;
     ray.carter = select(fma(beta, beta, square(alpha + energy * a * sin_i)), b2, SPHERICAL);

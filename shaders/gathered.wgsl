@@ -2,6 +2,7 @@
 
 struct Gathered {
     intensity: f32,
+    polarised: vec3f,
     color: vec3f,
     weighted: f32,
     weight: f32,

@@ -101,3 +101,13 @@ fn direction(ray: ptr<function, Ray>, angle: f32) -> vec3f {
     let turn = sin_cos(angle);
     return vec3f(n.x * turn.cos + n.y * turn.sin, n.y * turn.cos - n.x * turn.sin, n.z);
 }
+
+// z′ of a tracked ray. One on a great circle has it at any Mino time `tau`, and any other has it only where it is.
+fn climb(ray: ptr<function, Ray>, tau: f32) -> f32 {
+    if !SPHERICAL {
+        return (*ray).dn.z;
+    }
+    let rate = sqrt((*ray).orbit_rate2);
+    let phase = sin_cos(rate * tau);
+    return (*ray).dn.z * phase.cos - (*ray).n.z * rate * phase.sin;
+}

@@ -31,6 +31,7 @@ struct Ray {
     heading: f32,
     regular_turn: f32,
     regular_lag: f32,
+    twist: f32,
 }
 
 // The two terms of U = W² − f u² K.

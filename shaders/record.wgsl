@@ -6,6 +6,7 @@ struct RecordedCrossing {
     azimuth: f32,
     time: f32,
     redshift: f32,
+    electric: vec2f,
 }
 
 // A ray that has been followed to its end.
@@ -27,7 +28,8 @@ fn to_columns(found: Record) -> array<f32, RECORD_LENGTH> {
     var crossings = found.crossings;
     for (var order = 0u; order < RECORDED_CROSSINGS; order++) {
         let crossing = crossings[order];
-        let columns = vec4f(crossing.depth, crossing.azimuth, crossing.time, crossing.redshift);
+        let electric = crossing.electric;
+        var columns = array(crossing.depth, crossing.azimuth, crossing.time, crossing.redshift, electric.x, electric.y);
         for (var column = 0u; column < CROSSING_COLUMNS; column++) {
             row[RAY_COLUMNS + CROSSING_COLUMNS * order + column] = columns[column];
         }
@@ -48,8 +50,13 @@ fn record(point: vec2f) -> Record {
         found.crossing_count += 1.0;
         if order < RECORDED_CROSSINGS {
             let n = direction(&ray, dragged(&ray));
-            let g = orbiting_redshift(&ray, shell_at(ray.depth));
-            found.crossings[order] = RecordedCrossing(ray.depth, angle_of(n.y, n.x), time(&ray), g);
+            let shell = shell_at(ray.depth);
+            let g = orbiting_redshift(&ray, shell);
+            var electric = vec2f();
+            if POLARISED {
+                electric = magnetised(&ray, shell).direction;
+            }
+            found.crossings[order] = RecordedCrossing(ray.depth, angle_of(n.y, n.x), time(&ray), g, electric);
         }
     }
     found.sky = final_direction(&ray);

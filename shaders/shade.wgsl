@@ -21,6 +21,10 @@ fn shade(point: vec2f) -> array<f32, MOST_CHANNELS> {
         channels[0] = gathered.weighted * open;
         channels[1] = gathered.weight * open;
         channels[2] = f32(gathered.weight > 0.0) * open;
+    } else if OUTPUT_STOKES {
+        channels[1] = gathered.polarised.x * scene.gain;
+        channels[2] = gathered.polarised.y * scene.gain;
+        channels[3] = gathered.polarised.z * scene.gain;
     } else if OUTPUT_COLOR {
         var color = gathered.color * scene.gain;
         if !SKY_NONE && gathered.transmission > HIDDEN {

@@ -65,7 +65,13 @@ fn gas_light(ray: ptr<function, Ray>) -> Gathered {
             if THINS_OUT {
                 emitted.intensity *= stopped * gathered.transmission;
             }
-            gather(&gathered, emitted, u, select(1.0, scene.higher_order_weight, order > 0.0));
+            let factor = select(1.0, scene.higher_order_weight, order > 0.0);
+            if (POLARISED | WEIGHTED) & emitted.present {
+                let light = magnetised(ray, shell);
+                emitted.intensity *= light.weight;
+                gathered.polarised += vec3f(emitted.intensity * factor * scene.field.w * light.direction, 0.0);
+            }
+            gather(&gathered, emitted, u, factor);
         }
         if OPAQUE & hit {
             gathered.transmission *= 1.0 - stopped;

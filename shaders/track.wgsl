@@ -23,10 +23,28 @@ fn tracked_step(ray: ptr<function, Ray>, acting: Force, h: f32) {
     if !SPHERICAL {
         polar = direction_curve(ray, h);
     }
-    (*ray).tau += h;
-
+    // The rates of a step of no length mean nothing, and may be huge.
+    let moved = abs(h) > TINY;
     // Each vector holds one value for each of Gauss's nodes.
     const X = GAUSS_NODES;
+    if POLARISED {
+        var rising = vec3f(rate_at(polar, X.x), rate_at(polar, X.y), rate_at(polar, X.z));
+        if SPHERICAL {
+            let tau = (*ray).tau + h * X;
+            rising = vec3f(climb(ray, tau.x), climb(ray, tau.y), climb(ray, tau.z));
+        }
+        let rates = vec3f(
+            twist_rate(value_at(radial, X.x), rate_at(radial, X.x), value_at(polar, X.x), rising.x),
+            twist_rate(value_at(radial, X.y), rate_at(radial, X.y), value_at(polar, X.y), rising.y),
+            twist_rate(value_at(radial, X.z), rate_at(radial, X.z), value_at(polar, X.z), rising.z),
+        );
+        (*ray).twist += select(0.0, h * handedness(ray) * dot(rates, GAUSS_WEIGHTS), moved);
+    }
+    (*ray).tau += h;
+    if !DRAGS {
+        return;
+    }
+
     let first = shell_at(value_at(radial, X.x));
     let second = shell_at(value_at(radial, X.y));
     let third = shell_at(value_at(radial, X.z));
@@ -45,15 +63,13 @@ fn tracked_step(ray: ptr<function, Ray>, acting: Force, h: f32) {
         let z = vec3f(value_at(polar, X.x), value_at(polar, X.y), value_at(polar, X.z));
         lag_rate += a * ((*ray).ell - a * (*ray).energy * dot(1.0 - z * z, GAUSS_WEIGHTS));
     }
-    // The rates of a step of no length mean nothing, and may be huge.
-    let moved = abs(h) > TINY;
     (*ray).regular_turn += select(0.0, h * turn_rate, moved);
     (*ray).regular_lag += select(0.0, h * lag_rate, moved);
 }
 
 // Gives s the sign of y′. Φ and t stay as they are, so their regular parts take up the change.
 fn update_heading(ray: ptr<function, Ray>) {
-    if (*ray).heading * (*ray).speed < 0.0 {
+    if DRAGS && (*ray).heading * (*ray).speed < 0.0 {
         let twice = 2.0 * (*ray).heading;
         (*ray).regular_turn += twice * drag_integral((*ray).depth);
         (*ray).regular_lag -= twice * tortoise_radius(max((*ray).depth, TINY));

@@ -1,4 +1,5 @@
-//! Marks over a finished picture: the shadow's exact edge, a scale bar, the beam, a compass and the colour scale.
+//! Marks over a finished picture: the shadow's exact edge, a scale bar, the beam, a compass, the colour scale, and the
+//! ticks or lines of the polarisation.
 //!
 //! Lengths here are in the canvas's px, with y downwards. The marks are laid out for a picture of one standard size, and
 //! are then scaled to the real one.
@@ -9,7 +10,7 @@ use glam::DVec2;
 
 use crate::Result;
 use crate::canvas::{Area, BarUnit, Color, Figure, Panel, Stroke, Text, WHITE, ellipse, round_values};
-use crate::picture::{Beam, ColorScale, Picture, PixelUnit, ValueUnit, eight_bit};
+use crate::picture::{Beam, ColorScale, Colormap, Picture, PixelUnit, Strand, Stretch, ValueUnit, Weave, eight_bit};
 use crate::scene::{Projection, Quantity, Scene};
 use crate::unit::rounded;
 
@@ -33,14 +34,21 @@ const THIN: f64 = 1.4;
 /// and the colour scale of a picture in true colour.
 pub fn annotate(picture: &mut Picture, scene: &Scene) -> Result<()> {
     let style = &scene.picture;
-    if !style.has_marks() {
+    if !scene.has_marks() {
         return Ok(());
     }
     let field = scene.pixel()? * scene.image.size.width as f64;
     let beam = scene.beam()?;
     let scale = picture.scale;
+    let weave = picture.weave.clone().filter(|_| scene.has_strokes());
     draw_over(picture, |marks| {
         let px_a_unit = marks.panel.area.width / field;
+        if let Some(weave) = &weave {
+            let whole = marks.panel.area;
+            let place =
+                |[right, up]: [f64; 2]| [whole.centre_x() + right * whole.width, whole.centre_y() - up * whole.width];
+            draw_weave(&mut marks.panel, weave, Some(fraction_scale(scene, weave)), place);
+        }
         if style.edge && !scene.is_near() {
             marks.edge(scene, px_a_unit);
         }
@@ -54,7 +62,10 @@ pub fn annotate(picture: &mut Picture, scene: &Scene) -> Result<()> {
             marks.compass();
         }
         if let Some((scale, unit)) = scale.filter(|_| style.colorbar) {
-            marks.color_bar(&scale, scene.image.quantity, unit);
+            marks.color_bar(0, &scale, scene.image.quantity, unit);
+        }
+        if let Some(weave) = weave.filter(|_| style.colorbar) {
+            marks.color_bar(1, &fraction_scale(scene, &weave), Quantity::Fraction, ValueUnit::None);
         }
     });
     Ok(())
@@ -118,6 +129,39 @@ pub(crate) fn shadow_edge(scene: &Scene) -> impl Iterator<Item = [f64; 2]> + Clo
     let turn = DVec2::from_angle(scene.camera.position_angle.to_radians()) * scene.theta_g().unwrap_or(1.0);
     let corners = if shadow.is_closed() { SIDES + 1 } else { 0 };
     (0..corners).map(move |side| turn.rotate(shadow.point(TAU * f64::from(side) / f64::from(SIDES)).into()).to_array())
+}
+
+/// The colours of the polarised fraction in the `weave` of a scene's picture.
+pub(crate) fn fraction_scale(scene: &Scene, weave: &Weave) -> ColorScale {
+    let end = scene.picture.max_fraction.unwrap_or_else(|| weave.greatest_fraction());
+    ColorScale::new(Colormap::Cool, Stretch::Linear, 0.0, end)
+}
+
+/// Draws the ticks or lines of a picture. `place` takes a strand's point to the panel's coordinates.
+/// Without a `scale` for their fractions they are white.
+pub(crate) fn draw_weave(
+    panel: &mut Panel,
+    weave: &Weave,
+    scale: Option<ColorScale>,
+    place: impl Fn([f64; 2]) -> [f64; 2],
+) {
+    /// The width of a tick and of a line, in the spacing of ticks. A dark rim makes each this many times as wide.
+    const TICK_WIDTH: f64 = 0.15;
+    const LINE_WIDTH: f64 = 0.075;
+    const RIM: f64 = 1.6;
+    let [left, right] = [0.0, weave.spacing].map(|right| panel.place(place([right, 0.0]))[0]);
+    for is_rim in [true, false] {
+        for Strand { points, fraction } in &weave.strands {
+            let width = (right - left).abs() * if weave.is_curved { LINE_WIDTH } else { TICK_WIDTH };
+            let stroke = match is_rim {
+                true => Stroke::new(BLACK.faded(0.5)).width(RIM * width),
+                false => {
+                    Stroke::new(scale.map_or(WHITE, |scale| Color::new(eight_bit(scale.color(*fraction))))).width(width)
+                }
+            };
+            panel.line(points.iter().copied().map(&place), stroke);
+        }
+    }
 }
 
 struct Marks<'a> {
@@ -211,15 +255,17 @@ impl Marks<'_> {
         self.text("N", [x, self.room.top], [0.5, 0.0], LETTER_SIZE);
     }
 
-    /// Draws the colour scale on a dark plate at the top right, with its name above and round values below.
-    fn color_bar(&mut self, scale: &ColorScale, quantity: Quantity, unit: ValueUnit) {
+    /// Draws the colour scale on a dark plate at the top right, with its name above and round values below. So many
+    /// `others` lie above it.
+    fn color_bar(&mut self, others: u8, scale: &ColorScale, quantity: Quantity, unit: ValueUnit) {
         const WIDEST: f64 = 170.0;
         /// The px between numbers, and round the bar.
         const SPACING: f64 = 34.0;
         const PADDING: f64 = 12.0;
         const LETTERS: Text = Text::new(WHITE).size(11.0).align(0.5, 0.0);
         let width = (0.55 * self.room.width).min(WIDEST);
-        let bar = Area { left: self.room.right() - PADDING - width, top: self.room.top + 20.0, width, height: 9.0 };
+        let top = self.room.top + 50.0 * f64::from(others);
+        let bar = Area { left: self.room.right() - PADDING - width, top: top + 20.0, width, height: 9.0 };
         self.panel.polygon(bar.inset(-PADDING, -20.0, -PADDING, -21.0).corners(), BLACK.faded(0.7));
         let color = |level: u8| eight_bit(scale.colormap.color(f64::from(level) / 255.0));
         // Going two corners beyond a whole turn closes the outline with a proper joint.
@@ -229,7 +275,7 @@ impl Marks<'_> {
 
         let shown = BarUnit::new(unit, scale.max);
         let title = shown.title(BarUnit::name_of(quantity, unit));
-        self.panel.text(&title, [bar.centre_x(), self.room.top + 5.0], LETTERS.fitting(&title, width + PADDING));
+        self.panel.text(&title, [bar.centre_x(), top + 5.0], LETTERS.fitting(&title, width + PADDING));
         let mut free_from = f64::MIN;
         for (value, text) in round_values(scale, shown.factor, ((width / SPACING) as usize).max(3)) {
             let x = bar.left + scale.place(value / shown.factor) * width;

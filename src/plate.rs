@@ -17,7 +17,7 @@ use crate::file::Output;
 use crate::picture::{ColorScale, Colormap, Stretch};
 use crate::render::scale::{bend, may_bend};
 use crate::render::{Rendering, Request};
-use crate::scene::{Brightness, Length, Product, Quantity, Recipe, Size, SkyKind, Style};
+use crate::scene::{Brightness, Length, Product, Quantity, Recipe, Size, SkyKind, Strokes, Style};
 use crate::sweep::{Axis, Sweep};
 use crate::{Error, Image, Picture, Renderer, Result, Scene};
 
@@ -149,18 +149,26 @@ impl Plate {
         let mut scenes = self.scenes()?;
         let sweep = self.sweep();
         let mut made = match &self.image {
-            Some(image) => vec![(renderer.paint(&self.scene, image)?, f64::from(image.peak()))],
+            Some(image) => {
+                let peak = if self.scene.image.quantity.needs_polarisation() { 0.0 } else { image.peak() };
+                vec![(renderer.paint(&self.scene, image)?, peak.into())]
+            }
             None => render(renderer, &scenes)?,
         };
         let share_scale = scenes.len() > 1 && !self.own_scales && self.share_levels(renderer, &mut scenes, &made)?;
         if share_scale {
             made = render(renderer, &scenes)?;
         }
+        let fractions = made.iter().filter_map(|(picture, _)| Some(picture.weave.as_ref()?.greatest_fraction()));
+        if let Some(greatest) = fractions.reduce(f64::max).filter(|_| share_scale) {
+            scenes.iter_mut().for_each(|scene| _ = scene.picture.max_fraction.get_or_insert(greatest));
+        }
         let mut exhibits = Vec::new();
         for (point, (scene, (mut picture, peak))) in scenes.into_iter().zip(made).enumerate() {
             // The figure draws the other marks itself, as lines.
             let mut marked = scene.clone();
             (marked.picture.edge, marked.picture.beam_circle, marked.picture.colorbar) = (false, false, false);
+            marked.picture.polarisation = Strokes::None;
             annotate(&mut picture, &marked)?;
             picture.scale = picture.scale.filter(|_| self.has_bar);
             exhibits.push(Exhibit { title: sweep.label(point, &scene), scene, picture, peak });
@@ -179,8 +187,8 @@ impl Plate {
         let context = renderer.context();
         let look = |(scene, (picture, _)): (&Scene, &(Picture, f64))| {
             let colors = picture.scale.map(|(scale, unit)| (scale.colormap, unit));
-            let Style { stretch, softening, min, max, exposure, .. } = scene.picture;
-            (scene.image.quantity, colors, stretch, softening, min, max, exposure)
+            let Style { stretch, softening, min, max, exposure, max_fraction, .. } = scene.picture;
+            (scene.image.quantity, colors, stretch, softening, min, max, exposure, max_fraction)
         };
         let looks: Vec<_> = scenes.iter().zip(made).map(look).collect();
         if looks.iter().any(|other| *other != looks[0]) {
@@ -188,7 +196,9 @@ impl Plate {
             return Ok(false);
         }
         // An empty panel has only a stand-in for a scale.
-        let lit = made.iter().filter(|(_, peak)| *peak > 0.0);
+        let is_signed =
+            |picture: &Picture| picture.scale.is_some_and(|(scale, _)| scale.is_signed() && scale.max != 1.0);
+        let lit = made.iter().filter(|(picture, peak)| *peak > 0.0 || is_signed(picture));
         let scales: Vec<ColorScale> = lit.filter_map(|(picture, _)| Some(picture.scale?.0)).collect();
         let mut ends: Vec<f64> = scales.iter().map(|scale| scale.max).collect();
         for scene in
@@ -212,7 +222,7 @@ impl Plate {
             scene.picture.max = Some(max);
             scene.picture.softening = scene.picture.softening.or(softening);
             if let Some(min) = scales.iter().map(|scale| scale.min).reduce(f64::min) {
-                scene.picture.min = Some(min).filter(|min| *min < max);
+                scene.picture.min = Some(min).filter(|min| (0.0..max).contains(min));
                 // The scales' ends already hold it.
                 scene.picture.exposure = 0.0;
             }

@@ -112,6 +112,12 @@ fn drag_integral(depth: f32) -> f32 {
     return integrals_at(depth).x;
 }
 
+// It is the part of y″ that goes with 2Ew, which Kerr's rotation has shared between two columns.
+fn turning_slope(depth: f32) -> f32 {
+    let parts = values_at(FORCES, depth);
+    return depth * select(parts.y + parts.x, parts.y, SPHERICAL);
+}
+
 fn orbit(shell: Shell) -> Orbit {
     let u = shell.u;
     let values = values_at(ORBITS, shell.depth);

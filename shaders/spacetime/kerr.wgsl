@@ -30,6 +30,10 @@ fn drag_integral(u: f32) -> f32 {
     return (inner - outer) * (0.5 * kerr_a() / scene.metric.y);
 }
 
+fn turning_slope(u: f32) -> f32 {
+    return u;
+}
+
 // Ω = 1/(r^(3/2) + a).
 fn circular_orbit(u: f32) -> Orbit {
     let root = sqrt(u);

@@ -26,6 +26,10 @@ fn drag_integral(u: f32) -> f32 {
     return -scene.metric.x * (u + 0.5 * safe_ln(metric_f(u)));
 }
 
+fn turning_slope(u: f32) -> f32 {
+    return 3.0 * scene.metric.x * u * u;
+}
+
 // Ω = −Ju³ + √(u³ + 9J²u⁶).
 fn circular_orbit(u: f32) -> Orbit {
     let dragging = u * u * scene.metric.x;

@@ -18,6 +18,7 @@ impl BarUnit {
             ValueUnit::JyPerPixel => "Jy/pixel",
             ValueUnit::Kelvin => "K",
             ValueUnit::GravitationalRadius => "GM/c²",
+            ValueUnit::Degree => "deg",
             ValueUnit::None => "",
         };
         // An image that is all zeros has no power of its own.
@@ -37,6 +38,11 @@ impl BarUnit {
     /// What a bar calls a quantity in some unit.
     pub fn name_of(quantity: Quantity, unit: ValueUnit) -> &'static str {
         match (quantity, unit) {
+            (Quantity::Q, _) => "Stokes Q",
+            (Quantity::U, _) => "Stokes U",
+            (Quantity::V, _) => "Stokes V",
+            (Quantity::Fraction, _) => "polarised fraction",
+            (Quantity::Evpa, _) => "EVPA",
             (_, ValueUnit::JyPerPixel | ValueUnit::Kelvin) => "brightness",
             (Quantity::Redshift, _) => "redshift g",
             _ => quantity.name(),

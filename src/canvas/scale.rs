@@ -67,6 +67,7 @@ impl Scale {
         const GENTLE: f64 = 0.05;
         let even = Self::linear(colors.min * factor..colors.max * factor);
         match colors.stretch {
+            _ if colors.is_signed() => even,
             Stretch::Log => Self { is_logarithmic: true, ..even },
             Stretch::Asinh if colors.softening < GENTLE => {
                 Self { is_logarithmic: true, linear_within: colors.softening * even.extent(), ..even }

@@ -1,5 +1,6 @@
 //! From what a user has asked for to the images that are measured and compared.
 
+use super::measures::require_intensity;
 use super::{Measures, Subject};
 use crate::picture::{Image, check_ring_grid};
 use crate::scene::{Mimic, Product, Recipe, Retouched, Style};
@@ -28,6 +29,7 @@ impl Input {
         let retouched = recipe.clone().with(changes.iter().copied())?.retouched(context)?;
         retouched.warn_of_second_blur(&label, context)?;
         let Retouched { image, look } = retouched;
+        require_intensity(look.image.quantity).map_err(|error| error.within(&label))?;
         Ok(Self { label, scene: look, finished: Some(image) })
     }
 

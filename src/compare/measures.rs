@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::{Serialize, Serializer};
 
 use super::{FORMAT_VERSION, Published};
-use crate::picture::{Doubt, Image, MeasuredRing, PixelUnit, Ring, RingMeasure, ValueUnit};
+use crate::picture::{Doubt, Image, MeasuredRing, PixelUnit, Polarisation, Ring, RingMeasure, ValueUnit};
 use crate::scene::{Quantity, Scene};
 use crate::{Error, Result, file};
 
@@ -27,6 +27,12 @@ pub struct Measures {
     pub flux_unit: Option<&'static str>,
     /// The EHT's δ of the exact shadow, if the image carries a scene with a distant camera.
     pub deviation: Option<f64>,
+    /// The measures of its polarisation, if it is polarised.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub polarisation: Option<Polarisation>,
+    /// Whether its blur is about the EHT's beam.
+    #[serde(skip)]
+    pub(super) has_eht_beam: bool,
     /// What the EHT measured, if the image lies where M87* or Sgr A* does.
     pub published: Option<&'static Published>,
     /// The doubts about the ring. The JSON names the measures that they concern.
@@ -61,19 +67,22 @@ impl Measures {
             flux: image.flux(),
             flux_unit: image.flux_unit(),
             deviation: scene.as_ref().and_then(deviation),
+            polarisation: image.polarisation(),
+            has_eht_beam: super::is_eht_beam(image.beam),
             published: Published::of(image),
             doubts,
             warnings,
         })
     }
 
-    /// Writes the JSON's single values, the ring's centre and the doubtful measures' names as a header and one row.
+    /// Writes the JSON's single values, the ring's centre, the doubtful measures' names and any polarisation as
+    /// a header and one row.
     pub fn save_csv(&self, path: impl AsRef<Path>) -> Result<()> {
         file::write(path.as_ref(), |output| {
             let json = serde_json::to_value(self)?;
             let fields = json.as_object().into_iter().flatten();
             let (mut names, mut cells): (Vec<_>, Vec<_>) = fields
-                .filter(|(name, value)| *name != "published" && !value.is_array())
+                .filter(|(name, value)| *name != "published" && !value.is_array() && !value.is_object())
                 .map(|(name, value)| match value {
                     serde_json::Value::Null => (name.as_str(), String::new()),
                     other => (name.as_str(), other.as_str().map_or_else(|| other.to_string(), str::to_owned)),
@@ -83,7 +92,14 @@ impl Measures {
             names.extend(["centre_west", "centre_north", "doubtful"]);
             cells.extend(self.ring.centre.map(|coordinate| coordinate.to_string()));
             cells.push(doubtful.collect::<Vec<_>>().join(" "));
-            writeln!(output, "{}\n{}", names.join(","), cells.join(","))
+            let mut header = names.join(",");
+            for (key, value) in
+                self.polarisation.iter().flat_map(|own| Polarisation::KEYS.into_iter().zip(own.values()))
+            {
+                header += &format!(",polarisation_{key}");
+                cells.push(value.to_string());
+            }
+            writeln!(output, "{header}\n{}", cells.join(","))
         })
     }
 }

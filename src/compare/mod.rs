@@ -29,7 +29,7 @@ pub use published::{Published, PublishedValue};
 pub use subject::Subject;
 pub use visibility::{Baseline, Visibilities};
 
-use crate::picture::{Beam, Doubt, Image, PixelUnit, Ring};
+use crate::picture::{Beam, Doubt, Image, PixelUnit, Polarisation, Ring};
 use crate::{Error, Result};
 
 /// The version of the JSON that [`Comparison`] and [`Measures`] become.
@@ -88,6 +88,12 @@ pub struct Side {
     pub sharp_ring: Option<Ring>,
     /// The ring of the blurred image, if it shows one.
     pub blurred_ring: Option<Ring>,
+    /// The polarisation of the sharp image, if it is polarised.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sharp_polarisation: Option<Polarisation>,
+    /// That of the blurred image.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub blurred_polarisation: Option<Polarisation>,
     /// The EHT's δ of the exact shadow, if the image's scene is known.
     pub deviation: Option<f64>,
     /// The doubts about the sharp ring. The JSON names the measures that they concern.
@@ -121,6 +127,8 @@ impl Side {
         let (blurred_ring, blurred_doubts) = measure(&blurred, "blurred");
         Self {
             flux: sharp.flux(),
+            sharp_polarisation: sharp.polarisation(),
+            blurred_polarisation: blurred.polarisation(),
             deviation: scene.as_ref().and_then(measures::deviation),
             label,
             sharp,
@@ -177,6 +185,11 @@ impl Comparison {
             warnings,
         })
     }
+}
+
+/// Whether a blur in µas is within a tenth of the EHT's beam, under which it gave its measures of polarisation.
+fn is_eht_beam(blur: Option<Beam>) -> bool {
+    blur.is_some_and(|beam| [beam.major, beam.minor].iter().all(|width| (width / EHT_BEAM - 1.0).abs() < 0.1))
 }
 
 /// The beam for an image that was given none.

@@ -98,6 +98,7 @@ impl Subject {
             *image = image.to_unit(ValueUnit::JyPerPixel).map_err(|error| error.within(&label))?;
         }
         let blanks = image.data_mut().iter_mut().filter(|value| !value.is_finite()).map(|value| *value = 0.0).count();
+        image.planes_mut().flatten().filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
         if blanks > 0 {
             notes.push(format!("{label} has {blanks} blank pixels, which count as dark."));
         }

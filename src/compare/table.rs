@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Comparison, Measures, Published, Side, Visibilities};
-use crate::picture::{Beam, Doubt, PixelUnit, Ring, RingMeasure};
+use crate::picture::{Beam, Doubt, PixelUnit, Polarisation, Ring, RingMeasure};
 use crate::unit::rounded;
 
 /// The space between two columns.
@@ -78,6 +78,33 @@ impl Table {
         self.push("shadow deviation δ".into(), deviations, self.published_text("deviation"));
     }
 
+    /// Adds the measures of polarisation, if any image has them. The EHT's value of one that depends on the beam stands
+    /// beside it only if the images `have_eht_beam`.
+    fn push_polarisations(&mut self, indent: &str, columns: &[Option<Polarisation>], have_eht_beam: bool) {
+        /// The name of each of [`Polarisation::KEYS`], its decimals, and whether a beam changes it.
+        const ROWS: [(&str, usize, bool); 6] = [
+            ("net polarised fraction", 4, false),
+            ("net EVPA (deg)", 1, false),
+            ("mean polarised fraction", 4, true),
+            ("circular fraction", 4, false),
+            ("|β₂|", 4, true),
+            ("arg β₂ (deg)", 1, true),
+        ];
+        if columns.iter().all(Option::is_none) {
+            return;
+        }
+        for (place, (key, (name, decimals, needs_beam))) in Polarisation::KEYS.into_iter().zip(ROWS).enumerate() {
+            let cells = columns.iter().map(|column| column.map(|own| format!("{:.decimals$}", own.values()[place])));
+            let published = self.published_text(&format!("polarisation.{key}"));
+            let is_unlike = needs_beam && !have_eht_beam && !published.is_empty();
+            self.push(
+                format!("{indent}{name}"),
+                cells,
+                if is_unlike { "(needs a 20 µas beam)".into() } else { published },
+            );
+        }
+    }
+
     /// Adds the rings' measures. The EHT's value stands beside each, unless the measure is in doubt for any of the
     /// rings or is among those that the EHT took in an `unlike` way.
     fn push_rings(&mut self, indent: &str, columns: &[RingColumn], unlike: &[RingMeasure]) {
@@ -146,6 +173,7 @@ impl fmt::Display for Measures {
         let mut table = Table::new(&["image"], self.length_unit, self.published);
         table.push_rings("", &[RingColumn { ring: Some(self.ring), doubts: &self.doubts }], &[]);
         table.push_totals(self.flux_unit, &[Totals { flux: self.flux, deviation: self.deviation }]);
+        table.push_polarisations("", &[self.polarisation], self.has_eht_beam);
         table.fmt(formatter)
     }
 }
@@ -169,6 +197,7 @@ impl Comparison {
         table.rows.push(Row::Title("sharp".into()));
         let sharp = sides.map(|side| RingColumn { ring: side.sharp_ring, doubts: &side.sharp_doubts });
         table.push_rings("  ", &sharp, &[RingMeasure::PositionAngle, RingMeasure::Asymmetry]);
+        table.push_polarisations("  ", &sides.map(|side| side.sharp_polarisation), false);
 
         // The EHT's width and depression are those of the source itself, and a beam changes both greatly.
         let mut blurs = sides.map(Side::blur_text).to_vec();
@@ -176,6 +205,8 @@ impl Comparison {
         table.rows.push(Row::Title(format!("blurred ({})", blurs.join("; "))));
         let blurred = sides.map(|side| RingColumn { ring: side.blurred_ring, doubts: &side.blurred_doubts });
         table.push_rings("  ", &blurred, &[RingMeasure::Width, RingMeasure::CentralDepression]);
+        let have_eht_beam = sides.iter().all(|side| super::is_eht_beam(side.blurred.beam));
+        table.push_polarisations("  ", &sides.map(|side| side.blurred_polarisation), have_eht_beam);
         table
     }
 }

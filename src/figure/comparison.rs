@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use crate::canvas::{Area, Axes, BarUnit, Corner, Figure, GREY, INK, KERR, PGLT, Panel, Stroke, Text, WHITE, ellipse};
 use crate::compare::{Comparison, Side, Visibilities};
+use crate::marks::draw_weave;
 use crate::picture::eight_bit;
-use crate::picture::{Beam, ColorScale, Colormap, Image, PixelUnit, Stretch, ValueUnit};
+use crate::picture::{Beam, ColorScale, Colormap, Image, PixelUnit, Stretch, ValueUnit, Weave};
 use crate::unit::rounded;
 
 // The layout, in px. The images stand in two rows of three panels, with two plots below them.
@@ -121,6 +122,7 @@ impl Rows<'_> {
         for (column, (side, image)) in self.sides.into_iter().zip(images).enumerate() {
             let mut panel = self.panel(figure, cells[column], &label(side), row, column == 0);
             self.paint(&mut panel, |index| scale.color(image.data()[index].into()));
+            self.ticks(&mut panel, image);
             self.caption(&mut panel, &if blurred { side.blur_text() } else { "sharp".into() });
             if blurred {
                 self.beam(&mut panel, &side.beam);
@@ -170,6 +172,14 @@ impl Rows<'_> {
         let rgb: Vec<u8> = indices.flat_map(|index| eight_bit(color(index))).collect();
         let [x, y] = [columns.len(), rows.len()].map(|count| count as f64 * grid.pixel / 2.0);
         panel.raster(columns.len(), rows.len(), rgb, x..-x, -y..y);
+    }
+
+    /// Draws ticks along any polarisation of an image.
+    fn ticks(&self, panel: &mut Panel, image: &Image) {
+        const TICKS_A_PANEL: f64 = 20.0;
+        let [width, height] = [image.width(), image.height()].map(|count| count as f64 * image.pixel);
+        let count = (TICKS_A_PANEL * width.min(height) / (2.0 * self.reach[0])).clamp(1.0, 500.0);
+        draw_weave(panel, &Weave::new(image, count as u32, false), None, |[right, up]| [-right * width, up * width]);
     }
 
     /// Writes in the top left corner, in smaller letters if the text would not fit.

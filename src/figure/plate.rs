@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use crate::canvas::{Area, Axes, BarUnit, Color, Figure, INK, Panel, Stroke, Text, WHITE, ellipse};
-use crate::marks::{EDGE, shadow_edge};
-use crate::picture::{ColorScale, PixelUnit, eight_bit};
-use crate::scene::Projection;
+use crate::marks::{EDGE, draw_weave, fraction_scale, shadow_edge};
+use crate::picture::{ColorScale, PixelUnit, ValueUnit, eight_bit};
+use crate::scene::{Projection, Quantity};
 use crate::{Picture, Result, Scene};
 
 // The layout, in px.
@@ -81,11 +81,13 @@ pub(crate) fn plate(exhibits: &[Exhibit], columns: usize, heading: &str, share_s
     let bounds = exhibits.iter().map(|exhibit| Bounds::of(&exhibit.scene)).collect::<Result<Vec<_>>>()?;
     let share_axes = bounds.iter().all(|other| *other == bounds[0]);
     let has_bars = exhibits.iter().any(|exhibit| exhibit.picture.scale.is_some());
+    let has_weaves = exhibits.iter().any(|exhibit| exhibit.picture.weave.is_some());
+    let bars = BAR * f64::from(u8::from(has_bars) + u8::from(has_bars && has_weaves));
     let is_alone = exhibits.len() == 1;
     let longest = if is_alone { LONE_SIDE } else { GRID_SIDE };
     let [width, height] = fitted(&exhibits[0].picture, [longest; 2]).map(|side| side.max(LEAST_SIDE).round());
 
-    let own_bar = if has_bars && !share_scale { BAR } else { 0.0 };
+    let own_bar = if share_scale { 0.0 } else { bars };
     let across = width + own_bar + if share_axes { GAP } else { LEFT };
     let down = height + TITLE + if share_axes { 0.0 } else { BELOW };
     let top = TITLE + if is_alone || heading.is_empty() { 0.0 } else { HEADING };
@@ -94,7 +96,7 @@ pub(crate) fn plate(exhibits: &[Exhibit], columns: usize, heading: &str, share_s
         Area { left: LEFT + column * across, top: top + row * down, width, height }
     };
     let (right, bottom) = (cell(columns - 1).right(), cell(exhibits.len() - 1).bottom());
-    let mut figure = Figure::new(right + if has_bars { BAR } else { GAP }, bottom + BELOW);
+    let mut figure = Figure::new(right + bars.max(GAP), bottom + BELOW);
     if !is_alone {
         let style = Text::new(INK).size(16.0).fitting(heading, right - LEFT);
         figure.pixels().text(heading, [LEFT.midpoint(right), 0.6 * HEADING], style);
@@ -112,6 +114,10 @@ pub(crate) fn plate(exhibits: &[Exhibit], columns: usize, heading: &str, share_s
         let mut panel = figure.panel(cell(index).inset(spare_x, spare_y, spare_x, spare_y), &axes);
         let picture = &exhibit.picture;
         panel.raster(picture.width(), picture.height(), picture.eight_bit_bytes(), x.clone(), y.clone());
+        if let Some(weave) = &picture.weave {
+            let place = |[right, up]: [f64; 2]| [2.0 * right * x.end, 2.0 * up * x.end.abs()];
+            draw_weave(&mut panel, weave, Some(fraction_scale(&exhibit.scene, weave)), place);
+        }
         draw_marks(&mut panel, &exhibit.scene, [x.end, y.end])?;
         if !share_scale {
             draw_bar(&mut figure, cell(index), exhibit, exhibit.peak);
@@ -119,7 +125,8 @@ pub(crate) fn plate(exhibits: &[Exhibit], columns: usize, heading: &str, share_s
     }
     if share_scale {
         let peak = exhibits.iter().map(|exhibit| exhibit.peak).fold(0.0, f64::max);
-        draw_bar(&mut figure, Area { height: bottom - top, ..cell(columns - 1) }, &exhibits[0], peak);
+        let fullest = exhibits.iter().find(|exhibit| exhibit.picture.weave.is_some()).unwrap_or(&exhibits[0]);
+        draw_bar(&mut figure, Area { height: bottom - top, ..cell(columns - 1) }, fullest, peak);
     }
     Ok(figure)
 }
@@ -142,7 +149,8 @@ fn draw_marks(panel: &mut Panel, scene: &Scene, [right, top]: [f64; 2]) -> Resul
     Ok(())
 }
 
-/// Draws an exhibit's colour scale to the right of an area. An arrowhead says that values reach a `peak` beyond it.
+/// Draws an exhibit's colour scale to the right of an area, and then that of any ticks.
+/// An arrowhead says that values reach a `peak` beyond it.
 fn draw_bar(figure: &mut Figure, beside: Area, exhibit: &Exhibit, peak: f64) {
     /// A peak within this factor of the scale's end is on it but for round-off.
     const ON_THE_END: f64 = 1.001;
@@ -151,6 +159,10 @@ fn draw_bar(figure: &mut Figure, beside: Area, exhibit: &Exhibit, peak: f64) {
     let shown = BarUnit::new(unit, max);
     let title = shown.title(BarUnit::name_of(exhibit.scene.image.quantity, unit));
     figure.bar_of_colors(bar, &title, &scale, shown.factor);
+    if let Some(weave) = &exhibit.picture.weave {
+        let title = BarUnit::name_of(Quantity::Fraction, ValueUnit::None);
+        figure.bar_of_colors(Area { left: bar.left + BAR, ..bar }, title, &fraction_scale(&exhibit.scene, weave), 1.0);
+    }
     if peak > ON_THE_END * max {
         let corners = [[bar.left - 0.5, bar.top], [bar.centre_x(), bar.top - BAR_WIDTH], [bar.right() + 0.5, bar.top]];
         let mut pixels = figure.pixels();

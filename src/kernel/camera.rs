@@ -53,7 +53,7 @@ pub(super) fn launch<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> Ray<
     let seen = view(kernel, x, y);
     let [to_energy, to_alpha, to_beta, to_du] = scene.to_photon;
     let mut alpha = affine(to_alpha, seen);
-    let beta = affine(to_beta, seen);
+    let mut beta = affine(to_beta, seen);
     let energy = if variant.near { affine(to_energy, seen) } else { x.splat(1.0) };
     if M::TRAITS.tabulated {
         // A ray that is aimed right at a star's centre would outrun the tables, so it is moved aside by a hair.
@@ -63,6 +63,14 @@ pub(super) fn launch<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> Ray<
     let sin_i = scene.sin_inclination;
     let cos_i = scene.cos_inclination;
     let a = metric.kerr_a();
+    let mut twist = zero;
+    if variant.polarised {
+        // The one ray with K = 0 has no m₁ or m₂, so it is moved aside by a hair.
+        let hair = if F::DOUBLE { 1e-8 } else { 1e-4 };
+        let aside = alpha + a * sin_i;
+        beta = beta.when(aside.fma(aside, beta * beta).greater(hair * hair), hair);
+        twist = (-aside).atan2(beta) + scene.position_angle;
+    }
     let ell = alpha * -sin_i;
     let b2 = alpha.fma(alpha, beta * beta);
     let carter = if metric.is_spherical() { b2 } else { beta.fma(beta, energy.fma(a * sin_i, alpha).square()) };
@@ -90,6 +98,7 @@ pub(super) fn launch<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F) -> Ray<
         heading: x.splat(if variant.near { -1.0 } else { 1.0 }),
         regular_turn: x.splat(scene.start_turn),
         regular_lag: zero,
+        twist,
     };
     if !variant.near {
         return ray;

@@ -5,6 +5,8 @@ use crate::lanes::Real;
 /// The running sums of one ray.
 pub(super) struct Gathered<F: Real> {
     pub intensity: F,
+    /// Stokes Q, U and V, if the variant is polarised.
+    pub polarised: [F; 3],
     /// The light of a thermal surface, in linear sRGB.
     pub color: [F; 3],
     /// The redshift or the radius, if the output is one of them, times `weight`.
@@ -23,6 +25,7 @@ pub(super) fn nothing_gathered<F: Real>(like: F) -> Gathered<F> {
     let zero = like.splat(0.0);
     Gathered {
         intensity: zero,
+        polarised: [zero; 3],
         color: [zero; 3],
         weighted: zero,
         weight: zero,

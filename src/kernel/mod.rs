@@ -10,6 +10,7 @@ mod context;
 // Following a ray.
 mod camera;
 mod polar;
+mod polarisation;
 mod ray;
 mod stepper;
 mod track;
@@ -19,6 +20,7 @@ mod color;
 mod empty;
 mod gas;
 mod gathered;
+mod magnetic;
 mod march;
 mod medium;
 mod source;

@@ -139,3 +139,14 @@ pub(super) fn direction<M: Metric, F: Real>(metric: M, ray: &Ray<F>, angle: F) -
     let (sin, cos) = angle.sin_cos();
     [n[0].fma(cos, n[1] * sin), n[1].fma(cos, -n[0] * sin), n[2]]
 }
+
+/// z′ of a tracked ray. One on a great circle has it at any Mino time `tau`, and any other has it only where it is.
+#[inline(always)]
+pub(super) fn climb<M: Metric, F: Real>(metric: M, ray: &Ray<F>, tau: F) -> F {
+    if !metric.is_spherical() {
+        return ray.dn[2];
+    }
+    let rate = ray.orbit_rate2.sqrt();
+    let (sin, cos) = (rate * tau).sin_cos();
+    ray.dn[2].fma(cos, -ray.n[2] * rate * sin)
+}

@@ -60,6 +60,9 @@ pub(super) struct Ray<F: Real> {
     pub regular_turn: F,
     /// −t + s r*, the part of the time since the camera that is regular there and at infinity.
     pub regular_lag: F,
+    /// The angle east of north at which a vector along m₁ here reaches the camera, if the variant is polarised.
+    /// [`polarisation`](super::polarisation) defines m₁.
+    pub twist: F,
 }
 
 /// The two terms of U = W² − f u² K.

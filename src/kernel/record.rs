@@ -3,6 +3,7 @@
 use super::camera::launch;
 use super::context::Kernel;
 use super::gas::orbiting_redshift;
+use super::magnetic::magnetised;
 use super::polar::{crossing_times, direction};
 use super::tally::Tally;
 use super::track::{dragged, final_direction, time, track};
@@ -46,6 +47,8 @@ pub(crate) struct RecordedCrossing<T> {
     pub time: T,
     /// g of gas that orbits or plunges there.
     pub redshift: T,
+    /// (cos 2χ, sin 2χ) of the electric vector of the scene's gas, or (0, 0) if it has none or the variant is not polarised.
+    pub electric: [T; 2],
 }
 
 /// A ray that has been followed to its end.
@@ -69,7 +72,8 @@ impl<T: Copy> Record<T> {
         let [x, y, z] = self.sky;
         row[..RAY_COLUMNS].copy_from_slice(&[self.escaped, self.captured, self.crossing_count, x, y, z]);
         for (columns, crossing) in row[RAY_COLUMNS..].chunks_mut(CROSSING_COLUMNS).zip(&self.crossings) {
-            columns.copy_from_slice(&[crossing.depth, crossing.azimuth, crossing.time, crossing.redshift]);
+            let RecordedCrossing { depth, azimuth, time, redshift, electric: [cos, sin] } = *crossing;
+            columns.copy_from_slice(&[depth, azimuth, time, redshift, cos, sin]);
         }
         row
     }
@@ -80,8 +84,8 @@ impl Record<f64> {
     pub(crate) fn from_columns(row: &[f64; RECORD_LENGTH]) -> Self {
         let [escaped, captured, crossing_count, x, y, z, ref rest @ ..] = *row;
         let crossings = std::array::from_fn(|order| {
-            let [depth, azimuth, time, redshift] = rest.as_chunks::<CROSSING_COLUMNS>().0[order];
-            RecordedCrossing { depth, azimuth, time, redshift }
+            let [depth, azimuth, time, redshift, cos, sin] = rest.as_chunks::<CROSSING_COLUMNS>().0[order];
+            RecordedCrossing { depth, azimuth, time, redshift, electric: [cos, sin] }
         });
         Self { escaped, captured, crossing_count, sky: [x, y, z], crossings }
     }
@@ -99,7 +103,8 @@ pub(crate) fn record<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: 
     let times = crossing_times(kernel.metric, &ray);
     let mut crossing_count = zero;
     let mut crossings =
-        [RecordedCrossing { depth: zero, azimuth: zero, time: zero, redshift: zero }; RECORDED_CROSSINGS];
+        [RecordedCrossing { depth: zero, azimuth: zero, time: zero, redshift: zero, electric: [zero; 2] };
+            RECORDED_CROSSINGS];
     for order in 0.. {
         let left = track(kernel, &mut ray, if order == 0 { times.first } else { times.period });
         let hit = ray.is_open(kernel) & !left.greater(0.0);
@@ -109,11 +114,13 @@ pub(crate) fn record<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: 
         crossing_count = crossing_count + x.flag(hit);
         if let Some(crossing) = crossings.get_mut(order) {
             let [cos, sin, _] = direction(kernel.metric, &ray, dragged(kernel, &ray));
+            let shell = kernel.metric.shell_at(ray.depth);
             *crossing = RecordedCrossing {
                 depth: ray.depth,
                 azimuth: sin.atan2(cos),
                 time: time(kernel, &ray),
-                redshift: orbiting_redshift(kernel, &ray, kernel.metric.shell_at(ray.depth), hit),
+                redshift: orbiting_redshift(kernel, &ray, shell, hit),
+                electric: if kernel.variant.polarised { magnetised(kernel, &ray, shell).direction } else { [zero; 2] },
             };
         }
     }

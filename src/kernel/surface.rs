@@ -3,6 +3,7 @@
 use super::color::blackbody;
 use super::context::Kernel;
 use super::gathered::{Gathered, nothing_gathered};
+use super::magnetic::magnetised;
 use super::polar::crossing_times;
 use super::ray::{LEAST_DEPTH, Ray, fly};
 use super::track::track;
@@ -86,7 +87,7 @@ pub(super) fn gas_light<M: Metric, F: Real>(
         let mut order = 0.0;
         while order <= scene.last_crossing && going.any() {
             let interval = if order == 0.0 { times.first } else { times.period.when(going, 0.0) };
-            let left = if variant.traits.tracked() { track(kernel, ray, interval) } else { fly(kernel, ray, interval) };
+            let left = if variant.tracked() { track(kernel, ray, interval) } else { fly(kernel, ray, interval) };
             // An open ray that has time left over has run out of steps.
             let open = going & ray.is_open(kernel);
             gathered.unfinished = gathered.unfinished | (open & left.greater(0.0));
@@ -104,6 +105,14 @@ pub(super) fn gas_light<M: Metric, F: Real>(
                 let mut emitted = surface.emission(kernel, ray, shell, hit);
                 if variant.traits.thins_out {
                     emitted.intensity = emitted.intensity * stopped * gathered.transmission;
+                }
+                if variant.polarised || variant.weighted {
+                    let light = magnetised(kernel, ray, shell);
+                    emitted.intensity = emitted.intensity * light.weight;
+                    let [.., fraction] = scene.field;
+                    for (sum, part) in gathered.polarised.iter_mut().zip(light.direction) {
+                        *sum = *sum + (emitted.intensity * (factor * fraction) * part).when(emitted.present, 0.0);
+                    }
                 }
                 gather(kernel, &mut gathered, &emitted, u, factor);
             }

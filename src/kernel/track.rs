@@ -6,7 +6,8 @@
 //! (W − sy′)/(fu²) = K/(W + sy′), which is regular in both places, so steps need not shorten there.
 
 use super::context::Kernel;
-use super::polar::{direction, direction_curve};
+use super::polar::{climb, direction, direction_curve};
+use super::polarisation::{handedness, twist_rate};
 use super::ray::{FOREVER, Ray};
 use super::stepper::GAUSS;
 use crate::lanes::{Mask, Real, TINY};
@@ -37,7 +38,23 @@ pub(super) fn tracked_step<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray
         let radial = ray.radial_curve::<M>(force, h);
         // A great circle needs no stepping, and with a = 0 nothing reads its curve.
         let polar = if metric.is_spherical() { radial } else { direction_curve(kernel.metric, ray, h) };
+        // The rates of a step of no length mean nothing, and may be huge.
+        let moved = h.abs().greater(TINY);
+        if kernel.variant.polarised {
+            let mut rate = h.splat(0.0);
+            for (node, weight) in GAUSS {
+                let x = h.splat(node);
+                let rising =
+                    if metric.is_spherical() { climb(metric, ray, h.fma(node, ray.tau)) } else { polar.rate_at(x) };
+                rate = twist_rate(kernel, radial.value_at(x), radial.rate_at(x), polar.value_at(x), rising)
+                    .fma(weight, rate);
+            }
+            ray.twist = (h * handedness(kernel, ray)).fma(rate, ray.twist).when(moved, ray.twist);
+        }
         ray.tau = ray.tau + h;
+        if !kernel.variant.drags() {
+            return;
+        }
 
         let mut turn_rate = ray.energy * -a;
         let mut lag_rate = h.splat(0.0);
@@ -54,8 +71,6 @@ pub(super) fn tracked_step<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray
                 lag_rate = (ray.energy * sin2).fma(-a, ray.ell).fma(a * weight, lag_rate);
             }
         }
-        // The rates of a step of no length mean nothing, and may be huge.
-        let moved = h.abs().greater(TINY);
         ray.regular_turn = h.fma(turn_rate, ray.regular_turn).when(moved, ray.regular_turn);
         ray.regular_lag = h.fma(lag_rate, ray.regular_lag).when(moved, ray.regular_lag);
     })
@@ -65,7 +80,7 @@ pub(super) fn tracked_step<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray
 #[inline(always)]
 pub(super) fn update_heading<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &mut Ray<F>, moving: F::Mask) {
     let turned = moving & (ray.heading * ray.speed).less(0.0);
-    if turned.any() {
+    if kernel.variant.drags() && turned.any() {
         let twice = ray.heading * 2.0;
         let turn = twice.fma(kernel.metric.drag_integral(ray.depth), ray.regular_turn);
         let lag = (-twice).fma(kernel.metric.tortoise_radius(ray.depth.max(TINY)), ray.regular_lag);

@@ -1,11 +1,11 @@
-//! The flux and the centroid of each frame.
+//! The flux, the centroid and any polarised flux of each frame.
 
 use std::io::{self, Write};
 
 use super::plan::Plan;
 use crate::constants::SPEED_OF_LIGHT;
 use crate::figure::{CurvePoint, Figure};
-use crate::picture::{Image, PixelUnit, ValueUnit};
+use crate::picture::{Image, PixelUnit, Stokes, ValueUnit};
 use crate::scene::{Quantity, Scene};
 use crate::{Error, Result};
 
@@ -28,6 +28,8 @@ struct Row {
     flux: f64,
     /// The centre of the light, east and north of the picture's centre. It is NaN in a dark frame.
     centroid: [f64; 2],
+    /// The flux in Stokes Q, U and V, if the frame has them.
+    polarised: Option<[f64; 3]>,
 }
 
 pub(super) struct LightCurve {
@@ -71,26 +73,37 @@ impl LightCurve {
         for (column, light) in columns.iter().enumerate() {
             eastward -= image.position(column, 0)[0] * light;
         }
-        let in_kelvins = image.unit == ValueUnit::Kelvin;
+        let per_value = match image.unit {
+            ValueUnit::Kelvin => image.kelvins_per_jansky().map_or(f64::NAN, f64::recip),
+            unit => unit.pixel_flux(image.pixel),
+        };
+        let flux_in =
+            |parameter| image.plane(parameter).into_iter().flatten().map(|&value| f64::from(value)).sum::<f64>();
         self.rows.push(Row {
             places: places(plan, scene, self.rows.len()).iter().map(|place| place.value).collect(),
-            flux: if in_kelvins {
-                image.to_unit(ValueUnit::JyPerPixel)?.flux()
-            } else {
-                total * image.unit.pixel_flux(image.pixel)
-            },
+            flux: total * per_value,
             centroid: [eastward / total, northward / total],
+            polarised: image
+                .is_polarised()
+                .then(|| [Stokes::Q, Stokes::U, Stokes::V].map(|own| flux_in(own) * per_value)),
         });
         Ok(())
     }
 
     /// Writes a row for each frame. A dark frame has no centroid, and empty cells for it.
     pub fn write_csv(&self, out: &mut impl Write) -> io::Result<()> {
-        let flux = if self.is_in_janskys { "flux_jy" } else { "flux" };
+        let jy = if self.is_in_janskys { "_jy" } else { "" };
         let unit = self.unit.suffix();
-        writeln!(out, "frame,{},{flux},centroid_east_{unit},centroid_north_{unit}", self.place_names.join(","))?;
+        let is_polarised = self.rows.iter().any(|row| row.polarised.is_some());
+        let stokes = if is_polarised { format!(",q{jy},u{jy},v{jy}") } else { String::new() };
+        writeln!(
+            out,
+            "frame,{},flux{jy},centroid_east_{unit},centroid_north_{unit}{stokes}",
+            self.place_names.join(",")
+        )?;
         for (frame, row) in self.rows.iter().enumerate() {
-            let values = row.places.iter().chain([&row.flux]).chain(&row.centroid);
+            let values =
+                row.places.iter().chain([&row.flux]).chain(&row.centroid).chain(row.polarised.iter().flatten());
             let cells = values.map(|value| if value.is_finite() { format!("{value:?}") } else { String::new() });
             writeln!(out, "{frame},{}", cells.collect::<Vec<_>>().join(","))?;
         }
@@ -103,9 +116,14 @@ impl LightCurve {
             PROPER_TIME => "proper time (GM/c³)",
             name => name,
         };
-        let point = |row: &Row| CurvePoint { varied: row.places[0], flux: row.flux, centroid: row.centroid };
+        let point = |row: &Row| CurvePoint {
+            varied: row.places[0],
+            flux: row.flux,
+            centroid: row.centroid,
+            linear: row.polarised.map(|[q, u, _]| [q, u]),
+        };
         let points: Vec<_> = self.rows.iter().map(point).collect();
-        Figure::light_curve(axis, if self.is_in_janskys { "flux (Jy)" } else { "flux" }, self.unit, &points)
+        Figure::light_curve(axis, if self.is_in_janskys { " (Jy)" } else { "" }, self.unit, &points)
     }
 }
 

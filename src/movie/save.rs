@@ -59,6 +59,7 @@ impl Movie {
         let renderer = &renderer.for_job(frames as f64 * work_of(&self.scene, outputs.has_frames()));
         let exposure = outputs.has_frames().then(|| Exposure::choose(&plan, renderer)).transpose()?;
         let mut stillness = Stillness::default();
+        let mut greatest_fraction = None;
         let batch_length = renderer.batch_length(size);
         for first in (0..frames).step_by(batch_length) {
             let batch = first..frames.min(first + batch_length);
@@ -73,7 +74,15 @@ impl Movie {
                 }
                 if let Some(mut picture) = picture {
                     stillness.watch(&picture);
-                    annotate(&mut picture, scene)?;
+                    // The first frame that has ticks sets their colour scale, so that it does not flicker.
+                    let mut marked = scene.clone();
+                    if let Some(weave) = picture.weave.as_ref().filter(|weave| !weave.strands.is_empty()) {
+                        marked
+                            .picture
+                            .max_fraction
+                            .get_or_insert(*greatest_fraction.get_or_insert(weave.greatest_fraction()));
+                    }
+                    annotate(&mut picture, &marked)?;
                     if self.caption {
                         caption(&mut picture, scene, &plan.caption(frame, scene));
                     }
@@ -119,7 +128,9 @@ struct Stillness {
 impl Stillness {
     fn watch(&mut self, picture: &Picture) {
         if !self.has_moved {
-            let hash = self.hasher.hash_one(picture.bytes());
+            let strands = picture.weave.iter().flat_map(|weave| &weave.strands);
+            let ticks = strands.flat_map(|strand| strand.points.iter().flatten().chain([&strand.fraction]));
+            let hash = self.hasher.hash_one((picture.bytes(), Vec::from_iter(ticks.map(|number| number.to_bits()))));
             self.has_moved = *self.first.get_or_insert(hash) != hash;
         }
     }

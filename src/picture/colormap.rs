@@ -20,6 +20,10 @@ named_enum! {
         RedBlue = "red-blue",
         /// From black to white, in proportion to the light given off.
         Grey = "grey",
+        /// From purple through blue to green, all of which show over the EHT's colours.
+        Cool = "cool",
+        /// A circle of hues that ends as it begins, for an angle.
+        Cyclic = "cyclic",
     }
 }
 
@@ -49,6 +53,8 @@ impl Colormap {
             Self::Magma => between_stops(colorous::MAGMA, place),
             Self::Viridis => between_stops(colorous::VIRIDIS, place),
             Self::RedBlue => between_stops(colorous::RED_BLUE, place),
+            Self::Cool => between_stops(colorous::COOL, place),
+            Self::Cyclic => between_stops(colorous::RAINBOW, place),
             Self::Grey => [srgb_from_linear(place); 3],
         }
     }
@@ -125,8 +131,16 @@ impl ColorScale {
         Self { colormap, stretch, min, max, softening: Self::USUAL_SOFTENING }
     }
 
+    /// Whether the scale has 0 in its middle, and is stretched alike to both sides of that.
+    pub(crate) fn is_signed(&self) -> bool {
+        self.min < 0.0 && self.min == -self.max
+    }
+
     /// Where `value` lies along the scale, from 0 to 1.
     pub fn place(&self, value: f64) -> f64 {
+        if self.is_signed() {
+            return 0.5 + 0.5 * Self { min: 0.0, ..*self }.place(value.abs()).copysign(value);
+        }
         if value <= self.min {
             return 0.0;
         }

@@ -9,6 +9,7 @@ mod grid;
 mod observation;
 mod plane;
 mod sky;
+mod stokes;
 mod units;
 mod write;
 
@@ -18,7 +19,7 @@ use std::path::Path;
 
 use self::grid::Grid;
 use self::plane::Plane;
-use super::Image;
+use super::{Image, Stokes};
 use crate::file::fits::{self, Hdu, Kind};
 use crate::{Error, Result, file};
 
@@ -30,7 +31,7 @@ impl Image {
     }
 
     /// Reads the first image of total intensity in the bytes of a FITS file, and turns it so that the north of J2000
-    /// is up and east is left.
+    /// is up and east is left. Stokes Q, U and V come with it, from extensions of those names or from a STOKES axis.
     ///
     /// Pixels that are not square, or not aligned with north, are regridded with their flux conserved. Jy per beam or
     /// per solid angle become Jy per pixel, and blank pixels become NaN. Whatever had to be assumed or changed is in
@@ -48,6 +49,12 @@ impl Image {
         let unit = units::read(header, &grid, beam, &mut warnings)?;
 
         let mut image = Self::new(plane.width, plane.height, plane.values(unit.factor)?)?;
+        image.parameter =
+            Stokes::ALL.iter().copied().find(|own| Some(own.name()) == plane.polarisation).unwrap_or_default();
+        image.polarised =
+            stokes::read(&stokes::Intensity { plane: &plane, grid: &grid, beam, unit: &unit }, &hdus, &mut warnings);
+        // Angles are measured from the north of the file's own frame, however its pixels lie.
+        image.turn_electric_vectors(grid.frame_turn);
         image.unit = unit.unit;
         image.frequency = frequency;
         image.target = observation::target(header, &grid, &mut warnings)?;

@@ -2,17 +2,21 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Beam;
+use super::{Beam, Stokes};
 use crate::constants::{MICROARCSECOND, RAYLEIGH_JEANS};
 use crate::{Error, Result};
 
-/// An array of square pixels, with north up and east to the left.
+/// An array of square pixels, with north up and east to the left. One of intensity may be [polarised](Self::stokes) too.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Image {
     width: usize,
     height: usize,
     data: Vec<f32>,
+    /// Stokes Q, U and V, if `data` is I and they are known.
+    pub(super) polarised: Option<[Vec<f32>; 3]>,
+    /// The Stokes parameter that `data` holds. It is I for anything that is none of the four.
+    pub(super) parameter: Stokes,
     /// The side of a pixel, in `pixel_unit`.
     pub pixel: f64,
     /// The unit of `pixel`.
@@ -75,6 +79,8 @@ pub enum ValueUnit {
     Kelvin,
     /// GM/c².
     GravitationalRadius,
+    /// Degrees.
+    Degree,
 }
 
 impl ValueUnit {
@@ -121,6 +127,8 @@ impl Image {
             width,
             height,
             data,
+            polarised: None,
+            parameter: Stokes::I,
             pixel: 1.0,
             pixel_unit: PixelUnit::GravitationalRadius,
             unit: ValueUnit::None,
@@ -132,9 +140,10 @@ impl Image {
         })
     }
 
-    /// An image of other values and perhaps of another size, which is described as this one is.
+    /// An image of other values and perhaps of another size, which is described as this one is but is not polarised.
     pub(super) fn with_data(&self, width: usize, height: usize, data: Vec<f32>) -> Result<Self> {
         Ok(Self {
+            parameter: self.parameter,
             pixel: self.pixel,
             pixel_unit: self.pixel_unit,
             unit: self.unit,
@@ -169,6 +178,16 @@ impl Image {
     /// The values, to change.
     pub fn data_mut(&mut self) -> &mut [f32] {
         &mut self.data
+    }
+
+    /// The values and then any Q, U and V, to change.
+    pub(crate) fn planes_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
+        std::iter::once(&mut self.data).chain(self.polarised.iter_mut().flatten()).map(Vec::as_mut_slice)
+    }
+
+    /// Multiplies every plane by `factor`.
+    pub(crate) fn multiply(&mut self, factor: f64) {
+        self.planes_mut().flatten().for_each(|value| *value = (f64::from(*value) * factor) as f32);
     }
 
     /// The value in `column`, counted from the left, and `row`, counted from the bottom.
@@ -232,7 +251,7 @@ impl Image {
         let kelvins = self.kelvins_per_jansky().ok_or_else(no_frequency)?;
         let factor = if unit == ValueUnit::Kelvin { kelvins } else { kelvins.recip() };
         let mut image = self.clone();
-        image.data_mut().iter_mut().for_each(|value| *value = (f64::from(*value) * factor) as f32);
+        image.multiply(factor);
         image.unit = unit;
         Ok(image)
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::{ColorScale, ValueUnit};
+use super::{ColorScale, ValueUnit, Weave};
 use crate::{Error, Result};
 
 /// The keyword of the text chunk that holds a scene's TOML.
@@ -22,6 +22,8 @@ pub struct Picture {
     pub scale: Option<(ColorScale, ValueUnit)>,
     /// The TOML of the scene that made the picture, if one did.
     pub scene: Option<String>,
+    /// The ticks or lines of its polarisation, which are drawn with its other marks.
+    pub(crate) weave: Option<Weave>,
 }
 
 impl Picture {
@@ -32,7 +34,7 @@ impl Picture {
             let count = bytes.len();
             return Err(Error::input(format!("{count} bytes do not fill {width} × {height} pixels of 8 or 16 bits")));
         }
-        Ok(Self { width, height, bit_depth, bytes, scale: None, scene: None })
+        Ok(Self { width, height, bit_depth, bytes, scale: None, scene: None, weave: None })
     }
 
     /// The number of columns.

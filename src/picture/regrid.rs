@@ -24,8 +24,8 @@ impl Image {
     /// The image on `width` × `height` pixels of side `pixel`, about the same centre, and turned by `turn_degrees`
     /// anticlockwise, which is from north through east.
     ///
-    /// An image in Jy per pixel keeps its flux, and any other keeps its brightness. Its [`beam`](Self::beam) turns with
-    /// it, and its [`warnings`](Self::warnings) say if light fell off the grid. Its [`scene`](Self::scene) is dropped,
+    /// An image in Jy per pixel keeps its flux, and any other keeps its brightness. Its [`beam`](Self::beam) and its
+    /// electric vectors turn with it, and its [`warnings`](Self::warnings) say if light fell off the grid. Its [`scene`](Self::scene) is dropped,
     /// since that would make another image. Blank pixels count as dark, but stay blank in a map such as one of redshift.
     pub fn resampled(&self, width: usize, height: usize, pixel: f64, turn_degrees: f64) -> Result<Self> {
         let unit = self.pixel_unit.name();
@@ -45,10 +45,11 @@ impl Image {
 
         let mut source = Cow::Borrowed(self);
         while source.pixel > BLOCKY * pixel && 4 * source.data().len() <= MAX_SPLIT_PIXELS {
-            source = Cow::Owned(source.split()?);
+            source = Cow::Owned(source.split_planes()?);
         }
         let steps = DMat2::from_angle((turn_degrees % 360.0).to_radians()) * (source.pixel / pixel);
         let mut image = source.transformed(steps, [width, height], pixel)?;
+        image.turn_electric_vectors(turn_degrees);
         image.beam = self.beam.map(|beam| beam.turned(turn_degrees));
         image.scene = None;
         let lost = 1.0 - image.flux() / self.flux();
@@ -69,7 +70,11 @@ impl Image {
     }
 
     /// As [`regridded`](Self::regridded), where the columns of `steps` are an old pixel's sides in new pixels.
-    pub(super) fn transformed(&self, steps: DMat2, [width, height]: [usize; 2], pixel: f64) -> Result<Self> {
+    pub(super) fn transformed(&self, steps: DMat2, size: [usize; 2], pixel: f64) -> Result<Self> {
+        self.each_plane(|plane| plane.transformed_plane(steps, size, pixel))
+    }
+
+    fn transformed_plane(&self, steps: DMat2, [width, height]: [usize; 2], pixel: f64) -> Result<Self> {
         // A flux is divided among the new pixels, whereas a brightness holds in each of them.
         let divisor = if self.unit == ValueUnit::JyPerPixel { steps.determinant().abs() } else { 1.0 };
         let sums = self.shared_out(steps, [width, height], f64::from)?;
@@ -113,6 +118,22 @@ impl Image {
             }
         }
         Ok(sums)
+    }
+
+    /// The image with its intensity [split](Self::split). The four parts of a pixel keep its polarised fractions, which
+    /// could pass 1 if Q, U and V followed slopes of their own.
+    fn split_planes(&self) -> Result<Self> {
+        let mut split = self.split()?;
+        let share_out = |plane: &Vec<f32>| {
+            let part = |(index, &light): (usize, &f32)| {
+                let whole = index / split.width() / 2 * self.width() + index % split.width() / 2;
+                let even = if self.unit == ValueUnit::JyPerPixel { 0.25 } else { 1.0 };
+                plane[whole] * if self.data()[whole] > 0.0 { light / self.data()[whole] } else { even }
+            };
+            split.data().iter().enumerate().map(part).collect()
+        };
+        split.polarised = self.polarised.as_ref().map(|planes| planes.each_ref().map(share_out));
+        Ok(split)
     }
 
     /// The image with each pixel split into four, which follow the slope of the brightness and keep the pixel's flux.

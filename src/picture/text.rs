@@ -22,7 +22,7 @@ pub(super) fn is_text_image(bytes: &[u8]) -> bool {
     is_too_short_to_tell || Header(start).get("FOVX").is_some()
 }
 
-/// The image in `bytes`. Of its Stokes parameters, I is taken.
+/// The image in `bytes`.
 pub(super) fn parse(bytes: &[u8]) -> Result<Image> {
     let text = file::text::decode(bytes)?;
     let header = Header(&text);
@@ -40,8 +40,12 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Image> {
     }
 
     // Our rows run from the bottom, and the file's from the top.
-    let data = pixels.chunks(across.count).rev().flatten().map(|pixel| pixel.flux).collect();
-    let mut image = Image::new(across.count, up.count, data)?;
+    let upright = || pixels.chunks(across.count).rev().flatten();
+    let mut image = Image::new(across.count, up.count, upright().map(|pixel| pixel.flux).collect())?;
+    if pixels[0].polarised.is_some() {
+        let plane = |place: usize| upright().map(|pixel| pixel.polarised.unwrap_or_default()[place]).collect();
+        image = image.with_polarisation([0, 1, 2].map(plane))?;
+    }
     image.pixel = pixel_size(&across, &pixels, &mut image.warnings);
     if !up.fits(image.pixel) && !across.fits(up.pixel()) {
         return Err(Error::input(format!(
@@ -127,6 +131,8 @@ struct Pixel {
     east: f64,
     north: f64,
     flux: f32,
+    /// Q, U and V, if it has at least the first two.
+    polarised: Option<[f32; 3]>,
 }
 
 fn pixels(text: &str) -> Result<Vec<Pixel>> {
@@ -146,11 +152,16 @@ fn pixels(text: &str) -> Result<Vec<Pixel>> {
         if cells.len() != expected {
             return Err(refuse(format!("has {} numbers, and the first pixel's has {expected}", cells.len())));
         }
-        if (flux as f32).is_infinite() {
+        if cells[2..].iter().any(|flux| (*flux as f32).is_infinite()) {
             return Err(refuse(format!("has a flux that is infinite or beyond ±{:e}", f32::MAX)));
         }
         let [east, north] = [east, north].map(|offset| offset * MICROARCSECONDS_IN_ARCSECOND);
-        pixels.push(Pixel { east, north, flux: flux as f32 });
+        let polarised = match cells[3..] {
+            [q, u] => Some([q as f32, u as f32, 0.0]),
+            [q, u, v, ..] => Some([q as f32, u as f32, v as f32]),
+            _ => None,
+        };
+        pixels.push(Pixel { east, north, flux: flux as f32, polarised });
     }
     Ok(pixels)
 }

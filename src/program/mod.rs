@@ -3,6 +3,7 @@
 mod camera;
 mod end;
 pub(crate) mod fields;
+mod magnetic;
 mod output;
 mod panorama;
 mod plunge;
@@ -89,11 +90,14 @@ impl Program {
         end::describe(&mut uniforms, metric, scene, output);
         let epoch = camera::place(&mut uniforms, metric, scene)?;
         plunge::describe(&mut uniforms, metric);
+        magnetic::describe(&mut uniforms, scene);
 
         let kind = if output.shows_gas() { scene.source.kind } else { SourceKind::None };
         let source = Source::prepare(kind, metric, scene, epoch, &mut uniforms)?;
         let mut traits = source.traits();
-        let turbulent = scene.is_turbulent() && matches!(output, Output::Intensity | Output::Color);
+        let turbulent = scene.is_turbulent() && (output.is_light() || output == Output::Color);
+        let polarised = output == Output::Stokes || (output == Output::Record && scene.image.stokes);
+        let weighted = output.is_light() && scene.is_weighted();
         if turbulent {
             turbulence::describe(&mut uniforms, scene, epoch);
         }
@@ -117,7 +121,8 @@ impl Program {
         // One shader serves every custom metric, so that sliders and fits compile nothing. A large picture may get a
         // leaner one, unless its rays are tracked: an AMD card then has no scalar registers to spare for the pieces.
         let is_large = scene.image.size.width * scene.image.size.height >= LEAN_PIXELS;
-        let is_plain = !traits.tracked() && (backdrop.is_none() || scene.sky.kind == SkyKind::None);
+        let is_plain =
+            !(traits.tracked() || polarised || weighted) && (backdrop.is_none() || scene.sky.kind == SkyKind::None);
         let sole_pieces = is_large && is_plain && uniforms.table_counts[..3] == [1.0; 3];
         let variant = Variant {
             spacetime: scene.spacetime.kind,
@@ -129,6 +134,8 @@ impl Program {
             source: kind,
             traits,
             turbulent,
+            polarised,
+            weighted,
             sky: if backdrop.is_some() { scene.sky.kind } else { SkyKind::None },
             output,
         };

@@ -1,13 +1,13 @@
 //! What the kernel gives for each ray: an output, which is a list of named channels.
 
-use crate::scene::Quantity;
+use crate::scene::{Quantity, Scene};
 
 /// The crossings that a record describes.
 pub(crate) const RECORDED_CROSSINGS: usize = 3;
 /// The numbers at the start of a record, which describe the whole ray.
 pub(crate) const RAY_COLUMNS: usize = 6;
 /// The numbers that describe each crossing.
-pub(crate) const CROSSING_COLUMNS: usize = 4;
+pub(crate) const CROSSING_COLUMNS: usize = 6;
 /// All the numbers in a record.
 pub(crate) const RECORD_LENGTH: usize = RAY_COLUMNS + CROSSING_COLUMNS * RECORDED_CROSSINGS;
 
@@ -15,13 +15,12 @@ pub(crate) const RECORD_LENGTH: usize = RAY_COLUMNS + CROSSING_COLUMNS * RECORDE
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Channel {
     pub name: &'static str,
-    pub values: Values,
     pub reduction: Reduction,
     /// Whether a pixel gets more rays where this channel bends or breaks.
     pub shows_edges: bool,
 }
 
-/// The values that a channel takes, which decide its colour scale.
+/// The values that a quantity takes, which decide its colour scale.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Values {
     /// An amount, from 0 upwards.
@@ -34,6 +33,25 @@ pub(crate) enum Values {
     Place,
     /// A share, from 0 to 1.
     Share,
+    /// A share that may stay far below 1.
+    Fraction,
+    /// The direction of a line in degrees, from −90 to 90, at which it is the same again.
+    Cyclic,
+}
+
+impl Values {
+    /// The values in an image of `quantity`.
+    pub(crate) fn of(quantity: Quantity) -> Self {
+        match quantity {
+            Quantity::Intensity => Self::Amount,
+            Quantity::Fraction => Self::Fraction,
+            Quantity::Q | Quantity::U | Quantity::V => Self::Signed,
+            Quantity::Redshift => Self::Ratio,
+            Quantity::Radius => Self::Place,
+            Quantity::Captured => Self::Share,
+            Quantity::Evpa => Self::Cyclic,
+        }
+    }
 }
 
 /// How a pixel's value comes from those of its rays.
@@ -49,8 +67,8 @@ pub(crate) enum Reduction {
 }
 
 impl Channel {
-    const fn new(name: &'static str, values: Values, reduction: Reduction) -> Self {
-        Self { name, values, reduction, shows_edges: false }
+    const fn new(name: &'static str, reduction: Reduction) -> Self {
+        Self { name, reduction, shows_edges: false }
     }
 
     const fn showing_edges(self) -> Self {
@@ -64,6 +82,8 @@ named_enum! {
         /// The light received.
         #[default]
         Intensity = "intensity",
+        /// That light as Stokes I, Q, U and V.
+        Stokes = "stokes",
         /// 1 for a ray from the horizon.
         Captured = "captured",
         /// The redshift g of the gas.
@@ -78,10 +98,13 @@ named_enum! {
 }
 
 impl Output {
-    /// The output whose first result is `quantity`.
-    pub(crate) fn of(quantity: Quantity) -> Self {
-        match quantity {
-            Quantity::Intensity => Self::Intensity,
+    /// The output from which a scene's image is made.
+    pub(crate) fn of(scene: &Scene) -> Self {
+        match scene.image.quantity {
+            Quantity::Intensity if !scene.image.stokes => Self::Intensity,
+            Quantity::Intensity | Quantity::Q | Quantity::U | Quantity::V | Quantity::Fraction | Quantity::Evpa => {
+                Self::Stokes
+            }
             Quantity::Redshift => Self::Redshift,
             Quantity::Radius => Self::Radius,
             Quantity::Captured => Self::Captured,
@@ -91,27 +114,35 @@ impl Output {
     /// Its channels, in the order that the kernel gives them. A record is never summed into pixels, and has none.
     pub(crate) const fn channels(self) -> &'static [Channel] {
         use Reduction::{Discard, Mean, WeightedBy};
-        use Values::{Amount, Place, Ratio, Share, Signed};
-        const WEIGHT: Channel = Channel::new("weight", Amount, Discard);
+        const WEIGHT: Channel = Channel::new("weight", Discard);
         // The share of a pixel that has a value, by which a picture smooths the edges of a map.
-        const COVERAGE: Channel = Channel::new("coverage", Share, Mean);
+        const COVERAGE: Channel = Channel::new("coverage", Mean);
         match self {
-            Self::Intensity => const { &[Channel::new("intensity", Amount, Mean).showing_edges()] },
-            Self::Captured => const { &[Channel::new("captured", Share, Mean).showing_edges()] },
+            Self::Intensity => const { &[Channel::new("intensity", Mean).showing_edges()] },
+            // Only I calls for more rays, so it is the same with and without the others.
+            Self::Stokes => {
+                const {
+                    &[
+                        Channel::new("intensity", Mean).showing_edges(),
+                        Channel::new("q", Mean),
+                        Channel::new("u", Mean),
+                        Channel::new("v", Mean),
+                    ]
+                }
+            }
+            Self::Captured => const { &[Channel::new("captured", Mean).showing_edges()] },
             Self::Redshift => {
-                const { &[Channel::new("redshift", Ratio, WeightedBy("weight")).showing_edges(), WEIGHT, COVERAGE] }
+                const { &[Channel::new("redshift", WeightedBy("weight")).showing_edges(), WEIGHT, COVERAGE] }
             }
-            Self::Radius => {
-                const { &[Channel::new("radius", Place, WeightedBy("weight")).showing_edges(), WEIGHT, COVERAGE] }
-            }
+            Self::Radius => const { &[Channel::new("radius", WeightedBy("weight")).showing_edges(), WEIGHT, COVERAGE] },
             Self::Color => {
                 const {
                     &[
                         // The intensity less the share of the sky that shows. It breaks at the rims of both gas and shadow.
-                        Channel::new("contrast", Signed, Discard).showing_edges(),
-                        Channel::new("red", Amount, Mean),
-                        Channel::new("green", Amount, Mean),
-                        Channel::new("blue", Amount, Mean),
+                        Channel::new("contrast", Discard).showing_edges(),
+                        Channel::new("red", Mean),
+                        Channel::new("green", Mean),
+                        Channel::new("blue", Mean),
                     ]
                 }
             }
@@ -138,9 +169,14 @@ impl Output {
     /// Whether the source plays a part. Otherwise rays pass through it.
     pub(crate) fn shows_gas(self) -> bool {
         match self {
-            Self::Intensity | Self::Redshift | Self::Radius | Self::Color => true,
+            Self::Intensity | Self::Stokes | Self::Redshift | Self::Radius | Self::Color => true,
             Self::Captured | Self::Record => false,
         }
+    }
+
+    /// Whether its first channel is the intensity.
+    pub(crate) fn is_light(self) -> bool {
+        matches!(self, Self::Intensity | Self::Stokes)
     }
 }
 
@@ -183,10 +219,10 @@ mod tests {
     #[test]
     fn each_channel_is_reduced_in_its_own_way() {
         let channels = [
-            Channel::new("q", Values::Signed, Reduction::Mean),
-            Channel::new("light", Values::Amount, Reduction::Discard),
-            Channel::new("u", Values::Signed, Reduction::Mean),
-            Channel::new("depth", Values::Amount, Reduction::WeightedBy("light")),
+            Channel::new("q", Reduction::Mean),
+            Channel::new("light", Reduction::Discard),
+            Channel::new("u", Reduction::Mean),
+            Channel::new("depth", Reduction::WeightedBy("light")),
         ];
         let results = reduce(&channels, &mut [vec![-1.0, 2.0], vec![4.0, 0.0], vec![3.0, -5.0], vec![6.0, 0.0]]);
         assert_eq!(results[..2], [[-1.0, 2.0], [3.0, -5.0]]);

@@ -73,6 +73,17 @@ shared_struct! {
         /// The d up to which that cubic holds in a spacetime with tables. In any other it holds throughout.
         plunge_reach: f64,
 
+        /// The magnetic field's direction outwards, towards +φ and along +z, and then the polarised fraction.
+        field: [f64; 4],
+        /// The four-velocity of gas with a fixed motion, outwards and towards +φ, and then 1 if the gas has one.
+        fixed_motion: [f64; 4],
+        /// The direction of the +z axis in the picture, in radians east of north.
+        position_angle: f64,
+        /// The power of the sine of the pitch angle by which light is weighted.
+        pitch_index: f64,
+        /// 1 if it is weighted by the length of its path through the gas, and else 0.
+        by_path: f64,
+
         /// The depth of the rim of a volume, outside which its gas no longer matters.
         rim_depth: f64,
         /// The u of the rim of a surface that thins out.

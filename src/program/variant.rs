@@ -23,6 +23,24 @@ pub(crate) struct Variant {
     pub traits: SourceTraits,
     /// Whether the source's light is multiplied by the turbulence.
     pub turbulent: bool,
+    /// Whether rays carry the plane of their electric vector.
+    pub polarised: bool,
+    /// Whether the light of gas in the equator is weighted by its pitch angle or its path's length.
+    pub weighted: bool,
     pub sky: SkyKind,
     pub output: Output,
+}
+
+impl Variant {
+    /// Whether a ray on its way to the equator must be followed in more than its radius.
+    #[inline(always)]
+    pub(crate) fn tracked(&self) -> bool {
+        self.traits.tracked() || self.polarised || self.weighted
+    }
+
+    /// Whether a tracked ray keeps its Φ and t. One that is tracked only for the magnetic field does not.
+    #[inline(always)]
+    pub(crate) fn drags(&self) -> bool {
+        self.traits.tracked() || !(self.polarised || self.weighted)
+    }
 }

@@ -19,8 +19,27 @@ macro_rules! files {
 }
 
 const COMMON: &str = files![
-    "context", "metric", "stepper", "ray", "polar", "track", "camera", "gas", "color", "gathered", "tally", "patch",
-    "grid", "stars", "galaxy", "panorama", "sky", "shade", "record"
+    "context",
+    "metric",
+    "stepper",
+    "ray",
+    "polar",
+    "polarisation",
+    "track",
+    "camera",
+    "gas",
+    "magnetic",
+    "color",
+    "gathered",
+    "tally",
+    "patch",
+    "grid",
+    "stars",
+    "galaxy",
+    "panorama",
+    "sky",
+    "shade",
+    "record"
 ];
 
 /// The files that define `gas_light` for a source of this shape.
@@ -122,8 +141,11 @@ impl Shader {
             ("opaque", variant.traits.opaque),
             ("thins_out", variant.traits.thins_out),
             ("turbulent", variant.turbulent),
+            ("polarised", variant.polarised),
+            ("weighted", variant.weighted),
             ("thermal", variant.traits.thermal),
-            ("tracked", variant.traits.tracked()),
+            ("tracked", variant.tracked()),
+            ("drags", variant.drags()),
             ("needs_time", variant.traits.needs_time),
         ];
         for (name, flag) in flags.iter().chain(&self.switches) {
@@ -176,21 +198,22 @@ pub(crate) mod tests {
             for lens in Projection::ALL.iter().copied().map(Some).chain([None]) {
                 let mut shader = program.shader();
                 let projection = lens.unwrap_or_default();
-                shader.variant = Variant { output, sky, near: lens.is_some(), projection, ..shader.variant };
+                let polarised = matches!(output, Output::Stokes | Output::Record) && lens.is_none();
+                shader.variant = Variant { output, sky, polarised, near: lens.is_some(), projection, ..shader.variant };
                 let Variant { spacetime, source, .. } = shader.variant;
                 let name = format!("{source} {spacetime} {output} {sky} {}", lens.map_or("distant", Projection::name));
                 shaders.push((name.clone(), shader.clone()));
                 if spacetime.traits().tabulated
                     && sky == SkyKind::None
-                    && !shader.variant.traits.tracked()
+                    && !shader.variant.tracked()
                     && output != Output::Record
                 {
                     let variant = Variant { sole_pieces: true, ..shader.variant };
                     shaders.push((format!("{name} lean"), Shader { variant, ..shader.clone() }));
                 }
-                let Variant { spherical, stiff, traits, turbulent, .. } = &mut shader.variant;
+                let Variant { spherical, stiff, traits, turbulent, weighted, .. } = &mut shader.variant;
                 let crate::source::SourceTraits { opaque, thins_out, needs_time, .. } = traits;
-                let flags = [spherical, stiff, turbulent, opaque, thins_out, needs_time];
+                let flags = [spherical, stiff, turbulent, weighted, opaque, thins_out, needs_time];
                 flags.into_iter().chain(shader.switches.iter_mut().map(|(_, on)| on)).for_each(|flag| *flag = !*flag);
                 shaders.push((name + " flipped", shader));
             }

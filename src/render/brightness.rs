@@ -204,9 +204,25 @@ impl Renderer {
     fn mean_spot_light(&self, spot: &Spot, order: u32, quadrature: &Quadrature, nodes: &Nodes) -> Result<f64> {
         let radii = self.weighted(&quadrature.probe.program(Output::Radius, order)?, quadrature, nodes)?;
         let redshifts = self.weighted(&quadrature.probe.program(Output::Redshift, order)?, quadrature, nodes)?;
-        // A ray with no crossing of this order reports 0 for both.
-        let crossings = radii.iter().zip(redshifts).filter(|(radius, _)| radius.value > 0.0);
-        Ok(crossings.map(|(radius, redshift)| spot.mean_intensity(radius.value, redshift.value) * radius.weight).sum())
+        let mut lights: Vec<f64> = radii
+            .iter()
+            .zip(redshifts)
+            .map(|(radius, redshift)| {
+                // A ray with no crossing of this order reports 0 for both.
+                if radius.value > 0.0 { spot.mean_intensity(radius.value, redshift.value) * radius.weight } else { 0.0 }
+            })
+            .collect();
+        // The field's weight is the same for any orbiting gas, so it is the ratio of that gas's light with and without it.
+        let mut program = quadrature.probe.program(Output::Intensity, order)?;
+        if program.variant.weighted {
+            let with = self.weighted(&program, quadrature, nodes)?;
+            program.variant.weighted = false;
+            for ((light, with), without) in lights.iter_mut().zip(with).zip(self.weighted(&program, quadrature, nodes)?)
+            {
+                *light *= if without.value > 0.0 { with.value / without.value } else { 1.0 };
+            }
+        }
+        Ok(lights.iter().sum())
     }
 
     /// The source's [luminosity](Self::luminosity), which is kept from one scene to the next while the source stays the

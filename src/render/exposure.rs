@@ -29,7 +29,7 @@ impl Renderer {
         plain.picture.exposure = 0.0;
         let image = self.image(&plain)?;
         let scale = color_scale(&plain, image.data(), None)?;
-        Ok(image.data().iter().any(|value| *value > 0.0).then_some([scale.min, scale.max]))
+        Ok(image.data().iter().any(|value| value.abs() > 0.0).then_some([scale.min, scale.max]))
     }
 
     /// The colour scale of an image of `data`, which `is_traced` from the scene or else is a finished one.

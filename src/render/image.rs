@@ -8,7 +8,7 @@ use super::sampler::Sampler;
 use super::whole::{Beyond, Whole};
 use crate::Result;
 use crate::context::lock;
-use crate::picture::Image;
+use crate::picture::{Image, Stokes};
 use crate::program::{Output, Purpose};
 use crate::scene::{Quantity, Scene};
 
@@ -37,6 +37,35 @@ pub(super) fn described(scene: &Scene, [width, height]: [usize; 2], data: Vec<f3
     Ok(image)
 }
 
+/// What `quantity` is of a polarised image, and how strongly a picture shows each of its pixels if it is a ratio.
+///
+/// The fraction and the angle have values however faint the light is, so they fade out with it.
+pub(super) fn shown_of(image: Image, quantity: Quantity) -> (Image, Vec<f32>) {
+    /// Light at this share of the peak is shown in full.
+    const BRIGHT: f32 = 0.1;
+    let bright = (BRIGHT * image.peak()).max(f32::MIN_POSITIVE);
+    // The colours are linear light, which the eye then sees as about its root.
+    let fading = || image.data().iter().map(|light| (light / bright).clamp(0.0, 1.0)).collect();
+    let (shown, coverage) = match quantity {
+        Quantity::Q => (image.stokes(Stokes::Q), Vec::new()),
+        Quantity::U => (image.stokes(Stokes::U), Vec::new()),
+        Quantity::V => (image.stokes(Stokes::V), Vec::new()),
+        Quantity::Fraction => (image.fraction_map(), fading()),
+        Quantity::Evpa => (image.angle_map(), fading()),
+        Quantity::Intensity | Quantity::Redshift | Quantity::Radius | Quantity::Captured => (None, Vec::new()),
+    };
+    (shown.unwrap_or(image), coverage)
+}
+
+impl Made {
+    /// A finished image, as the scene `look` that stands in for it shows it.
+    pub fn finished(look: &Scene, image: Image) -> Self {
+        let image = if look.is_polarised() { image } else { image.unpolarised() };
+        let (image, coverage) = shown_of(image, look.image.quantity);
+        Self { image: Some(image), coverage, ..Self::default() }
+    }
+}
+
 impl Renderer {
     /// A valid scene's quantity in each pixel, in its units and blurred by its beam and scattering. It is on the host
     /// at least if it `is_read`, and is left on a GPU if it `is_painted` there.
@@ -44,15 +73,21 @@ impl Renderer {
         if !is_read && !is_painted {
             return Ok(Made::default());
         }
+        // Maps of polarisation, and its ticks, are made on the host.
+        let is_derived = scene.image.quantity.needs_polarisation();
+        let is_read = is_read || is_derived || scene.has_strokes();
+        let is_painted = is_painted && !is_derived;
         let sampler = self.image_sampler(scene)?;
         // The sky beyond the field is dark round gas, but a background or a map goes on as it is at the edge.
-        let is_gas = scene.image.quantity == Quantity::Intensity && scene.has_gas();
+        let is_gas = scene.image.quantity.is_light() && scene.has_gas();
         let whole =
             self.whole(scene, &sampler, if is_gas { Beyond::Darkness } else { Beyond::MoreOfTheSame }, is_painted)?;
         if !sampler.is_lit() {
             self.warn_empty(scene);
         }
         let resident = match &whole {
+            Whole::OnDevice(_) if is_derived => None,
+            Whole::OnDevice(resident) if scene.is_polarised() => Some(resident.first_plane()),
             Whole::OnDevice(resident) => Some(resident.clone()),
             Whole::OnHost(_) => None,
         };
@@ -60,22 +95,32 @@ impl Renderer {
         let mut made = Made { resident, is_traced: true, ..Made::default() };
         if is_read || made.resident.is_none() {
             let mut planes = whole.into_planes(self.context())?.into_iter();
-            made.image = Some(described(scene, size, planes.next().unwrap_or_default())?);
-            made.coverage = planes.next().unwrap_or_default();
+            let mut next = || planes.next().unwrap_or_default();
+            let image = described(scene, size, next())?;
+            (made.image, made.coverage) = if scene.is_polarised() {
+                let (image, coverage) =
+                    shown_of(image.with_polarisation([next(), next(), next()])?, scene.image.quantity);
+                (Some(image), coverage)
+            } else {
+                (Some(image), next())
+            };
         }
         Ok(made)
     }
 
     fn image_sampler(&self, scene: &Scene) -> Result<Sampler<'_>> {
-        let purpose =
-            Purpose { gas_gain: self.unit_factor(scene)?, ..Purpose::plain(Output::of(scene.image.quantity)) };
+        let purpose = Purpose { gas_gain: self.unit_factor(scene)?, ..Purpose::plain(Output::of(scene)) };
         Sampler::new(self, scene, self.program(scene, purpose, None)?)
     }
 
-    /// Hands the rows of a valid scene's image to `sink`, a band at a time from the bottom, before any blur.
-    pub(super) fn stream_image(&self, scene: &Scene, mut sink: impl FnMut(&[f32]) -> Result<()> + Send) -> Result<()> {
+    /// Hands the rows of each plane of a valid scene's image to `sink`, a band at a time from the bottom, before any blur.
+    pub(super) fn stream_image(
+        &self,
+        scene: &Scene,
+        mut sink: impl FnMut(&[Vec<f32>]) -> Result<()> + Send,
+    ) -> Result<()> {
         let sampler = self.image_sampler(scene)?;
-        let take = |band: Planes| sink(&band[0]).map(|()| recycle(band));
+        let take = |band: Planes| sink(&band).map(|()| recycle(band));
         self.stream(scene, sampler.gpu().is_some(), Direction::Upwards, |rows| sampler.band(rows), take)?;
         if !sampler.is_lit() {
             self.warn_empty(scene);

@@ -16,8 +16,8 @@ use super::renderer::Renderer;
 use super::sampler::Sampler;
 use super::tone::{Palette, compress, encode};
 use super::whole::{Beyond, Whole, room};
-use crate::picture::{Picture, ValueUnit};
-use crate::scene::{Quantity, Scene, SkyKind};
+use crate::picture::{Image, Picture, ValueUnit, Weave};
+use crate::scene::{Quantity, Scene, SkyKind, Strokes};
 use crate::{Error, Result};
 
 /// The traced layer of a picture.
@@ -47,6 +47,8 @@ pub(super) struct Painter<'a> {
     mapped: Option<Mapped<'a>>,
     /// The GPU that paints, unless the host does.
     pub gpu: Option<&'a Arc<Gpu>>,
+    /// The scene's image, if it is on the host.
+    image: Option<&'a Image>,
 }
 
 impl<'a> Painter<'a> {
@@ -67,7 +69,7 @@ impl<'a> Painter<'a> {
                 blurred.take().map(|whole| whole.into_planes(renderer.context())).transpose()?.map(Whole::OnHost);
         }
         let mapped = (!scene.is_true_color()).then(|| Mapped::new(renderer, scene, made, gpu.is_some())).transpose()?;
-        Ok(Self { renderer, scene, traced, mapped, gpu })
+        Ok(Self { renderer, scene, traced, mapped, gpu, image: made.image.as_ref() })
     }
 
     /// Linear red, green and blue of some rows, from the bottom, on the host. If `is_toned`, none exceeds 1.
@@ -179,6 +181,9 @@ impl<'a> Painter<'a> {
         })?;
         let mut picture = Picture::new(size.width, size.height, bit_depth, bytes)?;
         picture.scale = self.mapped.as_ref().map(|mapped| (mapped.palette.scale, mapped.unit));
+        let style = &self.scene.picture;
+        let weave = |image| Weave::new(image, style.ticks, style.polarisation == Strokes::Lines);
+        picture.weave = self.image.filter(|_| self.scene.has_strokes()).map(weave);
         picture.scene = Some(self.scene.to_toml());
         Ok(picture)
     }

@@ -4,9 +4,10 @@ use rayon::prelude::*;
 
 use super::Renderer;
 use super::gpu::{Cover, Tile};
+use super::image::shown_of;
 use super::job::{Job, Planes};
 use crate::program::{Output, Program, Purpose};
-use crate::{Error, Result, Scene};
+use crate::{Error, Image, Result, Scene};
 
 /// The points of one job: enough to fill a GPU, or few enough for the processor's cores to share evenly.
 const GPU_POINTS: usize = 1 << 18;
@@ -15,10 +16,17 @@ const CPU_POINTS: usize = 1 << 11;
 impl Renderer {
     /// A valid scene's quantity along one ray through each point, as [`Request::points`](super::Request::points) has it.
     pub(super) fn values_at(&self, scene: &Scene, points: &[[f64; 2]]) -> Result<Vec<f32>> {
-        let program = self.program(scene, Purpose::plain(Output::of(scene.image.quantity)), Some(reach(points)?))?;
-        let output = program.variant.output;
+        let program = self.program(scene, Purpose::plain(Output::of(scene)), Some(reach(points)?))?;
         self.map_points(&program, &in_kernel_units(scene, &program, points)?, |mut planes| {
-            output.reduce(&mut planes).swap_remove(0)
+            let mut results = program.variant.output.reduce(&mut planes).into_iter();
+            let mut next = || results.next().unwrap_or_default();
+            let first = next();
+            if !scene.image.quantity.needs_polarisation() {
+                return first;
+            }
+            // The points are taken as an image of one row.
+            let row = Image::new(first.len(), 1, first).and_then(|row| row.with_polarisation([next(), next(), next()]));
+            row.map(|row| shown_of(row, scene.image.quantity).0.into_data()).unwrap_or_default()
         })
     }
 

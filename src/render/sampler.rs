@@ -70,7 +70,7 @@ impl<'a> Sampler<'a> {
                 zone = Some(ZoneRays { pixels: Zone::new(scene, &source, &quadrature, pixel, shows_sky), quadrature });
             }
             (Some(source), Samples::Grid(side))
-                if output == Output::Intensity && pixel / f64::from(side) > narrowest_light(scene, &source) =>
+                if output.is_light() && pixel / f64::from(side) > narrowest_light(scene, &source) =>
             {
                 renderer.context().warn(format!(
                     "image.samples is {side}, so the rays lie further apart than the source's image is wide and the \

@@ -1,7 +1,7 @@
 //! Choosing the colour scale of an image.
 
 use crate::picture::{ColorScale, Colormap, Stretch};
-use crate::program::{Output, Values};
+use crate::program::Values;
 use crate::scene::Scene;
 use crate::unit::short;
 use crate::{Error, Result};
@@ -46,25 +46,33 @@ pub(crate) fn bend(share: f64) -> Option<f64> {
 /// the value that the body of the gas reaches, if it is known and the scene [`may_bend`].
 pub(super) fn color_scale(scene: &Scene, data: &[f32], body: Option<f64>) -> Result<ColorScale> {
     let style = &scene.picture;
-    let values = Output::of(scene.image.quantity).results().next().map_or(Values::Amount, |channel| channel.values);
+    let values = Values::of(scene.image.quantity);
     let usual = usual_scale(values, data, scene.has_gas());
+    let colormap = if style.colormap == Colormap::Auto { usual.colormap } else { style.colormap };
+    if values == Values::Cyclic {
+        return Ok(ColorScale { colormap, ..usual });
+    }
     // Only an amount of light can be exposed for longer.
-    let stops = if values == Values::Amount { style.exposure } else { 0.0 };
+    let stops = if scene.image.quantity.is_brightness() { style.exposure } else { 0.0 };
     let end = style.max.unwrap_or(usual.max);
     let max = end / stops.exp2();
-    let min = style.min.unwrap_or(if style.stretch == Stretch::Log && usual.min <= 0.0 {
-        LOG_RANGE * max
-    } else {
-        usual.min
-    });
+    let min = match style.min {
+        _ if values == Values::Signed => -max,
+        Some(min) => min,
+        None if style.stretch == Stretch::Log && usual.min <= 0.0 => LOG_RANGE * max,
+        None => usual.min,
+    };
     if min >= max && (style.min.is_some() || style.max.is_some()) {
         let [min, max] = [min, max].map(short);
         return Err(Error::input(format!(
             "the colour scale would run from {min} down to {max}; picture.min must be below picture.max after the exposure"
         )));
     }
-    let colormap = if style.colormap == Colormap::Auto { usual.colormap } else { style.colormap };
     let scale = ColorScale::new(colormap, style.stretch, min, max);
+    if values == Values::Signed && style.stretch == Stretch::Log {
+        // A logarithm cannot pass through 0, so it gives way to a straight line where it would have ended.
+        return Ok(ColorScale { stretch: Stretch::Asinh, softening: LOG_RANGE, ..scale });
+    }
     let is_bendable = matches!(style.stretch, Stretch::Linear | Stretch::Asinh);
     Ok(match style.softening.or_else(|| bend(body? / end)).filter(|_| is_bendable) {
         Some(0.0) => ColorScale { stretch: Stretch::Linear, ..scale },
@@ -89,6 +97,8 @@ fn usual_scale(values: Values, data: &[f32], is_gas: bool) -> ColorScale {
             linear(Colormap::RedBlue, 1.0 - shift, 1.0 + shift)
         }
         Values::Place => linear(Colormap::Viridis, least, most),
+        Values::Fraction => linear(Colormap::Viridis, 0.0, most.min(1.0)),
+        Values::Cyclic => linear(Colormap::Cyclic, -90.0, 90.0),
         Values::Share => linear(Colormap::Grey, 0.0, 1.0),
     }
 }

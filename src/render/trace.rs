@@ -27,6 +27,10 @@ pub struct Crossing {
     pub t: f64,
     /// The redshift g of gas that orbits or plunges there, or 0 if none does.
     pub g: f64,
+    /// The angle at which the electric vector of the scene's gas there reaches the camera, in radians anticlockwise from
+    /// the screen's up. It is found only if `image.stokes` is set, and where there is gas and a field across the ray.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub evpa: Option<f64>,
 }
 
 /// A ray, followed backwards from the camera to its end, through any gas.
@@ -45,6 +49,9 @@ pub struct TracedRay {
     pub crossings: Vec<Crossing>,
     /// The unit vector to where it comes from on the sky, if it escapes.
     pub sky: Option<[f64; 3]>,
+    /// Whether its electric vectors were asked for.
+    #[serde(skip)]
+    is_polarised: bool,
 }
 
 impl TracedRay {
@@ -55,7 +62,11 @@ impl TracedRay {
         let crossings = record.crossings.iter().take(crossing_count).map(|at| {
             let shift = metric.chart_shift(at.depth);
             let phi = at.azimuth - metric.drag_integral(at.depth) + shift.azimuth;
+            let [cos, sin] = at.electric;
+            let [.., is_fixed, _] = program.uniforms.fixed_motion;
+            let has_vector = (is_fixed > 0.0 || at.redshift > 0.0) && cos.hypot(sin) > 0.5;
             Crossing {
+                evpa: has_vector.then(|| 0.5 * sin.atan2(cos)),
                 r: 1.0 / metric.shell_at(at.depth).u,
                 phi: phi - TAU * (phi / TAU).round(),
                 t: program.epoch + at.time + metric.tortoise_radius(at.depth) + shift.time,
@@ -63,26 +74,42 @@ impl TracedRay {
             }
         });
         let sky = (fate == Fate::Escaped).then_some(record.sky);
-        Self { alpha, beta, fate, crossing_count, crossings: crossings.collect(), sky }
+        Self {
+            alpha,
+            beta,
+            fate,
+            crossing_count,
+            crossings: crossings.collect(),
+            sky,
+            is_polarised: program.variant.polarised,
+        }
     }
 
     /// Writes rays as CSV, one a row. Cells that do not apply are empty.
     pub fn write_csv(rays: &[Self], output: &mut impl Write) -> io::Result<()> {
         write!(output, "alpha,beta,fate,crossings")?;
         (0..RECORDED_CROSSINGS).try_for_each(|n| write!(output, ",r{n},phi{n},t{n},g{n}"))?;
-        writeln!(output, ",sky_x,sky_y,sky_z")?;
+        write!(output, ",sky_x,sky_y,sky_z")?;
+        let angles = if rays.iter().any(|ray| ray.is_polarised) { RECORDED_CROSSINGS } else { 0 };
+        (0..angles).try_for_each(|n| write!(output, ",evpa{n}"))?;
+        writeln!(output)?;
         for ray in rays {
             write!(output, "{:?},{:?},{},{}", ray.alpha, ray.beta, ray.fate, ray.crossing_count)?;
             for order in 0..RECORDED_CROSSINGS {
                 match ray.crossings.get(order) {
-                    Some(Crossing { r, phi, t, g }) => write!(output, ",{r:?},{phi:?},{t:?},{g:?}")?,
+                    Some(Crossing { r, phi, t, g, .. }) => write!(output, ",{r:?},{phi:?},{t:?},{g:?}")?,
                     None => write!(output, ",,,,")?,
                 }
             }
             match ray.sky {
-                Some([x, y, z]) => writeln!(output, ",{x:?},{y:?},{z:?}")?,
-                None => writeln!(output, ",,,")?,
+                Some([x, y, z]) => write!(output, ",{x:?},{y:?},{z:?}")?,
+                None => write!(output, ",,,")?,
             }
+            for order in 0..angles {
+                let angle = ray.crossings.get(order).and_then(|crossing| crossing.evpa);
+                write!(output, ",{}", angle.map(|angle| format!("{angle:?}")).unwrap_or_default())?;
+            }
+            writeln!(output)?;
         }
         Ok(())
     }

@@ -59,7 +59,7 @@ impl Renderer {
         self.each_scene(&Vec::from_iter(scenes), pixels.unwrap_or(0), |renderer, place| {
             let scene = &scenes[place];
             renderer.admit(scene)?;
-            renderer.attempt(0.0, |renderer| renderer.show_one(scene, is_marked && scene.picture.has_marks()))
+            renderer.attempt(0.0, |renderer| renderer.show_one(scene, is_marked && scene.has_marks()))
         })
     }
 

@@ -1,6 +1,6 @@
 //! Writing a scene, or a finished image, to files.
 
-use std::io::Write;
+use std::io::{Seek, SeekFrom, Write};
 use std::path::Path;
 
 use super::image::{Made, described};
@@ -8,7 +8,7 @@ use super::paint::Painter;
 use super::renderer::Renderer;
 use crate::file::{Files, Output};
 use crate::marks::annotate;
-use crate::picture::{self, FitsRows, Image, Picture, PngRows};
+use crate::picture::{self, FitsRows, Image, Picture, PngRows, Stokes};
 use crate::scene::{Product, Recipe, Size};
 use crate::{Error, Result, Scene};
 
@@ -85,7 +85,10 @@ impl<'a> Destination<'a> {
         let arrays: Vec<_> = all.iter().map(|one| one.format).filter(has_values).collect();
         Ok(match arrays[..] {
             [] => false,
-            [Format::Npy | Format::Fits] => is_painted || scene.blur()?.is_some(),
+            [Format::Fits] if scene.is_polarised() => true,
+            [Format::Npy | Format::Fits] => {
+                is_painted || scene.image.quantity.needs_polarisation() || scene.blur()?.is_some()
+            }
             _ => true,
         })
     }
@@ -125,14 +128,14 @@ impl Renderer {
 
     /// Saves a finished image, for which the valid scene `look` stands in.
     pub(crate) fn save_finished(&self, look: &Scene, image: Image, paths: &[impl AsRef<Path>]) -> Result<()> {
-        let made = Made { image: Some(image), ..Made::default() };
+        let made = Made::finished(look, image);
         let writer = Writer { renderer: self, scene: look, made: &made, stores_scene: false };
         writer.write_all(&Destination::check_all(paths, look)?)
     }
 
     /// The picture of such an image.
     pub(crate) fn paint(&self, look: &Scene, image: &Image) -> Result<Picture> {
-        Painter::new(self, look, &Made { image: Some(image.clone()), ..Made::default() })?.picture()
+        Painter::new(self, look, &Made::finished(look, image.clone()))?.picture()
     }
 }
 
@@ -187,7 +190,7 @@ impl<'a> Writer<'a> {
         let path = output.path().to_owned();
         let failed = |error| Error::write(&path, error);
         let style = &self.scene.picture;
-        if style.has_marks() {
+        if self.scene.has_marks() {
             let mut picture = self.marked_picture(style.bit_depth)?;
             picture.scene = stored;
             return picture.write_png(output).map_err(failed);
@@ -203,12 +206,15 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes the picture in linear light as R, G and B, and the image's own values in a channel named for the quantity.
+    /// Any Stokes Q, U and V are in channels of those names.
     fn write_exr(&self, stored: Option<String>, output: &mut Output) -> Result<()> {
         let image = self.whole_image()?;
-        let from_the_top = image.data().rchunks(image.width()).flatten().copied().collect();
+        let from_the_top = |plane: &[f32]| plane.rchunks(image.width()).flatten().copied().collect();
         let mut channels: Vec<_> =
             ["R", "G", "B"].into_iter().zip(Painter::linear(self.renderer, self.scene, self.made)?).collect();
-        channels.push((self.scene.image.quantity.name(), from_the_top));
+        channels.extend(
+            [self.scene.image.quantity.name(), "Q", "U", "V"].into_iter().zip(image.planes().map(from_the_top)),
+        );
         let written = picture::write_exr(output, [image.width(), image.height()], channels, stored.as_deref());
         written.map_err(|error| Error::write(output.path(), error))
     }
@@ -221,7 +227,7 @@ impl<'a> Writer<'a> {
             like.scene = stored;
             let Size { width, height } = self.scene.image.size;
             let mut rows = FitsRows::start(output, &like, [width, height]).map_err(failed)?;
-            self.renderer.stream_image(self.scene, |values| rows.add(values).map_err(failed))?;
+            self.renderer.stream_image(self.scene, |planes| rows.add(&planes[0]).map_err(failed))?;
             return rows.finish().map_err(failed);
         };
         // The image is copied only in the rare case that the scene to store is not the one that it carries.
@@ -237,10 +243,21 @@ impl<'a> Writer<'a> {
         let path = output.path().to_owned();
         let failed = |error| Error::write(&path, error);
         if let Some(image) = &self.made.image {
-            return image.write_npy(output).map_err(failed);
+            return image.write_stokes_npy(output).map_err(failed);
         }
         let Size { width, height } = self.scene.image.size;
-        picture::write_npy_header(output, [width, height]).map_err(failed)?;
-        self.renderer.stream_image(self.scene, |values| picture::write_npy_values(output, values).map_err(failed))
+        let planes = if self.scene.has_stokes_planes() { Stokes::ALL.len() } else { 1 };
+        picture::write_npy_header(output, planes, [width, height]).map_err(failed)?;
+        // Each plane's rows go to its own part of the file.
+        let plane_bytes = (size_of::<f32>() * width * height) as u64;
+        let mut place = output.stream_position().map_err(failed)?;
+        self.renderer.stream_image(self.scene, |band| {
+            for (values, plane) in band.iter().zip(0..planes as u64) {
+                output.seek(SeekFrom::Start(place + plane * plane_bytes)).map_err(failed)?;
+                picture::write_npy_values(output, values).map_err(failed)?;
+            }
+            place += size_of_val(&band[0][..]) as u64;
+            Ok(())
+        })
     }
 }

@@ -32,6 +32,7 @@ impl Scene {
         self.validate_camera()?;
         self.validate_image()?;
         self.validate_units()?;
+        self.validate_polarisation()?;
         self.described().map_or(Ok(()), |source| source.validate(self))?;
         require!(
             self.sky.kind != SkyKind::Panorama || self.sky.file.is_some(),

@@ -105,6 +105,7 @@ impl Key {
             .chain(formulas::KEYS)
             .chain(KEYS_BEFORE_SOURCES)
             .chain(sources)
+            .chain(super::magnetic::KEYS)
             .chain(KEYS_AFTER_SOURCES)
             .chain(TARGET)
     }

@@ -18,6 +18,7 @@ mod formulas;
 mod framing;
 mod geometry;
 pub(crate) mod keys;
+mod magnetic;
 pub(crate) mod needs;
 mod presets;
 mod product;
@@ -38,12 +39,13 @@ use serde::{Deserialize, Serialize};
 pub use catalogue::Mimic;
 pub use formulas::Formulas;
 pub use keys::Key;
+pub use magnetic::Magnetic;
 pub use product::Product;
 pub use recipe::Recipe;
 pub(crate) use retouch::Retouched;
 pub use sections::{
-    Brightness, Camera, CameraKind, Frame, Projection, Quantity, Sky, SkyKind, Source, Style, Telescope, Turbulence,
-    Units,
+    Brightness, Camera, CameraKind, Frame, Projection, Quantity, Sky, SkyKind, Source, Strokes, Style, Telescope,
+    Turbulence, Units,
 };
 pub use values::{Length, Samples, Size};
 pub(crate) use varied::{Varied, read_alike};
@@ -82,6 +84,8 @@ macro_rules! declare_scene {
                 #[doc = concat!("The section `[", stringify!($field), "]`, which acts if its source is chosen.")]
                 pub $field: $section,
             )*
+            /// The magnetic field.
+            pub magnetic: Magnetic,
             /// Structure in the gas.
             pub turbulence: Turbulence,
             /// The background of pictures.
@@ -130,6 +134,17 @@ impl Scene {
             None => self.sky.kind != SkyKind::None,
         };
         self.image.quantity == Quantity::Intensity && shows_own_colors
+    }
+
+    /// Whether the picture has ticks or lines along its polarisation.
+    pub(crate) fn has_strokes(&self) -> bool {
+        self.has_stokes_planes() && self.picture.polarisation != Strokes::None
+    }
+
+    /// Whether anything is drawn over the picture.
+    pub(crate) fn has_marks(&self) -> bool {
+        let Style { edge, scale_bar, beam_circle, compass, colorbar, .. } = self.picture;
+        edge || scale_bar || beam_circle || compass || colorbar || self.has_strokes()
     }
 
     /// Whether the camera is at a finite radius.

@@ -5,7 +5,7 @@
 //! key's list to what the commands really do.
 
 use super::product::Product;
-use super::{Brightness, Length, Projection, Quantity, Scene, SkyKind, SourceKind};
+use super::{Brightness, Length, Projection, Quantity, Scene, SkyKind, SourceKind, Strokes};
 use crate::picture::Stretch;
 use crate::source::Azimuth;
 use crate::spacetime::End;
@@ -111,7 +111,7 @@ pub(crate) fn orientation(scene: &Scene, product: Product) -> Verdict {
 
 pub(crate) fn something_depends_on_azimuth(scene: &Scene, product: Product) -> Verdict {
     let has_landmarks = !matches!(scene.sky.kind, SkyKind::None | SkyKind::Uniform);
-    let sky_differs = has_landmarks && product.has_colors() && intensity(scene, product).is_ok();
+    let sky_differs = has_landmarks && product.has_colors() && total_intensity(scene, product).is_ok();
     let gas_differs = match scene.character().map_or(Azimuth::Nothing, |source| source.azimuth) {
         Azimuth::Nothing if !scene.is_turbulent() => false,
         Azimuth::Nothing | Azimuth::Brightness => intensity(scene, product).is_ok(),
@@ -140,10 +140,24 @@ pub(crate) fn gas(scene: &Scene, product: Product) -> Verdict {
     met_if(quantity(scene, product) != Quantity::Captured, "image.quantity is captured, which shows no gas")
 }
 
-pub(crate) fn intensity(scene: &Scene, product: Product) -> Verdict {
+/// The verdict on a need for a quantity that `is_suitable`, as the intensity is.
+fn shows(scene: &Scene, product: Product, is_suitable: fn(Quantity) -> bool) -> Verdict {
     pixels(scene, product)?;
     let quantity = quantity(scene, product);
-    met_if(quantity == Quantity::Intensity, format_args!("image.quantity is {quantity}, and not intensity"))
+    met_if(is_suitable(quantity), format_args!("image.quantity is {quantity}, and not intensity"))
+}
+
+/// The light of the gas matters, as it also does to every map of its polarisation.
+pub(crate) fn intensity(scene: &Scene, product: Product) -> Verdict {
+    shows(scene, product, Quantity::is_light)
+}
+
+pub(crate) fn brightness(scene: &Scene, product: Product) -> Verdict {
+    shows(scene, product, Quantity::is_brightness)
+}
+
+pub(crate) fn total_intensity(scene: &Scene, product: Product) -> Verdict {
+    shows(scene, product, |quantity| quantity == Quantity::Intensity)
 }
 
 pub(crate) fn intensity_or_redshift(scene: &Scene, product: Product) -> Verdict {
@@ -190,11 +204,43 @@ pub(crate) fn strength(scene: &Scene, product: Product) -> Verdict {
     level(scene, product)
 }
 
+// Polarisation.
+
+/// The product has room for Q, U and V beside the intensity.
+pub(crate) fn stokes_planes(scene: &Scene, product: Product) -> Verdict {
+    if product == Product::Rays {
+        return Ok(());
+    }
+    total_intensity(scene, product)?;
+    match product {
+        Product::Picture => met_if(scene.picture.polarisation != Strokes::None, "picture.polarisation is none"),
+        _ => enters(product, product != Product::LinearLight),
+    }
+}
+
+pub(crate) fn polarisation_shows(scene: &Scene, product: Product) -> Verdict {
+    if product.has_pixels() && quantity(scene, product).needs_polarisation() {
+        return Ok(());
+    }
+    met_if(scene.image.stokes, "no polarisation is shown; give --stokes")?;
+    stokes_planes(scene, product)
+}
+
+pub(crate) fn polarised_intensity(scene: &Scene, product: Product) -> Verdict {
+    total_intensity(scene, product)?;
+    met_if(scene.image.stokes, "no polarisation is shown; give --stokes")
+}
+
+pub(crate) fn strokes(scene: &Scene, product: Product) -> Verdict {
+    polarised_intensity(scene, product)?;
+    stokes_planes(scene, product)
+}
+
 // Units.
 
 /// The values of the intensity matter, and not only their ratios.
 pub(crate) fn level(scene: &Scene, product: Product) -> Verdict {
-    intensity(scene, product)?;
+    brightness(scene, product)?;
     let style = &scene.picture;
     let has_bar = product == Product::Picture && style.colorbar && !scene.is_true_color();
     met_if(
@@ -285,6 +331,16 @@ pub(crate) fn color_scale(scene: &Scene, product: Product) -> Verdict {
         product == Product::Figure || !scene.is_true_color(),
         "the picture is in true colour, with no colour scale; choose a picture.colormap",
     )
+}
+
+pub(crate) fn no_circle(scene: &Scene, _: Product) -> Verdict {
+    met_if(scene.image.quantity != Quantity::Evpa, "an angle's scale always runs evenly from -90° to 90°")
+}
+
+pub(crate) fn no_sign(scene: &Scene, _: Product) -> Verdict {
+    let quantity = scene.image.quantity;
+    let is_signed = quantity.is_brightness() && quantity != Quantity::Intensity;
+    met_if(!is_signed, "a signed scale runs from minus to plus picture.max")
 }
 
 pub(crate) fn bendable_scale(scene: &Scene, _: Product) -> Verdict {

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use super::retouch::Retouched;
 use super::store::{Content, Written};
 use super::warnings::no_effect;
-use super::{Key, Product, Quantity, Scene};
+use super::{Key, Product, Quantity, Scene, SourceKind};
 use crate::file::{self, Files};
 use crate::picture::Stretch;
+use crate::source::Magnetism;
 use crate::unit::{short, split_unit};
 use crate::{Context, Error, Result};
 
@@ -89,6 +90,14 @@ impl Recipe {
     /// The valid scene.
     pub fn scene(&self) -> Result<Scene> {
         self.scene_with(&[])
+    }
+
+    /// The valid scene for single rays. Those pass through any source, so if they are to be polarised and it is not
+    /// magnetised gas in the equator, such gas takes its place.
+    pub fn scene_for_rays(&self) -> Result<Scene> {
+        let scene = self.unchecked(&[])?;
+        let needs_gas = scene.image.stokes && scene.magnetism() != Magnetism::InEquator;
+        self.scene_with(needs_gas.then_some(("source.kind", SourceKind::PLAIN_GAS.name())).as_slice())
     }
 
     /// The valid scene with some `implied` settings laid over the user's. They follow from what the user asked for, as

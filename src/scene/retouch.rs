@@ -8,11 +8,13 @@ use crate::{Context, Error, Result};
 
 /// The sections whose keys all apply to a finished image, and the single keys of other sections that do.
 const SECTIONS: [&str; 3] = ["telescope", "picture", "target"];
-const KEYS: [&str; 8] = [
+const KEYS: [&str; 10] = [
     "camera.position_angle",
     "camera.fov",
     "image.size",
     "image.unit",
+    "image.stokes",
+    "image.quantity",
     "units.theta_g",
     "units.flux",
     "units.frequency",
@@ -71,7 +73,7 @@ impl Retouched {
         let before = stand_in(&image, carried.as_ref());
         let mut look = before.clone();
         look.set_all(settings.iter().copied())?;
-        check(&image, carried.is_some(), &look, settings)?;
+        check(&image, carried.as_ref(), &look, settings)?;
 
         image.target = look.target.clone();
         if sets("units.frequency") {
@@ -102,7 +104,8 @@ impl Retouched {
         }
         fit_grid(&mut look, &image);
         if image.unit.is_brightness() && sets("image.unit") || before.image.unit == Brightness::Kelvin {
-            image = image.to_unit(look.value_unit())?;
+            let is_in_kelvins = look.image.unit == Brightness::Kelvin;
+            image = image.to_unit(if is_in_kelvins { ValueUnit::Kelvin } else { ValueUnit::JyPerPixel })?;
         }
 
         // The scene that the image carries gives the shadow and the axis, so it must follow what was done.
@@ -142,7 +145,9 @@ impl Retouched {
 }
 
 /// Refuses the settings that this image cannot take. `look` is its stand-in with those settings.
-fn check(image: &Image, carries_scene: bool, look: &Scene, settings: &[(&str, &str)]) -> Result<()> {
+fn check(image: &Image, carried: Option<&Scene>, look: &Scene, settings: &[(&str, &str)]) -> Result<()> {
+    let carries_scene = carried.is_some();
+    let own_quantity = carried.map_or(Quantity::Intensity, |scene| scene.image.quantity);
     let on_sky = image.pixel_unit == PixelUnit::Microarcsecond;
     let has_frequency = image.frequency.is_some() || settings.iter().any(|(key, _)| *key == "units.frequency");
     let table = look.table();
@@ -166,12 +171,17 @@ fn check(image: &Image, carries_scene: bool, look: &Scene, settings: &[(&str, &s
             _ if in_radii && on_sky && !carries_scene => {
                 "that is in GM/c², which needs a mass, and the image has none; give it in uas".into()
             }
+            "image.quantity" if look.image.quantity == own_quantity => continue,
+            "image.quantity" if !look.image.quantity.needs_polarisation() => "only tracing can give that".into(),
+            "image.stokes" | "image.quantity" if look.is_polarised() && !image.is_polarised() => {
+                "the image has no Stokes Q and U".into()
+            }
             "picture.edge" if !carries_scene => "the image carries no scene to give its shadow".into(),
             "units.theta_g" if !(carries_scene && on_sky) => "the image has no θg of its own; give --magnify".into(),
             "units.flux" | "image.unit" if !(on_sky && image.unit.is_brightness()) => {
                 "the image is not in Jy or K with pixels in µas".into()
             }
-            "units.flux" | "image.unit" if look.image.quantity != Quantity::Intensity => {
+            "units.flux" | "image.unit" if own_quantity != Quantity::Intensity => {
                 "the image does not hold an intensity".into()
             }
             "telescope.scattering" if look.telescope.scattering && !has_frequency => {
@@ -195,7 +205,7 @@ fn magnify(image: &mut Image, factor: f64) -> Result<()> {
         beam.minor *= factor;
     }
     if image.unit == ValueUnit::Kelvin {
-        multiply(image, factor.powi(-2));
+        image.multiply(factor.powi(-2));
     }
     Ok(())
 }
@@ -206,10 +216,6 @@ fn scale_to_flux(image: &mut Image, flux: f64) -> Result<()> {
     if own <= 0.0 {
         return Err(Error::input(format!("units.flux is {flux}, but the image's pixels add up to {own} Jy")));
     }
-    multiply(image, flux / own);
+    image.multiply(flux / own);
     Ok(())
-}
-
-fn multiply(image: &mut Image, factor: f64) {
-    image.data_mut().iter_mut().for_each(|value| *value = (f64::from(*value) * factor) as f32);
 }

@@ -45,6 +45,46 @@ named_enum! {
         Radius = "radius",
         /// The share of the pixel's rays that come from the horizon, or from any other inner end.
         Captured = "captured",
+        /// Stokes Q, which is positive where the electric vector runs from north to south.
+        Q = "q",
+        /// Stokes U, which is positive where it runs from north-east to south-west.
+        U = "u",
+        /// Stokes V, which is positive where it turns anticlockwise on the sky.
+        V = "v",
+        /// The share of the light that is linearly polarised, √(Q² + U²)/I.
+        Fraction = "fraction",
+        /// The electric vector's position angle, in degrees east of north.
+        Evpa = "evpa",
+    }
+}
+
+impl Quantity {
+    /// Whether it is made from Stokes Q, U or V.
+    pub(crate) fn needs_polarisation(self) -> bool {
+        matches!(self, Self::Q | Self::U | Self::V | Self::Fraction | Self::Evpa)
+    }
+
+    /// Whether it is an amount of light, and so has the unit of the intensity.
+    pub(crate) fn is_brightness(self) -> bool {
+        matches!(self, Self::Intensity | Self::Q | Self::U | Self::V)
+    }
+
+    /// Whether it is made from the light that is received.
+    pub(crate) fn is_light(self) -> bool {
+        self == Self::Intensity || self.needs_polarisation()
+    }
+}
+
+named_enum! {
+    /// How a picture shows the polarisation over its intensity.
+    pub enum Strokes {
+        /// Short ticks along the electric vector, on a grid.
+        #[default]
+        Ticks = "ticks",
+        /// Curves that follow the electric vector.
+        Lines = "lines",
+        /// Not at all.
+        None = "none",
     }
 }
 
@@ -113,6 +153,8 @@ sections! {
         samples: Samples = Samples::Auto, Text, needs [pixels, no_fit];
         /// What a pixel holds.
         quantity: Quantity = Quantity::Intensity, Name(Quantity::NAMES), needs [pixels, no_interferometer];
+        /// Whether the intensity comes with its polarisation, as Stokes I, Q, U and V.
+        stokes: bool = false, Flag, needs [stokes_planes];
         /// Keeps one order of image: 0 is the direct one, 1 and up are the sub-rings.
         order: Option<u32> = None, Whole(0, MAX_ORDER), needs [gas];
         /// The unit of intensity in a scene with physical units.
@@ -155,7 +197,7 @@ sections! {
     }
 
     /// What lies behind the black hole in pictures. It never enters arrays.
-    Sky in "sky", needs [colors, intensity] {
+    Sky in "sky", needs [colors, total_intensity] {
         /// What lies behind the black hole in pictures.
         kind: SkyKind = SkyKind::None, Name(SkyKind::NAMES), needs [];
         /// The panorama: an equirectangular PNG, JPEG, HDR or EXR. Its centre lies behind an edge-on black hole.
@@ -199,17 +241,17 @@ sections! {
         /// The colour scale. "auto" shows a disk in true colour.
         colormap: Colormap = Colormap::Auto, Name(Colormap::NAMES), needs [colors_or_figure, more_than_sky];
         /// How values are spread along the colour scale.
-        stretch: Stretch = Stretch::Linear, Name(Stretch::NAMES), needs [colors_or_figure, color_scale];
+        stretch: Stretch = Stretch::Linear, Name(Stretch::NAMES), needs [colors_or_figure, color_scale, no_circle];
         /// The share of its range above which a linear or asinh scale bends. 0 keeps it straight. Unset, it is automatic.
-        softening: Option<f64> = None, Number(0.0, 10.0, NO_UNIT), needs [colors, color_scale, bendable_scale];
+        softening: Option<f64> = None, Number(0.0, 10.0, NO_UNIT), needs [colors, color_scale, no_circle, bendable_scale];
         /// Brightens the gas by this many stops.
-        exposure: f64 = 0.0, Number(-30.0, 30.0, NO_UNIT), needs [colors, intensity];
+        exposure: f64 = 0.0, Number(-30.0, 30.0, NO_UNIT), needs [colors, brightness];
         /// The share of the light that the camera's lens scatters into a glow.
-        bloom: f64 = 0.0, Number(0.0, 1.0, NO_UNIT), needs [colors, intensity];
+        bloom: f64 = 0.0, Number(0.0, 1.0, NO_UNIT), needs [colors, total_intensity];
         /// The value at the start of the colour scale, in the image's unit. Unset, it is automatic.
-        min: Option<f64> = None, Number(0.0, 1e30, NO_UNIT), needs [colors, color_scale];
+        min: Option<f64> = None, Number(0.0, 1e30, NO_UNIT), needs [colors, color_scale, no_circle, no_sign];
         /// The value at the end of the colour scale, or that is nearly white in true colour. Unset, it is automatic.
-        max: Option<f64> = None, Number(1e-30, 1e30, NO_UNIT), needs [colors, more_than_sky];
+        max: Option<f64> = None, Number(1e-30, 1e30, NO_UNIT), needs [colors, more_than_sky, no_circle];
         /// The bits in each colour of a PNG: 8 or 16.
         bit_depth: u8 = 8, Whole(8, 16), needs [still_png];
         /// Whether to draw the exact edge of the shadow.
@@ -222,13 +264,12 @@ sections! {
         compass: bool = false, Flag, needs [marks, distant_camera];
         /// Whether to draw the colour scale.
         colorbar: bool = false, Flag, needs [marks, color_scale];
-    }
-}
-
-impl Style {
-    /// Whether anything is drawn over the picture.
-    pub(crate) fn has_marks(&self) -> bool {
-        self.edge || self.scale_bar || self.beam_circle || self.compass || self.colorbar
+        /// How to draw the polarisation over the intensity.
+        polarisation: Strokes = Strokes::Ticks, Name(Strokes::NAMES), needs [marks, polarised_intensity];
+        /// The ticks that would fit across the picture's shorter side. Lines are spaced to match.
+        ticks: u32 = 32, Whole(4, 200), needs [marks, strokes];
+        /// The polarised fraction at the end of their colour scale. Unset, it is automatic.
+        max_fraction: Option<f64> = None, Number(1e-3, 1.0, NO_UNIT), needs [marks, strokes];
     }
 }
 

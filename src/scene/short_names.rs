@@ -58,6 +58,7 @@ pub(super) const SHORT_NAMES: &[(&str, &str)] = &[
     ("projection", "camera.projection"),
     ("quantity", "image.quantity"),
     ("ra", "target.ra"),
+    ("radial", "magnetic.radial"),
     ("radius", "camera.radius"),
     ("samples", "image.samples"),
     ("scale_bar", "picture.scale_bar"),
@@ -70,11 +71,14 @@ pub(super) const SHORT_NAMES: &[(&str, &str)] = &[
     ("speed", "gas.speed"),
     ("spin", "spacetime.spin"),
     ("step_scale", "image.step_scale"),
+    ("stokes", "image.stokes"),
     ("stretch", "picture.stretch"),
     ("temperature", "disk.temperature"),
     ("theta_g", "units.theta_g"),
     ("time", "camera.time"),
+    ("toroidal", "magnetic.toroidal"),
     ("unit", "image.unit"),
+    ("vertical", "magnetic.vertical"),
     ("yaw", "camera.yaw"),
 ];
 

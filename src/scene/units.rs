@@ -51,11 +51,12 @@ impl Scene {
 
     /// The unit of the values in the scene's image.
     pub fn value_unit(&self) -> ValueUnit {
-        let physical = self.theta_g().is_some() && self.has_gas();
+        let physical = self.theta_g().is_some() && self.has_gas() && self.image.quantity.is_brightness();
         match (self.image.quantity, self.image.unit) {
             (Quantity::Radius, _) => ValueUnit::GravitationalRadius,
-            (Quantity::Intensity, Brightness::Jansky) if physical => ValueUnit::JyPerPixel,
-            (Quantity::Intensity, Brightness::Kelvin) if physical => ValueUnit::Kelvin,
+            (Quantity::Evpa, _) => ValueUnit::Degree,
+            (_, Brightness::Jansky) if physical => ValueUnit::JyPerPixel,
+            (_, Brightness::Kelvin) if physical => ValueUnit::Kelvin,
             _ => ValueUnit::None,
         }
     }

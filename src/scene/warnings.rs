@@ -19,7 +19,13 @@ impl Scene {
         let shown = self.described().filter(|_| self.image.quantity != Quantity::Captured);
         let about_gas = shown.map(|source| source.warnings(self)).unwrap_or_default();
         let about_spacetime = self.spacetime_warnings().into_iter();
-        about_spacetime.chain(self.empty_by_design()).chain(about_gas).chain(no_units).chain(idle_marks).collect()
+        about_spacetime
+            .chain(self.empty_by_design())
+            .chain(about_gas)
+            .chain(self.why_unpolarised())
+            .chain(no_units)
+            .chain(idle_marks)
+            .collect()
     }
 
     fn is_mark_on(&self, key: &Key) -> bool {

@@ -41,6 +41,7 @@ pub(crate) struct Character {
     /// Whether its kernel multiplies its light by the scene's turbulence. The two fields below leave that out.
     pub takes_turbulence: bool,
     pub azimuth: Azimuth,
+    pub magnetism: Magnetism,
     /// The time after which it looks the same again, or `None` if it never changes.
     pub period: Option<f64>,
     /// How it comes by a flux when the scene states none. A source without this is then given 1 Jy.
@@ -55,6 +56,15 @@ pub(crate) enum Azimuth {
     Brightness,
     /// Where there is gas at all, which maps of redshift and radius show too.
     Presence,
+}
+
+/// How a source's light comes to be polarised.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Magnetism {
+    /// It does not.
+    None,
+    /// The gas lies in the equator, and a fixed share of its light is polarised across the field of `[magnetic]`.
+    InEquator,
 }
 
 /// A source whose intensity is in cgs units, and so grows with the black hole's size in cm.

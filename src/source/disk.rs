@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::page_thorne::{PageThorne, SERIES_VECTORS};
-use super::{Annulus, Azimuth, Character, Describe, Outline, Prepare, SourceKind, SourceTraits};
+use super::{Annulus, Azimuth, Character, Describe, Magnetism, Outline, Prepare, SourceKind, SourceTraits};
 use crate::program::Uniforms;
 use crate::program::fields::shared_struct;
 use crate::scene::Scene;
@@ -37,6 +37,7 @@ impl Describe for Disk {
             fills_equator: false,
             takes_turbulence: true,
             azimuth: Azimuth::Nothing,
+            magnetism: Magnetism::None,
             period: None,
             own_brightness: None,
         }

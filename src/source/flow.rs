@@ -3,7 +3,9 @@
 //! Its density is n = exp(−½[(r/R)² + h² cos²θ]). Its velocity is u_μ ∝ (−1, 0, 0, l) in the static chart, where
 //! l = ℓ₀ρ^(3/2)/(1 + ρ) and ρ = r sin θ.
 
-use super::{Annulus, Azimuth, Character, Describe, Outline, OwnBrightness, Prepare, SourceKind, SourceTraits};
+use super::{
+    Annulus, Azimuth, Character, Describe, Magnetism, Outline, OwnBrightness, Prepare, SourceKind, SourceTraits,
+};
 use crate::program::Uniforms;
 use crate::program::fields::shared_struct;
 use crate::scene::Scene;
@@ -59,6 +61,7 @@ impl Describe for Flow {
             fills_equator: false,
             takes_turbulence: false,
             azimuth: Azimuth::Nothing,
+            magnetism: Magnetism::None,
             period: None,
             own_brightness: Some(OwnBrightness { absorbs, has_spectrum: absorbs || self.spectral_index != 0.0 }),
         }

@@ -2,7 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::{Annulus, Azimuth, Character, Describe, Outline, Prepare, SPOT_REACH, SourceKind, SourceTraits, Spot};
+use super::{
+    Annulus, Azimuth, Character, Describe, Magnetism, Outline, Prepare, SPOT_REACH, SourceKind, SourceTraits, Spot,
+};
 use crate::program::Uniforms;
 use crate::program::fields::shared_struct;
 use crate::scene::Scene;
@@ -32,6 +34,7 @@ impl Describe for Hotspot {
             fills_equator: false,
             takes_turbulence: false,
             azimuth: Azimuth::Presence,
+            magnetism: Magnetism::InEquator,
             period: Some(TAU / scene.metric().orbital_frequency(self.radius)),
             own_brightness: None,
         }

@@ -13,7 +13,7 @@ mod page_thorne;
 mod prepare;
 mod prepared;
 
-pub(crate) use describe::{Azimuth, Character, Describe, OwnBrightness};
+pub(crate) use describe::{Azimuth, Character, Describe, Magnetism, OwnBrightness};
 pub(crate) use outline::{Annulus, Outline, SPOT_REACH, Spot};
 pub(crate) use prepare::{Prepare, SourceTraits};
 pub(crate) use prepared::{AnySurface, AnyVolume, Shape, Source};

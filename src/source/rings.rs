@@ -1,6 +1,6 @@
 //! Transparent gas in the equator, with Johnson's SU profile in radius and four modes in azimuth.
 
-use super::{Annulus, Azimuth, Character, Describe, Outline, Prepare, SourceKind, SourceTraits};
+use super::{Annulus, Azimuth, Character, Describe, Magnetism, Outline, Prepare, SourceKind, SourceTraits};
 use crate::Result;
 use crate::program::Uniforms;
 use crate::program::fields::shared_struct;
@@ -60,13 +60,13 @@ sections! {
     }
 
     /// The velocity of the gas of `rings`.
-    Gas in "gas", needs [|scene, _| source_is(scene, SourceKind::Rings), gas] {
+    Gas in "gas", needs [|scene, _| source_is(scene, SourceKind::Rings)] {
         /// Orbiting and plunging, or at a fixed speed and direction.
-        motion: Motion = Motion::Orbit, Name(Motion::NAMES), needs [intensity_or_redshift];
+        motion: Motion = Motion::Orbit, Name(Motion::NAMES), needs [motion_shows];
         /// The fixed speed over c, as a hovering observer with no angular momentum measures it.
-        speed: f64 = 0.4, Number(0.0, 0.999, NO_UNIT), needs [fixed_motion, intensity_or_redshift];
+        speed: f64 = 0.4, Number(0.0, 0.999, NO_UNIT), needs [fixed_motion, motion_shows];
         /// The fixed direction, from outwards towards +φ.
-        direction: f64 = 90.0, ANY_ANGLE, needs [fixed_motion, moving_gas, intensity_or_redshift];
+        direction: f64 = 90.0, ANY_ANGLE, needs [fixed_motion, moving_gas, motion_shows];
     }
 }
 
@@ -80,6 +80,14 @@ impl Rings {
 
 fn higher_orders(scene: &Scene, _: Product) -> Verdict {
     met_if(scene.source.max_order > 0, "source.max_order is 0, so there are no sub-rings")
+}
+
+fn motion_shows(scene: &Scene, product: Product) -> Verdict {
+    use crate::scene::needs::{gas, intensity_or_redshift};
+    if product == Product::Rays && scene.image.stokes {
+        return Ok(());
+    }
+    gas(scene, product).and_then(|()| intensity_or_redshift(scene, product))
 }
 
 fn fixed_motion(scene: &Scene, _: Product) -> Verdict {
@@ -102,6 +110,7 @@ impl Describe for Rings {
             fills_equator: true,
             takes_turbulence: true,
             azimuth: if self.amplitudes() == [0.0; 4] { Azimuth::Nothing } else { Azimuth::Brightness },
+            magnetism: Magnetism::InEquator,
             period: None,
             own_brightness: None,
         }
@@ -223,11 +232,20 @@ impl SourceKind {
 }
 
 impl Scene {
+    /// The four-velocity of the gas, outwards and towards +φ in the hovering observer's frame, unless it orbits.
+    pub(crate) fn fixed_four_velocity(&self) -> Option<[f64; 2]> {
+        let Gas { motion, speed, direction } = self.gas;
+        let (sin, cos) = sin_cos_degrees(direction);
+        (motion == Motion::Fixed && self.source.kind == SourceKind::Rings)
+            .then(|| [cos, sin].map(|part| part * speed / (1.0 - speed * speed).sqrt()))
+    }
+
     /// The scene with plain gas in place of its source. Its maps of radius show where rays cross the equator, whether
     /// or not the real source shines there. If that is a spot, its maps of redshift are the spot's.
     pub(crate) fn with_gas_everywhere(&self) -> Self {
         let mut filled = Self { rings: Rings::default(), gas: Gas::default(), ..self.clone() };
         filled.source.kind = SourceKind::PLAIN_GAS;
+        filled.image.stokes = false;
         // Orbiting gas does not reach every radius of every spacetime.
         if self.metric().tabulation().is_some() && self.outline().is_none_or(|source| source.spot.is_none()) {
             filled.gas.motion = Motion::Fixed;

@@ -30,6 +30,7 @@ pub(crate) trait ClosedForm: Copy + Send + Sync {
     fn drag<F: Real>(self, u: F) -> F;
     fn tortoise_radius<F: Real>(self, u: F) -> F;
     fn drag_integral<F: Real>(self, u: F) -> F;
+    fn turning_slope<F: Real>(self, u: F) -> F;
     fn circular_orbit<F: Real>(self, u: F) -> Orbit<F>;
 
     fn radial_coefficients<F: Real>(self, energy: F, ell: F, carter: F) -> [F; 3];
@@ -102,6 +103,11 @@ impl<C: ClosedForm> Metric for C {
     #[inline(always)]
     fn drag_integral<F: Real>(self, depth: F) -> F {
         ClosedForm::drag_integral(self, depth)
+    }
+
+    #[inline(always)]
+    fn turning_slope<F: Real>(self, depth: F) -> F {
+        ClosedForm::turning_slope(self, depth)
     }
 
     #[inline(always)]

@@ -192,6 +192,13 @@ impl Metric for &Tabulation {
         self.integrals_at(depth)[0]
     }
 
+    /// It is the part of y″ that goes with 2Ew, which Kerr's rotation has shared between two columns.
+    #[inline(always)]
+    fn turning_slope<F: Real>(self, depth: F) -> F {
+        let [barrier, linear] = self.tables.forces.values_at(depth);
+        depth * if self.is_spherical() { linear } else { linear + barrier }
+    }
+
     #[inline(always)]
     fn orbit<F: Real>(self, shell: Shell<F>) -> Orbit<F> {
         orbit_from(shell, self.tables.orbits.values_at(shell.depth), self.is_spherical(), self.a)

@@ -91,6 +91,11 @@ impl ClosedForm for Kerr {
         (inner - outer) * (0.5 * self.a / self.kappa)
     }
 
+    #[inline(always)]
+    fn turning_slope<F: Real>(self, u: F) -> F {
+        u
+    }
+
     /// Ω = 1/(r^(3/2) + a).
     #[inline(always)]
     fn circular_orbit<F: Real>(self, u: F) -> Orbit<F> {

@@ -133,6 +133,9 @@ pub(crate) trait Metric: Copy + Send + Sync {
     fn tortoise_radius<F: Real>(self, depth: F) -> F;
     /// G = ∫ B/f dy from infinity, which is the angle through which the spin drags radial light.
     fn drag_integral<F: Real>(self, depth: F) -> F;
+    /// ½ dq/dy, which sets how fast a ray's electric vector turns. q is the angular velocity u²B of the dragged frames
+    /// where a = 0 at every spin, and otherwise is u².
+    fn turning_slope<F: Real>(self, depth: F) -> F;
     /// How the circular orbit that turns towards +φ moves, within the [`gas_range`](Self::gas_range).
     fn orbit<F: Real>(self, shell: Shell<F>) -> Orbit<F>;
 

@@ -117,6 +117,11 @@ impl ClosedForm for Pglt {
         self.metric_f(u).safe_ln().fma(0.5, u) * -self.j
     }
 
+    #[inline(always)]
+    fn turning_slope<F: Real>(self, u: F) -> F {
+        u.square() * (3.0 * self.j)
+    }
+
     /// Ω = −Ju³ + √(u³ + 9J²u⁶).
     #[inline(always)]
     fn circular_orbit<F: Real>(self, u: F) -> Orbit<F> {

@@ -17,13 +17,23 @@ const GEOMETRY: [&str; 7] =
 const LIGHT: [&str; 6] =
     ["flux", "ring_diameter", "ring_width", "ring_position_angle", "ring_asymmetry", "ring_central_depression"];
 const FIT: [&str; 4] = ["chi2_amplitude", "chi2_closure_phase", "chi2_log_closure_amplitude", "chi2_closure"];
+const POLARISATION: [&str; 6] = [
+    "polarisation_net",
+    "polarisation_evpa",
+    "polarisation_mean",
+    "polarisation_circular",
+    "polarisation_beta2",
+    "polarisation_beta2_phase",
+];
 /// The entry of a point's record that says which extended flux its χ² was taken with. It is no column of the table.
 pub(super) const EXTENDED_FLUX: &str = "extended_flux";
 
 impl Sweep {
     /// The names of the measures in the sweep's table.
     pub fn measures(&self) -> impl Iterator<Item = &'static str> {
-        GEOMETRY.into_iter().chain(LIGHT).chain(FIT.into_iter().filter(|_| self.data.is_some()))
+        let is_polarised = self.scene.image.stokes || self.keys().any(|key| key == "image.stokes");
+        let polarisation = POLARISATION.into_iter().filter(move |_| is_polarised);
+        GEOMETRY.into_iter().chain(LIGHT).chain(polarisation).chain(FIT.into_iter().filter(|_| self.data.is_some()))
     }
 
     /// Refuses a name that is not among the [`measures`](Self::measures).
@@ -42,7 +52,7 @@ pub(super) fn label(name: &str, scene: &Scene) -> String {
         "ring_diameter" | "ring_width" if scene.is_near() => "degrees",
         "ring_diameter" | "ring_width" if scene.theta_g().is_none() => "GM/c²",
         "ring_diameter" | "ring_width" | "theta_g" => "µas",
-        "ring_position_angle" => "degrees",
+        "ring_position_angle" | "polarisation_evpa" | "polarisation_beta2_phase" => "degrees",
         "flux" => "Jy",
         _ => return name.into(),
     };
@@ -50,7 +60,7 @@ pub(super) fn label(name: &str, scene: &Scene) -> String {
 }
 
 pub(super) fn check_observable(scene: &Scene) -> Result<()> {
-    if matches!(scene.value_unit(), ValueUnit::JyPerPixel | ValueUnit::Kelvin) {
+    if scene.value_unit().is_brightness() && scene.image.quantity == Quantity::Intensity {
         return Ok(());
     }
     Err(Error::input(
@@ -79,7 +89,8 @@ pub(super) fn of_image(scene: &Scene, image: &Image, context: &Context) -> Measu
         ring.map(|ring| ring.asymmetry),
         ring.map(|ring| ring.central_depression),
     ];
-    named(GEOMETRY, geometry).chain(named(LIGHT, light)).collect()
+    let polarisation = image.polarisation().map_or([None; 6], |own| own.values().map(Some));
+    named(GEOMETRY, geometry).chain(named(LIGHT, light)).chain(named(POLARISATION, polarisation)).collect()
 }
 
 fn ring_of(image: &Image, context: &Context) -> Option<Ring> {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use gullstrand::scene::{Mimic, Recipe, Sky, SourceKind};
+use gullstrand::scene::{Mimic, Quantity, Recipe, Sky, SourceKind};
 use gullstrand::{Error, Result, Unit};
 
 /// Reads a flag's number, with or without a unit, as a number of `unit`.
@@ -102,8 +102,8 @@ key_flags! {
 }
 
 key_flags! {
-    /// The flags for the source and the pixels.
-    ImageFlags {
+    /// Those flags for the source and the pixels that take a value.
+    ImageValues {
         "Source" {
             #[arg(help = format!("One of {}", SourceKind::NAMES.join(", ")))]
             source "KIND" => "source.kind",
@@ -119,7 +119,7 @@ key_flags! {
             size "N|WxH" => "image.size",
             /// N × N rays a pixel, or auto to add rays at edges and in the photon ring
             samples "N|auto" => "image.samples",
-            /// intensity, redshift, radius or captured
+            #[arg(help = format!("One of {}", Quantity::NAMES.join(", ")))]
             quantity "NAME" => "image.quantity",
             /// Keep one order of image: 0 is direct, 1 and 2 are the sub-rings
             order "N" => "image.order",
@@ -128,6 +128,24 @@ key_flags! {
             /// Blur with a Gaussian of this FWHM: 20uas
             beam "FWHM" => "telescope.beam",
         }
+    }
+}
+
+/// The flags for the source and the pixels.
+#[derive(clap::Args, Clone, Default)]
+#[command(about = None, long_about = None)]
+pub struct ImageFlags {
+    #[command(flatten)]
+    values: ImageValues,
+    /// Add the polarisation: Stokes Q, U and V in arrays and measures, and ticks in pictures
+    #[arg(long, help_heading = "Image")]
+    stokes: bool,
+}
+
+impl ImageFlags {
+    /// The keys that the given flags set, with their values.
+    pub fn settings(&self) -> Vec<(&str, &str)> {
+        self.values.settings().into_iter().chain(self.stokes.then_some(("image.stokes", "true"))).collect()
     }
 }
 
@@ -165,7 +183,7 @@ key_flags! {
     /// The flags for the colours of a picture.
     ColorFlags {
         "Picture" {
-            /// auto, eht, afmhot, inferno, magma, viridis, red-blue or grey
+            /// auto, eht, afmhot, inferno, magma, viridis, red-blue, grey, cool or cyclic
             colormap "NAME" => "picture.colormap",
             /// linear, sqrt, asinh or log
             stretch "NAME" => "picture.stretch",
@@ -173,6 +191,9 @@ key_flags! {
             exposure "STOPS" => "picture.exposure",
             /// The share of the light that the lens scatters into a glow, such as 0.15
             bloom "SHARE" => "picture.bloom",
+            /// ticks, lines or none: how --stokes is drawn
+            #[arg(visible_alias = "polarization")]
+            polarisation "HOW" => "picture.polarisation",
             /// 8 or 16
             bit_depth "BITS" => "picture.bit_depth",
         }

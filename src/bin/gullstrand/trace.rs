@@ -27,6 +27,9 @@ pub struct Args {
     /// One screen point. May be repeated
     #[arg(long, value_name = "ALPHA,BETA", allow_hyphen_values = true, help_heading = "Rays")]
     point: Vec<String>,
+    /// Add the angle of each crossing's electric vector, for the field of [magnetic] in the gas of [gas]
+    #[arg(long, help_heading = "Rays")]
+    stokes: bool,
     #[command(flatten)]
     base: BaseFlags,
     #[command(flatten)]
@@ -49,8 +52,10 @@ fn parse_point(text: &str) -> Result<[f64; 2]> {
 
 pub fn run(args: Args) -> Result<()> {
     let start = Instant::now();
-    let recipe = args.base.recipe(args.file.as_deref(), "disk", &args.camera.settings())?;
-    let scene = recipe.scene()?;
+    let mut settings = args.camera.settings();
+    settings.extend(args.stokes.then_some(("image.stokes", "true")));
+    let recipe = args.base.recipe(args.file.as_deref(), "disk", &settings)?;
+    let scene = recipe.scene_for_rays()?;
     let mut files = recipe.files()?;
     args.points.iter().try_for_each(|path| files.read("--points", path))?;
     let formats = files.write_all("-o", &args.output, &["csv", "json"])?;

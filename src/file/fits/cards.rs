@@ -23,6 +23,13 @@ impl Cards {
         cards
     }
 
+    /// The cards that an image in an extension must start with.
+    pub(crate) fn image_extension(bitpix: i64, axes: &[usize]) -> Self {
+        let mut cards = Self { text: String::new(), continued: false };
+        cards.text("XTENSION", "IMAGE").shape(bitpix, axes).integer("PCOUNT", 0).integer("GCOUNT", 1);
+        cards
+    }
+
     /// The cards that a binary table must start with, up to GCOUNT. TFIELDS comes next.
     pub(crate) fn binary_table(row_bytes: usize, rows: usize) -> Self {
         let mut cards = Self { text: String::new(), continued: false };

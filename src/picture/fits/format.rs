@@ -52,7 +52,7 @@ impl Fingerprint {
 
 pub(super) fn fingerprint(image: &Image) -> i64 {
     let mut fingerprint = Fingerprint::new(image.pixel);
-    fingerprint.add(image.data());
+    image.planes().for_each(|plane| fingerprint.add(plane));
     fingerprint.value()
 }
 

@@ -15,6 +15,7 @@ const TOLERANCE: f64 = 1e-5;
 const MAX_GROWTH: f64 = 16.0;
 
 /// Where the pixels of a stored array lie.
+#[derive(PartialEq)]
 pub(super) struct Grid {
     /// Its columns are the steps, right and up, to the next column and to the next row.
     steps: DMat2,
@@ -59,11 +60,13 @@ impl Grid {
         let signs = DVec2::new(steps.x_axis.x.signum(), steps.y_axis.y.signum());
         if steps.abs_diff_eq(DMat2::from_diagonal(signs), TOLERANCE) {
             // Reversing the whole array turns the image over both ways, and reversing each row turns it left to right.
-            if signs.y < 0.0 {
-                image.data_mut().reverse();
-            }
-            if signs.x != signs.y {
-                image.data_mut().chunks_mut(width).for_each(<[f32]>::reverse);
+            for plane in image.planes_mut() {
+                if signs.y < 0.0 {
+                    plane.reverse();
+                }
+                if signs.x != signs.y {
+                    plane.chunks_mut(width).for_each(<[f32]>::reverse);
+                }
             }
             return Ok(image);
         }

@@ -1,5 +1,6 @@
-//! Choosing the plane of total intensity among a file's arrays, and reading its values.
+//! Choosing the plane of total intensity among a file's arrays, finding any others, and reading their values.
 
+use super::format;
 use crate::file::fits::{Bitpix, Hdu, Header, Kind};
 use crate::{Error, Result};
 
@@ -44,7 +45,9 @@ pub(super) struct Plane<'a> {
     /// Its place along the array's STOKES axis, from 0.
     pub(super) index: usize,
     /// Its name among [`POLARISATIONS`], if the header gives a known one.
-    polarisation: Option<&'static str>,
+    pub(super) polarisation: Option<&'static str>,
+    /// The number of that axis, if there is one.
+    stokes_axis: Option<usize>,
 }
 
 impl<'a> Plane<'a> {
@@ -52,7 +55,8 @@ impl<'a> Plane<'a> {
     pub(super) fn choose(hdus: &'a [Hdu<'a>], warnings: &mut Vec<String>) -> Result<Self> {
         let mut planes = hdus.iter().filter(|hdu| holds_image(hdu)).map(|hdu| Self::best_of(hdu, &hdus[0]));
         // An array that cannot be read may be the one that the user means, so the search stops there too.
-        let is_candidate = |plane: &Result<Self>| !plane.as_ref().is_ok_and(Self::is_polarised);
+        let is_candidate =
+            |plane: &Result<Self>| !plane.as_ref().is_ok_and(|plane| plane.is_polarised() && !plane.is_our_map());
         let Some(chosen) = planes.find(is_candidate) else {
             return Err(Error::input("its STOKES card or axis names only polarised light, and Stokes I is needed"));
         };
@@ -63,6 +67,7 @@ impl<'a> Plane<'a> {
         }
         match chosen.polarisation {
             Some("I") => {}
+            _ if chosen.is_our_map() => {}
             Some(hand) => warnings.push(format!("it holds {hand} and no Stokes I, so {hand} is taken for I")),
             None => warnings.push("its STOKES axis has no standard code, so its first plane is taken for I".into()),
         }
@@ -86,15 +91,35 @@ impl<'a> Plane<'a> {
             )));
         }
         let (index, polarisation) = match stokes_axis {
-            Some(axis) => best_on_axis(&header, axis, hdu.axes.get(axis - 1).copied().unwrap_or(1))?,
+            Some(axis) => {
+                let names = names_on_axis(hdu, &header, axis)?;
+                let find = |&(_, name): &(f64, &str)| names.iter().position(|own| *own == Some(name));
+                POLARISATIONS.iter().find_map(find).map_or((0, None), |index| (index, names[index]))
+            }
             None => (0, Some(named_in_cards(&header))),
         };
-        Ok(Self { hdu, header, width, height, index, polarisation })
+        Ok(Self { hdu, header, width, height, index, polarisation, stokes_axis })
+    }
+
+    /// The plane with this `name` that goes with this one: on the same STOKES axis, or else in one of `hdus`.
+    pub(super) fn companion(&self, name: &'static str, hdus: &'a [Hdu<'a>]) -> Result<Option<Self>> {
+        if let Some(axis) = self.stokes_axis
+            && let Some(index) = names_on_axis(self.hdu, &self.header, axis)?.iter().position(|own| *own == Some(name))
+        {
+            return Ok(Some(Self { header: self.header.clone(), index, polarisation: Some(name), ..*self }));
+        }
+        let mut planes = hdus.iter().filter(|hdu| holds_image(hdu)).filter_map(|hdu| Self::best_of(hdu, &hdus[0]).ok());
+        Ok(planes.find(|plane| plane.polarisation == Some(name)))
     }
 
     /// Whether the plane is known to be no measure of total intensity.
     fn is_polarised(&self) -> bool {
         self.polarisation.is_some_and(|name| name != "I" && !PARALLEL_HANDS.contains(&name))
+    }
+
+    /// Whether it is a map of our own that stands alone, as one of Q does. Its scene says what it is.
+    fn is_our_map(&self) -> bool {
+        format::is_ours(&self.header) && self.header.text("SCENE").is_some()
     }
 
     /// The physical values times `factor`, with NaN for the blank ones.
@@ -118,13 +143,13 @@ impl<'a> Plane<'a> {
     }
 }
 
-/// The index and name of the most wanted plane on a STOKES axis of this `length`. An axis with no values starts at I.
-fn best_on_axis(header: &Header, axis: usize, length: usize) -> Result<(usize, Option<&'static str>)> {
-    let code = |index: usize| Ok(coordinate(header, axis, index)?.unwrap_or(index as f64 + 1.0));
-    let codes = (0..length.min(POLARISATIONS.len())).map(code).collect::<Result<Vec<f64>>>()?;
-    let find =
-        |&(wanted, name): &(f64, &'static str)| Some((codes.iter().position(|&code| code == wanted)?, Some(name)));
-    Ok(POLARISATIONS.iter().find_map(find).unwrap_or((0, None)))
+/// The name of each plane on an array's STOKES axis, where its code is known. An axis with no values starts at I.
+fn names_on_axis(hdu: &Hdu, header: &Header, axis: usize) -> Result<Vec<Option<&'static str>>> {
+    let name = |index: usize| {
+        let code = coordinate(header, axis, index)?.unwrap_or(index as f64 + 1.0);
+        Ok(POLARISATIONS.iter().find(|(known, _)| *known == code).map(|(_, name)| *name))
+    };
+    (0..hdu.axes.get(axis - 1).copied().unwrap_or(1).min(POLARISATIONS.len())).map(name).collect()
 }
 
 /// The polarisation of an array with no STOKES axis. eht-imaging and Comrade give each an extension, and name it there.

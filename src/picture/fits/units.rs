@@ -42,6 +42,9 @@ pub(super) fn read(header: &Header, grid: &Grid, beam: Option<Beam>, warnings: &
     if written == GRAVITATIONAL_RADIUS {
         return as_stored(ValueUnit::GravitationalRadius);
     }
+    if written == "deg" && format::is_ours(header) {
+        return as_stored(ValueUnit::Degree);
+    }
     if written.is_empty() && format::is_ours(header) {
         return as_stored(ValueUnit::None);
     }

@@ -8,7 +8,7 @@ use super::format::{
 };
 use crate::constants::MICROARCSECONDS_IN_DEGREE;
 use crate::file::fits::{self, Cards};
-use crate::picture::{Image, PixelUnit, ValueUnit};
+use crate::picture::{Image, PixelUnit, Stokes, ValueUnit};
 
 /// The BITPIX of 32-bit floats.
 const FLOATS: i64 = -32;
@@ -25,17 +25,40 @@ struct Axis {
 
 impl Image {
     /// Writes the image as FITS, in 32-bit floats, with its beam in BMAJ, BMIN and BPA.
+    /// Any Q, U and V follow in extensions of those names, as eht-imaging has them.
     ///
     /// The scene goes in the SCENE card. There, as in OBJECT, whatever is not printable ASCII is escaped as in Python.
     pub fn write_fits(&self, out: &mut impl Write) -> io::Result<()> {
-        self.write_header(out, [self.width(), self.height()], fingerprint(self))?;
-        big_endian(self.data(), f32::to_bits, |bytes| out.write_all(bytes))?;
-        fits::pad(out, size_of_val(self.data()))
+        let size = [self.width(), self.height()];
+        for (plane, &parameter) in self.planes().zip(Stokes::ALL) {
+            if parameter == Stokes::I {
+                self.write_header(out, size, fingerprint(self))?;
+            } else {
+                let mut cards = Cards::image_extension(FLOATS, &size);
+                self.describe(cards.text("EXTNAME", parameter.name()), size, parameter);
+                cards.write(out)?;
+            }
+            big_endian(plane, f32::to_bits, |bytes| out.write_all(bytes))?;
+            fits::pad(out, size_of_val(plane))?;
+        }
+        Ok(())
     }
 
-    /// Writes the header of an image that is described as this one is, and has this size and `fingerprint`.
+    /// Writes the first header of an image that is described as this one is, and has this size and `fingerprint`.
     fn write_header(&self, out: &mut impl Write, size: [usize; 2], fingerprint: i64) -> io::Result<()> {
         let mut cards = Cards::primary(FLOATS, &size);
+        if self.is_polarised() {
+            cards.logical("EXTEND", true);
+        }
+        self.describe(&mut cards, size, self.parameter);
+        if let Some(scene) = &self.scene {
+            cards.integer(FINGERPRINT_KEY, fingerprint).text("SCENE", scene);
+        }
+        cards.write(out)
+    }
+
+    /// Adds the cards that describe a plane of one Stokes `parameter`.
+    fn describe(&self, cards: &mut Cards, size: [usize; 2], parameter: Stokes) {
         cards.text("OBJECT", &self.target.name);
         for ((axis, length), number) in self.axes().into_iter().zip(size).zip(1..) {
             cards
@@ -58,13 +81,9 @@ impl Image {
         cards
             .text("TELESCOP", "VLBI")
             .text("BUNIT", unit_name(self.unit))
-            .text("STOKES", "I")
+            .text("STOKES", parameter.name())
             .text("CREATOR", concat!("gullstrand ", env!("CARGO_PKG_VERSION")))
             .integer(VERSION_KEY, VERSION);
-        if let Some(scene) = &self.scene {
-            cards.integer(FINGERPRINT_KEY, fingerprint).text("SCENE", scene);
-        }
-        cards.write(out)
     }
 
     fn axes(&self) -> [Axis; 2] {
@@ -123,5 +142,6 @@ fn unit_name(unit: ValueUnit) -> &'static str {
         ValueUnit::JyPerPixel => "JY/PIXEL",
         ValueUnit::Kelvin => "K",
         ValueUnit::GravitationalRadius => GRAVITATIONAL_RADIUS,
+        ValueUnit::Degree => "deg",
     }
 }

@@ -40,6 +40,10 @@ impl Resident {
         Ok(copy)
     }
 
+    pub(in crate::render) fn first_plane(&self) -> Self {
+        Self { planes: 1, ..self.clone() }
+    }
+
     pub(super) fn pixels(&self) -> usize {
         self.size[0] * self.size[1]
     }

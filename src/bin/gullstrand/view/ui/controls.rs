@@ -167,6 +167,8 @@ impl Controls<'_> {
     fn picture(&mut self, ui: &mut Ui) {
         heading(ui, "Picture");
         self.menu(ui, "Quantity", "image.quantity", self.session.scene.image.quantity.name(), Quantity::NAMES);
+        let stokes = &mut self.session.scene.image.stokes;
+        row(ui, "Polarisation", "image.stokes", |ui| ui.checkbox(stokes, "as ticks"));
         self.menu(ui, "Colours", "picture.colormap", self.session.scene.picture.colormap.name(), Colormap::NAMES);
         let scene = &mut self.session.scene;
         Number::linear(EXPOSURES, " stops").show(ui, "Exposure", "picture.exposure", &mut scene.picture.exposure);
