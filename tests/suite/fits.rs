@@ -42,7 +42,7 @@ fn bytes(image: &Image) -> Vec<u8> {
 }
 
 /// A header of cards separated by `;`, and its data. The first of two cards with one keyword counts.
-fn unit(cards: &str, data: &[u8]) -> Vec<u8> {
+pub fn unit(cards: &str, data: &[u8]) -> Vec<u8> {
     let card = |(key, value): (&str, &str)| match key.trim() {
         "HISTORY" => format!("HISTORY {value:72}"),
         key => format!("{key:8}= {value:70}"),

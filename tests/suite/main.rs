@@ -16,6 +16,7 @@ mod looks;
 mod manual;
 mod measure;
 mod observe;
+mod polarised;
 mod scenes;
 mod settings;
 mod shadow;

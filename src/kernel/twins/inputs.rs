@@ -42,7 +42,7 @@ fn take() -> f32 { twin_next++; return twin_inputs[twin_next - 1u]; }
 fn take3() -> vec3f { return vec3f(take(), take(), take()); }
 fn take_ray() -> Ray {
     return Ray(take(), take(), take(), take(), take(), take(), take3(), take() > 0.0, take() > 0.0, take(), take(),
-        take(), take(), 0.0, take3(), take3(), take(), take(), take(), take());
+        take(), take(), 0.0, take3(), take3(), take(), take(), take(), take(), take());
 }
 ";
 pub(super) const VARIABLES: &str = "

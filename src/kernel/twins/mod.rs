@@ -172,10 +172,19 @@ fn source_trials() -> Vec<Trial> {
     scenes.push((format!("source.kind=disk disk.fade=0.7 {stirred}"), Output::Color));
     scenes.push((format!("source.kind=rings spacetime.kind=kerr {stirred}"), Output::Intensity));
     scenes.push((format!("source.kind=rings gas.motion=fixed {stirred}"), Output::Intensity));
+    let field = "source.kind=rings magnetic.radial=0.6 magnetic.vertical=-0.4 camera.position_angle=30";
+    for more in [
+        "magnetic.pitch_index=2 magnetic.path_length=true",
+        "spacetime.kind=kerr rings.mode1_amplitude=0.5",
+        "spacetime.kind=simpson-visser parameters.l=4 spacetime.spin=0.5 source.far_side=true gas.motion=fixed",
+    ] {
+        scenes.push((format!("{field} {more}"), Output::Stokes));
+    }
     let with_groups = |(words, output): (String, Output)| {
         let mut trial = trial(&format!("{words} camera.fov=24 camera.inclination=65"), output, &[Group::Light]);
         match trial.program.variant.source.shape() {
             Shape::Empty => {}
+            Shape::Surface if output == Output::Stokes => trial.groups.push(Group::Polarised),
             Shape::Surface if trial.program.variant.traits.thins_out => {
                 trial.groups.extend([Group::Surface, Group::Stirred]);
             }

@@ -5,6 +5,7 @@ use glam::{DVec2, DVec3};
 use super::Lanes;
 use crate::kernel::gathered::Gathered;
 use crate::kernel::patch::Patch;
+use crate::kernel::polarisation::Local;
 use crate::kernel::ray::Ray;
 use crate::kernel::stepper::{Phase, Quintic};
 use crate::lanes::{Mask, Real};
@@ -27,14 +28,15 @@ fn put3(x: vec3f) { put2(x.xy); put(x.z); }
 fn put4(x: vec4f) { put2(x.xy); put2(x.zw); }
 fn put_curve(c: Quintic) { put(value_at(c, 0.3)); put(value_at(c, 0.8)); }
 fn put_patch(seen: Patch) { put3(seen.direction); put3(seen.across); put3(seen.up); }
+fn put_local(v: Local) { put4(vec4f(v.time, v.outward, v.azimuthal, v.northward)); }
 fn put_gathered(g: Gathered) {
-    put(g.intensity); put3(g.color); put(g.weighted); put(g.weight); put(g.transmission); put_flag(g.unfinished);
+    put(g.intensity); put3(g.polarised); put3(g.color); put(g.weighted); put(g.weight); put(g.transmission); put_flag(g.unfinished);
 }
 fn put_ray(r: Ray) {
     put3(vec3f(r.energy, r.ell, r.carter)); put3(vec3f(r.ae2, r.orbit_rate2, r.weak_rate2)); put3(r.coefficients);
     put_flag(r.passes_throat); put_flag(r.from_far_side); put3(vec3f(r.depth, r.speed, r.steps));
     put(r.turns); put3(r.n); put3(r.dn);
-    put4(vec4f(r.tau, r.heading, r.regular_turn, r.regular_lag));
+    put4(vec4f(r.tau, r.heading, r.regular_turn, r.regular_lag)); put(r.twist);
 }
 ";
 
@@ -62,14 +64,15 @@ consist_of! {
     DVec3: vector => vector.to_array();
     Phase<Lanes>: phase => [phase.y, phase.v];
     Quintic<Lanes>: curve => [0.3, 0.8].map(|x| curve.value_at(lanes(x)));
+    Local<Lanes>: v => [v.time, v.outward, v.azimuthal, v.northward];
     Patch<Lanes>: seen => [seen.direction, seen.across, seen.up];
-    Gathered<Lanes>: g => ((g.intensity, g.color), ([g.weighted, g.weight, g.transmission], g.unfinished.any()));
+    Gathered<Lanes>: g => ((g.intensity, [g.polarised, g.color]), ([g.weighted, g.weight, g.transmission], g.unfinished.any()));
     // `projected` is left out, since it is itself a sum of round-off and small errors.
     Ray<Lanes>: r => [
         [[r.energy, r.ell, r.carter], [r.ae2, r.orbit_rate2, r.weak_rate2], r.coefficients].numbers(),
         [r.passes_throat.any(), r.from_far_side.any()].numbers(),
         ([r.depth, r.speed, r.steps, r.turns], [r.n, r.dn]).numbers(),
-        [r.tau, r.heading, r.regular_turn, r.regular_lag].numbers(),
+        [r.tau, r.heading, r.regular_turn, r.regular_lag, r.twist].numbers(),
     ];
 }
 

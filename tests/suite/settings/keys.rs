@@ -26,7 +26,9 @@ const VALUES: &str = "
     turbulence.strength=1.2 turbulence.size=0.9 turbulence.stretch=9 turbulence.detail=1 turbulence.lifetime=0.2
     turbulence.seed=5 picture.softening=0.001 metric.name=Mine metric.f=1-2/R+0.3/R^2 metric.g=f*(1+1/R^2)
     metric.areal_radius=sqrt(r^2+8) metric.rotation=kerr,lense-thirring metric.omega=J/R^3 metric.surface=3.5
-    metric.table=in/metric.csv metric.checksum=crc-0 source.far_side=true,false parameters.l=2.2";
+    metric.table=in/metric.csv metric.checksum=crc-0 source.far_side=true,false parameters.l=2.2
+    image.stokes=true,false magnetic.radial=0.8 magnetic.toroidal=-0.3 magnetic.vertical=0.9 magnetic.fraction=0.2
+    magnetic.pitch_index=3 magnetic.path_length=true picture.polarisation=lines picture.ticks=9 picture.max_fraction=0.9";
 
 /// What is wrong with how `command` treats each key, when it starts from `preset` with `settings`.
 fn faults(command: &str, preset: &str, settings: &str) -> Vec<String> {
@@ -95,6 +97,9 @@ fn in_pictures() {
         (png, "cinema", ""),
         (png, "lensing", ""),
         (png, "m87", "beam=20uas beam_minor=9uas colorbar=true scale_bar=true sky=uniform"),
+        (png, "m87", "stokes=true radial=0.4 size=96"),
+        (png, "rings", "quantity=q radial=0.4"),
+        (png, "rings", "quantity=evpa radial=0.4 size=96"),
         (png, "gold-1", "samples=1"),
         ("render in/scene.toml --backend cpu -o a.jpg", "hotspot", ""),
         ("render in/scene.toml --backend cpu -o a.exr", "disk", "colormap=viridis stretch=asinh"),
@@ -128,6 +133,7 @@ fn in_rays_and_shadows() {
     let trace = "trace in/scene.toml --point 3,6 --point 20,20 --backend cpu";
     assert_sound(&[
         (trace, "m87", ""),
+        (trace, "m87", "stokes=true radial=0.4"),
         (trace, "hotspot", "camera=hover"),
         ("shadow in/scene.toml", "m87", ""),
         ("shadow in/scene.toml -o a.csv -o a.svg", "m87", ""),

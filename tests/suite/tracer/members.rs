@@ -17,7 +17,7 @@ use crate::support::assert_near;
 on_every_backend!(random_members_follow_hamiltons_equations, the_far_side_of_a_wormhole_has_its_gas);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
+pub enum Kind {
     BlackHole,
     Wormhole,
     Star,
@@ -25,7 +25,7 @@ enum Kind {
 
 /// A member with a Hayward core `l`, a charge `q`, a stretched radial direction `c` and a bounce `w`.
 #[derive(Clone, Copy, Debug)]
-struct Member {
+pub struct Member {
     kind: Kind,
     is_kerr: bool,
     spin: f64,
@@ -36,7 +36,7 @@ struct Member {
 }
 
 impl Member {
-    fn random(kind: Kind, is_kerr: bool, random: &mut ChaCha8Rng) -> Self {
+    pub fn random(kind: Kind, is_kerr: bool, random: &mut ChaCha8Rng) -> Self {
         let (l, w) = match kind {
             Kind::BlackHole => (0.0..0.3, random.random_range(0.0..1.0)),
             Kind::Wormhole => (0.0..1.0, random.random_range(2.2..4.0)),
@@ -46,7 +46,7 @@ impl Member {
         Self { kind, is_kerr, spin, l, q, c, w }
     }
 
-    fn scene(self, words: &str) -> Scene {
+    pub fn scene(self, words: &str) -> Scene {
         let Self { spin, l, q, c, w, .. } = self;
         let rotation = if self.is_kerr { "kerr" } else { "lense-thirring" };
         scene(&format!(
@@ -55,7 +55,7 @@ impl Member {
         ))
     }
 
-    fn radius(self, r: f64) -> f64 {
+    pub fn radius(self, r: f64) -> f64 {
         r.hypot(self.w)
     }
 

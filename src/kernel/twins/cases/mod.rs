@@ -23,6 +23,7 @@ pub(super) enum Group {
     /// Those of a turbulent surface that thins out.
     Stirred,
     Volume,
+    Polarised,
     Sky,
     /// Those that colour a patch, which are compared in a scene with a panorama.
     Textures,
@@ -63,6 +64,7 @@ macro_rules! cases {
 }
 
 mod plain;
+mod polarised;
 mod rays;
 mod skies;
 mod sources;
@@ -77,5 +79,5 @@ fn pair(x: Lanes, y: Lanes) -> DVec2 {
 }
 
 pub(super) fn all<M: Metric>(_: M) -> Vec<Case<M>> {
-    [plain::all(), rays::all(), sources::all(), skies::all()].into_iter().flatten().collect()
+    [plain::all(), rays::all(), polarised::all(), sources::all(), skies::all()].into_iter().flatten().collect()
 }

@@ -196,13 +196,13 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
                 (([escaped, captured, count, tally.steps, tally.unfinished], sky), first)
             };
             to_columns, FORMULA: "var found = Record(a, b, c, seen.up, array<RecordedCrossing, RECORDED_CROSSINGS>());
-                                  found.crossings[1] = RecordedCrossing(u, h, a, b);
+                                  found.crossings[1] = RecordedCrossing(u, h, a, b, vec2f(c, u));
                                   var row = to_columns(found);
                                   for (var column = 0u; column < RECORD_LENGTH; column++) { put(row[column]); }" => {
                 let zero = lanes(0.0);
-                let blank = record::RecordedCrossing { depth: zero, azimuth: zero, time: zero, redshift: zero };
+                let blank = record::RecordedCrossing { depth: zero, azimuth: zero, time: zero, redshift: zero, electric: [zero; 2] };
                 let mut crossings = [blank; _];
-                crossings[1] = record::RecordedCrossing { depth: u, azimuth: h, time: a, redshift: b };
+                crossings[1] = record::RecordedCrossing { depth: u, azimuth: h, time: a, redshift: b, electric: [c, u] };
                 let sky = input.seen().up;
                 record::Record { escaped: a, captured: b, crossing_count: c, sky, crossings }.to_columns()
             };

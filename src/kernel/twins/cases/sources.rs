@@ -16,10 +16,11 @@ use crate::lanes::{Mask, Real};
 use crate::source::{AnySurface, Source};
 use crate::spacetime::Metric;
 
-/// The WGSL has this as `Gathered(a, vec3f(b), c, f32(a < 0.5), b, false)`.
+/// The WGSL has this as `Gathered(a, vec3f(), vec3f(b), c, f32(a < 0.5), b, false)`.
 fn some_sums(Input { a, b, c, .. }: Input) -> Gathered<Lanes> {
     Gathered {
         intensity: a,
+        polarised: [lanes(0.0); 3],
         color: [b; 3],
         weighted: c,
         weight: a.flag(a.less(0.5)),
@@ -64,7 +65,7 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
                 let emitted = surface_of(k).emission(k, &ray, shell, hit);
                 emitted.present.any().then_some([emitted.intensity, emitted.redshift, emitted.temperature])
             };
-            gather, FORMULA: "var sums = Gathered(a, vec3f(b), c, f32(a < 0.5), b, false);
+            gather, FORMULA: "var sums = Gathered(a, vec3f(), vec3f(b), c, f32(a < 0.5), b, false);
                               gather(&sums, Emission(b < 0.8, c, a, 9e3 * b), u, floor(3.0 * c));
                               put_gathered(sums);" => {
                 let mut sums = some_sums(input);
@@ -111,7 +112,7 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
                 transfer::escaping_share(a * a, (-a * a).exp()),
                 transfer::escaping_share(b * 1e20, lanes(0.0)),
             ];
-            add_slab, FORMULA: "var sums = Gathered(a, vec3f(b), c, f32(a < 0.5), b, false);
+            add_slab, FORMULA: "var sums = Gathered(a, vec3f(), vec3f(b), c, f32(a < 0.5), b, false);
                                 add_slab(&sums, Gas(b < 0.8, c, 5.0 * a, b), u, a - 0.1, c < 0.8);
                                 put_gathered(sums);" => {
                 let mut sums = some_sums(input);
