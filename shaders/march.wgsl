@@ -8,25 +8,6 @@ const LEAST_GAP = 1e-5;
 const SAMPLED_FROM = 1.05;
 const FURTHEST_POINT = 0.25;
 
-// The Mino times between which light is kept.
-struct Window {
-    opens: f32,
-    closes: f32,
-}
-
-// The window of a new ray. Order n runs between the turning points in latitude on either side of crossing n.
-fn kept_window(ray: ptr<function, Ray>) -> Window {
-    var window = Window(0.0, FOREVER);
-    if (scene.lowest_order > 0.0) | (scene.highest_order < UNLIMITED_ORDER) {
-        let times = crossing_times(ray);
-        window.closes = times.first + (scene.highest_order + 0.5) * times.period;
-        if scene.lowest_order > 0.0 {
-            window.opens = times.first + (scene.lowest_order - 0.5) * times.period;
-        }
-    }
-    return window;
-}
-
 // The next step of a march.
 struct Step {
     h: f32,
@@ -85,12 +66,9 @@ fn gas_light(ray: ptr<function, Ray>) -> Gathered {
             catch_up(&tracked, ray);
         }
 
-        // A step ends where the window opens or closes, so that all of it is kept or none.
-        let early = (*ray).tau < window.opens;
-        let late = (*ray).tau >= window.closes;
-        let boundary = select(select(window.closes, FOREVER, late), window.opens, early);
+        let stretch = next_stretch(window, (*ray).tau);
         let next = next_step(ray, min(stride(ray, acting), resolving_step(ray)));
-        let h = min(next.h, boundary - (*ray).tau);
+        let h = min(next.h, stretch.length);
 
         let start_depth = (*ray).depth;
         let radial = radial_curve(ray, acting, h);
@@ -113,7 +91,7 @@ fn gas_light(ray: ptr<function, Ray>) -> Gathered {
             let second = shell_at(depth.y);
             let third = shell_at(depth.z);
             let z = vec3f(value_at(polar, x.x), value_at(polar, x.y), value_at(polar, x.z));
-            let kept = !(early | late);
+            let kept = stretch.kept;
             add_slab(&gathered, gas_at(&tracked, Point(first, z.x, h * x.x)), first.u, width.x, kept);
             add_slab(&gathered, gas_at(&tracked, Point(second, z.y, h * x.y)), second.u, width.y, kept);
             add_slab(&gathered, gas_at(&tracked, Point(third, z.z, h * x.z)), third.u, width.z, kept);

@@ -45,7 +45,7 @@ fn twist_rate(depth: f32, speed: f32, z: f32, climb: f32) -> f32 {
 fn photon_at(ray: ptr<function, Ray>, shell: Shell, speed: f32, z: f32, climb: f32) -> Photon {
     let over_root_f = 1.0 / sqrt(max(shell.f, LEAST_F));
     // Both sideways components are taken times sin θ, which keeps their direction finite beside the axis.
-    let sideways = vec2f((*ray).ell - kerr_a() * (1.0 - z * z), -climb);
+    let sideways = vec2f((*ray).ell - kerr_a() * (*ray).energy * (1.0 - z * z), -climb);
     return Photon(
         local_energy(shell, (*ray).energy, (*ray).ell) * over_root_f,
         speed * over_root_f,

@@ -21,6 +21,8 @@ fn shade(point: vec2f) -> array<f32, MOST_CHANNELS> {
         channels[0] = gathered.weighted * open;
         channels[1] = gathered.weight * open;
         channels[2] = f32(gathered.weight > 0.0) * open;
+    } else if OUTPUT_OPTICAL_DEPTH | OUTPUT_FARADAY_DEPTH {
+        channels[0] = gathered.weighted * open;
     } else if OUTPUT_STOKES {
         channels[1] = gathered.polarised.x * scene.gain;
         channels[2] = gathered.polarised.y * scene.gain;

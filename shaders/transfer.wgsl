@@ -1,17 +1,5 @@
 // Radiative transfer through a volume, from the camera backwards. Each sample of the gas acts as a uniform slab.
 
-// The transmission below which a ray counts as absorbed.
-const ABSORBED = 1e-8;
-
-// (1 − e^−τ)/τ, the share of a slab's own light that leaves it. `through` is e^−τ.
-fn escaping_share(depth: f32, through: f32) -> f32 {
-    // In a thin slab the numerator cancels, so Taylor's series takes over below the depth where it is the better.
-    const THIN = 0.1;
-    let x = min(depth, THIN);
-    let series = fma(fma(fma(fma(1.0 / 120.0, x, -1.0 / 24.0), x, 1.0 / 6.0), x, -0.5), x, 1.0);
-    return select((1.0 - through) / max(depth, TINY), series, depth < THIN);
-}
-
 // Adds a slab of `gas` at u that is `width` thick in Mino time. It always absorbs, but emits only if it is `kept`.
 // A map shows the mean redshift or radius of the light that arrives.
 fn add_slab(gathered: ptr<function, Gathered>, gas: Gas, u: f32, width: f32, kept: bool) {

@@ -12,3 +12,15 @@ pub const MICROARCSECOND: f64 = std::f64::consts::PI / 180.0 / MICROARCSECONDS_I
 pub(crate) const CM_IN_PARSEC: f64 = 3.085_677_581_491_367e18;
 /// GM☉/c² from the IAU's nominal GM☉.
 pub(crate) const CM_IN_SOLAR_MASS: f64 = 1.476_625_038_050_125e5;
+
+/// The constants of a plasma, in Gaussian units. They are ipole's, so that images can be compared with its own.
+pub(crate) mod cgs {
+    pub const ELECTRON_CHARGE: f64 = 4.803_206_8e-10;
+    pub const ELECTRON_MASS: f64 = 9.109_382_6e-28;
+    pub const PROTON_MASS: f64 = 1.672_621_71e-24;
+    pub const LIGHT_SPEED: f64 = 2.997_924_58e10;
+    pub const PLANCK: f64 = 6.626_069_3e-27;
+    pub const BOLTZMANN: f64 = 1.380_650_5e-16;
+    /// mₑc² in erg.
+    pub const ELECTRON_ENERGY: f64 = ELECTRON_MASS * LIGHT_SPEED * LIGHT_SPEED;
+}

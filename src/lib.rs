@@ -41,6 +41,8 @@ pub mod geodesic;
 
 pub mod picture;
 
+mod grmhd;
+
 pub mod scene;
 
 // A source's file holds both its keys and its numbers for the kernel, so this one module stands beside both.
@@ -69,6 +71,8 @@ pub mod movie;
 pub mod sweep;
 
 pub mod plate;
+
+pub mod spectrum;
 
 pub mod limit;
 

@@ -15,6 +15,7 @@ pub(crate) const NO_UNIT: Units = &[];
 pub(crate) const DEGREES: Units = &[("deg", 1.0), ("rad", 180.0 / PI)];
 pub(crate) const RADII: Units = &[("GM/c²", 1.0), ("M", 1.0)];
 pub(crate) const TIMES: Units = &[("GM/c³", 1.0), ("M", 1.0)];
+pub(crate) const GRAMS: Units = &[("g", 1.0), ("kg", 1e3)];
 pub(crate) const KELVIN: Units = &[("K", 1.0)];
 pub(crate) const MICROARCSECONDS: Units =
     &[("uas", 1.0), ("mas", 1e3), ("arcsec", 1e6), ("deg", MICROARCSECONDS_IN_DEGREE)];

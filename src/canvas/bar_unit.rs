@@ -42,6 +42,8 @@ impl BarUnit {
             (Quantity::U, _) => "Stokes U",
             (Quantity::V, _) => "Stokes V",
             (Quantity::Fraction, _) => "polarised fraction",
+            (Quantity::OpticalDepth, _) => "optical depth",
+            (Quantity::FaradayDepth, _) => "Faraday depth",
             (Quantity::Evpa, _) => "EVPA",
             (_, ValueUnit::JyPerPixel | ValueUnit::Kelvin) => "brightness",
             (Quantity::Redshift, _) => "redshift g",

@@ -136,6 +136,11 @@ fn two_files(recipes: [&Recipe; 2], against: &Settings, context: &Context) -> Re
 /// then comes as near as it may.
 fn mimic_and_kerr(recipe: &Recipe, context: &Context) -> Result<[Input; 2]> {
     let [mimic, kerr] = SpacetimeKind::RIVALS;
+    if recipe.unchecked(&[])?.shown_snapshot().is_some() {
+        return Err(Error::input(
+            "a snapshot belongs to Kerr, and cannot be shown round the mimic. Say what to compare it with, as in --against r_high=80",
+        ));
+    }
     let is_custom = recipe.unchecked(&[])?.spacetime.closed_form().is_none();
     if recipe.sets("spacetime.kind") && !is_custom {
         context.warn("spacetime.kind has no effect: the mimic and Kerr are both shown, unless --against is given");

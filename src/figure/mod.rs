@@ -8,6 +8,7 @@ mod observation;
 mod orbit;
 mod plate;
 mod shadow;
+mod spectrum;
 mod survey;
 
 pub(crate) use light_curve::Frame as CurvePoint;

@@ -5,6 +5,7 @@ pub(crate) mod fits;
 mod input;
 mod output;
 mod paths;
+mod remembered;
 pub mod table;
 pub(crate) mod text;
 
@@ -19,3 +20,5 @@ pub(crate) use paths::{folder_of, relative, resolved};
 pub(crate) fn looks_like_path(word: &str) -> bool {
     word.contains(['.', '/', '\\'])
 }
+pub(crate) use paths::matching;
+pub(crate) use remembered::Remembered;

@@ -27,3 +27,26 @@ pub(crate) fn relative(file: &Path, folder: &Path) -> Option<String> {
         up.chain(file.components().skip(shared)).map(|part| part.as_os_str().to_str()).collect();
     parts.filter(|_| shared > 0).map(|parts| parts.join("/"))
 }
+
+/// The files that `text` names. A `*` in its last part stands for any letters, and the matches are in the order of their
+/// names, with a shorter one first so that `dump_9` comes before `dump_10`.
+pub(crate) fn matching(text: &str) -> crate::Result<Vec<String>> {
+    let path = Path::new(text);
+    let Some(pattern) = path.file_name().and_then(|name| name.to_str()).filter(|name| name.contains('*')) else {
+        return Ok(vec![text.to_owned()]);
+    };
+    let fits = |name: &String| {
+        let mut parts = pattern.split('*');
+        let rest = name.strip_prefix(parts.next().unwrap_or_default());
+        let rest = rest.and_then(|rest| rest.strip_suffix(parts.next_back().unwrap_or_default()));
+        rest.and_then(|rest| parts.try_fold(rest, |rest, part| Some(rest.split_once(part)?.1))).is_some()
+    };
+    let entries = std::fs::read_dir(folder_of(path)).into_iter().flatten().flatten();
+    let mut names: Vec<String> =
+        entries.filter_map(|entry| entry.file_name().into_string().ok()).filter(fits).collect();
+    if names.is_empty() {
+        return Err(crate::Error::input(format!("no file matches {text}")));
+    }
+    names.sort_by(|first, second| (first.len(), first).cmp(&(second.len(), second)));
+    Ok(names.into_iter().map(|name| path.with_file_name(name).display().to_string()).collect())
+}

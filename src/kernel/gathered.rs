@@ -1,6 +1,6 @@
 //! What a ray has gathered from the gas.
 
-use crate::lanes::Real;
+use crate::lanes::{Real, TINY};
 
 /// The running sums of one ray.
 pub(super) struct Gathered<F: Real> {
@@ -9,7 +9,7 @@ pub(super) struct Gathered<F: Real> {
     pub polarised: [F; 3],
     /// The light of a thermal surface, in linear sRGB.
     pub color: [F; 3],
-    /// The redshift or the radius, if the output is one of them, times `weight`.
+    /// The redshift or the radius, if the output is one of them, times `weight`. A map of depth has its sum here.
     pub weighted: F,
     /// The weight of that value in a pixel's mean. It is 0 if the ray met no gas.
     pub weight: F,
@@ -32,4 +32,16 @@ pub(super) fn nothing_gathered<F: Real>(like: F) -> Gathered<F> {
         transmission: like.splat(1.0),
         unfinished: like.everywhere(false),
     }
+}
+
+/// The transmission below which a ray counts as absorbed. What lies behind is then below the round-off of `f32`.
+pub(super) const ABSORBED: f64 = 1e-8;
+
+/// (1 − e^−τ)/τ, the share of a slab's own light that leaves it. `through` is e^−τ.
+#[inline(always)]
+pub(super) fn escaping_share<F: Real>(depth: F, through: F) -> F {
+    // In a thin slab the numerator cancels, so Taylor's series takes over below the depth where it is the better.
+    let thin = if F::DOUBLE { 0.003 } else { 0.1 };
+    let series = depth.min(thin).polynomial([1.0, -1.0 / 2.0, 1.0 / 6.0, -1.0 / 24.0, 1.0 / 120.0]);
+    series.when(depth.less(thin), through.complement() / depth.max(TINY))
 }

@@ -1,15 +1,15 @@
 //! Marching a ray through a volume: how long its steps are, and where in them the gas is sampled.
 
 use super::context::Kernel;
-use super::gathered::{Gathered, nothing_gathered};
+use super::gathered::{ABSORBED, Gathered, nothing_gathered};
 use super::medium::{Medium, Point};
-use super::polar::{crossing_times, polar_curve};
-use super::ray::{FOREVER, Ray};
+use super::polar::polar_curve;
+use super::ray::Ray;
 use super::stepper::{GAUSS, Quintic};
 use super::track::{tracked_step, update_heading};
-use super::transfer::{ABSORBED, add_slab};
+use super::transfer::add_slab;
+use super::window::{kept_window, next_stretch};
 use crate::lanes::{Mask, Real, TINY};
-use crate::program::UNLIMITED_ORDER;
 use crate::source::SourceTraits;
 use crate::spacetime::{BOTTOMLESS, Metric};
 
@@ -28,27 +28,6 @@ const SAMPLED_FROM: f64 = 1.05;
 /// A step that leaves the rim may go on to y ≤ 0. Its points are held at this share of the rim's depth, where there is no
 /// gas to speak of.
 const FURTHEST_POINT: f64 = 0.25;
-
-/// The Mino times between which light is kept.
-pub(super) struct Window<F> {
-    pub opens: F,
-    pub closes: F,
-}
-
-/// The window of a new ray. Order n runs between the turning points in latitude on either side of crossing n.
-#[inline(always)]
-pub(super) fn kept_window<M: Metric, F: Real>(kernel: &Kernel<M>, ray: &Ray<F>) -> Window<F> {
-    let scene = kernel.scene;
-    let mut window = Window { opens: ray.depth.splat(0.0), closes: ray.depth.splat(FOREVER) };
-    if scene.lowest_order > 0.0 || scene.highest_order < UNLIMITED_ORDER {
-        let times = crossing_times(kernel.metric, ray);
-        window.closes = times.period.fma(scene.highest_order + 0.5, times.first);
-        if scene.lowest_order > 0.0 {
-            window.opens = times.period.fma(scene.lowest_order - 0.5, times.first);
-        }
-    }
-    window
-}
 
 /// The next step of a march.
 pub(super) struct Step<F: Real> {
@@ -130,12 +109,9 @@ pub(super) fn gas_light<M: Metric, F: Real, V: Medium>(
                 catch_up(kernel, shared, &ray);
             }
 
-            // A step ends where the window opens or closes, so that all of it is kept or none.
-            let early = ray.tau.less(window.opens);
-            let late = !ray.tau.less(window.closes);
-            let boundary = window.opens.when(early, window.closes.when(!late, FOREVER));
+            let (stretch, kept) = next_stretch(&window, ray.tau);
             let step = next_step(kernel, &ray, ray.stride(kernel, &force).min(medium.resolving_step(kernel, &ray)));
-            let h = step.h.min(boundary - ray.tau).when(moving, 0.0);
+            let h = step.h.min(stretch).when(moving, 0.0);
 
             let start_depth = ray.depth;
             let radial = ray.radial_curve::<M>(&force, h);
@@ -156,7 +132,7 @@ pub(super) fn gas_light<M: Metric, F: Real, V: Medium>(
                 let width = span * h.splat(2.0 * (1.0 - node) * weight).when(cut, weight);
                 let shell = kernel.metric.shell_at(radial.value_at(x).max(FURTHEST_POINT * scene.rim_depth));
                 let gas = medium.gas_at(kernel, shared, Point { shell, z: polar.value_at(x), elapsed: h * x });
-                add_slab(kernel, &mut gathered, &gas, shell.u, width, !(early | late));
+                add_slab(kernel, &mut gathered, &gas, shell.u, width, kept);
             }
         }
     })

@@ -17,17 +17,22 @@ mod track;
 
 // Gathering the light of gas.
 mod color;
+mod electrons;
 mod empty;
 mod gas;
 mod gathered;
 mod magnetic;
 mod march;
 mod medium;
+mod plasma;
+mod polarised_transfer;
 mod source;
 mod surface;
+mod synchrotron;
 mod tally;
 mod transfer;
 mod turbulence;
+mod window;
 
 // The sky.
 mod galaxy;

@@ -80,7 +80,11 @@ pub(super) fn photon_at<M: Metric, F: Real>(
     let metric = kernel.metric;
     let over_root_f = shell.f.max(LEAST_F).sqrt().recip();
     // Both sideways components are taken times sin θ, which keeps their direction finite beside the axis.
-    let circling = if metric.is_spherical() { ray.ell } else { z.square().complement().fma(-metric.kerr_a(), ray.ell) };
+    let circling = if metric.is_spherical() {
+        ray.ell
+    } else {
+        (z.square().complement() * ray.energy).fma(-metric.kerr_a(), ray.ell)
+    };
     let over_size = circling.fma(circling, climb.square()).max(TINY * TINY).sqrt().recip();
     Photon {
         energy: metric.local_energy(shell, ray.energy, ray.ell) * over_root_f,

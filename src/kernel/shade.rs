@@ -48,6 +48,7 @@ pub(crate) fn shade<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: &
                 channels[part + 1] = gathered.color[part].fma(scene.gain, background).when(!gathered.unfinished, mark);
             }
         }
+        Output::OpticalDepth | Output::FaradayDepth => channels[0] = gathered.weighted,
         Output::Stokes => {
             for (channel, part) in channels[1..].iter_mut().zip(gathered.polarised) {
                 *channel = part * scene.gain;

@@ -4,23 +4,11 @@
 //! however thick it is, the intensity stays between 0 and the source function.
 
 use super::context::Kernel;
-use super::gathered::Gathered;
+use super::gathered::{Gathered, escaping_share};
 use super::medium::Gas;
-use crate::lanes::{Real, TINY};
+use crate::lanes::Real;
 use crate::program::Output;
 use crate::spacetime::Metric;
-
-/// The transmission below which a ray counts as absorbed. What lies behind is then below the round-off of `f32`.
-pub(super) const ABSORBED: f64 = 1e-8;
-
-/// (1 − e^−τ)/τ, the share of a slab's own light that leaves it. `through` is e^−τ.
-#[inline(always)]
-pub(super) fn escaping_share<F: Real>(depth: F, through: F) -> F {
-    // In a thin slab the numerator cancels, so Taylor's series takes over below the depth where it is the better.
-    let thin = if F::DOUBLE { 0.003 } else { 0.1 };
-    let series = depth.min(thin).polynomial([1.0, -1.0 / 2.0, 1.0 / 6.0, -1.0 / 24.0, 1.0 / 120.0]);
-    series.when(depth.less(thin), through.complement() / depth.max(TINY))
-}
 
 /// Adds a slab of `gas` at u that is `width` thick in Mino time. It always absorbs, but emits only in the lanes `kept`.
 /// A map shows the mean redshift or radius of the light that arrives.

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::plan::Plan;
+use super::variation::SNAPSHOT_TIME;
 use crate::constants::SPEED_OF_LIGHT;
 use crate::figure::{CurvePoint, Figure};
 use crate::picture::{Image, PixelUnit, Stokes, ValueUnit};
@@ -11,7 +12,7 @@ use crate::{Error, Result};
 
 /// The distance that light covers in a minute, in cm.
 const LIGHT_MINUTE: f64 = 60.0 * 100.0 * SPEED_OF_LIGHT;
-/// The two columns that may hold a time in GM/c³.
+/// Two of the columns that may hold a time in GM/c³.
 const TIME: &str = "camera.time";
 const PROPER_TIME: &str = "proper_time";
 
@@ -112,7 +113,7 @@ impl LightCurve {
 
     pub fn figure(&self) -> Figure {
         let axis = match self.place_names[0].as_str() {
-            TIME => "time (GM/c³)",
+            TIME | SNAPSHOT_TIME => "time (GM/c³)",
             PROPER_TIME => "proper time (GM/c³)",
             name => name,
         };
@@ -137,9 +138,9 @@ fn places(plan: &Plan, scene: &Scene, frame: usize) -> Vec<Place> {
     }
     for track in &plan.tracks {
         let joint = if track.suffix.is_empty() { "" } else { "_" };
-        places.push(Place { name: format!("{}{joint}{}", track.key.name(), track.suffix), value: track.value(share) });
+        places.push(Place { name: format!("{}{joint}{}", track.name(), track.suffix), value: track.value(share) });
     }
-    let time = places.iter().find(|place| [PROPER_TIME, TIME].contains(&place.name.as_str()));
+    let time = places.iter().find(|place| [PROPER_TIME, TIME, SNAPSHOT_TIME].contains(&place.name.as_str()));
     if let (Some(time), Some(length)) = (time, scene.units.length_scale()) {
         places.push(Place { name: "minutes".into(), value: time.value * length / LIGHT_MINUTE });
     }

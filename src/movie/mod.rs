@@ -111,7 +111,11 @@ impl Movie {
         if fall_to.is_some() && !recipe.sets("camera.kind") {
             implied.push(("camera.kind", "rain"));
         }
-        let scene = recipe.scene_with(&implied)?;
+        let mut scene = recipe.scene_with(&implied)?;
+        if scene.flux_key().is_some() {
+            // A plasma's flux holds at the scene's own frequency, whichever others the movie runs through.
+            scene.units.frequency = recipe.unchecked(&[])?.units.frequency;
+        }
         if variations.is_empty() && fall_to.is_none() {
             if period(&scene).is_some() {
                 scene.orbiting_gas()?;

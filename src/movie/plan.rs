@@ -93,8 +93,9 @@ impl<'a> Plan<'a> {
         });
         let tracks = self.tracks.iter().map(|track| {
             let value = track.value(share);
-            let value = if track.key.is_continuous() { rounded(value, 4) } else { short(value) };
-            format!("{} = {value}{}", track.key.name(), track.suffix)
+            let value =
+                if track.key.is_continuous() || !track.snapshots.is_empty() { rounded(value, 4) } else { short(value) };
+            format!("{} = {value}{}", track.name(), track.suffix)
         });
         fall.into_iter().chain(tracks).collect::<Vec<_>>().join(", ")
     }

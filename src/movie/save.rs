@@ -42,6 +42,8 @@ impl Movie {
         [0, frames - 1].into_iter().try_for_each(|frame| plan.scene(frame).map(drop))?;
         let mut files = Files::new();
         self.scene.add_inputs(&mut files)?;
+        let snapshots: Vec<_> = plan.tracks.iter().flat_map(|track| track.snapshots.clone()).collect();
+        snapshots.iter().try_for_each(|path| files.read("a snapshot", path))?;
         let outputs = Outputs::new(outputs, plots, frames, &mut files)?;
         let mut curve = outputs.has_light_curve().then(|| LightCurve::new(&plan)).transpose()?;
         let mut movies = outputs.movies.iter().map(|(path, _)| Output::create(path)).collect::<Result<Vec<_>>>()?;
@@ -57,6 +59,14 @@ impl Movie {
         outputs.numbered.iter().try_for_each(|series| series.prepare(frames))?;
 
         let renderer = &renderer.for_job(frames as f64 * work_of(&self.scene, outputs.has_frames()));
+        // A plasma's amount is found once, or every frame would have the same flux. It is not if the user varies that.
+        let varies = |name: &str| plan.tracks.iter().any(|track| track.key.name() == name);
+        let mut held = self.clone();
+        if self.scene.flux_key().is_some_and(|key| !varies(key) && !varies("units.flux")) {
+            held.scene = renderer.with_mean_flux_found(&self.scene, &snapshots)?;
+            renderer.note_amount(&self.scene, &held.scene)?;
+        }
+        let plan = Plan::new(&held)?;
         let exposure = outputs.has_frames().then(|| Exposure::choose(&plan, renderer)).transpose()?;
         let mut stillness = Stillness::default();
         let mut greatest_fraction = None;

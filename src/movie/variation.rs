@@ -1,12 +1,19 @@
 //! Keys that change from frame to frame.
 
+use std::path::PathBuf;
 use std::str::FromStr;
 
-use crate::scene::{Key, Scene, Varied, read_alike};
+use crate::grmhd::Header;
+use crate::scene::{Key, Scene, Snapshot, Varied, read_alike};
 use crate::unit::short;
 use crate::{Error, Result};
 
-/// A numeric scene key that runs from one value to another.
+/// A frame this close to a stop, in legs, is meant to lie on it, and is kept from missing it by round-off.
+const ON_STOP: f64 = 1e-9;
+/// The name of the time in a snapshot's header.
+pub(super) const SNAPSHOT_TIME: &str = "time";
+
+/// A numeric scene key that runs from one value to another, or `snapshot.file` that runs through a list of files.
 ///
 /// It reads from `KEY=FROM:TO`, which may go on with `:COUNT` and `:log`, or from `KEY=A,B,C`, as a sweep's axis does.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,6 +70,8 @@ pub(super) struct Track {
     /// The unit of the stops, if it is not the key's own.
     pub suffix: &'static str,
     log: bool,
+    /// The snapshots that it shows in turn, whose times are then its stops. It has none if its key is a number.
+    pub snapshots: Vec<PathBuf>,
 }
 
 impl Track {
@@ -70,6 +79,11 @@ impl Track {
         let Variation { from, via, to, log, .. } = variation;
         let key = Scene::key(&variation.key)?;
         let texts: Vec<&str> = [from].into_iter().chain(via).chain([to]).map(String::as_str).collect();
+        if key.name() == Snapshot::FILE_KEY {
+            let snapshots: Vec<PathBuf> = texts.iter().map(PathBuf::from).collect();
+            let stops = snapshots.iter().map(|path| Ok(Header::of(path)?.time)).collect::<Result<_>>()?;
+            return Ok(Self { key, stops, suffix: "", log: false, snapshots });
+        }
         let (stops, suffix) = read_alike(key, &texts)?;
         let refuse = |need: &str| Err(Error::input(format!("{} runs from {from} to {to}; {need}", key.name())));
         if stops.iter().all(|stop| *stop == stops[0]) {
@@ -78,13 +92,25 @@ impl Track {
         if *log && stops.iter().any(|stop| stop * stops[0] <= 0.0) {
             return refuse("the ends of a log range must have the same sign and not be 0");
         }
-        Ok(Self { key, stops, suffix, log: *log })
+        Ok(Self { key, stops, suffix, log: *log, snapshots: Vec::new() })
+    }
+
+    /// What its values are called.
+    pub fn name(&self) -> &'static str {
+        if self.snapshots.is_empty() { self.key.name() } else { SNAPSHOT_TIME }
+    }
+
+    /// The place in its list of the snapshot at `share` of the way. Each has an equal part of the movie.
+    fn snapshot(&self, share: f64) -> Option<usize> {
+        let last = self.snapshots.len().checked_sub(1)?;
+        Some(((share * self.snapshots.len() as f64 + ON_STOP) as usize).min(last))
     }
 
     /// The value at `share` of the way.
     pub fn value(&self, share: f64) -> f64 {
-        /// A frame this close to a stop, in legs, is meant to lie on it, and is kept from missing it by round-off.
-        const ON_STOP: f64 = 1e-9;
+        if let Some(place) = self.snapshot(share) {
+            return self.stops[place];
+        }
         let place = share * (self.stops.len() - 1) as f64;
         let value = if (place - place.round()).abs() < ON_STOP {
             self.stops[place.round() as usize]
@@ -98,6 +124,9 @@ impl Track {
 
     /// The same, as [`Scene::set`] takes it.
     pub fn text(&self, share: f64) -> String {
-        format!("{}{}", short(self.value(share)), self.suffix)
+        match self.snapshot(share) {
+            Some(place) => self.snapshots[place].display().to_string(),
+            None => format!("{}{}", short(self.value(share)), self.suffix),
+        }
     }
 }

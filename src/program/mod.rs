@@ -9,6 +9,7 @@ mod panorama;
 mod plunge;
 mod purpose;
 pub(crate) mod pyramid;
+pub(crate) mod textures;
 mod turbulence;
 mod uniforms;
 mod variant;
@@ -27,8 +28,9 @@ pub(crate) use variant::Variant;
 pub(crate) use wgsl::Shader;
 
 use crate::Result;
+use crate::grmhd::Grid;
 use crate::scene::{CameraKind, Projection, Scene, SkyKind, SourceKind};
-use crate::source::Source;
+use crate::source::{Shape, Source};
 use crate::spacetime::{AnyMetric, Metric, with_metric};
 
 /// The angle of one step in `f32`, at which its error is about that of round-off.
@@ -49,6 +51,8 @@ pub(crate) struct Program {
     pub uniforms: Uniforms,
     pub source: Source,
     pub panorama: Option<Arc<Panorama>>,
+    /// The cells of a source that has any.
+    pub grid: Option<Arc<Grid>>,
     /// Whether the rays are followed in `f64`.
     pub double: bool,
     /// What must be added to the kernel's times to give the static chart's. It keeps large times out of `f32`.
@@ -94,6 +98,7 @@ impl Program {
 
         let kind = if output.shows_gas() { scene.source.kind } else { SourceKind::None };
         let source = Source::prepare(kind, metric, scene, epoch, &mut uniforms)?;
+        let grid = scene.described().filter(|_| output.shows_gas()).map_or(Ok(None), |source| source.grid())?;
         let mut traits = source.traits();
         let turbulent = scene.is_turbulent() && (output.is_light() || output == Output::Color);
         let polarised = output == Output::Stokes || (output == Output::Record && scene.image.stokes);
@@ -110,6 +115,8 @@ impl Program {
         // A device that limits the turns of a shader's loops counts those of each search in a table too.
         let searches = uniforms.table_counts.iter().fold(0.0, |most: f64, count| most.max(count.log2().ceil()));
         let turns = if M::TRAITS.tabulated { 3.0 + 2.5 * searches } else { 1.0 };
+        // Each of a plasma's three samples is a turn too, and has searches of its own.
+        let turns = if kind.shape() == Shape::Plasma { 2.0 * turns } else { turns };
         uniforms.max_steps =
             most_steps.map_or(uniforms.max_steps, |most| uniforms.max_steps.min((most / turns).floor()));
         uniforms.gain *= gas_gain;
@@ -121,8 +128,8 @@ impl Program {
         // One shader serves every custom metric, so that sliders and fits compile nothing. A large picture may get a
         // leaner one, unless its rays are tracked: an AMD card then has no scalar registers to spare for the pieces.
         let is_large = scene.image.size.width * scene.image.size.height >= LEAN_PIXELS;
-        let is_plain =
-            !(traits.tracked() || polarised || weighted) && (backdrop.is_none() || scene.sky.kind == SkyKind::None);
+        let is_plain = !(traits.tracked() || polarised || weighted || kind.shape() == Shape::Plasma)
+            && (backdrop.is_none() || scene.sky.kind == SkyKind::None);
         let sole_pieces = is_large && is_plain && uniforms.table_counts[..3] == [1.0; 3];
         let variant = Variant {
             spacetime: scene.spacetime.kind,
@@ -140,7 +147,7 @@ impl Program {
             output,
         };
         let panorama = backdrop.and_then(|backdrop| backdrop.panorama);
-        Ok(Self { metric: any, variant, uniforms, source, panorama, double, epoch })
+        Ok(Self { metric: any, variant, uniforms, source, panorama, grid, double, epoch })
     }
 
     /// The same rays with the same steps, in `f64` if `double` and otherwise in `f32`.
@@ -169,6 +176,7 @@ impl Program {
     pub(crate) fn shares_shader_with(&self, other: &Self) -> bool {
         self.shader() == other.shader()
             && self.panorama.as_ref().map(Arc::as_ptr) == other.panorama.as_ref().map(Arc::as_ptr)
+            && self.grid.as_ref().map(Arc::as_ptr) == other.grid.as_ref().map(Arc::as_ptr)
     }
 
     /// What the shader reads of some programs, end to end: the contents of its `scene`, which are the common numbers,

@@ -33,6 +33,8 @@ pub(crate) enum Values {
     Place,
     /// A share, from 0 to 1.
     Share,
+    /// An amount that spans decades, and for which 1 divides the thin from the thick.
+    Depth,
     /// A share that may stay far below 1.
     Fraction,
     /// The direction of a line in degrees, from −90 to 90, at which it is the same again.
@@ -50,6 +52,7 @@ impl Values {
             Quantity::Radius => Self::Place,
             Quantity::Captured => Self::Share,
             Quantity::Evpa => Self::Cyclic,
+            Quantity::OpticalDepth | Quantity::FaradayDepth => Self::Depth,
         }
     }
 }
@@ -90,6 +93,10 @@ named_enum! {
         Redshift = "redshift",
         /// The radius of the gas.
         Radius = "radius",
+        /// The optical depth of a plasma.
+        OpticalDepth = "optical_depth",
+        /// Its Faraday depth.
+        FaradayDepth = "faraday_depth",
         /// The colour of the gas and the sky, in linear light.
         Color = "color",
         /// A row of `trace`.
@@ -108,6 +115,8 @@ impl Output {
             Quantity::Redshift => Self::Redshift,
             Quantity::Radius => Self::Radius,
             Quantity::Captured => Self::Captured,
+            Quantity::OpticalDepth => Self::OpticalDepth,
+            Quantity::FaradayDepth => Self::FaradayDepth,
         }
     }
 
@@ -130,6 +139,7 @@ impl Output {
                     ]
                 }
             }
+            Self::OpticalDepth | Self::FaradayDepth => const { &[Channel::new("depth", Mean).showing_edges()] },
             Self::Captured => const { &[Channel::new("captured", Mean).showing_edges()] },
             Self::Redshift => {
                 const { &[Channel::new("redshift", WeightedBy("weight")).showing_edges(), WEIGHT, COVERAGE] }
@@ -170,6 +180,7 @@ impl Output {
     pub(crate) fn shows_gas(self) -> bool {
         match self {
             Self::Intensity | Self::Stokes | Self::Redshift | Self::Radius | Self::Color => true,
+            Self::OpticalDepth | Self::FaradayDepth => true,
             Self::Captured | Self::Record => false,
         }
     }

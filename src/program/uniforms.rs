@@ -86,6 +86,12 @@ shared_struct! {
 
         /// The depth of the rim of a volume, outside which its gas no longer matters.
         rim_depth: f64,
+        /// The depth beyond which a plasma has no gas.
+        core_depth: f64,
+        /// A ray that heads outwards from less than this depth never turns back.
+        free_depth: f64,
+        /// hν/(mₑc²) of the observed light.
+        quantum: f64,
         /// The u of the rim of a surface that thins out.
         rim_u: f64,
         /// One over the width in r across which such a surface thins out.

@@ -38,9 +38,9 @@ impl Variant {
         self.traits.tracked() || self.polarised || self.weighted
     }
 
-    /// Whether a tracked ray keeps its Φ and t. One that is tracked only for the magnetic field does not.
+    /// Whether a tracked ray keeps its Φ and t. One that is tracked only for a magnetic field does not.
     #[inline(always)]
     pub(crate) fn drags(&self) -> bool {
-        self.traits.tracked() || !(self.polarised || self.weighted)
+        self.traits.tracked() || self.output == Output::Color
     }
 }

@@ -47,7 +47,8 @@ fn gathering(shape: Shape) -> &'static str {
     match shape {
         Shape::Empty => files!["empty"],
         Shape::Surface => files!["turbulence", "surface"],
-        Shape::Volume => files!["medium", "transfer", "march"],
+        Shape::Volume => files!["medium", "window", "transfer", "march"],
+        Shape::Plasma => files!["electrons", "window", "synchrotron", "polarised_transfer", "plasma"],
     }
 }
 
@@ -146,6 +147,7 @@ impl Shader {
             ("thermal", variant.traits.thermal),
             ("tracked", variant.tracked()),
             ("drags", variant.drags()),
+            ("needs_azimuth", variant.traits.needs_azimuth),
             ("needs_time", variant.traits.needs_time),
         ];
         for (name, flag) in flags.iter().chain(&self.switches) {
@@ -154,6 +156,7 @@ impl Shader {
         for (name, count) in [
             ("channels", variant.output.width()),
             ("most_channels", MOST_CHANNELS),
+            ("latitude_steps", crate::grmhd::LATITUDE_STEPS),
             ("ray_columns", RAY_COLUMNS),
             ("crossing_columns", CROSSING_COLUMNS),
             ("recorded_crossings", RECORDED_CROSSINGS),
@@ -181,6 +184,9 @@ pub(crate) mod tests {
                 let mut scene = Scene::default();
                 scene.spacetime.kind = spacetime;
                 scene.source.kind = source;
+                if source == SourceKind::Snapshot {
+                    scene.set("snapshot.file", crate::grmhd::sample::coarse_file()).unwrap();
+                }
                 programs.push(Program::new(&scene, Output::Intensity, false).unwrap());
             }
         }
@@ -239,6 +245,8 @@ pub(crate) mod tests {
                 Some(layout(of)?.0.iter().find(|found| found.name.as_deref() == Some(member))?.offset as usize / 4)
             };
             assert_eq!(4 * packed.len(), layout("Uniforms").unwrap().1);
+            // The numbers of 64 scenes must fit in the 64 KiB that every device allows a uniform buffer.
+            assert!(packed.len() <= 256);
             let source_start = word("Uniforms", "source").unwrap_or_default();
             let structs =
                 [("Uniforms", 0, program.uniforms.fields()), ("Source", source_start, program.source.fields())];

@@ -174,7 +174,7 @@ fn band_rows(scene: &Scene, is_for_gpu: bool, threads: usize) -> usize {
     let pixels = match (is_for_gpu, scene.source.kind.shape()) {
         (true, _) => GPU_PIXELS,
         (false, Shape::Empty | Shape::Surface) => CPU_PIXELS,
-        (false, Shape::Volume) => CPU_VOLUME_PIXELS,
+        (false, Shape::Volume | Shape::Plasma) => CPU_VOLUME_PIXELS,
     };
     let least_bands = if is_for_gpu || threads == 1 { 1 } else { LEAST_BANDS_A_THREAD * threads };
     let most_rows = size.height.div_ceil(least_bands);

@@ -50,7 +50,9 @@ impl Renderer {
         }
         // The threads are not the pool's. There, a scene that waited would take up another meanwhile, and so on until all
         // were in memory. And a thread of the pool must not wait for others that may need the pool.
-        let is_shared_out = pixels <= LARGE_SCENE && rayon::current_thread_index().is_none();
+        // Scenes of different snapshots take turns too, since each needs a whole snapshot in memory.
+        let share_cells = scenes.iter().all(|scene| scene.shown_snapshot() == scenes[0].shown_snapshot());
+        let is_shared_out = pixels <= LARGE_SCENE && share_cells && rayon::current_thread_index().is_none();
         let is_for_gpu = is_shared_out && self.uses_gpu(0.0);
         let threads = match (is_shared_out, is_for_gpu) {
             (false, _) => 1,
@@ -98,7 +100,7 @@ impl Renderer {
     fn find_shared_scale(&self, scenes: &[&Scene]) {
         if whole_source(scenes[0]) == whole_source(scenes[1]) && scenes[0].validate().is_ok() {
             // If this fails, so will the scenes, and each will say why.
-            drop(self.unheard().attempt(0.0, |renderer| renderer.unit_factor(scenes[0])));
+            drop(self.unheard().attempt(0.0, |renderer| renderer.unit_factor(&*renderer.flux_found(scenes[0])?)));
         }
     }
 }

@@ -11,16 +11,17 @@ use crate::constants::RAYLEIGH_JEANS;
 use crate::picture::ValueUnit;
 use crate::program::{Output, Program, Purpose};
 use crate::scene::Scene;
-use crate::source::{Outline, Spot};
+use crate::source::{Outline, Shape, Spot};
 use crate::{Error, Result};
 
 /// Jy in one erg/(s cm² Hz).
 const JANSKY_IN_CGS: f64 = 1e23;
 
 /// An exposure need only be right to a few percent.
-const EXPOSURE_RESOLUTION: Resolution = Resolution { spokes: 64, step: 0.4, image_spacing: 2.0, pixel: None };
+pub(super) const EXPOSURE_RESOLUTION: Resolution =
+    Resolution { spokes: 64, step: 0.4, image_spacing: 2.0, pixel: None };
 /// These give a total flux to about 0.1%. The sharp rims of a solid source need more spokes to average out.
-const FLUX_RESOLUTION: Resolution = Resolution { spokes: 128, step: 0.15, image_spacing: 1.0, pixel: None };
+pub(super) const FLUX_RESOLUTION: Resolution = Resolution { spokes: 128, step: 0.15, image_spacing: 1.0, pixel: None };
 const SOLID_FLUX_RESOLUTION: Resolution = Resolution { spokes: 512, step: 0.08, image_spacing: 1.0, pixel: None };
 
 /// The share of a distant camera's light that comes from its bright parts.
@@ -115,6 +116,8 @@ pub(super) fn whole_source(scene: &Scene) -> Scene {
     };
     whole.camera.inclination = scene.camera.inclination;
     whole.camera.azimuth = scene.camera.azimuth;
+    // Only in a plasma does the polarisation change the intensity.
+    whole.image.stokes = scene.is_polarised() && scene.source.kind.shape() == Shape::Plasma;
     whole
 }
 
@@ -170,31 +173,44 @@ impl Renderer {
         Ok(exceeded(samples.into_iter(), (area / lit_area).min(0.5)))
     }
 
-    /// ∫ I dα dβ of a scene that [`whole_source`] gave, in the source's own unit. A spot's is its mean over an orbit.
-    fn luminosity(&self, scene: &Scene, source: &Outline) -> Result<f64> {
+    /// ∫ I dα dβ of a scene that [`whole_source`] gave, in the source's own unit, and then that of any Q, U and V. A spot
+    /// has only the first, which is its mean over an orbit.
+    pub(super) fn luminosities(&self, scene: &Scene, source: &Outline, resolution: Resolution) -> Result<Vec<f64>> {
         let double = beyond_single(scene, Some(source.extent(scene)))?.is_some();
-        let program = self.program_in(double, scene, Purpose::plain(Output::Intensity))?;
-        let resolution = if source.solid { SOLID_FLUX_RESOLUTION } else { FLUX_RESOLUTION };
+        let program = self.program_in(double, scene, Purpose::plain(Output::of(scene)))?;
         // Over an orbit, a spot fills its annulus.
         let quadrature =
             Quadrature::new(scene, &program, &Outline { spot: None, ..*source }, resolution, &self.caches)?;
         let nodes = || quadrature.whole_screen().nodes(&quadrature.screen);
+        let processor = self.without_gpu();
         if let Some(spot) = &source.spot {
             // Its rays need two shaders of their own, which would take a GPU longer to compile than they take to trace.
             let nodes = nodes();
-            let processor = self.without_gpu();
-            return (0..=source.highest_order)
-                .map(|order| processor.mean_spot_light(spot, order, &quadrature, &nodes))
-                .sum();
+            let orders =
+                (0..=source.highest_order).map(|order| processor.mean_spot_light(spot, order, &quadrature, &nodes));
+            return Ok(vec![orders.sum::<Result<f64>>()?]);
         }
         let on_processor = || {
-            let samples = self.without_gpu().weighted(&program, &quadrature, &nodes())?;
-            Ok(samples.iter().map(|sample| sample.value * sample.weight).sum())
+            let Nodes { points, areas, .. } = nodes();
+            let program = program.in_precision(quadrature.double);
+            let parts = processor.in_parts(&program, &points, |part| processor.channels_at(&program, part))?;
+            let sum = |channel: usize| {
+                parts
+                    .iter()
+                    .flat_map(|part| &part[channel])
+                    .zip(&areas)
+                    .map(|(&value, area)| f64::from(value) * area)
+                    .sum()
+            };
+            Ok((0..program.variant.output.width()).map(sum).collect())
         };
         let Some(gpu) = self.gpu().filter(|_| !quadrature.double) else { return on_processor() };
         let spokes = Some(Spokes { rule: quadrature.whole_screen(), screen: quadrature.screen });
         let tile = Tile { program: program.clone(), cover: Cover::Sum, spokes, is_read: true };
-        if tile.fits() { Ok(self.sample_tile(gpu, tile, on_processor)?.planes[0][0].into()) } else { on_processor() }
+        if !tile.fits() {
+            return on_processor();
+        }
+        Ok(self.sample_tile(gpu, tile, on_processor)?.planes.iter().map(|plane| plane[0].into()).collect())
     }
 
     /// The light in one order of a spot's image, as a mean over its orbit.
@@ -225,10 +241,24 @@ impl Renderer {
         Ok(lights.iter().sum())
     }
 
-    /// The source's [luminosity](Self::luminosity), which is kept from one scene to the next while the source stays the
-    /// same.
+    /// The first of the source's [luminosities](Self::luminosities), which is kept from one scene to the next while the
+    /// source stays the same.
     fn held_luminosity(&self, scene: &Scene, source: &Outline) -> Result<f64> {
-        self.caches.luminosity.get_or_make(whole_source(scene), |whole| self.uncounted().luminosity(whole, source))
+        let resolution = if source.solid { SOLID_FLUX_RESOLUTION } else { FLUX_RESOLUTION };
+        let find = |whole: &Scene| Ok(self.uncounted().luminosities(whole, source, resolution)?[0]);
+        self.caches.luminosity.get_or_make(whole_source(scene), find)
+    }
+
+    /// The Jy in each (GM/c²)² at the source's own intensity of 1, where that area has this `solid_angle`.
+    pub(super) fn janskys(&self, scene: &Scene, source: &Outline, solid_angle: f64) -> Result<f64> {
+        let has_own_flux = scene.character().is_some_and(|source| source.own_brightness.is_some());
+        if has_own_flux && (scene.units.flux.is_none() || scene.flux_key().is_some()) {
+            return Ok(JANSKY_IN_CGS * solid_angle);
+        }
+        Ok(match self.held_luminosity(scene, source)? {
+            0.0 => 0.0,
+            sum => scene.units.flux.unwrap_or(1.0) / sum,
+        })
     }
 
     /// What turns the source's own intensity into the unit of the scene's image.
@@ -239,15 +269,7 @@ impl Renderer {
         else {
             return Ok(1.0);
         };
-        let has_own_flux = scene.character().is_some_and(|source| source.own_brightness.is_some());
-        // Jy in each (GM/c²)².
-        let jansky = match scene.units.flux {
-            None if has_own_flux => JANSKY_IN_CGS * solid_angle,
-            flux => match self.held_luminosity(scene, &source)? {
-                0.0 => 0.0,
-                sum => flux.unwrap_or(1.0) / sum,
-            },
-        };
+        let jansky = self.janskys(scene, &source, solid_angle)?;
         let factor = match unit {
             ValueUnit::Kelvin => jansky / solid_angle * RAYLEIGH_JEANS / (scene.units.frequency * 1e9).powi(2),
             _ => jansky * (scene.field()? / scene.image.size.width as f64).powi(2),

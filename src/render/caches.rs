@@ -1,5 +1,6 @@
-//! What is slow to make, and often the same from one scene to the next. Only the last of each is kept.
+//! What is slow to make, and often the same from one scene to the next. Only the latest are kept.
 
+use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
@@ -10,24 +11,26 @@ use crate::program::Panorama;
 use crate::scene::{Scene, SkyKind};
 use crate::{Context, Result};
 
-/// The last value that was made, with what it was made from.
-pub(super) struct Last<K, V>(Mutex<Option<(K, V)>>);
+/// The last `N` values that were made, with what they were made from.
+pub(super) struct Last<K, V, const N: usize = 1>(Mutex<VecDeque<(K, V)>>);
 
-impl<K, V> Default for Last<K, V> {
+impl<K, V, const N: usize> Default for Last<K, V, N> {
     fn default() -> Self {
-        Self(Mutex::new(None))
+        Self(Mutex::default())
     }
 }
 
-impl<K: PartialEq, V: Clone> Last<K, V> {
-    /// The value for `key`, which `make` gives unless it is the one that is kept.
+impl<K: PartialEq, V: Clone, const N: usize> Last<K, V, N> {
+    /// The value for `key`, which `make` gives unless it is one of those that are kept.
     pub fn get_or_make(&self, key: K, make: impl FnOnce(&K) -> Result<V>) -> Result<V> {
-        if let Some((_, value)) = lock(&self.0).as_ref().filter(|(kept, _)| *kept == key) {
+        if let Some((_, value)) = lock(&self.0).iter().find(|(kept, _)| *kept == key) {
             return Ok(value.clone());
         }
         // The lock is not held meanwhile. `make` may use the thread pool, whose threads could be waiting for it.
         let value = make(&key)?;
-        *lock(&self.0) = Some((key, value.clone()));
+        let mut kept = lock(&self.0);
+        kept.truncate(N - 1);
+        kept.push_front((key, value.clone()));
         Ok(value)
     }
 }
@@ -40,6 +43,8 @@ pub(super) struct Caches {
     panorama: Last<FileState, Arc<Panorama>>,
     /// The sum of a source's whole light.
     pub luminosity: Last<Scene, f64>,
+    /// The amount of plasma that gives a scene its flux. There is room for all the scenes of a batch.
+    pub amount: Last<Scene, f64, 1024>,
     /// The critical curve, and where the source's images lie.
     pub logbook: Last<Subject, Arc<Logbook>>,
 }

@@ -52,7 +52,12 @@ pub(super) fn shown_of(image: Image, quantity: Quantity) -> (Image, Vec<f32>) {
         Quantity::V => (image.stokes(Stokes::V), Vec::new()),
         Quantity::Fraction => (image.fraction_map(), fading()),
         Quantity::Evpa => (image.angle_map(), fading()),
-        Quantity::Intensity | Quantity::Redshift | Quantity::Radius | Quantity::Captured => (None, Vec::new()),
+        Quantity::Intensity
+        | Quantity::Redshift
+        | Quantity::Radius
+        | Quantity::Captured
+        | Quantity::OpticalDepth
+        | Quantity::FaradayDepth => (None, Vec::new()),
     };
     (shown.unwrap_or(image), coverage)
 }

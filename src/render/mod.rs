@@ -13,6 +13,7 @@ mod cpu;
 mod device;
 mod exposure;
 pub(crate) mod fan;
+mod flux;
 mod gpu;
 mod image;
 mod job;

@@ -244,7 +244,7 @@ impl Renderer {
     /// The program of a valid scene, in `f64` if `double` and otherwise in `f32`.
     pub(super) fn program_in(&self, double: bool, scene: &Scene, purpose: Purpose) -> Result<Program> {
         let most_steps = (!double && self.is_on_software()).then_some(SOFTWARE_STEPS);
-        Program::for_purpose(scene, Purpose { double, most_steps, ..purpose })
+        Program::for_purpose(&*self.flux_found(scene)?, Purpose { double, most_steps, ..purpose })
     }
 
     /// See [`Caches::panorama`].

@@ -113,7 +113,7 @@ impl Renderer {
         let scenes: Vec<_> = requests.iter().map(|request| request.scene).collect();
         let pixels = requests.iter().map(Request::pixels).max().unwrap_or(0);
         let renderer = self.reporting_to(context.clone()).for_job(requests.iter().map(Request::work).sum());
-        renderer.each_scene(&scenes, pixels, |renderer, place| renderer.answer(&requests[place]))
+        renderer.each_scene(&scenes, pixels, |renderer, place| renderer.answer(&requests[place], requests.len() == 1))
     }
 
     /// Renders a batch of one, in this renderer's own context.
@@ -121,7 +121,7 @@ impl Renderer {
         self.render(&[request], self.context()).swap_remove(0)
     }
 
-    fn answer(&self, request: &Request) -> Result<Rendering> {
+    fn answer(&self, request: &Request, is_alone: bool) -> Result<Rendering> {
         self.context().check()?;
         self.admit(request.scene)?;
         let scene = &*request.scene.with_fixed_field()?;
@@ -134,6 +134,9 @@ impl Renderer {
         let is_painted = has_colors && !scene.is_true_color();
         let is_read = request.wants_image || Destination::need_whole_image(&destinations, scene, is_painted)?;
         self.attempt(request.work(), |renderer| {
+            if is_alone {
+                renderer.note_amount(scene, &*renderer.flux_found(scene)?)?;
+            }
             let made = renderer.whole_image(scene, is_read, is_painted)?;
             let picture = request.wants_picture.then(|| Painter::new(renderer, scene, &made)?.picture()).transpose()?;
             let samples = request.points.map(|points| renderer.values_at(scene, points)).transpose()?;

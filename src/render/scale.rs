@@ -74,7 +74,13 @@ pub(super) fn color_scale(scene: &Scene, data: &[f32], body: Option<f64>) -> Res
         return Ok(ColorScale { stretch: Stretch::Asinh, softening: LOG_RANGE, ..scale });
     }
     let is_bendable = matches!(style.stretch, Stretch::Linear | Stretch::Asinh);
-    Ok(match style.softening.or_else(|| bend(body? / end)).filter(|_| is_bendable) {
+    // A map of depth is even up to 1, and goes by decades above that.
+    let automatic = if values == Values::Depth && may_bend(scene) {
+        Some(1.0 / end).filter(|share| *share < 0.1)
+    } else {
+        body.and_then(|body| bend(body / end))
+    };
+    Ok(match style.softening.or(automatic).filter(|_| is_bendable) {
         Some(0.0) => ColorScale { stretch: Stretch::Linear, ..scale },
         Some(softening) => ColorScale { stretch: Stretch::Asinh, softening: softening.max(SOFTENINGS[0]), ..scale },
         None => scale,
@@ -97,6 +103,7 @@ fn usual_scale(values: Values, data: &[f32], is_gas: bool) -> ColorScale {
             linear(Colormap::RedBlue, 1.0 - shift, 1.0 + shift)
         }
         Values::Place => linear(Colormap::Viridis, least, most),
+        Values::Depth => linear(Colormap::Magma, 0.0, most),
         Values::Fraction => linear(Colormap::Viridis, 0.0, most.min(1.0)),
         Values::Cyclic => linear(Colormap::Cyclic, -90.0, 90.0),
         Values::Share => linear(Colormap::Grey, 0.0, 1.0),

@@ -14,8 +14,9 @@ const LEAST_SCENE_WORK: f64 = 1e5;
 
 /// The rays in a pixel with automatic sampling.
 const AUTOMATIC_RAYS: f64 = 1.5;
-/// The work of a ray through a volume, and the further work of one whose sky is filtered.
+/// The work of a ray through a volume and through a plasma, and the further work of one whose sky is filtered.
 const VOLUME_WORK: f64 = 10.0;
+const PLASMA_WORK: f64 = 100.0;
 const SKY_WORK: f64 = 10.0;
 
 /// The work of one of a scene's rays, with its sky if that `shows_sky`.
@@ -23,6 +24,7 @@ pub(super) fn work_a_ray(scene: &Scene, shows_sky: bool) -> f64 {
     let gas = match scene.source.kind.shape() {
         Shape::Empty | Shape::Surface => 1.0,
         Shape::Volume => VOLUME_WORK,
+        Shape::Plasma => PLASMA_WORK,
     };
     let sky = if shows_sky && scene.sky.kind != SkyKind::None { SKY_WORK } else { 0.0 };
     (gas + sky) / scene.image.step_scale

@@ -18,7 +18,7 @@ impl Scene {
 
     /// Sets several keys at once. A key that follows from them is changed too, unless it is among them: the field of
     /// view when the camera moves between near and distant, the third of θg, mass and distance, the kind of sky
-    /// when a file is named, and the kind of spacetime when a formula is changed. A name from the [catalogue](Mimic) sets
+    /// when a file is named, the source and its spacetime when a snapshot is, and the kind of spacetime when a formula is changed. A name from the [catalogue](Mimic) sets
     /// the formulas, the parameters and the spin. On an error the scene is as it was.
     pub fn set_all<K: AsRef<str>, V: AsRef<str>>(&mut self, settings: impl IntoIterator<Item = (K, V)>) -> Result<()> {
         let settings = settings.into_iter().map(|(key, text)| Ok((Key::find(key.as_ref())?, text.as_ref().into())));
@@ -87,6 +87,7 @@ impl Scene {
         if given("metric.table") && !given("metric.checksum") {
             changed.metric.checksum.clear();
         }
+        changed.follow_snapshot(given)?;
         *self = changed;
         Ok(())
     }

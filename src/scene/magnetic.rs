@@ -5,14 +5,14 @@ use glam::DVec3;
 use super::declare::sections;
 use super::needs::{Verdict, met_if};
 use super::{Product, Quantity, Scene, SourceKind};
-use crate::source::Magnetism;
+use crate::source::{Magnetism, Shape};
 use crate::{Error, Result};
 
 sections! {
     KEYS;
 
     /// The magnetic field, which polarises the light of the gas. Only its direction matters here.
-    Magnetic in "magnetic", needs [light_or_rays] {
+    Magnetic in "magnetic", needs [] {
         /// The field's part that points outwards.
         radial: f64 = 0.0, Number(-1e6, 1e6, NO_UNIT), needs [field_shows];
         /// Its part towards +φ.
@@ -52,6 +52,11 @@ fn some_field(scene: &Scene, _: Product) -> Verdict {
 }
 
 fn field_shows(scene: &Scene, product: Product) -> Verdict {
+    match scene.magnetism() {
+        Magnetism::Own => return Err(format!("the source {} has a field of its own", scene.source.kind)),
+        Magnetism::InVolume => return super::needs::gas(scene, product),
+        Magnetism::None | Magnetism::InEquator => light_or_rays(scene, product)?,
+    }
     let weights = product != Product::Rays && scene.is_weighted() && scene.magnetic.pitch_index > 0.0;
     if weights { Ok(()) } else { super::needs::polarisation_shows(scene, product) }
 }
@@ -60,7 +65,8 @@ fn fraction_shows(scene: &Scene, product: Product) -> Verdict {
     super::needs::polarisation_shows(scene, product)?;
     let only_angles =
         product == Product::Rays || (scene.image.quantity == Quantity::Evpa && !product.is_interferometric());
-    met_if(!only_angles, "it does not change the angle of the polarisation")
+    met_if(!only_angles, "it does not change the angle of the polarisation")?;
+    if scene.image.quantity.needs_polarisation() { super::needs::scale_shows(scene, product) } else { Ok(()) }
 }
 
 impl Scene {
@@ -84,9 +90,20 @@ impl Scene {
         (by_pitch || self.magnetic.path_length) && !self.is_near() && self.magnetism() == Magnetism::InEquator
     }
 
-    /// Refuses a scene that asks for polarisation and cannot have any.
+    /// Refuses a scene that asks for polarisation, or for the depth of a plasma, and cannot have any.
     pub(super) fn validate_polarisation(&self) -> Result<()> {
-        let asked = match self.image.quantity {
+        let quantity = self.image.quantity;
+        if matches!(quantity, Quantity::OpticalDepth | Quantity::FaradayDepth)
+            && self.source.kind.shape() != Shape::Plasma
+        {
+            let plasmas = SourceKind::ALL.iter().filter(|kind| kind.shape() == Shape::Plasma).map(|kind| kind.name());
+            return Err(Error::input(format!(
+                "image.quantity is {quantity}, which is mapped only for a plasma; source.kind is {}, and must be one of {}",
+                self.source.kind,
+                Vec::from_iter(plasmas).join(", ")
+            )));
+        }
+        let asked = match quantity {
             quantity if quantity.needs_polarisation() => format!("image.quantity is {quantity}"),
             _ if self.image.stokes => "image.stokes is true".into(),
             _ => return Ok(()),

@@ -39,6 +39,12 @@ pub(crate) fn pixels(_: &Scene, product: Product) -> Verdict {
     enters(product, product.has_pixels())
 }
 
+/// A spectrum sums all of the source's light, and has no grid of pixels.
+pub(crate) fn grid(scene: &Scene, product: Product) -> Verdict {
+    enters(product, product != Product::Spectrum)?;
+    pixels(scene, product)
+}
+
 pub(crate) fn colors(_: &Scene, product: Product) -> Verdict {
     met_if(product.has_colors(), "it acts only on pictures")
 }
@@ -106,6 +112,9 @@ pub(crate) fn limited_field(scene: &Scene, _: Product) -> Verdict {
 }
 
 pub(crate) fn orientation(scene: &Scene, product: Product) -> Verdict {
+    if product == Product::Spectrum {
+        return met_if(scene.image.stokes, "it does not change an unpolarised spectrum");
+    }
     enters(product, product.has_pixels() || (product == Product::Outline && scene.theta_g().is_some()))
 }
 
@@ -132,7 +141,11 @@ pub(crate) fn something_moves(scene: &Scene, product: Product) -> Verdict {
 // The gas.
 
 fn quantity(scene: &Scene, product: Product) -> Quantity {
-    if product.is_interferometric() { Quantity::Intensity } else { scene.image.quantity }
+    if product.is_interferometric() || product == Product::Spectrum {
+        Quantity::Intensity
+    } else {
+        scene.image.quantity
+    }
 }
 
 pub(crate) fn gas(scene: &Scene, product: Product) -> Verdict {
@@ -241,12 +254,25 @@ pub(crate) fn strokes(scene: &Scene, product: Product) -> Verdict {
 /// The values of the intensity matter, and not only their ratios.
 pub(crate) fn level(scene: &Scene, product: Product) -> Verdict {
     brightness(scene, product)?;
+    scale_shows(scene, product)
+}
+
+/// The values on a picture's colour scale can be told from it.
+pub(crate) fn scale_shows(scene: &Scene, product: Product) -> Verdict {
     let style = &scene.picture;
     let has_bar = product == Product::Picture && style.colorbar && !scene.is_true_color();
     met_if(
         !product.has_colors() || has_bar || style.min.is_some() || style.max.is_some(),
         "the picture's exposure is automatic, and it has no colour bar",
     )
+}
+
+/// A plasma changes its look with its flux. Any other source only grows brighter.
+pub(crate) fn flux_shows(scene: &Scene, product: Product) -> Verdict {
+    if scene.units.angular_scale().is_some() && scene.described().is_some_and(|source| source.flux_key().is_some()) {
+        return gas(scene, product);
+    }
+    [pixels, physical_units, some_source, level].into_iter().try_for_each(|need| need(scene, product))
 }
 
 pub(crate) fn physical_units(scene: &Scene, product: Product) -> Verdict {
@@ -275,13 +301,20 @@ pub(crate) fn size(scene: &Scene, product: Product) -> Verdict {
         || scene.telescope.beam.is_some_and(in_angle)
         || scene.telescope.scattering
         || (product == Product::Picture && scene.picture.scale_bar);
-    let has_janskys = level(scene, product).is_ok() && some_source(scene, product).is_ok();
+    let has_janskys =
+        (level(scene, product).is_ok() && some_source(scene, product).is_ok()) || scene.flux_key().is_some();
     let is_bare_image = product.has_colors() || product == Product::Array;
     met_if(!is_bare_image || has_angles || has_janskys, "nothing in this image is measured in µas or Jy")
 }
 
 /// A figure shows brightness temperatures, and a model's frequency is held against that of its data.
 pub(crate) fn something_depends_on_frequency(scene: &Scene, product: Product) -> Verdict {
+    if product == Product::Spectrum {
+        return met_if(
+            scene.units.flux.is_some(),
+            "a spectrum has frequencies of its own, and no units.flux is to hold at this one",
+        );
+    }
     let is_physical = physical_units(scene, product).is_ok();
     let in_kelvins = scene.image.unit == Brightness::Kelvin
         && [plain_values, level, some_source].iter().all(|need| need(scene, product).is_ok());

@@ -12,8 +12,22 @@ macro_rules! presets {
 }
 
 const PRESETS: &[(&str, &str)] = presets![
-    "disk", "cinema", "shadow", "lensing", "rings", "m87", "sgra", "hotspot", "flow", "gold-1", "gold-2", "gold-3",
-    "gold-4", "gold-5"
+    "disk",
+    "cinema",
+    "shadow",
+    "lensing",
+    "rings",
+    "m87",
+    "sgra",
+    "hotspot",
+    "flow",
+    "m87-riaf",
+    "sgra-riaf",
+    "gold-1",
+    "gold-2",
+    "gold-3",
+    "gold-4",
+    "gold-5"
 ];
 
 impl Scene {

@@ -38,6 +38,8 @@ pub enum Product {
     Outline,
     /// The axes of a figure, which are in µas if the scene has a size on the sky.
     Axes,
+    /// The flux of the whole source against the frequency.
+    Spectrum,
 }
 
 impl Product {
@@ -58,6 +60,7 @@ impl Product {
         Self::Shadow,
         Self::Outline,
         Self::Axes,
+        Self::Spectrum,
     ];
 
     /// Whether it is made by tracing the rays of a whole image.
@@ -86,6 +89,7 @@ impl Product {
             Self::Measures | Self::Survey => "the measures",
             Self::LightCurve => "a light curve",
             Self::Visibilities => "the visibilities",
+            Self::Spectrum => "a spectrum",
             Self::Fit => "a fit",
             Self::Rays => "single rays",
             Self::Shadow | Self::Outline => "the shadow",

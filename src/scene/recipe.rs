@@ -273,7 +273,12 @@ impl Recipe {
         products: &[Product],
         context: &Context,
     ) {
-        if let Some((name, fixed)) = self.settings().filter(|(name, _)| *name == key.name()).last()
+        // A movie's flux holds at the frequency that was set, whichever others it then runs through.
+        let fixes_flux = key.name() == "units.frequency"
+            && !products.contains(&Product::Survey)
+            && !products.contains(&Product::Axes)
+            && scenes.iter().any(|scene| scene.flux_key().is_some());
+        if let Some((name, fixed)) = self.settings().filter(|(name, _)| *name == key.name() && !fixes_flux).last()
             && scenes.iter().any(|scene| scene.number(name).ok().is_none_or(|own| Ok(own) != fixed.parse()))
             && scenes.iter().any(|scene| scene.get(name).ok().flatten().as_deref() != Some(fixed))
         {
@@ -319,6 +324,7 @@ impl Scene {
     /// Adds the files that the scene names to a job's inputs.
     pub(crate) fn add_inputs(&self, files: &mut Files) -> Result<()> {
         self.metric.table.iter().try_for_each(|table| files.read("the metric's table", table))?;
+        self.snapshot.file.iter().try_for_each(|snapshot| files.read("the snapshot", snapshot))?;
         self.sky.file.iter().try_for_each(|panorama| files.read("the sky", panorama))
     }
 }

@@ -55,6 +55,10 @@ named_enum! {
         Fraction = "fraction",
         /// The electric vector's position angle, in degrees east of north.
         Evpa = "evpa",
+        /// The optical depth of a plasma along the whole ray.
+        OpticalDepth = "optical-depth",
+        /// Its Faraday depth ∫ |ρ_V| ds, which is twice the angle by which it could turn the electric vector.
+        FaradayDepth = "faraday-depth",
     }
 }
 
@@ -130,7 +134,7 @@ sections! {
         /// The direction of the +z axis in the picture, anticlockwise from up (east of north).
         position_angle: f64 = 0.0, ANY_ANGLE, needs [orientation];
         /// The full width: in GM/c² or with a unit, as "160uas". For a near camera, in degrees. "auto" fits the source.
-        fov: Length = Length::Bare(48.0), Extent, needs [pixels, limited_field];
+        fov: Length = Length::Bare(48.0), Extent, needs [grid, limited_field];
         /// The radius of a near camera.
         radius: f64 = 15.0, Number(1e-3, 1e6, RADII), needs [near_camera, rays];
         /// The camera's φ.
@@ -148,11 +152,11 @@ sections! {
     /// The pixels, and the rays that fill them.
     Frame in "image", needs [] {
         /// The pixels across and down, as "1280x720", or one number for a square.
-        size: Size = Size { width: 1280, height: 720 }, Text, needs [pixels];
+        size: Size = Size { width: 1280, height: 720 }, Text, needs [grid];
         /// N for N × N rays a pixel, or "auto" to add rays at edges and in the photon ring.
-        samples: Samples = Samples::Auto, Text, needs [pixels, no_fit];
+        samples: Samples = Samples::Auto, Text, needs [grid, no_fit];
         /// What a pixel holds.
-        quantity: Quantity = Quantity::Intensity, Name(Quantity::NAMES), needs [pixels, no_interferometer];
+        quantity: Quantity = Quantity::Intensity, Name(Quantity::NAMES), needs [grid, no_interferometer];
         /// Whether the intensity comes with its polarisation, as Stokes I, Q, U and V.
         stokes: bool = false, Flag, needs [stokes_planes];
         /// Keeps one order of image: 0 is the direct one, 1 and up are the sub-rings.
@@ -218,14 +222,14 @@ sections! {
         distance: Option<f64> = None, Number(1e-6, 1e11, PARSECS), needs [size];
         /// The observing frequency.
         frequency: f64 = 230.0, Number(0.1, 1e5, GIGAHERTZ), needs [no_fit, something_depends_on_frequency];
-        /// The flux density of the whole source, over all orders. Unset, a flow has its own and any other gas 1 Jy.
-        flux: Option<f64> = None, Number(1e-12, 1e12, JANSKY), needs [pixels, physical_units, some_source, level];
+        /// The flux density of the whole source, over all orders. Unset, a flow or a plasma has its own, and any other gas 1 Jy.
+        flux: Option<f64> = None, Number(1e-12, 1e12, JANSKY), needs [flux_shows];
         /// Flux too extended to image, which an interferometer sees on baselines shorter than 0.1 Gλ.
         extended_flux: f64 = 0.0, Number(0.0, 1e12, JANSKY), needs [interferometer];
     }
 
     /// The blur of a telescope and of the gas between the stars.
-    Telescope in "telescope", needs [pixels] {
+    Telescope in "telescope", needs [grid] {
         /// The Gaussian beam's full width at half maximum: in µas if the scene has units, else in GM/c².
         beam: Option<Length> = None, Extent, needs [no_interferometer];
         /// The same along the minor axis of an elliptical beam.

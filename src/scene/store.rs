@@ -198,7 +198,7 @@ impl Scene {
 
     /// The paths of the files that the scene names.
     pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.sky.file.iter_mut().chain(&mut self.metric.table)
+        self.sky.file.iter_mut().chain(&mut self.metric.table).chain(&mut self.snapshot.file)
     }
 
     /// The scene as TOML, with the format version and every key that is set.

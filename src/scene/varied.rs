@@ -25,8 +25,13 @@ impl Varied {
         let (name, values) = text.split_once('=').ok_or_else(malformed)?;
         let key = Scene::key(name)?;
         let mut parts: Vec<&str> = values.split(':').map(str::trim).collect();
-        // A colon in free text, as in a path on Windows, makes no range.
-        let is_text = matches!(key.rule, Rule::File | Rule::Text) && split_unit(parts[0]).is_none();
+        // A colon in free text makes no range.
+        let is_text = matches!(key.rule, Rule::Text) && split_unit(parts[0]).is_none();
+        if matches!(key.rule, Rule::File) {
+            let files =
+                values.split(',').map(|value| crate::file::matching(value.trim())).collect::<Result<Vec<_>>>()?;
+            return Ok((key, Self::List(files.concat())));
+        }
         if parts.len() == 1 || is_text {
             return Ok((key, Self::List(values.split(',').map(|value| value.trim().into()).collect())));
         }

@@ -8,11 +8,17 @@ macro_rules! sources {
             in $surface_file:ident $surface_sections:tt),*;
         volumes: $($(#[$volume_meta:meta])* $volume:ident = $volume_number:literal
             in $volume_file:ident $volume_sections:tt),*;
+        plasmas: $($(#[$plasma_meta:meta])* $plasma:ident = $plasma_number:literal
+            in $plasma_file:ident $plasma_sections:tt),*;
     ) => {
         /// Calls the macro `$then` with the type's name and the files' name of each source.
         macro_rules! list_sources {
             ($then:ident) => {
-                $then! { surfaces: $($surface in $surface_file),*; volumes: $($volume in $volume_file),*; }
+                $then! {
+                    surfaces: $($surface in $surface_file),*;
+                    volumes: $($volume in $volume_file),*;
+                    plasmas: $($plasma in $plasma_file),*;
+                }
             };
         }
         pub(crate) use list_sources;
@@ -20,6 +26,7 @@ macro_rules! sources {
         $crate::source::declare::sources! {
             $($(#[$surface_meta])* $surface = $surface_number in $surface_file $surface_sections,)*
             $($(#[$volume_meta])* $volume = $volume_number in $volume_file $volume_sections,)*
+            $($(#[$plasma_meta])* $plasma = $plasma_number in $plasma_file $plasma_sections,)*
         }
     };
     ($($(#[$meta:meta])* $kind:ident = $number:literal in $file:ident [$($field:ident: $section:ident),*],)*) => {

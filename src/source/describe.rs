@@ -1,7 +1,10 @@
 //! What each source says of itself, so that no other code need know which source it has.
 
+use std::sync::Arc;
+
 use super::outline::Outline;
 use crate::Result;
+use crate::grmhd::Grid;
 use crate::scene::Scene;
 
 /// The side of a source that scenes, sampling and commands ask. The source's main section of keys implements it, and
@@ -25,6 +28,16 @@ pub(crate) trait Describe {
     /// What else may surprise the user about the gas of a valid scene.
     fn warnings(&self, _scene: &Scene) -> Vec<String> {
         Vec::new()
+    }
+
+    /// The key that is searched for `units.flux`, if more light takes more gas and is not just a factor on the intensity.
+    fn flux_key(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// The cells that its kernel reads, if it has any.
+    fn grid(&self) -> Result<Option<Arc<Grid>>> {
+        Ok(None)
     }
 }
 
@@ -65,6 +78,10 @@ pub(crate) enum Magnetism {
     None,
     /// The gas lies in the equator, and a fixed share of its light is polarised across the field of `[magnetic]`.
     InEquator,
+    /// The gas is a plasma, whose field has the direction of `[magnetic]`.
+    InVolume,
+    /// It is a plasma with a field of its own.
+    Own,
 }
 
 /// A source whose intensity is in cgs units, and so grows with the black hole's size in cm.
@@ -85,6 +102,11 @@ impl Scene {
     /// The outline of a valid scene's source, or `None` if there is no gas.
     pub(crate) fn outline(&self) -> Option<Outline> {
         self.described().map(|source| source.outline(self).with_some_width())
+    }
+
+    /// The key whose value is yet to be found from `units.flux`, if there is one.
+    pub(crate) fn flux_key(&self) -> Option<&'static str> {
+        self.described()?.flux_key().filter(|_| self.units.flux.is_some() && self.units.angular_scale().is_some())
     }
 
     pub(crate) fn has_gas(&self) -> bool {

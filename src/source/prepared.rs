@@ -17,6 +17,8 @@ pub(crate) enum Shape {
     Surface,
     /// The gas fills space, and a ray marches through it.
     Volume,
+    /// The same, and its light is that of hot electrons in a magnetic field.
+    Plasma,
 }
 
 /// A source that is ready for the kernel.
@@ -25,11 +27,16 @@ pub(crate) enum Source {
     Empty,
     Surface(AnySurface),
     Volume(AnyVolume),
+    Plasma(AnyPlasma),
 }
 
 /// Declares all that the host does differently for each source.
 macro_rules! declare_sources {
-    (surfaces: $($surface:ident in $surface_file:ident),*; volumes: $($volume:ident in $volume_file:ident),*;) => {
+    (
+        surfaces: $($surface:ident in $surface_file:ident),*;
+        volumes: $($volume:ident in $volume_file:ident),*;
+        plasmas: $($plasma:ident in $plasma_file:ident),*;
+    ) => {
         /// One of the sources whose gas lies in the equator.
         #[derive(Clone, Debug)]
         pub(crate) enum AnySurface {
@@ -42,9 +49,16 @@ macro_rules! declare_sources {
             $($volume(Box<super::$volume_file::Numbers>),)*
         }
 
+        /// One of the sources of synchrotron light.
+        #[derive(Clone, Debug)]
+        pub(crate) enum AnyPlasma {
+            $($plasma(Box<super::$plasma_file::Numbers>),)*
+        }
+
         declare_sources! {
             $($surface in $surface_file: Surface(AnySurface),)*
             $($volume in $volume_file: Volume(AnyVolume),)*
+            $($plasma in $plasma_file: Plasma(AnyPlasma),)*
         }
     };
     ($($kind:ident in $file:ident: $shape:ident($any:ident),)*) => {

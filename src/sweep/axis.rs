@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::MAX_POINTS;
 use crate::file::table::{Role, Row, Table, heading};
-use crate::scene::{Key, Varied, read_alike};
+use crate::scene::{Key, Snapshot, Varied, read_alike};
 use crate::unit::{short, split_factor, split_unit};
 use crate::{Error, Result, Scene, file};
 
@@ -34,6 +34,9 @@ impl Axis {
         if values.is_empty() || values.iter().any(String::is_empty) {
             return Err(Error::input(format!("{name} has an empty value; give values as in 0,0.5,1")));
         }
+        // A sweep may be resumed from another folder, and must find the same snapshots there.
+        let absolute = |value: String| file::resolved(value.as_ref()).display().to_string();
+        let values = if name == Snapshot::FILE_KEY { values.into_iter().map(absolute).collect() } else { values };
         Ok(Self { keys: vec![name.into()], values })
     }
 

@@ -19,6 +19,7 @@ fn phrase(scene: &Scene, key: &str, value: &str) -> String {
     match key {
         "spacetime.kind" => scene.spacetime_title().into(),
         "spacetime.spin" => format!("{} = {}", scene.spin_symbol(), brief(scene.spacetime.spin)),
+        "snapshot.file" => std::path::Path::new(value).file_name().unwrap_or_default().display().to_string(),
         "camera.inclination" => format!("i = {}°", brief(scene.camera.inclination)),
         _ => {
             let (section, field) = key.split_once('.').unwrap_or(("", key));

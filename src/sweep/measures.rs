@@ -25,6 +25,8 @@ const POLARISATION: [&str; 6] = [
     "polarisation_beta2",
     "polarisation_beta2_phase",
 ];
+/// The column of the density or the mass unit that was found for a plasma's flux.
+pub(super) const AMOUNT: &str = "plasma_amount";
 /// The entry of a point's record that says which extended flux its χ² was taken with. It is no column of the table.
 pub(super) const EXTENDED_FLUX: &str = "extended_flux";
 
@@ -32,8 +34,14 @@ impl Sweep {
     /// The names of the measures in the sweep's table.
     pub fn measures(&self) -> impl Iterator<Item = &'static str> {
         let is_polarised = self.scene.image.stokes || self.keys().any(|key| key == "image.stokes");
+        let amount = self.finds_flux().then_some(AMOUNT);
         let polarisation = POLARISATION.into_iter().filter(move |_| is_polarised);
-        GEOMETRY.into_iter().chain(LIGHT).chain(polarisation).chain(FIT.into_iter().filter(|_| self.data.is_some()))
+        GEOMETRY
+            .into_iter()
+            .chain(LIGHT)
+            .chain(polarisation)
+            .chain(amount)
+            .chain(FIT.into_iter().filter(|_| self.data.is_some()))
     }
 
     /// Refuses a name that is not among the [`measures`](Self::measures).

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::{Axis, MAX_POINTS, measures};
 use crate::eht::Observation;
 use crate::error::choices;
+use crate::scene::Snapshot;
 use crate::scene::{Mimic, Product, Recipe};
 use crate::unit::short;
 use crate::{Context, Error, Renderer, Result, Scene};
@@ -114,6 +115,11 @@ impl Sweep {
     ) -> Result<()> {
         for (key, value) in self.keys().zip(self.values(self.points() - 1)) {
             recipe.review_varied(Scene::key(key)?, value, scenes, products, context);
+            if self.finds_flux() && ["units.frequency", Snapshot::FILE_KEY].contains(&key) {
+                context.note(format_args!(
+                    "each value of {key} gets the amount of plasma that gives units.flux; `spectrum` and `animate` hold one amount for all"
+                ));
+            }
         }
         Ok(())
     }
@@ -137,6 +143,14 @@ impl Sweep {
             scene.units.extended_flux = data.extended_flux;
         }
         scene
+    }
+
+    /// Whether the amount of a plasma is found from its flux.
+    pub(super) fn finds_flux(&self) -> bool {
+        let varies = |name: &str| self.keys().any(|key| key == name);
+        let has_flux = self.scene.units.flux.is_some() || varies("units.flux");
+        has_flux
+            && (varies(Snapshot::FILE_KEY) || self.scene.described().is_some_and(|source| source.flux_key().is_some()))
     }
 
     /// The number of points.
@@ -205,7 +219,8 @@ impl Sweep {
 
     /// Refuses the sweep if any of its points has no valid scene.
     pub(super) fn check_points(&self, context: &Context) -> Result<()> {
-        let fault = |point: usize| context.check().and_then(|()| self.scene_at(point)).err();
+        let has_file = |scene: Scene| scene.shown_snapshot().map_or(Ok(()), |_| scene.snapshot.header().map(drop));
+        let fault = |point: usize| context.check().and_then(|()| self.scene_at(point)).and_then(has_file).err();
         // Most faults lie in one value, so the ends and then the edges of the grid show them long before the whole does.
         let edges = self
             .axes

@@ -9,6 +9,7 @@ use super::{Data, Folder, measures};
 use crate::context::lock;
 use crate::eht::{Dataset, Model, Observation};
 use crate::render::{Rendering, Request, work_of};
+use crate::scene::Snapshot;
 use crate::{Error, Renderer, Result, Scene};
 
 /// One of several equal shares of a sweep: every `count`th point, so that slow regions of the grid are spread.
@@ -60,6 +61,10 @@ impl Folder {
         for point in (part.index..sweep.points()).step_by(part.count) {
             context.check()?;
             missing.extend(self.measures(point).is_none().then_some(point));
+        }
+        // The points of one snapshot go together, so that it is read once.
+        if let Some(place) = sweep.keys().position(|key| key == Snapshot::FILE_KEY) {
+            missing.sort_by_cached_key(|point| sweep.values(*point).nth(place));
         }
         let data = sweep.data.as_ref().filter(|_| !missing.is_empty());
         let evidence = data.map(|data| self.read_data(data)).transpose()?;
@@ -139,6 +144,9 @@ fn measure(
     context.check()?;
     let image = Rendering::asked_for(rendering.image)?;
     let mut measures = measures::of_image(scene, &image, context);
+    if let Some(key) = scene.flux_key() {
+        measures.insert(measures::AMOUNT.into(), renderer.with_flux_found(scene)?.number(key)?);
+    }
     if let Some(Evidence { datasets, observation }) = evidence {
         // A blurred image is not the sky that the array sees, so that scene is rendered again without its blur.
         let is_blurred = scene.blur()?.is_some();

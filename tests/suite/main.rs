@@ -16,11 +16,15 @@ mod looks;
 mod manual;
 mod measure;
 mod observe;
+mod plasma;
 mod polarised;
+#[path = "../../src/grmhd/sample.rs"]
+mod sample;
 mod scenes;
 mod settings;
 mod shadow;
 mod slurm;
+mod snapshots;
 mod spellings;
 mod stored;
 mod support;

@@ -24,7 +24,8 @@ use crate::flags::{SceneFlags, number_in, varied};
 pub struct Args {
     #[command(flatten)]
     scene: SceneFlags,
-    /// Run a numeric scene key (rings.mu, or just spin) through KEY=A,B,C or KEY=FROM:TO[:COUNT][:log]. May be repeated
+    /// Run a numeric scene key (rings.mu, or just spin) through KEY=A,B,C or KEY=FROM:TO[:COUNT][:log], or snapshot through
+    /// files, as in 'snapshot=dump_*.h5'. May be repeated
     #[arg(long, value_name = "KEY=VALUES", help_heading = "Movie")]
     vary: Vec<String>,
     /// Fall with the rain observer from --radius

@@ -107,6 +107,8 @@ key_flags! {
         "Source" {
             #[arg(help = format!("One of {}", SourceKind::NAMES.join(", ")))]
             source "KIND" => "source.kind",
+            /// Show a GRMHD snapshot: an HDF5 file in iharm3d's layout. It sets Kerr and its own spin
+            snapshot "FILE" => "snapshot.file",
             /// Stir a disk or rings, with a strength from 0 to 1.5
             turbulence "X" => "turbulence.strength",
             /// The flux density of the whole source, in Jy
@@ -246,7 +248,7 @@ impl PictureFlags {
 #[derive(clap::Args, Clone, Default)]
 #[command(about = None, long_about = None)]
 pub struct BaseFlags {
-    /// Start from disk, cinema, shadow, lensing, rings, m87, sgra, hotspot, flow or gold-1 … gold-5
+    /// Start from disk, cinema, shadow, lensing, rings, m87, sgra, hotspot, flow, m87-riaf, sgra-riaf or gold-1 … gold-5
     #[arg(long, value_name = "NAME", help_heading = "Scene")]
     pub preset: Option<String>,
     /// Set any scene key, as in rings.mu=4; `gullstrand scene` lists them. May be repeated

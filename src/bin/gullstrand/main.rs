@@ -17,6 +17,7 @@ mod render;
 mod scene;
 mod shadow;
 mod signals;
+mod spectrum;
 mod sweep;
 mod trace;
 mod usage;
@@ -57,6 +58,7 @@ enum Command {
     Limit(limit::Args),
     Geodesic(geodesic::Args),
     Measure(measure::Args),
+    Spectrum(spectrum::Args),
     Compare(compare::Args),
     Observe(observe::Args),
     Fit(fit::Args),
@@ -82,6 +84,7 @@ fn run(command: Command) -> Result<()> {
         Command::Limit(args) => limit::run(args),
         Command::Geodesic(args) => geodesic::run(args),
         Command::Measure(args) => measure::run(args),
+        Command::Spectrum(args) => spectrum::run(args),
         Command::Compare(args) => compare::run(args),
         Command::Observe(args) => observe::run(args),
         Command::Fit(args) => fit::run(args),

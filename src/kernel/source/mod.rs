@@ -1,21 +1,27 @@
 //! The light of each source. The modules and the matches here are made from the list in [`crate::source`].
 
 use super::context::Kernel;
+use super::electrons::{Electrons, Pace, Place, Plasma};
 use super::gathered::Gathered;
 #[cfg(test)]
 use super::medium::{Gas, Medium, Point};
 use super::ray::Ray;
 use super::surface::{Emission, Surface};
-use super::{empty, march, surface};
+use super::{empty, march, plasma, surface};
 use crate::lanes::Real;
-use crate::source::{AnySurface, AnyVolume, Prepare, Source, list_sources};
+use crate::source::{AnyPlasma, AnySurface, AnyVolume, Prepare, Source, list_sources};
 use crate::spacetime::{Metric, Shell};
 
 /// Declares all that the kernel does differently for each source.
 macro_rules! dispatch_sources {
-    (surfaces: $($surface:ident in $surface_file:ident),*; volumes: $($volume:ident in $volume_file:ident),*;) => {
+    (
+        surfaces: $($surface:ident in $surface_file:ident),*;
+        volumes: $($volume:ident in $volume_file:ident),*;
+        plasmas: $($plasma:ident in $plasma_file:ident),*;
+    ) => {
         $(mod $surface_file;)*
         $(mod $volume_file;)*
+        $(mod $plasma_file;)*
 
         // A ray has few crossings, so a match at each costs nothing, and all surfaces share one compiled loop.
         impl Surface for AnySurface {
@@ -36,6 +42,23 @@ macro_rules! dispatch_sources {
             ) -> Emission<F> {
                 match self {
                     $(Self::$surface(source) => source.emission(kernel, ray, shell, hit),)*
+                }
+            }
+        }
+
+        // A sample of plasma is so much work that a match costs nothing there either.
+        impl Plasma for AnyPlasma {
+            #[inline(always)]
+            fn resolving_step<M: Metric, F: Real>(&self, kernel: &Kernel<M>, pace: Pace<F>) -> F {
+                match self {
+                    $(Self::$plasma(source) => source.resolving_step(kernel, pace),)*
+                }
+            }
+
+            #[inline(always)]
+            fn electrons_at<M: Metric, F: Real>(&self, kernel: &Kernel<M>, place: &Place<F>) -> Electrons<F> {
+                match self {
+                    $(Self::$plasma(source) => source.electrons_at(kernel, place),)*
                 }
             }
         }
@@ -65,6 +88,7 @@ macro_rules! dispatch_sources {
             match &kernel.program.source {
                 Source::Empty => empty::gas_light(kernel, ray),
                 Source::Surface(source) => surface::gas_light(kernel, source, ray),
+                Source::Plasma(source) => plasma::gas_light(kernel, source, ray),
                 $(Source::Volume(AnyVolume::$volume(source)) => {
                     march::gas_light(kernel, &**source, Prepare::traits, ray)
                 })*

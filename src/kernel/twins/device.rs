@@ -19,6 +19,8 @@ fn shader(program: &Program, bodies: &[&str], input_words: usize) -> String {
                 {body} }}\n"
         )
     };
+    let levels = " + f32(textureNumLevels(grid_cells) + textureNumLevels(grid_heats) + textureNumLevels(grid_latitudes))";
+    let grid = if program.grid.is_some() { levels } else { "" };
     format!(
         "{}
         @group(0) @binding(0) var<uniform> scene: Uniforms;
@@ -28,7 +30,7 @@ fn shader(program: &Program, bodies: &[&str], input_words: usize) -> String {
         @compute @workgroup_size({COUNT})
         fn compare(@builtin(global_invocation_id) id: vec3u) {{
             // These keep all the bindings in the layout, whichever functions are compared.
-            twin_results[arrayLength(&twin_results) - 1u] = scene.step + drag_integral(0.1) + f32(textureNumLevels(pyramid));
+            twin_results[arrayLength(&twin_results) - 1u] = scene.step + drag_integral(0.1) + f32(textureNumLevels(pyramid)){grid};
             twin_next = id.x * {input_words}u;
             {}{}
         }}",
@@ -88,6 +90,9 @@ impl Device {
         entries.extend(
             tables.iter().map(|tables| wgpu::BindGroupEntry { binding: 3, resource: tables.as_entire_binding() }),
         );
+        let grid = crate::program::textures::upload(&self.device, &self.queue, program.grid.as_deref()).unwrap();
+        let views = grid.iter().map(wgpu::BindingResource::TextureView).filter(|_| program.grid.is_some());
+        entries.extend(views.zip(7..).map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource }));
         let layout = pipeline.get_bind_group_layout(0);
         let bindings = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,

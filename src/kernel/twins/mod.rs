@@ -33,7 +33,8 @@ type Lanes = Vector<fearless_simd::Neon>;
 const WITHOUT_TWINS: &str = "passes/";
 
 /// The WGSL functions whose Rust twins have other names or lie in other files, with the text that defines the twin.
-const OTHER_NAMES: [(&str, &str); 5] = [
+const OTHER_NAMES: [(&str, &str); 6] = [
+    ("add_cell", "for corner in 0..8"),
     ("piece_holding", "fn for_each_holding<"),
     ("bounded_exp", "fn exp("),
     ("angle_of", "fn atan2("),
@@ -41,8 +42,13 @@ const OTHER_NAMES: [(&str, &str); 5] = [
     ("acceleration", "acceleration: impl Fn"),
 ];
 
-/// The functions that only some spacetimes have. They are compared as a part of those that all have.
-const COMPARED_WITHIN: [&str; 11] = [
+/// The functions that only some spacetimes or sources have. They are compared as a part of those that all have.
+const COMPARED_WITHIN: [&str; 16] = [
+    "drift",
+    "straddle",
+    "add_cell",
+    "blend_at",
+    "from_ingoing",
     "metric_f",
     "energy_weight",
     "drag",
@@ -88,6 +94,7 @@ fn every_shader_function_has_a_twin_and_a_comparison() {
             "math" => ["lanes/mod", "kernel/panorama"].map(String::from).to_vec(),
             "metric" => vec!["spacetime/metric".to_owned()],
             "spacetime/custom" => vec![file.clone(), "spacetime/custom/pieces".to_owned()],
+            "source/riaf" => vec![file.clone(), format!("kernel/{file}")],
             _ if file.starts_with("spacetime/") => vec![file.clone()],
             _ => vec![format!("kernel/{file}")],
         };
@@ -150,7 +157,7 @@ fn ray_trials() -> Vec<Trial> {
 /// Each source as it is by default in each spacetime, and then with the settings that choose its other branches.
 fn source_trials() -> Vec<Trial> {
     let mut scenes = Vec::new();
-    for source in SourceKind::ALL {
+    for source in SourceKind::ALL.iter().filter(|source| source.shape() != Shape::Plasma) {
         let closed_forms = SpacetimeKind::ALL.iter().filter(|kind| !kind.traits().tabulated);
         for (kind, output) in closed_forms.zip([Output::Color, Output::Redshift].into_iter().cycle()) {
             scenes.push((format!("source.kind={source} spacetime.kind={kind} hotspot.sigma=3"), output));
@@ -180,10 +187,14 @@ fn source_trials() -> Vec<Trial> {
     ] {
         scenes.push((format!("{field} {more}"), Output::Stokes));
     }
+    let snapshot = format!("snapshot.file={} snapshot.mass_unit=1e19", crate::grmhd::sample::coarse_file());
+    scenes.push((snapshot, Output::Stokes));
+    scenes.push(("source.kind=riaf riaf.infall=0.3 magnetic.vertical=0.5 image.order=0".to_owned(), Output::Stokes));
     let with_groups = |(words, output): (String, Output)| {
         let mut trial = trial(&format!("{words} camera.fov=24 camera.inclination=65"), output, &[Group::Light]);
         match trial.program.variant.source.shape() {
             Shape::Empty => {}
+            Shape::Plasma => trial.groups.push(Group::Plasma),
             Shape::Surface if output == Output::Stokes => trial.groups.push(Group::Polarised),
             Shape::Surface if trial.program.variant.traits.thins_out => {
                 trial.groups.extend([Group::Surface, Group::Stirred]);

@@ -9,7 +9,7 @@ use super::memory::{Memory, Role, bytes};
 use super::pass::{Code, Pass, Pipeline};
 use super::stopwatch::Stopwatch;
 use super::task::{GROUP, Task};
-use crate::program::Panorama;
+use crate::program::Program;
 use crate::{Context, Result};
 
 /// The words of a uniform binding, and those to which its start is aligned. Both are wgpu's default limits.
@@ -27,7 +27,8 @@ pub(super) struct Bound<'a> {
     pub other: Option<&'a Memory>,
     pub results: Option<&'a Memory>,
     pub counters: Option<&'a Memory>,
-    pub panorama: Option<&'a Arc<Panorama>>,
+    /// A program whose panorama and snapshot the pass reads.
+    pub program: Option<&'a Program>,
 }
 
 impl<'a> Bound<'a> {
@@ -37,7 +38,8 @@ impl<'a> Bound<'a> {
 
     fn is(&self, other: &Self) -> bool {
         let addresses = |bound: &Self| bound.buffers().map(|memory| memory.map(std::ptr::from_ref));
-        addresses(self) == addresses(other) && self.panorama.map(Arc::as_ptr) == other.panorama.map(Arc::as_ptr)
+        addresses(self) == addresses(other)
+            && self.program.map(std::ptr::from_ref) == other.program.map(std::ptr::from_ref)
     }
 }
 
@@ -237,7 +239,7 @@ impl<'a> Commands<'a> {
         let timestamp_writes = self.stopwatch.and_then(Stopwatch::writes);
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
         for alike in self.dispatches.chunk_by(|one, next| one.bound.is(&next.bound)) {
-            let bindings = self.bind(&uniforms, &alike[0].bound);
+            let bindings = self.bind(&uniforms, &alike[0].bound)?;
             for Dispatch { pipeline, offsets, groups: [across, tasks], .. } in alike {
                 pass.set_pipeline(&pipeline.compiled);
                 pass.set_bind_group(0, &bindings, offsets);
@@ -249,19 +251,20 @@ impl<'a> Commands<'a> {
         Ok((encoder, uniforms))
     }
 
-    fn bind(&self, uniforms: &Memory, bound: &Bound) -> wgpu::BindGroup {
+    fn bind(&self, uniforms: &Memory, bound: &Bound) -> Result<wgpu::BindGroup> {
         let size = wgpu::BufferSize::new(bytes(UNIFORM_WORDS));
         let window = wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: &uniforms.buffer, offset: 0, size });
         let storage = bound.buffers().into_iter().zip(&self.gpu.unused).map(|(given, unused)| given.unwrap_or(unused));
-        let pyramid = self.gpu.pyramid(bound.panorama);
+        let pyramid = self.gpu.pyramid(bound.program.and_then(|program| program.panorama.as_ref()));
+        let grid = self.gpu.grid(bound.program.and_then(|program| program.grid.as_ref()))?;
         let resources = [window.clone(), window]
             .into_iter()
             .chain(storage.map(|memory| memory.buffer.as_entire_binding()))
-            .chain([wgpu::BindingResource::TextureView(&pyramid)]);
+            .chain([&pyramid].into_iter().chain(&grid).map(wgpu::BindingResource::TextureView));
         let entries: Vec<_> =
             resources.zip(0..).map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource }).collect();
         let descriptor = wgpu::BindGroupDescriptor { label: None, layout: &self.gpu.bindings, entries: &entries };
-        self.gpu.device.create_bind_group(&descriptor)
+        Ok(self.gpu.device.create_bind_group(&descriptor))
     }
 
     fn run(&mut self, commands: wgpu::CommandBuffer) -> Result<()> {

@@ -1,13 +1,15 @@
 //! An open device, with what it keeps between jobs and whether it can still be trusted.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use super::adapter::{Adapter, Found};
 use super::memory::{Memory, Pool, Role, bytes};
 use super::pass::{Code, Pipeline};
 use crate::context::lock;
+use crate::grmhd::Grid;
+use crate::program::textures::{self, GRID_TEXTURES};
 use crate::program::{Panorama, pyramid};
 use crate::{Error, Result};
 
@@ -38,6 +40,8 @@ pub(in crate::render) struct Gpu {
     pipelines: Mutex<HashMap<(Code, bool), Compiling>>,
     /// The last panorama, or none, on the device.
     pyramid: Mutex<Option<(Option<Arc<Panorama>>, wgpu::TextureView)>>,
+    /// The same for the last snapshot. It is not kept in the host's memory for that.
+    grid: Mutex<Option<(Weak<Grid>, [wgpu::TextureView; GRID_TEXTURES])>>,
     /// The first error that the device reported. Nothing from it is trusted afterwards.
     fault: Arc<Mutex<Option<String>>>,
     /// Whether a window needs the device idle, and the signal that it no longer does.
@@ -97,6 +101,7 @@ impl Gpu {
             pool,
             pipelines: Mutex::default(),
             pyramid: Mutex::default(),
+            grid: Mutex::default(),
             fault,
             last_end: Mutex::new(Instant::now()),
         }
@@ -174,6 +179,20 @@ impl Gpu {
         *held = Some((panorama.cloned(), view.clone()));
         view
     }
+
+    /// A snapshot's grid as textures. A scene that has none gets the last one, which its shader does not read.
+    pub(super) fn grid(&self, grid: Option<&Arc<Grid>>) -> Result<[wgpu::TextureView; GRID_TEXTURES]> {
+        let mut held = lock(&self.grid);
+        let wanted = grid.map(Arc::downgrade);
+        if let Some((_, views)) = held.as_ref().filter(|(old, _)| wanted.as_ref().is_none_or(|new| old.ptr_eq(new))) {
+            return Ok(views.clone());
+        }
+        // The old one goes first, so that the device need not hold both.
+        *held = None;
+        let views = textures::upload(&self.device, &self.queue, grid.map(Arc::as_ref))?;
+        *held = Some((wanted.unwrap_or_default(), views.clone()));
+        self.healthy().map(|()| views)
+    }
 }
 
 /// The types of the bindings that all passes share, in the order of their numbers in `shaders/passes/common.wgsl`.
@@ -181,9 +200,9 @@ fn binding_layout(device: &wgpu::Device) -> wgpu::BindGroupLayout {
     let buffer = |ty, has_dynamic_offset| wgpu::BindingType::Buffer { ty, has_dynamic_offset, min_binding_size: None };
     let uniform = buffer(wgpu::BufferBindingType::Uniform, true);
     let storage = buffer(wgpu::BufferBindingType::Storage { read_only: false }, false);
-    let pyramid = wgpu::BindingType::Texture {
+    let texture = |view_dimension| wgpu::BindingType::Texture {
         sample_type: wgpu::TextureSampleType::Float { filterable: false },
-        view_dimension: wgpu::TextureViewDimension::D2,
+        view_dimension,
         multisampled: false,
     };
     let entry = |(ty, binding)| wgpu::BindGroupLayoutEntry {
@@ -192,7 +211,11 @@ fn binding_layout(device: &wgpu::Device) -> wgpu::BindGroupLayout {
         ty,
         count: None,
     };
-    let types = [uniform; 2].into_iter().chain([storage; STORAGE_BINDINGS]).chain([pyramid]);
+    let types = [uniform; 2]
+        .into_iter()
+        .chain([storage; STORAGE_BINDINGS])
+        .chain([texture(wgpu::TextureViewDimension::D2)])
+        .chain([texture(wgpu::TextureViewDimension::D3); GRID_TEXTURES]);
     let entries: Vec<_> = types.zip(0..).map(entry).collect();
     device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
 }

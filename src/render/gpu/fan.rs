@@ -102,7 +102,7 @@ impl Gpu {
             other: loaded.tables.as_ref(),
             results: Some(&results),
             counters: Some(&counters),
-            panorama: None,
+            program: Some(programs[0]),
         };
         let mut tracer = Tracer::new(Commands::new(self, context), bound, &programs, &loaded);
         tracer.commands.clear(&counters, counter_words);

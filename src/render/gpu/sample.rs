@@ -97,7 +97,7 @@ impl Gpu {
             memory: Some(&memory),
             results: Some(&results),
             counters: Some(&counters),
-            panorama: programs[0].panorama.as_ref(),
+            program: Some(programs[0]),
             other: loaded.tables.as_ref(),
         };
         let mut tracer = Tracer::new(Commands::new(self, context), bound, &programs, &loaded);

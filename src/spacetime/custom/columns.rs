@@ -3,12 +3,10 @@
 //! Each column becomes a smooth function of z, which is 0 at infinity and 1 at the first row. What is fitted is the part
 //! that has a limit far away, such as (f − 1)/z, so the metric goes on beyond the last row and is flat at infinity.
 
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
-use std::time::SystemTime;
+use std::path::Path;
+use std::sync::Arc;
 
 use super::spline::{Datum, Spline};
-use crate::context::lock;
 use crate::file::table::{Table, heading};
 use crate::formula::Jet;
 use crate::unit::rounded;
@@ -49,19 +47,8 @@ pub(super) struct Row {
 impl Columns {
     /// The table in a file. It is read again only if the file has changed.
     pub fn load(path: &Path) -> Result<Arc<Self>> {
-        type Version = (PathBuf, Option<(u64, SystemTime)>);
-        static LATEST: Mutex<Vec<(Version, Arc<Columns>)>> = Mutex::new(Vec::new());
-        const REMEMBERED: usize = 16;
-        let stamp = path.metadata().and_then(|file| Ok((file.len(), file.modified()?))).ok();
-        let version = (path.to_owned(), stamp);
-        let mut latest = lock(&LATEST);
-        if let Some((_, columns)) = latest.iter().find(|(known, _)| *known == version) {
-            return Ok(columns.clone());
-        }
-        let columns = Arc::new(Self::read(path).map_err(|error| error.within("metric.table"))?);
-        latest.truncate(REMEMBERED - 1);
-        latest.insert(0, (version, columns.clone()));
-        Ok(columns)
+        static LATEST: file::Remembered<Arc<Columns>> = file::Remembered::new(16);
+        LATEST.get_or_read(path, || Self::read(path).map(Arc::new)).map_err(|error| error.within("metric.table"))
     }
 
     fn read(path: &Path) -> Result<Self> {

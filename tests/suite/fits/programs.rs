@@ -147,7 +147,8 @@ fn stokes_i_is_found_wherever_it_is_kept() {
         vec![primary("STOKES='U'", &[9; 6]), extension("STOKES='I'", &NUMBERS)],
     ] {
         let image = joined(&units).unwrap();
-        assert_eq!((image.sum(), image.warnings), (21.0, vec![]));
+        let warning = "its polarisation is left out, because it does not have both Stokes Q and U";
+        assert_eq!((image.sum(), image.warnings), (21.0, vec![warning.into()]));
     }
     assert_warns(&joined(&[primary("", &NUMBERS), extension("", &[9; 6])]).unwrap(), "2 images");
     assert_warns(&joined(&[primary("", &NUMBERS), extension("", &[9; 2])]).unwrap(), "extension 1");

@@ -51,6 +51,7 @@ const ACTING: &[(&str, &str)] = &[
     ("geodesic --orbit isco", "--orbit photon; --json"),
     ("geodesic --impact-parameter 6", "--impact-parameter 7"),
     ("geodesic --velocity 1,0,0,0.03 --r0 10", "--velocity 1,0,0,0.02"),
+    ("spectrum --frequencies 230 --flux none --backend cpu", "--frequencies 86; --output a.csv; --json"),
     ("devices", "--json"),
     ("bench in/bench.json", "--output a.svg; --json"),
 ];

@@ -27,8 +27,12 @@ const VALUES: &str = "
     turbulence.seed=5 picture.softening=0.001 metric.name=Mine metric.f=1-2/R+0.3/R^2 metric.g=f*(1+1/R^2)
     metric.areal_radius=sqrt(r^2+8) metric.rotation=kerr,lense-thirring metric.omega=J/R^3 metric.surface=3.5
     metric.table=in/metric.csv metric.checksum=crc-0 source.far_side=true,false parameters.l=2.2
-    image.stokes=true,false magnetic.radial=0.8 magnetic.toroidal=-0.3 magnetic.vertical=0.9 magnetic.fraction=0.2
-    magnetic.pitch_index=3 magnetic.path_length=true picture.polarisation=lines picture.ticks=9 picture.max_fraction=0.9";
+    image.stokes=true,false magnetic.radial=0.8 magnetic.toroidal=-0.3 magnetic.vertical=0.9 magnetic.fraction=0.23
+    magnetic.pitch_index=3 magnetic.path_length=true picture.polarisation=lines picture.ticks=9 picture.max_fraction=0.9
+    riaf.density=4e7 riaf.temperature=1e11 riaf.thickness=0.6 riaf.density_index=2 riaf.temperature_index=1.2 riaf.beta=2
+    riaf.kepler=0.3 riaf.infall=0.8 riaf.gap=3 riaf.outer_radius=7 snapshot.file=in/other.h5 snapshot.mass_unit=5e18
+    snapshot.r_low=9 snapshot.r_high=2 snapshot.temperature_floor=30 snapshot.sigma_cut=0.005 snapshot.axis_cut=70
+    snapshot.outer_radius=6";
 
 /// What is wrong with how `command` treats each key, when it starts from `preset` with `settings`.
 fn faults(command: &str, preset: &str, settings: &str) -> Vec<String> {
@@ -40,6 +44,7 @@ fn faults(command: &str, preset: &str, settings: &str) -> Vec<String> {
     let rows: String =
         (10..200).map(|r| 0.1 * f64::from(r)).map(|r| format!("{r},{}\n", 1.0 - 2.0 / r + 0.2 / r / r)).collect();
     inputs.write("metric.csv", format!("r,f\n{rows}"));
+    crate::sample::Sample::new([8, 6, 4], false, 0.9).write(&inputs.path("other.h5"));
     inputs.run("render --size 16x8 --backend cpu -o sky.png");
     inputs.run("observe --size 64 --cadence 4h -o data.uvfits");
     if command.contains("image.fits") {
@@ -125,6 +130,17 @@ fn in_arrays() {
         (npy, "gold-5", "size=16 samples=1"),
         (npy, "flow", "size=16 samples=1"),
         ("render in/scene.toml --backend cpu -o a.fits", "sgra", "unit=kelvin"),
+    ]);
+}
+
+#[test]
+fn in_plasmas() {
+    let npy = "render in/scene.toml --backend cpu -o a.npy";
+    let snapshot = format!("snapshot={} r_high=3 flux=none size=12 samples=1", crate::sample::coarse_file());
+    assert_sound(&[
+        (npy, "sgra-riaf", "flux=none size=12 samples=1 stokes=true radial=0.3"),
+        (npy, "sgra-riaf", &snapshot),
+        ("spectrum in/scene.toml --frequencies 150 --set stokes=true --json --backend cpu", "sgra-riaf", "flux=none radial=0.3"),
     ]);
 }
 

@@ -93,7 +93,8 @@ fn gather(folder: &Path, made: &mut Vec<Made>) {
             "fits" => {
                 let mut image = gullstrand::Image::from_fits(&bytes).unwrap();
                 image.scene = None;
-                made.push(floats(image.data().iter().copied()));
+                let planes = gullstrand::picture::Stokes::ALL.iter().filter_map(|parameter| image.plane(*parameter));
+                made.push(floats(planes.flatten().copied()));
                 made.push(Made::Text(format!("{:?}", (image.pixel, image.unit, image.frequency, image.target))));
             }
             // A sweep's manifest only holds its scene.

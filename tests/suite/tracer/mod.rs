@@ -25,6 +25,7 @@ mod inlining;
 mod members;
 mod metric;
 mod mimics;
+pub mod plasma;
 mod polarisation;
 mod properties;
 mod rays;

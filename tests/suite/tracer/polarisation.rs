@@ -30,7 +30,7 @@ const FIELD: &str = "stokes=true radial=0.5 toroidal=-0.7 vertical=0.4";
 const POINTS: [[f64; 2]; 6] = [[-6.0, 2.0], [0.7, 5.4], [3.0, -4.6], [-1.5, -2.0], [9.0, 7.0], [-2.4, 3.9]];
 
 /// The rate of a covector that is carried backwards along a ray: −Γ_βμα e^β k^α.
-fn transport(spacetime: impl Inverse, State { x, p, sums }: State) -> DVec4 {
+pub fn transport(spacetime: impl Inverse, State { x, p, sums }: State) -> DVec4 {
     const STEP: f64 = 1e-30;
     let inverse = matrix(spacetime, x);
     let lower = inverse.inverse();
@@ -44,7 +44,7 @@ fn transport(spacetime: impl Inverse, State { x, p, sums }: State) -> DVec4 {
 }
 
 /// The crossings of the ray at a point. Their `sums` are the screen's up and then its left, carried there as covectors.
-pub fn carried(
+fn carried(
     spacetime: impl Inverse,
     scene: &Scene,
     point: [f64; 2],
@@ -70,6 +70,17 @@ pub fn carried(
     up.into_iter().zip(left).map(Into::into).collect()
 }
 
+/// The hovering observer's axes at the radius `r`, as covectors: time, outwards, +φ and north. Gram and Schmidt make them.
+pub fn hovering_axes(g: DMat4, r: f64) -> Vec<DVec4> {
+    let dot = |a: DVec4, b: DVec4| a.dot(g * b);
+    let mut axes: Vec<DVec4> = Vec::new();
+    for next in [metric::circling(g, 0.0), DVec4::Y * r.signum(), DVec4::W, -DVec4::Z] {
+        let next = axes.iter().fold(next, |rest, done| rest - *done * dot(next, *done) / dot(*done, *done));
+        axes.push(next / dot(next, next).abs().sqrt());
+    }
+    axes
+}
+
 /// What a photon meets at a crossing.
 struct Met {
     /// The field at right angles to the ray in the gas's frame, as a vector whose length is the pitch angle's sine.
@@ -81,12 +92,7 @@ struct Met {
 fn met(spacetime: impl Inverse, scene: &Scene, State { x, p, .. }: State) -> Met {
     let g = matrix(spacetime, x);
     let dot = |a: DVec4, b: DVec4| a.dot(g * b);
-    // Gram and Schmidt make the hovering observer's axes, as covectors: time, outwards, +φ and +z.
-    let mut axes: Vec<DVec4> = Vec::new();
-    for next in [metric::circling(g, 0.0), DVec4::Y * x.y.signum(), DVec4::W, -DVec4::Z] {
-        let next = axes.iter().fold(next, |rest, done| rest - *done * dot(next, *done) / dot(*done, *done));
-        axes.push(next / dot(next, next).abs().sqrt());
-    }
+    let axes = hovering_axes(g, x.y);
     let gas = if scene.gas.motion == Motion::Fixed {
         let velocity = DVec2::from_angle(scene.gas.direction.to_radians()) * scene.gas.speed;
         (axes[0] + axes[1] * velocity.x + axes[2] * velocity.y) / (1.0 - velocity.length_squared()).sqrt()

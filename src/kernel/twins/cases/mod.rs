@@ -24,6 +24,7 @@ pub(super) enum Group {
     Stirred,
     Volume,
     Polarised,
+    Plasma,
     Sky,
     /// Those that colour a patch, which are compared in a scene with a panorama.
     Textures,
@@ -64,6 +65,7 @@ macro_rules! cases {
 }
 
 mod plain;
+mod plasma;
 mod polarised;
 mod rays;
 mod skies;
@@ -79,5 +81,5 @@ fn pair(x: Lanes, y: Lanes) -> DVec2 {
 }
 
 pub(super) fn all<M: Metric>(_: M) -> Vec<Case<M>> {
-    [plain::all(), rays::all(), polarised::all(), sources::all(), skies::all()].into_iter().flatten().collect()
+    [plain::all(), rays::all(), polarised::all(), plasma::all(), sources::all(), skies::all()].into_iter().flatten().collect()
 }

@@ -11,7 +11,7 @@ use crate::kernel::turbulence::{Blend, Parcel};
 use crate::kernel::twins::Lanes;
 use crate::kernel::twins::inputs::Input;
 use crate::kernel::twins::numbers::{Numbers, lanes};
-use crate::kernel::{gas, march, medium, shade, source, stepper, surface, track, transfer, turbulence};
+use crate::kernel::{gas, gathered, march, medium, shade, source, stepper, surface, track, transfer, turbulence, window};
 use crate::lanes::{Mask, Real};
 use crate::source::{AnySurface, Source};
 use crate::spacetime::Metric;
@@ -109,8 +109,8 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
             };
             escaping_share, FORMULA: "put(escaping_share(a * a, bounded_exp(-a * a)));
                                       put(escaping_share(1e20 * b, 0.0));" => [
-                transfer::escaping_share(a * a, (-a * a).exp()),
-                transfer::escaping_share(b * 1e20, lanes(0.0)),
+                gathered::escaping_share(a * a, (-a * a).exp()),
+                gathered::escaping_share(b * 1e20, lanes(0.0)),
             ];
             add_slab, FORMULA: "var sums = Gathered(a, vec3f(), vec3f(b), c, f32(a < 0.5), b, false);
                                 add_slab(&sums, Gas(b < 0.8, c, 5.0 * a, b), u, a - 0.1, c < 0.8);
@@ -121,8 +121,12 @@ pub(super) fn all<M: Metric>() -> Vec<Case<M>> {
                 sums
             };
             kept_window, FORMULA: "let window = kept_window(&fresh); put(window.opens); put(window.closes);" => {
-                let window = march::kept_window(k, &fresh);
+                let window = window::kept_window(k, &fresh);
                 [window.opens, window.closes]
+            };
+            next_stretch, FORMULA: "let next = next_stretch(Window(0.5 * a, 0.5 + b), 1.5 * c); put(next.length); put_flag(next.kept);" => {
+                let (length, kept) = window::next_stretch(&window::Window { opens: a * 0.5, closes: b + 0.5 }, c * 1.5);
+                (length, kept.any())
             };
             next_step, FORMULA: "let next = next_step(&ray, a); put(next.h); put_flag(next.last);" => {
                 let next = march::next_step(k, &ray, a);
