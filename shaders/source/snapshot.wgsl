@@ -6,7 +6,7 @@
 @group(0) @binding(8) var grid_heats: texture_3d<f32>;
 @group(0) @binding(9) var grid_latitudes: texture_3d<f32>;
 
-const CELLS_A_STEP = 3.0;
+const CELLS_A_STEP = 2.0;
 const LONGEST = 0.25;
 const MOST_MAGNETISED = 1e10;
 

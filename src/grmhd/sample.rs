@@ -46,7 +46,8 @@ impl Sample {
             let cell = [index / (counts[1] * counts[2]), index / counts[2] % counts[1], index % counts[2]];
             let [x1, x2, x3] = [0, 1, 2].map(|axis| (cell[axis] as f64 + 0.5) * widths[axis]);
             let x1 = x1 + start;
-            let [by_x1, by_x2] = [[1e-6, 0.0], [0.0, 1e-6]].map(|[a, b]| (theta(x1 + a, x2 + b) - theta(x1 - a, x2 - b)) / 2e-6);
+            let [by_x1, by_x2] =
+                [[1e-6, 0.0], [0.0, 1e-6]].map(|[a, b]| (theta(x1 + a, x2 + b) - theta(x1 - a, x2 - b)) / 2e-6);
             let (r, (sin, cos)) = (x1.exp(), theta(x1, x2).sin_cos());
             let sigma = r * r + a * a * cos * cos;
             let (z, s2) = (2.0 * r / sigma, sin * sin);
@@ -81,7 +82,8 @@ impl Sample {
             sample.set(&format!("header/geom/startx{}", axis + 1), Value::Number(first));
             sample.set(&format!("header/geom/dx{}", axis + 1), Value::Number(widths[axis]));
         }
-        for (key, value) in [("a", a), ("hslope", slope), ("mks_smooth", 0.5), ("poly_xt", 0.82), ("poly_alpha", 14.0)] {
+        for (key, value) in [("a", a), ("hslope", slope), ("mks_smooth", 0.5), ("poly_xt", 0.82), ("poly_alpha", 14.0)]
+        {
             sample.set(&format!("{group}/{key}"), Value::Number(value));
         }
         sample

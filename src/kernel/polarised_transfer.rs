@@ -156,7 +156,11 @@ mod tests {
         let front = Slab { depth: 0.3, absorption: [-0.1, 0.2, 0.05], faraday: [0.4, 0.1, -2.0] };
         for depth in [0.0, 1e-12, 1e-4, 0.05, 1.0, 30.0, DEEPEST] {
             for faraday in [0.0, 1e-9, 2e-3, 0.7, 40.0, 1e4] {
-                let back = Slab { depth, absorption: [0.6, -0.7, 0.1].map(|part| part * depth), faraday: [-0.3, 0.35, 0.9].map(|part| part * faraday) };
+                let back = Slab {
+                    depth,
+                    absorption: [0.6, -0.7, 0.1].map(|part| part * depth),
+                    faraday: [-0.3, 0.35, 0.9].map(|part| part * faraday),
+                };
                 let to_camera = change(&front) + DMat4::IDENTITY;
                 let light = to_camera * (change(&back) * -DVec4::X);
                 let through = (to_camera * (change(&back) + DMat4::IDENTITY)).x_axis.x;
@@ -171,8 +175,14 @@ mod tests {
                         let (light, through) = pass_slab(&mut ahead, &lanes(&back));
                         (DVec4::from(light.map(|part| part.lane(0))), through.lane(0))
                     });
-                    assert!((got - light).length() <= allowed * light.x, "{got} is not {light} at {depth} and {faraday}");
-                    assert!((got_through - through).abs() < allowed, "{got_through} is not {through} at {depth} and {faraday}");
+                    assert!(
+                        (got - light).length() <= allowed * light.x,
+                        "{got} is not {light} at {depth} and {faraday}"
+                    );
+                    assert!(
+                        (got_through - through).abs() < allowed,
+                        "{got_through} is not {through} at {depth} and {faraday}"
+                    );
                 }
             }
         }

@@ -142,7 +142,8 @@ mod tests {
     fn the_ratio_of_bessel_functions_matches_their_integrals() {
         for temperature in (-12..=16).map(|power| 10_f64.powf(0.25 * f64::from(power))) {
             let places = (0..20_000).map(|step| (f64::from(step) + 0.5) * 1e-3);
-            let integral = |n: f64| places.clone().map(|t| ((1.0 - t.cosh()) / temperature).exp() * (n * t).cosh()).sum::<f64>();
+            let integral =
+                |n: f64| places.clone().map(|t| ((1.0 - t.cosh()) / temperature).exp() * (n * t).cosh()).sum::<f64>();
             assert!((bessel_ratio(temperature) * integral(1.0) / integral(0.0) - 1.0).abs() < 1.1e-4, "{temperature}");
         }
     }
@@ -151,9 +152,18 @@ mod tests {
     #[test]
     fn the_coefficients_are_those_of_ipole() {
         for ([density, temperature, gauss, degrees, hertz], wanted) in [
-            ([1e6, 10.0, 30.0, 60.0, 230e9], [1.292_623e-16, 9.932_138e-17, 2.716_632e-18, 1.341_212e-13, 1.008_382e-13, 1.593_772e-13]),
-            ([1e7, 1.0, 100.0, 130.0, 86e9], [3.341_093e-17, 2.923_179e-17, -4.490_162e-18, 2.479_549e-12, 4.106_168e-11, -1.057_647e-9]),
-            ([1e5, 100.0, 50.0, 20.0, 43e9], [1.453_546e-17, 7.776_516e-18, 9.686_464e-19, 4.314_923e-14, -1.298_174e-14, 2.311_326e-14]),
+            (
+                [1e6, 10.0, 30.0, 60.0, 230e9],
+                [1.292_623e-16, 9.932_138e-17, 2.716_632e-18, 1.341_212e-13, 1.008_382e-13, 1.593_772e-13],
+            ),
+            (
+                [1e7, 1.0, 100.0, 130.0, 86e9],
+                [3.341_093e-17, 2.923_179e-17, -4.490_162e-18, 2.479_549e-12, 4.106_168e-11, -1.057_647e-9],
+            ),
+            (
+                [1e5, 100.0, 50.0, 20.0, 43e9],
+                [1.453_546e-17, 7.776_516e-18, 9.686_464e-19, 4.314_923e-14, -1.298_174e-14, 2.311_326e-14],
+            ),
         ] {
             let still = Local { time: 1.0, outward: 0.0, azimuthal: 0.0, northward: 0.0 };
             let per_hertz = ELECTRON_CHARGE / (ELECTRON_MASS * LIGHT_SPEED * hertz);
@@ -166,9 +176,17 @@ mod tests {
                 field: still,
             };
             let (sin, cos) = f64::to_radians(degrees).sin_cos();
-            let found = synchrotron(&electrons, Meeting { redshift: 1.0, sin, cos }, PLANCK * hertz / ELECTRON_ENERGY, true);
+            let found =
+                synchrotron(&electrons, Meeting { redshift: 1.0, sin, cos }, PLANCK * hertz / ELECTRON_ENERGY, true);
             let emission = found.absorption * found.source * 2.0 * ELECTRON_MASS * hertz * hertz;
-            let got = [emission, emission * found.linear, emission * found.circular, found.absorption, found.conversion, found.rotation];
+            let got = [
+                emission,
+                emission * found.linear,
+                emission * found.circular,
+                found.absorption,
+                found.conversion,
+                found.rotation,
+            ];
             for (got, want) in got.into_iter().zip(wanted) {
                 assert!((got / want - 1.0).abs() < 1e-4, "{got:e} is not {want:e} at Θ = {temperature}");
             }

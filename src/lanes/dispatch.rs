@@ -48,7 +48,7 @@ macro_rules! with_lanes {
     (@try $label:lifetime, [$($level:ident),*], $zero:ident => $body:expr) => {$(
         if let Some(simd) = $crate::lanes::LEVEL.$level() {
             let $zero = $crate::lanes::Pair::of($crate::lanes::Pair::of($crate::lanes::Vector::zero(simd)));
-            break $label $body;
+            break $label ($body);
         }
     )*};
 }

@@ -89,7 +89,7 @@ fn the_page_on_scenes_has_every_key_with_its_default() {
     for key in Scene::keys() {
         let default =
             Scene::default().get(key.name()).unwrap().map_or("unset".into(), |value| match value.parse::<f64>() {
-                Ok(number) if number != 0.0 && number.abs() < 1e-6 => format!("{number:e}"),
+                Ok(number) if number != 0.0 && !(1e-6..1e6).contains(&number.abs()) => format!("{number:e}"),
                 Ok(number) => ((number * 1e4).round() / 1e4).to_string(),
                 Err(_) => value,
             });

@@ -21,7 +21,8 @@ pub fn column(text: &str, name: &str) -> Vec<f64> {
 fn the_presets_have_the_flux_and_the_ring_that_the_eht_saw() {
     let sandbox = Sandbox::new();
     for (preset, flux, diameter, error) in [("m87-riaf", 0.6, 42.0, 3.0), ("sgra-riaf", 2.3, 51.8, 2.3)] {
-        let measured = sandbox.json(&format!("measure --preset {preset} --size 64 --beam 20uas --set scattering=false --backend cpu"));
+        let measured = sandbox
+            .json(&format!("measure --preset {preset} --size 64 --beam 20uas --set scattering=false --backend cpu"));
         assert_near(measured["flux"].as_f64().unwrap(), flux, 0.02 * flux, preset);
         assert_near(measured["diameter"].as_f64().unwrap(), diameter, error, preset);
     }
@@ -31,7 +32,10 @@ fn the_presets_have_the_flux_and_the_ring_that_the_eht_saw() {
 #[test]
 fn a_flux_is_reached_and_a_spectrum_keeps_its_amount() {
     let renderer = Renderer::new(Backend::Cpu).unwrap();
-    let asked = scene("sgra-riaf", "flux=1.5 scattering=false stokes=true position_angle=40 inclination=50 fov=84 size=250 samples=1");
+    let asked = scene(
+        "sgra-riaf",
+        "flux=1.5 scattering=false stokes=true position_angle=40 inclination=50 fov=84 size=250 samples=1",
+    );
     let found = renderer.with_flux_found(&asked).unwrap();
     assert!(found.units.flux.is_none() && found.riaf.density != asked.riaf.density);
     let spectrum = Spectrum::new(&asked, &[43.0, 230.0], &renderer).unwrap();
@@ -54,8 +58,11 @@ fn a_movie_through_frequencies_is_the_spectrum() {
     let scene = "--preset sgra-riaf --stokes --backend cpu";
     let said = sandbox.run(&format!("spectrum {scene} --frequencies 150,400 -o a.csv -o a.svg")).1;
     assert!(said.contains("riaf.density = ") && !said.contains("warning"), "{said}");
-    sandbox.run(&format!("animate {scene} --vary frequency=150,400 --fov 60 --size 48 --set scattering=false -o b.csv"));
-    for (got, want) in column(&sandbox.text("b.csv"), "flux_jy").into_iter().zip(column(&sandbox.text("a.csv"), "flux_jy")) {
+    sandbox
+        .run(&format!("animate {scene} --vary frequency=150,400 --fov 60 --size 48 --set scattering=false -o b.csv"));
+    for (got, want) in
+        column(&sandbox.text("b.csv"), "flux_jy").into_iter().zip(column(&sandbox.text("a.csv"), "flux_jy"))
+    {
         assert_near(got, want, 0.02 * want, "flux");
     }
 }
@@ -109,7 +116,8 @@ mod needs_shared {
             let mut planes = bytes[bytes.len() - 16 * got.data().len()..].chunks(4 * got.data().len());
             let mut next = || planes.next().unwrap().as_chunks().0.iter().map(|own| f32::from_le_bytes(*own)).collect();
             let want = gullstrand::Image::new(got.width(), got.height(), next()).unwrap();
-            let differences = crate::tracer::plasma::differences(&got, &want.with_polarisation([next(), next(), next()]).unwrap());
+            let differences =
+                crate::tracer::plasma::differences(&got, &want.with_polarisation([next(), next(), next()]).unwrap());
             assert!(differences.iter().zip(limits).all(|(got, limit)| *got < limit), "{name}: {differences:?}");
         }
     }

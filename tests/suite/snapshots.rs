@@ -21,7 +21,10 @@ fn a_file_sets_its_source_and_its_spacetime_and_no_other_will_do() {
     small().write(&sandbox.path("in/a.h5"));
     sandbox.write("in/scene.toml", "[snapshot]\nfile = \"a.h5\"\n");
     let scene = gullstrand::Scene::load(sandbox.path("in/scene.toml")).unwrap();
-    assert_eq!((scene.source.kind.name(), scene.spacetime.kind.name(), scene.spacetime.spin), ("snapshot", "kerr", 0.7));
+    assert_eq!(
+        (scene.source.kind.name(), scene.spacetime.kind.name(), scene.spacetime.spin),
+        ("snapshot", "kerr", 0.7)
+    );
     sandbox.refused("render in/scene.toml --spin 0.5", &["spacetime.spin", "0.7"]);
     sandbox.refused("render --snapshot in/a.h5 --spacetime pglt", &["simulated round Kerr"]);
     sandbox.refused("render in/scene.toml --spacetime hayward", &["simulated round Kerr"]);
@@ -50,8 +53,11 @@ fn turning_the_camera_is_turning_the_cells_back() {
         sandbox.run(&format!("render {VIEW} --stokes {words} -o a.npy"));
         floats(&sandbox.read("a.npy"))
     };
-    let [turned_camera, turned_cells, plain] = ["--snapshot a.h5 --azimuth 90", "--snapshot b.h5", "--snapshot a.h5"].map(image);
-    let gap = |other: &[f32]| turned_camera.iter().zip(other).map(|(a, b)| (a - b).abs()).sum::<f32>() / other.iter().sum::<f32>();
+    let [turned_camera, turned_cells, plain] =
+        ["--snapshot a.h5 --azimuth 90", "--snapshot b.h5", "--snapshot a.h5"].map(image);
+    let gap = |other: &[f32]| {
+        turned_camera.iter().zip(other).map(|(a, b)| (a - b).abs()).sum::<f32>() / other.iter().sum::<f32>()
+    };
     assert!(gap(&turned_cells) < 1e-3 && gap(&plain) > 0.1);
 }
 

@@ -10,8 +10,8 @@ use crate::lanes::{MAX_LANES, Real, TINY};
 use crate::source::snapshot::Numbers;
 use crate::spacetime::{Metric, Shell};
 
-/// A step crosses at most this many cells, and so has one sample in each.
-const CELLS_A_STEP: f64 = 3.0;
+/// A step of three samples crosses at most this many cells. The cut in σ is sharp, so the error falls only as this does.
+const CELLS_A_STEP: f64 = 2.0;
 /// However coarse the grid, a step covers no more than this share of the depth, or this angle.
 const LONGEST: f64 = 0.25;
 /// A cell's magnetisation is held below this, so that its square stays within `f32`.

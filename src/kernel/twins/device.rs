@@ -19,7 +19,8 @@ fn shader(program: &Program, bodies: &[&str], input_words: usize) -> String {
                 {body} }}\n"
         )
     };
-    let levels = " + f32(textureNumLevels(grid_cells) + textureNumLevels(grid_heats) + textureNumLevels(grid_latitudes))";
+    let levels =
+        " + f32(textureNumLevels(grid_cells) + textureNumLevels(grid_heats) + textureNumLevels(grid_latitudes))";
     let grid = if program.grid.is_some() { levels } else { "" };
     format!(
         "{}

@@ -140,7 +140,11 @@ fn in_plasmas() {
     assert_sound(&[
         (npy, "sgra-riaf", "flux=none size=12 samples=1 stokes=true radial=0.3"),
         (npy, "sgra-riaf", &snapshot),
-        ("spectrum in/scene.toml --frequencies 150 --set stokes=true --json --backend cpu", "sgra-riaf", "flux=none radial=0.3"),
+        (
+            "spectrum in/scene.toml --frequencies 150 --set stokes=true --json --backend cpu",
+            "sgra-riaf",
+            "flux=none radial=0.3",
+        ),
     ]);
 }
 

@@ -32,21 +32,35 @@ fn coefficients(n: f64, theta: f64, gauss: f64, cos: f64, nu: f64) -> [f64; 5] {
     let gyro = CHARGE * gauss / (2.0 * PI * MASS * LIGHT);
     let w = (1.5 * gyro * theta * theta * sin / nu).cbrt();
     let f = n * CHARGE * CHARGE * nu * (-1.8899 / w).exp() / (12_f64.sqrt() * LIGHT * theta * theta);
-    let bessel = |n: f64| (0..200).map(|step| 0.05 * (f64::from(step) + 0.5)).map(|t| (-t.cosh() / theta).exp() * (n * t).cosh()).sum::<f64>();
+    let bessel = |n: f64| {
+        (0..200)
+            .map(|step| 0.05 * (f64::from(step) + 0.5))
+            .map(|t| (-t.cosh() / theta).exp() * (n * t).cosh())
+            .sum::<f64>()
+    };
     let x = theta * (1000.0 * 2_f64.sqrt() * sin * gyro / nu).sqrt();
-    let shape = 2.011 * (-x.powf(1.035) / 4.7).exp() - (x / 2.0).cos() * (-x.powf(1.2) / 2.73).exp() - 0.011 * (-x / 47.2).exp();
+    let shape = 2.011 * (-x.powf(1.035) / 4.7).exp()
+        - (x / 2.0).cos() * (-x.powf(1.2) / 2.73).exp()
+        - 0.011 * (-x / 47.2).exp();
     let faraday = n * CHARGE * CHARGE * gyro / (MASS * LIGHT * nu * nu);
     [
         2.5651 * f * (1.0 + 1.92 * w + 0.9977 * w * w),
         2.5651 * f * (1.0 + 0.93193 * w + 0.499873 * w * w),
-        f * 4.0 * cos / (3.0 * sin * theta) * (2.03773 * w + 0.0292545 * w.powf(1.5) + 3.42319 * w * w + 1.81384 * w.powi(3)),
+        f * 4.0 * cos / (3.0 * sin * theta)
+            * (2.03773 * w + 0.0292545 * w.powf(1.5) + 3.42319 * w * w + 1.81384 * w.powi(3)),
         faraday * gyro / nu * sin * sin * (bessel(1.0) / bessel(2.0) + 6.0 * theta) * shape,
         2.0 * faraday * cos * bessel(0.0) / bessel(2.0) * (1.0 - 0.11 * (0.035 * x).ln_1p()),
     ]
 }
 
 /// I, Q, U and V of the ray at a point, and then its optical and its Faraday depth. The gas must lie outside any ISCO.
-fn reference(spacetime: impl Inverse, scene: &Scene, inner: f64, radius: impl Fn(f64) -> f64, point: [f64; 2]) -> (DVec4, DVec2) {
+fn reference(
+    spacetime: impl Inverse,
+    scene: &Scene,
+    inner: f64,
+    radius: impl Fn(f64) -> f64,
+    point: [f64; 2],
+) -> (DVec4, DVec2) {
     let (flow, field) = (&scene.riaf, &scene.magnetic);
     let equations = Equations {
         spacetime,
@@ -61,7 +75,8 @@ fn reference(spacetime: impl Inverse, scene: &Scene, inner: f64, radius: impl Fn
     let mut depths = DVec2::ZERO;
     equations.follow(State { sums: -hamilton::FAR * DVec4::Z, ..start }, |from, h, to| {
         let ends = [from.x.y, to.x.y].map(&radius);
-        let share = (ends[1].clamp(inner, flow.outer_radius) - ends[0].clamp(inner, flow.outer_radius)) / (ends[1] - ends[0]);
+        let share =
+            (ends[1].clamp(inner, flow.outer_radius) - ends[0].clamp(inner, flow.outer_radius)) / (ends[1] - ends[0]);
         if share <= 0.0 || share.is_nan() {
             return;
         }
@@ -74,8 +89,10 @@ fn reference(spacetime: impl Inverse, scene: &Scene, inner: f64, radius: impl Fn
         let orbit = if flow.kepler > 0.0 { metric::angular_velocity(spacetime, x.y) } else { 0.0 };
         let speed = flow.kepler * (orbit - g.x_axis.w / g.x_axis.x) * axes[2].w / lapse;
         let outward = -flow.infall * (lapse.powi(-2) - 1.0).sqrt();
-        let gas = (axes[0] + axes[2] * speed) * ((1.0 + outward * outward) / (1.0 - speed * speed)).sqrt() + axes[1] * outward;
-        let v = axes[1] * (field.radial + field.vertical * cos) + axes[2] * field.toroidal + axes[3] * field.vertical * sin;
+        let gas = (axes[0] + axes[2] * speed) * ((1.0 + outward * outward) / (1.0 - speed * speed)).sqrt()
+            + axes[1] * outward;
+        let v =
+            axes[1] * (field.radial + field.vertical * cos) + axes[2] * field.toroidal + axes[3] * field.vertical * sin;
         let b = (v + gas * dot(v, gas)) / (dot(v, v) + dot(v, gas).powi(2)).sqrt();
         let redshift = -1.0 / dot(p, gas);
         let across = b + gas * redshift * dot(p, b);
@@ -88,13 +105,15 @@ fn reference(spacetime: impl Inverse, scene: &Scene, inner: f64, radius: impl Fn
         let gauss = (8.0 * PI * n * 1.672_621_71e-24 / (60.0 * r)).sqrt() * LIGHT;
         let nu = scene.units.frequency * 1e9 / redshift;
         let length = scene.units.mass.unwrap() * 1.476_625e5 * h * share / redshift;
-        let [j, j_q, j_v, rho_q, rho_v] = coefficients(n, theta, gauss, redshift * dot(p, b), nu).map(|rate| rate * length);
+        let [j, j_q, j_v, rho_q, rho_v] =
+            coefficients(n, theta, gauss, redshift * dot(p, b), nu).map(|rate| rate * length);
         let emitted = DVec4::new(j, j_q * basis.x, j_q * basis.y, j_v);
         let [ai, aq, au, av] = (emitted / (2.0 * MASS * nu * nu * theta)).to_array();
         let [rq, ru] = (basis * rho_q).to_array();
         let rows = [[ai, aq, au, av], [aq, ai, rho_v, -ru], [au, -rho_v, ai, rq], [av, ru, -rq, ai]];
         let half = DMat4::from_cols_array_2d(&rows).transpose() * -0.5;
-        let half = (1..8).rev().fold(DMat4::IDENTITY, |sum, term| DMat4::IDENTITY + half * sum * f64::from(term).recip());
+        let half =
+            (1..8).rev().fold(DMat4::IDENTITY, |sum, term| DMat4::IDENTITY + half * sum * f64::from(term).recip());
         light += ahead * half * emitted * redshift.powi(3);
         ahead = ahead * half * half;
         depths += DVec2::new(ai, rho_v.abs());
@@ -111,7 +130,13 @@ fn a_flow_follows_the_equation_of_transfer(backend: Backend) {
         for (quantity, want) in ["intensity", "q", "u", "v", "optical-depth", "faraday-depth"].into_iter().zip(wanted) {
             let mut scene = scene.clone();
             scene.set_all([("stokes", "true"), ("quantity", quantity)]).unwrap();
-            let size = if quantity.contains("depth") { want } else if quantity == "v" { 0.2 * light.x } else { light.x };
+            let size = if quantity.contains("depth") {
+                want
+            } else if quantity == "v" {
+                0.2 * light.x
+            } else {
+                light.x
+            };
             let got = renderer.sample(&scene, &[point]).unwrap()[0].into();
             assert_near(got, want, 0.01 * size, format_args!("{quantity} at {point:?} in {}", scene.spacetime_title()));
         }
@@ -124,7 +149,11 @@ fn a_flow_follows_the_equation_of_transfer(backend: Backend) {
     // This ray passes the throat, and meets the gas of both sides.
     let member = Member::random(Kind::Wormhole, false, &mut ChaCha8Rng::seed_from_u64(17));
     let wormhole = member.scene(&format!("{plasma} riaf.kepler=0 riaf.gap=0.5 source.far_side=true density=2e7"));
-    compare(&wormhole, [1.5, 2.0], reference(member, &wormhole, member.radius(0.0) + 0.5, |r| member.radius(r), [1.5, 2.0]));
+    compare(
+        &wormhole,
+        [1.5, 2.0],
+        reference(member, &wormhole, member.radius(0.0) + 0.5, |r| member.radius(r), [1.5, 2.0]),
+    );
 }
 
 /// Σ|difference|/Σ|reference| in each Stokes parameter.
@@ -160,7 +189,8 @@ fn any_depth_gives_sound_light(backend: Backend) {
         "i=0 toroidal=0 vertical=1 riaf.thickness=100 metric=kerr",
         "i=90 riaf.thickness=0.01 spin=-8",
     ] {
-        let image = image(&renderer, &format!("rings source=riaf {UNITS} size=7 samples=1 stokes=true unit=kelvin {words}"));
+        let image =
+            image(&renderer, &format!("rings source=riaf {UNITS} size=7 samples=1 stokes=true unit=kelvin {words}"));
         for (polarised, &total) in polarised_light(&image).into_iter().zip(image.data()) {
             assert!(polarised <= total.into(), "{words}: {polarised} of {total}");
         }

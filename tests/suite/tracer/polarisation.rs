@@ -44,12 +44,7 @@ pub fn transport(spacetime: impl Inverse, State { x, p, sums }: State) -> DVec4 
 }
 
 /// The crossings of the ray at a point. Their `sums` are the screen's up and then its left, carried there as covectors.
-fn carried(
-    spacetime: impl Inverse,
-    scene: &Scene,
-    point: [f64; 2],
-    radius: impl Fn(f64) -> f64,
-) -> Vec<[State; 2]> {
+fn carried(spacetime: impl Inverse, scene: &Scene, point: [f64; 2], radius: impl Fn(f64) -> f64) -> Vec<[State; 2]> {
     let equations = Equations {
         spacetime,
         integrands: &|state| transport(spacetime, state),

@@ -81,5 +81,8 @@ fn pair(x: Lanes, y: Lanes) -> DVec2 {
 }
 
 pub(super) fn all<M: Metric>(_: M) -> Vec<Case<M>> {
-    [plain::all(), rays::all(), polarised::all(), plasma::all(), sources::all(), skies::all()].into_iter().flatten().collect()
+    [plain::all(), rays::all(), polarised::all(), plasma::all(), sources::all(), skies::all()]
+        .into_iter()
+        .flatten()
+        .collect()
 }

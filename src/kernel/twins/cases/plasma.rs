@@ -27,7 +27,11 @@ fn some_jones(Input { a, b, c, u, h, .. }: Input) -> Jones<Lanes> {
 
 /// The WGSL has this as `Slab(3.0 * a, a * vec3f(b, -c, u), 9.0 * vec3f(c - 0.5, h, b) * b)`.
 fn some_slab(Input { a, b, c, u, h, .. }: Input) -> Slab<Lanes> {
-    Slab { depth: a * 3.0, absorption: [b, -c, u].map(|part| a * part), faraday: [c - 0.5, h, b].map(|part| part * b * 9.0) }
+    Slab {
+        depth: a * 3.0,
+        absorption: [b, -c, u].map(|part| a * part),
+        faraday: [c - 0.5, h, b].map(|part| part * b * 9.0),
+    }
 }
 
 /// The WGSL has these as `Electrons(true, 9.0 + a, 4.0 * b, 3.0 * c - 8.0, Local(1.0, 0.0, 0.0, 0.0), Local(0.0, a, b, c))`.

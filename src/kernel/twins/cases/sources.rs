@@ -11,7 +11,9 @@ use crate::kernel::turbulence::{Blend, Parcel};
 use crate::kernel::twins::Lanes;
 use crate::kernel::twins::inputs::Input;
 use crate::kernel::twins::numbers::{Numbers, lanes};
-use crate::kernel::{gas, gathered, march, medium, shade, source, stepper, surface, track, transfer, turbulence, window};
+use crate::kernel::{
+    gas, gathered, march, medium, shade, source, stepper, surface, track, transfer, turbulence, window,
+};
 use crate::lanes::{Mask, Real};
 use crate::source::{AnySurface, Source};
 use crate::spacetime::Metric;
