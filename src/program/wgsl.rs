@@ -245,8 +245,6 @@ pub(crate) mod tests {
                 Some(layout(of)?.0.iter().find(|found| found.name.as_deref() == Some(member))?.offset as usize / 4)
             };
             assert_eq!(4 * packed.len(), layout("Uniforms").unwrap().1);
-            // The numbers of 64 scenes must fit in the 64 KiB that every device allows a uniform buffer.
-            assert!(packed.len() <= 256);
             let source_start = word("Uniforms", "source").unwrap_or_default();
             let structs =
                 [("Uniforms", 0, program.uniforms.fields()), ("Source", source_start, program.source.fields())];

@@ -32,7 +32,7 @@ fn a_file_sets_its_source_and_its_spacetime_and_no_other_will_do() {
     sandbox.refused("render --source snapshot", &["snapshot.file"]);
 
     // An image finds its snapshot again, and can be measured without it.
-    sandbox.run(&format!("render in/scene.toml {VIEW} --size 48 --beam 20uas -o a.fits -o a.npy"));
+    sandbox.run(&format!("render in/scene.toml {VIEW} --inclination 10 --size 48 --beam 10uas -o a.fits -o a.npy"));
     sandbox.run("render a.fits --backend cpu -o b.npy");
     assert_eq!(sandbox.read("a.npy"), sandbox.read("b.npy"));
     std::fs::remove_file(sandbox.path("in/a.h5")).unwrap();
@@ -69,16 +69,17 @@ fn a_list_makes_a_movie_with_one_mass_unit_and_a_sweep_with_one_each() {
         sample.variables().chunks_mut(8).for_each(|cell| cell[..2].iter_mut().for_each(|value| *value *= factor));
         sample.set("t", Value::Number(time)).write(&sandbox.path(name));
     }
-    let scene = format!("{VIEW} --size 64 --fov 50 --flux 0.5 --vary 'snapshot=dump_*.h5'");
+    // So little gas is thin, and its flux follows its density.
+    let scene = format!("{VIEW} --size 32 --samples auto --fov 50 --flux 0.005 --vary 'snapshot=dump_*.h5'");
     sandbox.run(&format!("animate {scene} -o a.csv"));
     let fluxes = column(&sandbox.text("a.csv"), "flux_jy");
     assert_eq!(column(&sandbox.text("a.csv"), "time"), [50.0, 55.0, 65.0]);
-    assert_near(fluxes.iter().sum::<f64>() / 3.0, 0.5, 0.01, "mean flux");
+    assert_near(fluxes.iter().sum::<f64>() / 3.0, 0.005, 1e-4, "mean flux");
     assert!(fluxes[0] < 0.8 * fluxes[2] && fluxes[2] < 0.9 * fluxes[1], "{fluxes:?}");
 
     sandbox.run(&format!("sweep --preset disk {scene} --format none -o sweep"));
     let table = sandbox.text("sweep/sweep.csv");
-    column(&table, "flux").into_iter().for_each(|flux| assert_near(flux, 0.5, 0.01, "flux"));
+    column(&table, "flux").into_iter().for_each(|flux| assert_near(flux, 0.005, 1e-4, "flux"));
     assert!(column(&table, "plasma_amount")[0] > column(&table, "plasma_amount")[1]);
     sandbox.refused("animate --vary 'snapshot=other_*.h5'", &["no file matches"]);
 }

@@ -1,7 +1,7 @@
 //! The numbers that tell a pass what to do for one scene. One declaration gives the Rust struct and its WGSL.
 
 /// The most tasks in one dispatch. The numbers of as many scenes must fit in one uniform binding.
-pub(super) const MOST_TASKS: usize = 64;
+pub(super) const MOST_TASKS: usize = 56;
 /// The invocations in a workgroup.
 pub(super) const GROUP: usize = 64;
 /// The rays or pixels that one invocation takes in a pass that only counts or copies.

@@ -29,7 +29,7 @@ const VALUES: &str = "
     metric.table=in/metric.csv metric.checksum=crc-0 source.far_side=true,false parameters.l=2.2
     image.stokes=true,false magnetic.radial=0.8 magnetic.toroidal=-0.3 magnetic.vertical=0.9 magnetic.fraction=0.23
     magnetic.pitch_index=3 magnetic.path_length=true picture.polarisation=lines picture.ticks=9 picture.max_fraction=0.9
-    riaf.density=4e7 riaf.temperature=1e11 riaf.thickness=0.6 riaf.density_index=2 riaf.temperature_index=1.2 riaf.beta=2
+    riaf.density=4e7 riaf.temperature=2e11 riaf.thickness=0.6 riaf.density_index=2 riaf.temperature_index=1.2 riaf.beta=2
     riaf.kepler=0.3 riaf.infall=0.8 riaf.gap=3 riaf.outer_radius=7 snapshot.file=in/other.h5 snapshot.mass_unit=5e18
     snapshot.r_low=9 snapshot.r_high=2 snapshot.temperature_floor=30 snapshot.sigma_cut=0.005 snapshot.axis_cut=70
     snapshot.outer_radius=6";
@@ -141,9 +141,9 @@ fn in_plasmas() {
         (npy, "sgra-riaf", "flux=none size=12 samples=1 stokes=true radial=0.3"),
         (npy, "sgra-riaf", &snapshot),
         (
-            "spectrum in/scene.toml --frequencies 150 --set stokes=true --json --backend cpu",
+            "spectrum in/scene.toml --frequencies 150 --json --backend cpu",
             "sgra-riaf",
-            "flux=none radial=0.3",
+            "flux=none stokes=true radial=0.3",
         ),
     ]);
 }

@@ -53,7 +53,8 @@ fn coefficients(n: f64, theta: f64, gauss: f64, cos: f64, nu: f64) -> [f64; 5] {
     ]
 }
 
-/// I, Q, U and V of the ray at a point, and then its optical and its Faraday depth. The gas must lie outside any ISCO.
+/// I, Q, U and V of the ray at a point, and then its optical and its Faraday depth. The gas must fall freely, or lie
+/// outside any ISCO.
 fn reference(
     spacetime: impl Inverse,
     scene: &Scene,
@@ -148,7 +149,8 @@ fn a_flow_follows_the_equation_of_transfer(backend: Backend) {
     }
     // This ray passes the throat, and meets the gas of both sides.
     let member = Member::random(Kind::Wormhole, false, &mut ChaCha8Rng::seed_from_u64(17));
-    let wormhole = member.scene(&format!("{plasma} riaf.kepler=0 riaf.gap=0.5 source.far_side=true density=2e7"));
+    let wormhole =
+        member.scene(&format!("{plasma} riaf.kepler=0 riaf.infall=1 riaf.gap=0.5 source.far_side=true density=2e7"));
     compare(
         &wormhole,
         [1.5, 2.0],
