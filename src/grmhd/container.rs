@@ -26,7 +26,9 @@ fn guarded<T>(what: &str, read: impl FnOnce() -> Result<T, hdf5_pure::Error>) ->
 
 impl Container {
     pub fn open(path: &Path) -> Result<Self> {
-        let about = path.metadata().map_err(|error| Error::input(format!("it cannot be read: {error}")))?;
+        let about = path
+            .metadata()
+            .map_err(|error| Error::input(format!("it cannot be read: {error}; if it has moved, give --snapshot")))?;
         if !about.is_file() || !hdf5_pure::is_hdf5(path).unwrap_or(false) {
             return Err(Error::input("it is not an HDF5 file, as the snapshots of iharm3d are"));
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::retouch::Retouched;
 use super::store::{Content, Written};
 use super::warnings::no_effect;
-use super::{Key, Product, Quantity, Scene, SourceKind};
+use super::{Key, Product, Quantity, Scene, Snapshot, SourceKind};
 use crate::file::{self, Files};
 use crate::picture::Stretch;
 use crate::source::Magnetism;
@@ -135,10 +135,22 @@ impl Recipe {
     /// The scene with the user's settings and then the `implied` ones. It may be invalid.
     pub(crate) fn unchecked(&self, implied: &[(&str, &str)]) -> Result<Scene> {
         let (mut scene, _) = self.start()?;
+        let is_implied = |name: &str| implied.iter().any(|(key, _)| Key::find(key).is_ok_and(|key| key.name() == name));
+        let is_given = |name: &str| self.sets(name) || is_implied(name);
+        // A command's own preset has the flux and the orientation of one source, which may not be the simulated one.
+        if self.preset.is_none() && self.file.is_none() && is_given(Snapshot::FILE_KEY) {
+            let size = scene.image.size;
+            scene = Scene::default();
+            scene.image.size = size;
+        }
         // A name from the catalogue brings a spin of its own, unless the user has written one.
         let written_spin = self.gives_spin().then(|| short(scene.spacetime.spin));
         let kept = written_spin.as_deref().map(|spin| ("spacetime.spin", spin));
         scene.set_all(kept.into_iter().chain(self.settings()).chain(implied.iter().copied()))?;
+        // One who says how much plasma there is does not want that found from a preset's or a file's flux.
+        if scene.flux_key().is_some_and(is_given) && !is_given("units.flux") {
+            scene.units.flux = None;
+        }
         Ok(scene)
     }
 

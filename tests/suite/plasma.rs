@@ -89,7 +89,8 @@ fn what_a_plasma_cannot_be_is_refused_or_warned_of() {
     sandbox.refused("spectrum --preset m87", &["no spectrum"]);
     sandbox.refused("spectrum --preset flow", &["a mass and a distance"]);
     sandbox.refused("spectrum --frequencies 0,230", &["units.frequency"]);
-    assert!(sandbox.run(&format!("{riaf} --set density=1e6")).1.contains("riaf.density has no effect"));
+    assert!(sandbox.run(&format!("{riaf} --set density=1e6 --flux 2")).1.contains("riaf.density has no effect"));
+    assert!(!sandbox.run(&format!("{riaf} --set density=1e6")).1.contains("riaf.density"));
     let too_fast = format!("{riaf} --spacetime hayward --param l=0.9 --set riaf.gap=0.1 --flux none");
     assert!(sandbox.run(&too_fast).1.contains("no timelike velocity"));
     assert!(sandbox.run("render --source riaf --size 8 --backend cpu").1.contains("units.mass"));

@@ -41,6 +41,17 @@ fn a_file_sets_its_source_and_its_spacetime_and_no_other_will_do() {
 }
 
 #[test]
+fn a_commands_own_preset_lends_a_snapshot_no_flux() {
+    let sandbox = Sandbox::new();
+    small().write(&sandbox.path("a.h5"));
+    let scene = "--snapshot a.h5 --mass 4e6 --distance 8000 --inclination 10 --backend cpu";
+    sandbox.run(&format!("render {scene} --size 32 -o a.npy"));
+    let flux = f64::from(floats(&sandbox.read("a.npy")).iter().sum::<f32>());
+    sandbox.run(&format!("spectrum {scene} --set stokes=false --frequencies 230 -o a.csv"));
+    assert_near(column(&sandbox.text("a.csv"), "flux_jy")[0], flux, 0.03 * flux, "flux");
+}
+
+#[test]
 fn turning_the_camera_is_turning_the_cells_back() {
     let sandbox = Sandbox::new();
     let mut sample = small();
@@ -77,7 +88,7 @@ fn a_list_makes_a_movie_with_one_mass_unit_and_a_sweep_with_one_each() {
     assert_near(fluxes.iter().sum::<f64>() / 3.0, 0.005, 1e-4, "mean flux");
     assert!(fluxes[0] < 0.8 * fluxes[2] && fluxes[2] < 0.9 * fluxes[1], "{fluxes:?}");
 
-    sandbox.run(&format!("sweep --preset disk {scene} --format none -o sweep"));
+    sandbox.run(&format!("sweep {scene} --format none -o sweep"));
     let table = sandbox.text("sweep/sweep.csv");
     column(&table, "flux").into_iter().for_each(|flux| assert_near(flux, 0.005, 1e-4, "flux"));
     assert!(column(&table, "plasma_amount")[0] > column(&table, "plasma_amount")[1]);
