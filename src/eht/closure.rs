@@ -10,6 +10,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::dataset::Row;
+use super::hands::Cross;
 
 /// One baseline's average over a scan, with the systematic noise in its error.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +18,7 @@ pub(super) struct Visibility {
     /// The place of its dataset in the observation.
     pub dataset: usize,
     pub mean: Row,
+    pub cross: Option<Cross>,
 }
 
 impl Visibility {

@@ -3,12 +3,19 @@
 //! A visibility is what a pair of stations, a baseline, measures: the Fourier transform of the sky's brightness at the
 //! point (u, v), which is the baseline as the source sees it, in wavelengths.
 
+use std::cmp::Ordering;
+
 use num_complex::Complex64;
 
+use super::hands::Hands;
 use super::station::Station;
 use crate::picture::Target;
+use crate::{Error, Result};
 
-/// The Stokes I visibilities of one source, read from a file or [simulated](super::Array::observe).
+/// A gap longer than this, in hours, starts a new scan. It is eht-imaging's value, just under a minute.
+const SCAN_GAP: f64 = 0.0165;
+
+/// The visibilities of one source, read from a file or [simulated](super::Array::observe).
 #[derive(Clone, Debug)]
 pub struct Dataset {
     pub(super) name: String,
@@ -22,6 +29,8 @@ pub struct Dataset {
     pub(super) rows: Vec<Row>,
     /// How many rows of the file were left out.
     pub(super) flagged: usize,
+    /// Why the file's cross hands were left out, if it has some that cannot be used.
+    pub(super) cross_hands_fault: Option<&'static str>,
     /// What a user should know about how the file was read.
     pub(super) warnings: Vec<String>,
 }
@@ -50,17 +59,24 @@ pub(super) struct Row {
     pub relative_frequency: f64,
     /// The baseline's parts towards east and north, in wavelengths at this row's own frequency.
     pub uv: [f64; 2],
-    /// The visibility, in Jy.
+    /// The visibility of Stokes I, in Jy.
     pub value: Complex64,
     /// The error of each of its real and imaginary parts.
     pub sigma: f64,
+    pub hands: Hands,
 }
 
 impl Row {
     /// The same measurement with the earlier station first. Reversing a baseline conjugates its visibility.
     pub fn ordered(self) -> Self {
         match self.stations {
-            [a, b] if a > b => Self { stations: [b, a], uv: self.uv.map(|x| -x), value: self.value.conj(), ..self },
+            [a, b] if a > b => Self {
+                stations: [b, a],
+                uv: self.uv.map(|x| -x),
+                value: self.value.conj(),
+                hands: self.hands.reversed(),
+                ..self
+            },
             _ => self,
         }
     }
@@ -118,6 +134,35 @@ impl Dataset {
     /// The place in the list of subarrays of the one that measured `row`.
     pub(super) fn subarray_of(&self, row: &Row) -> usize {
         self.subarrays.partition_point(|&start| start <= row.stations[0]) - 1
+    }
+
+    /// The order that brings the rows of each scan together: by subarray, by band, and then by time.
+    pub(super) fn scan_order(&self, a: &Row, b: &Row) -> Ordering {
+        (self.subarray_of(a), a.band).cmp(&(self.subarray_of(b), b.band)).then(a.time.total_cmp(&b.time))
+    }
+
+    /// Whether a row is in the same scan as the `next` in [that order](Self::scan_order).
+    pub(super) fn share_a_scan(&self, row: &Row, next: &Row) -> bool {
+        (self.subarray_of(row), row.band) == (self.subarray_of(next), next.band) && next.time - row.time <= SCAN_GAP
+    }
+
+    /// Whether any row has both RL and LR, and so measures linear polarisation.
+    pub fn has_cross_hands(&self) -> bool {
+        self.rows.iter().any(|row| row.hands.both_cross().is_some())
+    }
+
+    /// Refuses data that measure no linear polarisation, with the reason.
+    pub fn check_cross_hands(&self) -> Result<()> {
+        if self.has_cross_hands() { Ok(()) } else { Err(self.lack_of_cross_hands()) }
+    }
+
+    pub(super) fn lack_of_cross_hands(&self) -> Error {
+        let reason = self.cross_hands_fault.unwrap_or("no row has a weight on both RL and LR, or on both Q and U");
+        Error::input(format!(
+            "{} has no cross hands to test the polarisation against: {reason}; give polarimetric data, or leave out \
+             --stokes (image.stokes)",
+            self.name
+        ))
     }
 
     /// The stations of the subarray at `place`.

@@ -65,6 +65,7 @@ pub(super) fn read(name: &str, bytes: Vec<u8>) -> Result<Dataset> {
         subarrays: vec![0],
         flagged: listed - rows.len(),
         rows,
+        cross_hands_fault: Some("a listing holds only Stokes I"),
         warnings,
     })
 }
@@ -94,6 +95,7 @@ fn rows_and_stations(table: &Table) -> Result<(Vec<Row>, Vec<Station>)> {
             uv: [row.measure(u)?, row.measure(v)?],
             value: Complex64::from_polar(or_flagged(row, amplitude)?, or_flagged(row, phase)?.to_radians()),
             sigma: or_flagged(row, sigma)?,
+            hands: Default::default(),
         })
     })?;
     let mut alphabetical = vec![0; numbers.len()];

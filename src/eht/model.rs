@@ -9,8 +9,9 @@ use glam::DVec2;
 use num_complex::Complex64;
 
 use super::dataset::Dataset;
+use super::hands::{Predicted, cross_hands};
 use super::range::within;
-use crate::picture::{Beam, Image, MICROARCSECOND, PixelUnit, ValueUnit};
+use crate::picture::{Beam, Image, MICROARCSECOND, PixelUnit, Stokes, ValueUnit};
 use crate::render::exact_fourier_sums;
 use crate::scene::{Brightness, Product, Quantity, Recipe, Retouched};
 use crate::{Error, Renderer, Result, Scene};
@@ -30,14 +31,19 @@ const MOST_EXTENDED_FLUX: f64 = 1e12;
 /// A sky to set against data: an image whose pixels are points, any scattering, and flux too extended to image.
 #[derive(Clone, Debug)]
 pub struct Model {
+    /// Stokes I.
     image: Image,
+    /// Q and U, if the model is polarised.
+    linear: Option<[Image; 2]>,
+    /// V, if the model is polarised and it is not 0 everywhere.
+    circular: Option<Image>,
     scattering: Option<Beam>,
     extended_flux: f64,
 }
 
 impl Model {
     /// The image as it is, with the extended flux of the scene that it carries, if any. It must be in Jy or K, with
-    /// pixels in µas. Blank pixels are dark.
+    /// pixels in µas. Blank pixels are dark. The model is polarised if the image is.
     pub fn from_image(mut image: Image) -> Result<Self> {
         if image.pixel_unit != PixelUnit::Microarcsecond || !image.unit.is_brightness() {
             return Err(Error::input(
@@ -48,17 +54,19 @@ impl Model {
         if image.unit != ValueUnit::JyPerPixel {
             image = image.to_unit(ValueUnit::JyPerPixel)?;
         }
-        image.data_mut().iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
+        image.planes_mut().flatten().filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
         if image.data().iter().all(|&value| value == 0.0) {
             return Err(Error::input("every pixel of the image is dark, so it has no closure quantities"));
         }
         let extended_flux = Scene::carried_by(&image).map_or(0.0, |scene| scene.units.extended_flux);
         check_extended_flux(extended_flux)?;
-        Ok(Self { image, scattering: None, extended_flux })
+        let linear = image.stokes(Stokes::Q).zip(image.stokes(Stokes::U)).map(Into::into);
+        let circular = image.stokes(Stokes::V).filter(|plane| plane.data().iter().any(|&value| value != 0.0));
+        Ok(Self { image: image.unpolarised(), linear, circular, scattering: None, extended_flux })
     }
 
     /// The light within the scene's field, behind its scattering, and its extended flux.
-    /// Its beam is left out, as that is not on the sky.
+    /// Its beam is left out, as that is not on the sky. The model is polarised if the scene has `image.stokes`.
     pub fn from_scene(scene: &Scene, renderer: &Renderer) -> Result<Self> {
         check_scene(scene)?;
         let mut sharp = scene.clone();
@@ -71,6 +79,9 @@ impl Model {
 
     /// The model that a user has asked for, to set against `datasets`, or to make synthetic data of if there are none.
     /// A recipe's image is used after its settings, and a scene is rendered. Remarks go to the renderer's context.
+    ///
+    /// A polarised model is refused for data with no cross hands. An image's polarisation goes into synthetic data, but
+    /// is set against other data only if the recipe sets `image.stokes`.
     pub fn from_recipe(recipe: &Recipe, datasets: &[Dataset], renderer: &Renderer) -> Result<Self> {
         let context = renderer.context();
         let is_synthetic = datasets.is_empty();
@@ -79,6 +90,8 @@ impl Model {
         let model = match recipe.path().filter(|_| recipe.holds_image()) {
             Some(path) => {
                 let Retouched { image, look } = recipe.retouched(context)?;
+                let keeps_polarisation = if recipe.sets("image.stokes") { look.image.stokes } else { is_synthetic };
+                let image = if keeps_polarisation { image } else { image.unpolarised() };
                 let bare = Self::from_image(image).map_err(|error| error.within(path.display()))?;
                 recipe.review([&look], products, context);
                 Self { scattering: look.scattering()?, extended_flux: look.units.extended_flux, ..bare }
@@ -93,6 +106,7 @@ impl Model {
                 Self::from_scene(&scene, renderer)?
             }
         };
+        datasets.iter().filter(|_| model.is_polarised()).try_for_each(Dataset::check_cross_hands)?;
         let target = &model.image.target;
         if is_synthetic && target.ra == 0.0 && target.dec == 0.0 && !recipe.sets("target.dec") {
             context.warn("the source has no place on the sky, so it is put on the equator; give --ra and --dec");
@@ -107,7 +121,12 @@ impl Model {
         Ok(Self { extended_flux: flux, ..self })
     }
 
-    /// The image before scattering, in Jy per pixel.
+    /// Whether it has Stokes Q and U.
+    pub fn is_polarised(&self) -> bool {
+        self.linear.is_some()
+    }
+
+    /// The image of Stokes I before scattering, in Jy per pixel.
     pub fn image(&self) -> &Image {
         &self.image
     }
@@ -165,26 +184,49 @@ impl Model {
     /// The real and imaginary parts, in Jy, of Σ I exp(+2πi (ux + vy)) on each baseline (u, v) in wavelengths.
     /// u and x run east, and v and y north. Any scattering is that of the model's own frequency.
     pub fn visibilities(&self, baselines: &[[f64; 2]]) -> Vec<[f64; 2]> {
-        self.transform(baselines, std::iter::repeat(None)).into_iter().map(|value| [value.re, value.im]).collect()
+        let sums = exact_fourier_sums(&self.image, &self.waves(baselines));
+        let seen = self.as_seen(sums, baselines, &vec![None; baselines.len()], self.extended_flux);
+        seen.into_iter().map(|value| [value.re, value.im]).collect()
     }
 
-    /// The visibility on each baseline. `frequencies` gives the frequency of each in Hz, where it is known.
-    pub(super) fn transform(
-        &self,
-        baselines: &[[f64; 2]],
-        frequencies: impl IntoIterator<Item = Option<f64>>,
-    ) -> Vec<Complex64> {
-        self.as_seen(exact_fourier_sums(&self.image, &self.waves(baselines)), baselines, frequencies)
+    /// The visibilities on each baseline. `frequencies` gives the frequency of each in Hz, where it is known.
+    pub(super) fn transform(&self, baselines: &[[f64; 2]], frequencies: &[Option<f64>]) -> Predicted {
+        let waves = self.waves(baselines);
+        self.predicted(self.planes().map(|plane| exact_fourier_sums(plane, &waves)).collect(), baselines, frequencies)
     }
 
-    /// The same, with the sum over the pixels made on the renderer's device.
+    /// The same, with the sums over the pixels made on the renderer's device.
     pub(super) fn transform_on(
         &self,
         renderer: &Renderer,
         baselines: &[[f64; 2]],
-        frequencies: impl IntoIterator<Item = Option<f64>>,
-    ) -> Result<Vec<Complex64>> {
-        Ok(self.as_seen(renderer.fourier_sums(&self.image, &self.waves(baselines))?, baselines, frequencies))
+        frequencies: &[Option<f64>],
+    ) -> Result<Predicted> {
+        let waves = self.waves(baselines);
+        let sums = self.planes().map(|plane| renderer.fourier_sums(plane, &waves)).collect::<Result<_>>()?;
+        Ok(self.predicted(sums, baselines, frequencies))
+    }
+
+    /// The visibility of Stokes V on each baseline, which only synthetic data need.
+    pub(super) fn transform_circular(&self, baselines: &[[f64; 2]], frequencies: &[Option<f64>]) -> Vec<Complex64> {
+        match &self.circular {
+            Some(plane) => self.as_seen(exact_fourier_sums(plane, &self.waves(baselines)), baselines, frequencies, 0.0),
+            None => vec![Complex64::ZERO; baselines.len()],
+        }
+    }
+
+    /// Stokes I, and then any Q and U.
+    fn planes(&self) -> impl Iterator<Item = &Image> {
+        std::iter::once(&self.image).chain(self.linear.iter().flatten())
+    }
+
+    /// What an array sees, given the Fourier sums of each of the [`planes`](Self::planes).
+    fn predicted(&self, sums: Vec<Vec<Complex64>>, baselines: &[[f64; 2]], frequencies: &[Option<f64>]) -> Predicted {
+        // The extended flux is not polarised.
+        let planes = sums.into_iter().zip([self.extended_flux, 0.0, 0.0]);
+        let mut seen = planes.map(|(sums, extended_flux)| self.as_seen(sums, baselines, frequencies, extended_flux));
+        let [intensity, q, u] = std::array::from_fn(|_| seen.next().unwrap_or_default());
+        Predicted { intensity, cross: q.into_iter().zip(u).map(|(q, u)| cross_hands(q, u)).collect() }
     }
 
     /// Each baseline's phase over one pixel, to the right and upwards. East, towards which u points, is to the left.
@@ -192,17 +234,18 @@ impl Model {
         baselines.iter().map(|&[u, v]| DVec2::new(-u, v) * TAU * MICROARCSECOND * self.image.pixel).collect()
     }
 
-    /// The image's own visibilities `bare`, behind the scattering and with the extended flux.
+    /// A plane's own visibilities `bare`, behind the scattering and with its `extended_flux`.
     fn as_seen(
         &self,
         bare: Vec<Complex64>,
         baselines: &[[f64; 2]],
-        frequencies: impl IntoIterator<Item = Option<f64>>,
+        frequencies: &[Option<f64>],
+        extended_flux: f64,
     ) -> Vec<Complex64> {
         bare.into_iter()
             .zip(baselines)
             .zip(frequencies)
-            .map(|((value, &uv), hertz)| as_seen(value, uv, scattering_at(self.scattering, hertz), self.extended_flux))
+            .map(|((value, &uv), &hertz)| as_seen(value, uv, scattering_at(self.scattering, hertz), extended_flux))
             .collect()
     }
 }

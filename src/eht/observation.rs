@@ -1,17 +1,17 @@
 //! Averaging datasets over their scans. A scan is a few minutes in which the array looks at the source without a break.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use num_complex::Complex64;
 use serde::Serialize;
 
 use super::closure::{Quadrangle, Scan, Triangle, Visibility};
 use super::dataset::{Dataset, Row};
+use super::hands::{Cross, Fraction};
 use super::range::within;
 use crate::{Error, Result};
 
-/// A gap longer than this, in hours, starts a new scan. It is eht-imaging's value, just under a minute.
-const SCAN_GAP: f64 = 0.0165;
 /// In a scan longer than this, in hours, the baselines turn too far for an average to stand for one point.
 const LONG_SCAN: f64 = 0.5;
 /// The greatest ratio of frequencies at which one image is compared without a warning. The EHT's four bands, from 213
@@ -27,8 +27,12 @@ pub struct Observation {
     pub(super) visibilities: Vec<Visibility>,
     pub(super) triangles: Vec<Triangle>,
     pub(super) quadrangles: Vec<Quadrangle>,
-    /// How many rows the datasets had.
-    rows: usize,
+    /// Two for each visibility that has cross hands.
+    pub(super) fractions: Vec<Fraction>,
+    /// The places of each scan's visibilities.
+    pub(super) scans: Vec<Range<usize>>,
+    /// How many rows each dataset had.
+    rows: Vec<usize>,
     warnings: Vec<String>,
 }
 
@@ -44,6 +48,10 @@ pub struct Counts {
     pub closure_phases: usize,
     /// Quadrangles.
     pub log_closure_amplitudes: usize,
+    /// Complex polarised fractions, two for each average with cross hands. Only the residuals of a polarised model
+    /// count them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub polarised_fractions: Option<usize>,
 }
 
 impl Observation {
@@ -53,14 +61,7 @@ impl Observation {
     /// Averages each scan, adds the share `noise` of each amplitude to its error, and forms the closure quantities.
     pub fn new(datasets: impl IntoIterator<Item = Dataset>, noise: f64) -> Result<Self> {
         within("the noise", noise, 0.0..=1.0, "of each amplitude")?;
-        let mut observation = Self {
-            datasets: Vec::new(),
-            visibilities: Vec::new(),
-            triangles: Vec::new(),
-            quadrangles: Vec::new(),
-            rows: 0,
-            warnings: Vec::new(),
-        };
+        let mut observation = Self::empty();
         for dataset in datasets {
             observation.add_dataset(dataset, noise);
         }
@@ -71,12 +72,24 @@ impl Observation {
         Ok(observation)
     }
 
+    fn empty() -> Self {
+        Self {
+            datasets: Vec::new(),
+            visibilities: Vec::new(),
+            triangles: Vec::new(),
+            quadrangles: Vec::new(),
+            fractions: Vec::new(),
+            scans: Vec::new(),
+            rows: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
     fn add_dataset(&mut self, mut dataset: Dataset, noise: f64) {
         let mut rows = std::mem::take(&mut dataset.rows);
-        let series = |row: &Row| (dataset.subarray_of(row), row.band);
-        rows.sort_by(|a, b| series(a).cmp(&series(b)).then(a.time.total_cmp(&b.time)));
+        rows.sort_by(|a, b| dataset.scan_order(a, b));
         let mut longest = 0.0_f64;
-        for scan in rows.chunk_by(|a, b| series(a) == series(b) && b.time - a.time <= SCAN_GAP) {
+        for scan in rows.chunk_by(|row, next| dataset.share_a_scan(row, next)) {
             longest = longest.max(scan[scan.len() - 1].time - scan[0].time);
             self.add_scan(scan, noise);
         }
@@ -87,7 +100,7 @@ impl Observation {
                 dataset.name
             ));
         }
-        self.rows += rows.len();
+        self.rows.push(rows.len());
         self.datasets.push(dataset);
     }
 
@@ -97,15 +110,58 @@ impl Observation {
         for row in rows {
             baselines.entry(row.stations).or_default().push(row);
         }
-        let start = self.visibilities.len();
-        for baseline in baselines.values() {
+        let dataset = self.datasets.len();
+        self.add_averages(baselines.values().map(|baseline| {
             // All of a scan's averages get the time of its first row.
             let mean = Row { time: rows[0].time, ..average(baseline, noise) };
-            self.visibilities.push(Visibility { dataset: self.datasets.len(), mean });
-        }
+            let cross = Cross::average(baseline.iter().map(|row| row.hands), noise * mean.value.norm());
+            Visibility { dataset, mean, cross }
+        }));
+    }
+
+    /// Adds the averages of one scan, and what is formed from them.
+    fn add_averages(&mut self, averages: impl Iterator<Item = Visibility>) {
+        let start = self.visibilities.len();
+        self.visibilities.extend(averages);
+        self.scans.push(start..self.visibilities.len());
         let scan = Scan::new(&self.visibilities, start);
         self.triangles.extend(scan.triangles());
         self.quadrangles.extend(scan.quadrangles());
+        for (place, Visibility { mean, cross, .. }) in self.visibilities.iter().enumerate().skip(start) {
+            let cross = cross.filter(|_| mean.value != Complex64::ZERO);
+            self.fractions
+                .extend(cross.into_iter().flat_map(|cross| Fraction::pair(place, mean.value, mean.sigma, cross)));
+        }
+    }
+
+    /// The modified Julian dates on which the datasets start, each once and in order.
+    pub fn days(&self) -> Vec<f64> {
+        let mut days: Vec<f64> = self.datasets.iter().map(|dataset| dataset.target.mjd).collect();
+        days.sort_by(f64::total_cmp);
+        days.dedup();
+        days
+    }
+
+    /// The part that is of the datasets which start on one of the [`days`](Self::days).
+    pub(super) fn on_day(&self, mjd: f64) -> Self {
+        let mut part = Self::empty();
+        for (number, dataset) in self.datasets.iter().enumerate().filter(|(_, dataset)| dataset.target.mjd == mjd) {
+            let scans = self.scans.iter().map(|scan| &self.visibilities[scan.clone()]);
+            let place = part.datasets.len();
+            for scan in scans.filter(|scan| scan[0].dataset == number) {
+                part.add_averages(scan.iter().map(|&visibility| Visibility { dataset: place, ..visibility }));
+            }
+            part.datasets.push(dataset.clone());
+            part.rows.push(self.rows[number]);
+        }
+        part
+    }
+
+    /// Refuses an observation with a dataset that measures no linear polarisation.
+    pub(crate) fn check_cross_hands(&self) -> Result<()> {
+        let has_some = |number: usize| self.visibilities.iter().any(|one| one.dataset == number && one.cross.is_some());
+        let lacking = self.datasets.iter().enumerate().find(|(number, _)| !has_some(*number));
+        lacking.map_or(Ok(()), |(_, dataset)| Err(dataset.lack_of_cross_hands()))
     }
 
     /// A warning if the bands lie so far apart that the source is unlikely to look the same in all.
@@ -120,10 +176,11 @@ impl Observation {
     /// How many terms there are.
     pub fn counts(&self) -> Counts {
         Counts {
-            rows: self.rows,
+            rows: self.rows.iter().sum(),
             visibilities: self.visibilities.len(),
             closure_phases: self.triangles.len(),
             log_closure_amplitudes: self.quadrangles.len(),
+            polarised_fractions: None,
         }
     }
 
@@ -144,8 +201,11 @@ impl Observation {
     }
 
     /// Each visibility's frequency in Hz, if its file gives it.
-    pub(super) fn frequencies(&self) -> impl Iterator<Item = Option<f64>> {
-        self.visibilities.iter().map(|visibility| self.datasets[visibility.dataset].frequency_of(&visibility.mean))
+    pub(super) fn frequencies(&self) -> Vec<Option<f64>> {
+        self.visibilities
+            .iter()
+            .map(|visibility| self.datasets[visibility.dataset].frequency_of(&visibility.mean))
+            .collect()
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use num_complex::Complex64;
 use serde::Serialize;
 
+use super::fit::{Gain, Misfit};
+use super::hands::Predicted;
 use super::model::Model;
 use super::observation::{Counts, Observation};
 use crate::{Renderer, Result, file};
@@ -23,6 +24,13 @@ pub struct Residuals {
     pub closure_phases: Vec<Term>,
     /// ln(|V_ab| |V_cd| / |V_ad| |V_bc|), debiased.
     pub log_closure_amplitudes: Vec<Term>,
+    /// The real and the imaginary part of (Q + iU)/I, on each baseline that has cross hands and on its reverse. It is
+    /// empty unless the model is polarised.
+    pub polarised_fractions: Vec<[Term; 2]>,
+    /// The gains by which the amplitudes and their errors have been divided. Only a fit with gain errors has any.
+    pub gains: Vec<Gain>,
+    /// The further error that a fit has found. It is in none of the terms' errors.
+    pub misfit: Option<Misfit>,
 }
 
 /// One measured quantity and the model's value of it.
@@ -61,6 +69,9 @@ pub struct ChiSquared {
     pub log_closure_amplitude: Option<f64>,
     /// Over the closure phases and log closure amplitudes together.
     pub closure: Option<f64>,
+    /// Over the real and imaginary parts of the polarised fractions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub polarised_fraction: Option<f64>,
 }
 
 /// One baseline of a term.
@@ -87,17 +98,20 @@ struct Comparison {
 }
 
 impl Observation {
-    /// Sets `model` against the data. It is evaluated at each leg's own averaged (u, v).
+    /// Sets `model` against the data. It is evaluated at each leg's own averaged (u, v). The polarised fractions
+    /// are compared if the model is polarised, wherever the data have cross hands.
     pub fn residuals(&self, model: &Model) -> Residuals {
-        self.against(&model.transform(&self.baselines(), self.frequencies()))
+        self.against(&model.transform(&self.baselines(), &self.frequencies()))
     }
 
     /// The same, with the model's visibilities summed on the renderer's device. A GPU gives them to about 10⁻⁶ of the flux.
     pub fn residuals_on(&self, model: &Model, renderer: &Renderer) -> Result<Residuals> {
-        Ok(self.against(&model.transform_on(renderer, &self.baselines(), self.frequencies())?))
+        Ok(self.against(&model.transform_on(renderer, &self.baselines(), &self.frequencies())?))
     }
 
-    fn against(&self, predicted: &[Complex64]) -> Residuals {
+    /// Sets a model's visibilities on this observation's baselines against the data.
+    pub(super) fn against(&self, all_predicted: &Predicted) -> Residuals {
+        let predicted = &all_predicted.intensity;
         let amplitudes = self.visibilities.iter().enumerate().map(|(place, visibility)| {
             let [a, b] = visibility.mean.stations;
             let value = visibility.debiased().unwrap_or(0.0);
@@ -130,12 +144,26 @@ impl Observation {
                 Comparison { value: quadrangle.value, sigma: quadrangle.sigma, model, residual },
             )
         });
+        let is_polarised = !all_predicted.cross.is_empty();
+        let fractions = self.fractions.iter().filter(|_| is_polarised).map(|fraction| {
+            let [a, b] = self.visibilities[fraction.place].mean.stations;
+            let [from, to] = if fraction.is_reversed { [b, a] } else { [a, b] };
+            let model = fraction.of(all_predicted);
+            [[fraction.value.re, model.re], [fraction.value.im, model.im]].map(|[value, model]| {
+                let sigma = fraction.sigma;
+                let comparison = Comparison { value, sigma, model, residual: (value - model) / sigma };
+                self.term(&[from, to], &[Leg::new(fraction.place, from, to)], comparison)
+            })
+        });
         Residuals {
             datasets: self.datasets.iter().map(|dataset| dataset.name.clone()).collect(),
-            counts: self.counts(),
+            counts: Counts { polarised_fractions: is_polarised.then_some(self.fractions.len()), ..self.counts() },
             amplitudes: amplitudes.collect(),
             closure_phases: closure_phases.collect(),
             log_closure_amplitudes: log_closure_amplitudes.collect(),
+            polarised_fractions: fractions.collect(),
+            gains: Vec::new(),
+            misfit: None,
         }
     }
 
@@ -159,6 +187,36 @@ impl Observation {
 }
 
 impl Residuals {
+    /// Divides each amplitude and its error by its factor, which these `gains` give it.
+    pub(super) fn calibrate(&mut self, gains: Vec<Gain>, factors: &[f64]) {
+        for (term, factor) in self.amplitudes.iter_mut().zip(factors) {
+            term.value /= factor;
+            term.sigma /= factor;
+            term.residual = (term.value - term.model) / term.sigma;
+        }
+        self.gains = gains;
+    }
+
+    /// These residuals and then those of `other` data. No one misfit stands for both.
+    pub(super) fn joined(mut self, other: &Self) -> Self {
+        let earlier = self.datasets.len();
+        let moved = |term: &Term| Term { dataset: earlier + term.dataset, ..term.clone() };
+        self.datasets.extend_from_slice(&other.datasets);
+        self.amplitudes.extend(other.amplitudes.iter().map(moved));
+        self.closure_phases.extend(other.closure_phases.iter().map(moved));
+        self.log_closure_amplitudes.extend(other.log_closure_amplitudes.iter().map(moved));
+        self.polarised_fractions.extend(other.polarised_fractions.iter().map(|parts| parts.each_ref().map(moved)));
+        self.gains.extend(other.gains.iter().map(|gain| Gain { dataset: earlier + gain.dataset, ..gain.clone() }));
+        self.counts = Counts {
+            rows: self.counts.rows + other.counts.rows,
+            visibilities: self.amplitudes.len(),
+            closure_phases: self.closure_phases.len(),
+            log_closure_amplitudes: self.log_closure_amplitudes.len(),
+            polarised_fractions: self.counts.polarised_fractions.map(|_| self.polarised_fractions.len()),
+        };
+        Self { misfit: None, ..self }
+    }
+
     /// The χ² of each kind of term, with no covariance between terms.
     pub fn chi_squared(&self) -> ChiSquared {
         let mean = |kinds: &[&[Term]]| {
@@ -171,6 +229,7 @@ impl Residuals {
             closure_phase: mean(&[&self.closure_phases]),
             log_closure_amplitude: mean(&[&self.log_closure_amplitudes]),
             closure: mean(&[&self.closure_phases, &self.log_closure_amplitudes]),
+            polarised_fraction: mean(&[self.polarised_fractions.as_flattened()]),
         }
     }
 
@@ -185,10 +244,13 @@ impl Residuals {
             ("closure_phase", &self.closure_phases),
             ("log_closure_amplitude", &self.log_closure_amplitudes),
         ];
+        let terms = kinds.into_iter().flat_map(|(kind, terms)| terms.iter().map(move |term| (kind, term)));
+        let parts = ["polarised_fraction_real", "polarised_fraction_imaginary"].into_iter().cycle();
+        let terms = terms.chain(parts.zip(self.polarised_fractions.as_flattened()));
         file::write(path.as_ref(), |out| {
             let mut writer = csv::Writer::from_writer(out);
             writer.write_record(HEADER.split(','))?;
-            for (kind, term) in kinds.into_iter().flat_map(|(kind, terms)| terms.iter().map(move |term| (kind, term))) {
+            for (kind, term) in terms {
                 let text = |text: Option<&String>| text.map(|text| file::table::text_cell(text)).unwrap_or_default();
                 let mut cells = vec![kind.to_owned(), text(self.datasets.get(term.dataset))];
                 cells.extend([term.mjd, term.time].map(|number| number.to_string()));

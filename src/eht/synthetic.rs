@@ -2,13 +2,12 @@
 
 use glam::DVec3;
 use num_complex::Complex64;
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-use rand_distr::StandardNormal;
 
 use super::array::Array;
 use super::dataset::{Band, Dataset, Row};
 use super::earth::{HOURS_A_DAY, SkyFrame};
+use super::gains::GainErrors;
+use super::hands::Hands;
 use super::model::Model;
 use super::range::within;
 use crate::constants::SPEED_OF_LIGHT;
@@ -41,6 +40,8 @@ pub struct Schedule {
     pub min_elevation: f64,
     /// The seed of the thermal noise, or `None` for exact values with their errors.
     pub seed: Option<u64>,
+    /// The errors of the stations' [gains](Dataset::simulated_with_gains), or `None` for gains of exactly 1.
+    pub gain_errors: Option<GainErrors>,
 }
 
 impl Default for Schedule {
@@ -55,6 +56,7 @@ impl Default for Schedule {
             integration: 60.0,
             min_elevation: 10.0,
             seed: Some(0),
+            gain_errors: None,
         }
     }
 }
@@ -91,7 +93,7 @@ impl Schedule {
 }
 
 impl Array {
-    /// What the array would measure of `model`.
+    /// What the array would measure of `model`, with cross hands if that is polarised.
     pub fn observe(&self, model: &Model, schedule: &Schedule) -> Result<Dataset> {
         schedule.validate()?;
         let mut rows = Vec::new();
@@ -118,9 +120,13 @@ impl Array {
             subarrays: vec![0],
             rows,
             flagged: 0,
+            cross_hands_fault: None,
             warnings: Vec::new(),
         };
-        Ok(blank.simulated(model, schedule.seed))
+        match &schedule.gain_errors {
+            Some(errors) => blank.simulated_with_gains(model, schedule.seed, errors),
+            None => Ok(blank.simulated(model, schedule.seed)),
+        }
     }
 
     /// The rows of the scan at `time`, with their baselines and errors, and with values of zero.
@@ -147,30 +153,10 @@ impl Array {
                     uv: [baseline.dot(sky.east), baseline.dot(sky.north)],
                     value: Complex64::ZERO,
                     sigma: (stations[a].sefd * stations[b].sefd / samples).sqrt() / QUANTISATION,
+                    hands: Hands::default(),
                 });
             }
         }
         rows
-    }
-}
-
-impl Dataset {
-    /// The same rows and errors with the values of `model`, plus thermal noise if there is a `seed`.
-    /// One image stands for every band.
-    #[must_use]
-    pub fn simulated(mut self, model: &Model, seed: Option<u64>) -> Self {
-        // Each row moves to its band's centre, so that a baseline's bands can be saved with one (u, v) in light seconds.
-        for row in &mut self.rows {
-            row.uv = row.uv.map(|wavelengths| wavelengths / row.relative_frequency);
-            row.relative_frequency = 1.0;
-        }
-        let baselines: Vec<_> = self.rows.iter().map(|row| row.uv).collect();
-        let values = model.transform(&baselines, self.rows.iter().map(|row| self.frequency_of(row)));
-        let mut random = seed.map(ChaCha8Rng::seed_from_u64);
-        let mut deviate = || random.as_mut().map_or(0.0, |random| random.sample(StandardNormal));
-        for (row, value) in self.rows.iter_mut().zip(values) {
-            row.value = value + Complex64::new(deviate(), deviate()) * row.sigma;
-        }
-        self
     }
 }

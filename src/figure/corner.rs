@@ -55,8 +55,11 @@ impl<'a> Binned<'a> {
 
 impl Figure {
     /// The corner plot: each parameter's histogram with its 68% interval, and below those the density of each pair.
+    /// Where each day has its own gas, it shows what the days share, or else the first day.
     pub fn corner(posterior: &Posterior) -> Self {
-        let parameters: Vec<Binned> = posterior.marginals.iter().map(Binned::new).collect();
+        let day = posterior.marginals.first().and_then(|marginal| marginal.day);
+        let parameters: Vec<Binned> =
+            posterior.marginals.iter().filter(|marginal| marginal.day == day).map(Binned::new).collect();
         let count = parameters.len();
         let grid_side = (PANEL_SIDE + GAP).max(LEAST_GRID_SIDE / count as f64) * count as f64;
         let mut figure = Self::new(grid_side + (LEFT_MARGIN + RIGHT_MARGIN), grid_side + (TOP_MARGIN + BOTTOM_MARGIN));
@@ -90,7 +93,10 @@ impl Figure {
             }
         }
 
-        let verdict = format!("R̂ ≤ {:.2}; the data's errors × {:.2}", posterior.r_hat(), posterior.error_scale);
+        let mut verdict = format!("R̂ ≤ {:.2}", posterior.r_hat());
+        if posterior.log_likelihood.is_empty() {
+            verdict += &format!("; the data's errors × {:.2}", posterior.error_scale);
+        }
         let top_right = [figure.area().right() - 20.0, 18.0];
         figure.pixels().text(&verdict, top_right, Text::new(INK).align(1.0, 0.5));
         figure

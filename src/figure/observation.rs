@@ -8,7 +8,7 @@ use crate::picture::eight_bit;
 use crate::picture::{Colormap, Image};
 
 const WIDTH: f64 = 1140.0;
-const HEIGHT: f64 = 700.0;
+const ROW_HEIGHT: f64 = 350.0;
 const DATA: Color = PALETTE[0];
 const MODEL: Color = PALETTE[1];
 /// The most terms of a kind that are drawn. More would only hide each other.
@@ -17,24 +17,41 @@ const MAX_TERMS: usize = 4000;
 const GIGA: f64 = 1e9;
 /// The name of the axis along which closure quantities are spread.
 const PERIMETER: &str = "perimeter (Gλ)";
+/// The name of that for the terms of one baseline.
+const BASELINE: &str = "baseline (Gλ)";
 
 impl Figure {
     /// The model's image, the uv coverage, the data and the model for each kind of term, and the closure residuals.
+    /// A third row has any polarised fractions.
     pub fn observation(model: &Model, residuals: &Residuals) -> Self {
-        let mut figure = Self::new(WIDTH, HEIGHT);
-        let cells = figure.area().grid(3, 2);
+        let rows = if residuals.polarised_fractions.is_empty() { 2 } else { 3 };
+        let mut figure = Self::new(WIDTH, ROW_HEIGHT * rows as f64);
+        let cells = figure.area().grid(3, rows);
         let chi_squared = residuals.chi_squared();
         draw_model(&mut figure, cells[0], model.image());
         draw_coverage(&mut figure, cells[1], &residuals.amplitudes);
-        draw_amplitudes(&mut figure, cells[2], &residuals.amplitudes, chi_squared.amplitude);
+        draw_amplitudes(&mut figure, cells[2], residuals, chi_squared.amplitude);
         draw_closure_phases(&mut figure, cells[3], &residuals.closure_phases, chi_squared.closure_phase);
-        draw_closure_amplitudes(
+        let heading = title("Log closure amplitudes", chi_squared.log_closure_amplitude);
+        draw_unbounded(
             &mut figure,
             cells[4],
+            &heading,
+            [PERIMETER, "log closure amplitude"],
             &residuals.log_closure_amplitudes,
-            chi_squared.log_closure_amplitude,
         );
-        draw_closure_residuals(&mut figure, cells[5], residuals, chi_squared.closure);
+        let closures = [("phase", &residuals.closure_phases[..]), ("log amplitude", &residuals.log_closure_amplitudes)];
+        draw_residuals(&mut figure, cells[5], &title("Closure residuals", chi_squared.closure), PERIMETER, closures);
+        if let [real, imaginary, both] = cells[6..] {
+            let parts = [0, 1]
+                .map(|part| Vec::from_iter(residuals.polarised_fractions.iter().map(|parts| parts[part].clone())));
+            for (area, name, terms) in [(real, "real", &parts[0]), (imaginary, "imaginary", &parts[1])] {
+                let title = format!("Polarised fractions, {name} part");
+                draw_unbounded(&mut figure, area, &title, [BASELINE, "(Q + iU)/I"], terms);
+            }
+            let title = title("Their residuals", chi_squared.polarised_fraction);
+            draw_residuals(&mut figure, both, &title, BASELINE, [("real", &parts[0]), ("imaginary", &parts[1])]);
+        }
         figure
     }
 }
@@ -89,20 +106,32 @@ fn draw_coverage(figure: &mut Figure, area: Area, amplitudes: &[Term]) {
     }
 }
 
-fn draw_amplitudes(figure: &mut Figure, area: Area, terms: &[Term], chi_squared: Option<f64>) {
+fn draw_amplitudes(figure: &mut Figure, area: Area, residuals: &Residuals, chi_squared: Option<f64>) {
+    /// The points of the curve of any misfit.
+    const CURVE_POINTS: u32 = 100;
     /// The model can pass through a null, so the axis goes no lower than this share of the greatest amplitude.
     const DEPTH: f64 = 1e-4;
     /// The factors by which the logarithmic axis reaches beyond the amplitudes.
     const ROOM: Range<f64> = 0.7..1.6;
 
+    let terms = &residuals.amplitudes;
     let most = terms.iter().map(|term| term.value.max(term.model)).fold(0.0, f64::max);
     // An amplitude below its own error is noise, and does not stretch the axis.
     let least = terms.iter().map(|term| term.value.max(term.sigma).min(term.model)).fold(most, f64::min);
     let y_range = ROOM.start * least.max(DEPTH * most)..ROOM.end * most;
-    let axes = Axes::new("baseline (Gλ)", length_range(terms), "amplitude (Jy)", y_range).log_y();
-    let mut panel = figure.panel(area, &axes.title(&title("Amplitudes", chi_squared)));
+    let axes = Axes::new(BASELINE, length_range(terms), "amplitude (Jy)", y_range).log_y();
+    let name = if residuals.gains.is_empty() { "Amplitudes" } else { "Calibrated amplitudes" };
+    let mut panel = figure.panel(area, &axes.title(&title(name, chi_squared)));
+    let mut legend = vec![("data", Stroke::dots(DATA)), ("model", Stroke::dots(MODEL))];
+    if let Some(misfit) = residuals.misfit {
+        let stroke = Stroke::new(GREY).dashed();
+        let lengths =
+            (1..=CURVE_POINTS).map(|point| length_range(terms).end * f64::from(point) / f64::from(CURVE_POINTS));
+        panel.line(lengths.map(|length| [length, misfit.sigma(GIGA * length)]), stroke);
+        legend.push(("misfit", stroke));
+    }
     draw_terms(&mut panel, terms);
-    panel.legend(&[("data", Stroke::dots(DATA)), ("model", Stroke::dots(MODEL))], Corner::TopRight);
+    panel.legend(&legend, Corner::TopRight);
 }
 
 fn draw_closure_phases(figure: &mut Figure, area: Area, terms: &[Term], chi_squared: Option<f64>) {
@@ -112,10 +141,11 @@ fn draw_closure_phases(figure: &mut Figure, area: Area, terms: &[Term], chi_squa
     draw_terms(&mut figure.panel(area, &axes.title(&title("Closure phases", chi_squared))), terms);
 }
 
-fn draw_closure_amplitudes(figure: &mut Figure, area: Area, terms: &[Term], chi_squared: Option<f64>) {
+/// Draws terms that grow without bound near a null, between axes with these names.
+fn draw_unbounded(figure: &mut Figure, area: Area, title: &str, [x_name, y_name]: [&str; 2], terms: &[Term]) {
     let y_range = span(without_outliers(terms.iter().flat_map(|term| [term.value, term.model])));
-    let axes = Axes::new(PERIMETER, length_range(terms), "log closure amplitude", y_range.clone());
-    let mut panel = figure.panel(area, &axes.title(&title("Log closure amplitudes", chi_squared)));
+    let axes = Axes::new(x_name, length_range(terms), y_name, y_range.clone());
+    let mut panel = figure.panel(area, &axes.title(title));
     draw_terms(&mut panel, terms);
     point_to_outliers(&mut panel, &y_range, terms.iter().map(|term| [length(term), term.value]), DATA);
     point_to_outliers(&mut panel, &y_range, terms.iter().map(|term| [length(term), term.model]), MODEL);
@@ -153,29 +183,28 @@ fn draw_terms(panel: &mut Panel, terms: &[Term]) {
     panel.dots(thinned(terms).map(|term| [length(term), term.model]), 1.4, MODEL);
 }
 
-fn draw_closure_residuals(figure: &mut Figure, area: Area, residuals: &Residuals, chi_squared: Option<f64>) {
-    const PHASE: Color = INK;
-    const AMPLITUDE: Color = PALETTE[2];
+/// Draws the residuals of two kinds of term, each with its name.
+fn draw_residuals(figure: &mut Figure, area: Area, title: &str, x_name: &str, kinds: [(&str, &[Term]); 2]) {
+    const COLORS: [Color; 2] = [INK, PALETTE[2]];
     /// The axis always shows this many σ, so that a good fit looks good.
     const LEAST_REACH: f64 = 3.0;
     /// The ends of the axis, in units of the largest residual. The room above is for the legend.
     const ROOM: Range<f64> = -1.1..1.6;
 
-    let phases = &residuals.closure_phases;
-    let amplitudes = &residuals.log_closure_amplitudes;
-    let x_range = length_range(phases.iter().chain(amplitudes));
-    let usual = without_outliers(phases.iter().chain(amplitudes).map(|term| term.residual));
+    let all = || kinds.into_iter().flat_map(|(_, terms)| terms);
+    let x_range = length_range(all());
+    let usual = without_outliers(all().map(|term| term.residual));
     let largest = usual.into_iter().map(f64::abs).fold(LEAST_REACH, f64::max);
     let y_range = ROOM.start * largest..ROOM.end * largest;
-    let axes = Axes::new(PERIMETER, x_range.clone(), "(data − model)/σ", y_range.clone());
+    let axes = Axes::new(x_name, x_range.clone(), "(data − model)/σ", y_range.clone());
 
-    let mut panel = figure.panel(area, &axes.title(&title("Closure residuals", chi_squared)));
+    let mut panel = figure.panel(area, &axes.title(title));
     panel.line([[x_range.start, 0.0], [x_range.end, 0.0]], Stroke::new(GREY).width(1.0));
-    for (terms, color) in [(phases, PHASE), (amplitudes, AMPLITUDE)] {
+    for ((_, terms), color) in kinds.into_iter().zip(COLORS) {
         panel.dots(thinned(terms).map(|term| [length(term), term.residual]), 1.8, color);
         point_to_outliers(&mut panel, &y_range, terms.iter().map(|term| [length(term), term.residual]), color);
     }
-    panel.legend(&[("phase", Stroke::dots(PHASE)), ("log amplitude", Stroke::dots(AMPLITUDE))], Corner::TopRight);
+    panel.legend(&[0, 1].map(|kind| (kinds[kind].0, Stroke::dots(COLORS[kind]))), Corner::TopRight);
 }
 
 /// The terms that are drawn: all of them, or at most [`MAX_TERMS`] evenly spread.

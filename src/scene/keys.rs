@@ -197,6 +197,12 @@ impl Key {
         matches!(self.rule, Rule::Number(..) | Rule::Extent)
     }
 
+    /// The least and the greatest value, if the key takes any plain number between two.
+    pub(crate) fn range(&self) -> Option<[f64; 2]> {
+        let Rule::Number(min, max, _) = self.rule else { return None };
+        Some([min, max])
+    }
+
     /// The unit of a bare number, if it has one.
     pub(crate) fn unit(&self) -> Option<String> {
         let Rule::Number(.., units) = self.rule else { return None };

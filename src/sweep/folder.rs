@@ -46,7 +46,8 @@ impl Folder {
         let mut seen = std::collections::HashSet::new();
         sweep.formats.retain(|format| seen.insert(format.clone()));
         sweep.scene = sweep.shared_scene();
-        let originals = sweep.data.as_mut().map_or(Ok(Vec::new()), take_originals)?;
+        let is_polarised = sweep.is_polarised();
+        let originals = sweep.data.as_mut().map_or(Ok(Vec::new()), |data| take_originals(data, is_polarised))?;
 
         if !(is_unclaimed(path)? && claim(path, &sweep, context)?)
             && let Some(difference) = manifest::difference(&manifest::read(path)?, &sweep)?
@@ -161,11 +162,14 @@ struct Original {
 }
 
 /// Reads and checks the files of `data`, and puts the names of the folder's own copies in their place.
-fn take_originals(data: &mut Data) -> Result<Vec<Original>> {
+fn take_originals(data: &mut Data, is_polarised: bool) -> Result<Vec<Original>> {
     let read = |path: &PathBuf| Ok(Original { path: path.clone(), bytes: file::read(path, MAX_INPUT_BYTES)? });
     let originals = data.files.iter().map(read).collect::<Result<Vec<_>>>()?;
     let parse = |original: &Original| Dataset::parse(&original.path.display().to_string(), original.bytes.clone());
-    Observation::new(originals.iter().map(parse).collect::<Result<Vec<_>>>()?, data.noise)?;
+    let observation = Observation::new(originals.iter().map(parse).collect::<Result<Vec<_>>>()?, data.noise)?;
+    if is_polarised {
+        observation.check_cross_hands()?;
+    }
     data.files = (0..originals.len()).map(|index| format!("data/{index}").into()).collect();
     data.extended_flux = 0.0;
     Ok(originals)

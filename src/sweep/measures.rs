@@ -17,6 +17,7 @@ const GEOMETRY: [&str; 7] =
 const LIGHT: [&str; 6] =
     ["flux", "ring_diameter", "ring_width", "ring_position_angle", "ring_asymmetry", "ring_central_depression"];
 const FIT: [&str; 4] = ["chi2_amplitude", "chi2_closure_phase", "chi2_log_closure_amplitude", "chi2_closure"];
+const POLARISED_FIT: [&str; 1] = ["chi2_polarised_fraction"];
 const POLARISATION: [&str; 6] = [
     "polarisation_net",
     "polarisation_evpa",
@@ -33,15 +34,15 @@ pub(super) const EXTENDED_FLUX: &str = "extended_flux";
 impl Sweep {
     /// The names of the measures in the sweep's table.
     pub fn measures(&self) -> impl Iterator<Item = &'static str> {
-        let is_polarised = self.scene.image.stokes || self.keys().any(|key| key == "image.stokes");
+        let is_polarised = self.is_polarised();
         let amount = self.finds_flux().then_some(AMOUNT);
         let polarisation = POLARISATION.into_iter().filter(move |_| is_polarised);
-        GEOMETRY
-            .into_iter()
-            .chain(LIGHT)
-            .chain(polarisation)
-            .chain(amount)
-            .chain(FIT.into_iter().filter(|_| self.data.is_some()))
+        let fit = FIT.into_iter().chain(POLARISED_FIT.into_iter().filter(move |_| is_polarised));
+        GEOMETRY.into_iter().chain(LIGHT).chain(polarisation).chain(amount).chain(fit.filter(|_| self.data.is_some()))
+    }
+
+    pub(super) fn is_polarised(&self) -> bool {
+        self.scene.image.stokes || self.keys().any(|key| key == "image.stokes")
     }
 
     /// Refuses a name that is not among the [`measures`](Self::measures).
@@ -114,7 +115,10 @@ fn ring_of(image: &Image, context: &Context) -> Option<Ring> {
 pub(super) fn of_fit(model: &Model, residuals: &Residuals) -> Measures {
     let chi2 = residuals.chi_squared();
     let values = [chi2.amplitude, chi2.closure_phase, chi2.log_closure_amplitude, chi2.closure];
-    named(FIT, values).chain([(EXTENDED_FLUX.into(), model.extended_flux())]).collect()
+    named(FIT, values)
+        .chain(named(POLARISED_FIT, [chi2.polarised_fraction]))
+        .chain([(EXTENDED_FLUX.into(), model.extended_flux())])
+        .collect()
 }
 
 fn named<const N: usize>(names: [&str; N], values: [Option<f64>; N]) -> impl Iterator<Item = (String, f64)> {

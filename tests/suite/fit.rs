@@ -166,7 +166,7 @@ fn bad_input_is_refused() {
         ("--free spin --fix spin", &["--free", "--fix"]),
         ("--free theta_g=1:1000", &["camera.fov", "theta_g"]),
         ("--fov 1arcsec", &["camera.fov"]),
-        ("--preset gold-1", &["source.kind", "rings"]),
+        ("--source disk", &["source.kind", "rings"]),
         ("--preset rings", &["units.theta_g"]),
         ("--order 1", &["image.order"]),
         ("--starts 0", &["starts", "0"]),

@@ -12,6 +12,7 @@ mod fit;
 mod fits;
 mod formulas;
 mod geodesic;
+mod inference;
 mod looks;
 mod manual;
 mod measure;

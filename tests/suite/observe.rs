@@ -3,6 +3,7 @@
 mod builder;
 mod conventions;
 mod needs_shared;
+mod polarised;
 mod stations;
 mod synthetic;
 mod uvfits;

@@ -92,9 +92,16 @@ pub fn table(residuals: &Residuals) -> String {
         ("closure phases", counts.closure_phases, chi2.closure_phase),
         ("log closure amplitudes", counts.log_closure_amplitudes, chi2.log_closure_amplitude),
         ("closures together", counts.closure_phases + counts.log_closure_amplitudes, chi2.closure),
-    ]
-    .map(|(name, count, chi2)| {
+    ];
+    let fractions = counts.polarised_fractions.map(|count| ("polarised fractions", count, chi2.polarised_fraction));
+    let lines = lines.into_iter().chain(fractions).map(|(name, count, chi2)| {
         format!("{name:<24}{count:>7}{:>11}", chi2.map_or("-".into(), |chi2| format!("{chi2:.3}")))
     });
-    format!("{:<24}{:>7}{:>11}\n{}", format!("from {} rows", counts.rows), "terms", "χ²", lines.join("\n"))
+    format!(
+        "{:<24}{:>7}{:>11}\n{}",
+        format!("from {} rows", counts.rows),
+        "terms",
+        "χ²",
+        lines.collect::<Vec<_>>().join("\n")
+    )
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use gullstrand::eht::{Array, ChiSquared, Counts, Dataset, Model, Schedule};
+use gullstrand::eht::{Array, ChiSquared, Counts, Dataset, GainErrors, Model, Schedule};
 use gullstrand::figure::Figure;
 use gullstrand::{Backend, Error, Result, Unit, file};
 
@@ -18,6 +18,7 @@ const EXTENSIONS: &[&str] = &["csv", "png", "svg", "pdf", "uvfits", "json"];
 #[command(after_help = "Examples:
   gullstrand observe --preset m87 -o m87.uvfits -o m87.png
   gullstrand observe --preset m87 --spin -0.5 --data m87.uvfits -o terms.csv
+  gullstrand observe --preset m87 --stokes --gain-error 0.1 -o polarised.uvfits
   gullstrand observe image.fits --data low.uvfits high.uvfits --extended-flux 0.6 --json")]
 pub struct Args {
     /// An image (FITS, or eht-imaging's text), which is used as it is, or a scene. The default is the preset m87
@@ -27,12 +28,15 @@ pub struct Args {
     data: DataFlags,
     #[command(flatten)]
     synthetic: SyntheticFlags,
-    /// The seed of synthetic data's thermal noise [default: 0]
+    /// The seed of synthetic data's thermal noise and gains [default: 0]
     #[arg(long, value_name = "N", help_heading = "Synthetic data")]
     seed: Option<u64>,
     /// Add no thermal noise, but keep the errors
     #[arg(long, conflicts_with = "seed", help_heading = "Synthetic data")]
     no_thermal_noise: bool,
+    /// Give each station in each scan a gain of random phase, whose amplitude has this error: 0.1, or 10%,LM=30%
+    #[arg(long, value_name = "SHARE[,STATION=SHARE]", allow_hyphen_values = true, help_heading = "Synthetic data")]
+    gain_error: Option<GainErrors>,
     #[command(flatten)]
     sky: SkyFlags,
     #[command(flatten)]
@@ -82,9 +86,10 @@ struct SyntheticFlags {
 }
 
 impl SyntheticFlags {
-    fn observe(&self, model: &Model, seed: Option<u64>) -> Result<Dataset> {
+    fn observe(&self, model: &Model, seed: Option<u64>, gain_errors: Option<&GainErrors>) -> Result<Dataset> {
         let mut schedule = Schedule::for_image(model.image());
         schedule.seed = seed;
+        schedule.gain_errors = gain_errors.cloned();
         for (setting, flag) in [
             (&mut schedule.start, self.start),
             (&mut schedule.duration, self.duration),
@@ -120,7 +125,11 @@ pub fn run(args: Args) -> Result<()> {
         return Err(Error::input(refusal));
     }
     let has_data = !args.data.data.is_empty();
-    for (is_given, flag) in [(args.seed.is_some(), "--seed"), (args.no_thermal_noise, "--no-thermal-noise")] {
+    for (is_given, flag) in [
+        (args.seed.is_some(), "--seed"),
+        (args.no_thermal_noise, "--no-thermal-noise"),
+        (args.gain_error.is_some(), "--gain-error"),
+    ] {
         console::warn_idle(is_given && has_data && !writes_data, flag, "no synthetic data are made");
     }
 
@@ -129,10 +138,13 @@ pub fn run(args: Args) -> Result<()> {
     let model = Model::from_recipe(&recipe, &datasets, &renderer)?;
     let seed = (!args.no_thermal_noise).then_some(args.seed.unwrap_or(0));
     if !has_data {
-        datasets.push(args.synthetic.observe(&model, seed)?);
+        datasets.push(args.synthetic.observe(&model, seed, args.gain_error.as_ref())?);
     }
-    let synthetic = writes_data.then(|| datasets[0].clone());
-    let synthetic = synthetic.map(|dataset| if has_data { dataset.simulated(&model, seed) } else { dataset });
+    let synthetic = match (writes_data.then(|| datasets[0].clone()), &args.gain_error) {
+        (Some(rows), Some(errors)) if has_data => Some(rows.simulated_with_gains(&model, seed, errors)?),
+        (Some(rows), None) if has_data => Some(rows.simulated(&model, seed)),
+        (made, _) => made,
+    };
     let residuals = args.data.observation(datasets)?.residuals_on(&model, &renderer)?;
     let answer = Answer {
         data: &residuals.datasets,

@@ -1,18 +1,23 @@
 //! Deciding what a fit frees and what it holds, from what the user has said.
 
+use super::kind::{Access, Trial};
+use super::prepare::{idle, why_not_in_likelihood};
+use super::rival::Rival;
 use super::{Options, Parameter};
-use crate::scene::{Motion, Product, Recipe};
-use crate::spacetime::SpacetimeKind;
+use crate::scene::{Motion, Product, Recipe, SourceKind};
 use crate::{Context, Error, Result, Scene};
 
-/// What a user says about a fit's parameters. A name may have bounds, as in `spin=-2:2`.
+/// The keys that the field's two angles stand for.
+const FIELD_KEYS: [&str; 3] = ["magnetic.radial", "magnetic.toroidal", "magnetic.vertical"];
+
+/// What a user says about a fit's parameters. A name may have a prior, as in `spin=-2:2`.
 ///
 /// The usual parameters are free, except for those whose keys the user has set. So `--spin 0.5` holds the spin at 0.5,
 /// unless `free` names it too.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Choices {
-    /// Parameters to free besides the usual ones, or usual ones with other bounds.
+    /// Parameters to free besides the usual ones, or usual ones with other priors.
     pub free: Vec<String>,
     /// Parameters to free in place of the usual ones.
     pub only: Vec<String>,
@@ -22,26 +27,194 @@ pub struct Choices {
     pub modes: u8,
     /// Whether to fit the mimic and Kerr in turn, whatever the scene's spacetime.
     pub both: bool,
+    /// Spacetimes to fit in turn and rank by their evidence, each a name or a scene file. The parameter of one from the
+    /// catalogue is free, and one with no spin keeps none.
+    pub rank: Vec<String>,
+}
+
+/// One of the fits that a user has asked for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The name of its spacetime, which suits a file.
+    pub name: String,
+    /// The scene to start from.
+    pub scene: Scene,
+    /// Its options, with its free parameters.
+    pub options: Options,
+}
+
+/// The user's lists, once they have been read.
+struct Wishes {
+    /// The user's recipe, with the keys that `fix` gives values.
+    recipe: Recipe,
+    /// The held parameters, each with its value if that is given and it is no key.
+    fixed: Vec<(Parameter, Option<f64>)>,
+    /// The parameters that are named to be free, each with the flag that names it.
+    named: Vec<(Parameter, &'static str)>,
 }
 
 impl Choices {
-    /// The scene that each fit starts from, and the free parameters. `context` is warned of what would have no effect.
+    /// The scene that each plain fit starts from, and the free parameters. `context` is warned of what would have no
+    /// effect.
     pub fn resolve(&self, recipe: &Recipe, context: &Context) -> Result<(Vec<Scene>, Vec<Parameter>)> {
-        let mut recipe = recipe.clone();
-        let mut fixed = Vec::new();
+        if !self.rank.is_empty() {
+            return Err(Error::input("ranked spacetimes each have their own parameters; ask for the candidates"));
+        }
+        let candidates = self.candidates(recipe, &Options::default(), context)?;
+        let free = candidates[0].options.free.clone();
+        Ok((candidates.into_iter().map(|candidate| candidate.scene).collect(), free))
+    }
+
+    /// The fits to make. Each has these `options`, with the free parameters that suit its scene and its likelihood.
+    /// A parameter that is named but has no effect is refused, and `context` is warned of a setting that has none.
+    pub fn candidates(&self, recipe: &Recipe, options: &Options, context: &Context) -> Result<Vec<Candidate>> {
+        let rivals = Rival::list(self.both, &self.rank)?;
+        let wishes = self.read(recipe, &rivals)?;
+        let mut options = Options { evidence: options.evidence || !self.rank.is_empty(), ..options.clone() };
+        let start = wishes.start(&options)?;
+        options.misfit = options.misfit.map(|_| start.misfit);
+        if self.both && start.scene.spacetime.closed_form().is_none() {
+            return Err(Error::input(
+                "--both fits the mimic and Kerr, and not this scene's custom spacetime; use --rank",
+            ));
+        }
+        if !rivals.is_empty() && recipe.sets("spacetime.kind") {
+            context.warn("spacetime.kind has no effect: each of the spacetimes is fitted in turn");
+        }
+
+        let own = rivals.is_empty().then(|| (Rival::name_of(&start.scene), start.scene.clone()));
+        let scenes = rivals.iter().map(|rival| (rival.name.clone(), rival.put_in(&start.scene, &wishes.recipe)));
+        let mut candidates = Vec::new();
+        let mut typicals = Vec::new();
+        for (name, scene) in own.into_iter().chain(scenes) {
+            let mut free = self.usual(&wishes, &scene, &options)?;
+            for (parameter, _) in &wishes.named {
+                free.retain(|other| other.name() != parameter.name());
+                free.push(*parameter);
+            }
+            typicals.push(typical(&scene, &free, &options)?);
+            candidates.push(Candidate { name, scene, options: Options { free, ..options.clone() } });
+        }
+        wishes.recipe.review(&typicals, &[Product::Fit], context);
+        for (parameter, _) in &wishes.named {
+            let reasons: Option<Vec<_>> = typicals.iter().map(|scene| why_idle(parameter, scene, &options)).collect();
+            reasons.map_or(Ok(()), |reasons| Err(idle(parameter, &reasons[0])))?;
+        }
+        // What is left is usual but does not suit this scene, or is named for the sake of another spacetime. It is
+        // held, except in a plain fit of the plain gas, whose list of parameters is always the same.
+        for (candidate, typical) in candidates.iter_mut().zip(&typicals) {
+            candidate.options.free.retain(|parameter| match why_idle(parameter, typical, &options) {
+                Some(reason) if options.is_plain() && typical.source.kind == SourceKind::PLAIN_GAS => {
+                    context.warn(idle(parameter, &reason));
+                    true
+                }
+                reason => reason.is_none(),
+            });
+        }
+        Ok(candidates)
+    }
+
+    fn read(&self, recipe: &Recipe, rivals: &[Rival]) -> Result<Wishes> {
+        let qualified = |text: &str| rivals.iter().fold(recipe.qualified(text), |text, rival| rival.qualified(text));
+        let mut wishes = Wishes { recipe: recipe.clone(), fixed: Vec::new(), named: Vec::new() };
         for text in &self.fix {
             let (name, value) = text.split_once('=').map_or((&text[..], None), |(name, value)| (name, Some(value)));
-            let parameter = Parameter::new(&recipe.qualified(name)).map_err(|error| error.within("--fix"))?;
-            recipe = recipe.with(value.map(|value| (parameter.kind().key, value)))?;
-            fixed.push(parameter.name());
+            let parameter = Parameter::new(&qualified(name)).map_err(|error| error.within("--fix"))?;
+            let mut number = None;
+            match (value, parameter.scene_key()) {
+                (Some(value), Some(key)) => wishes.recipe = wishes.recipe.with([(key.name(), value)])?,
+                (Some(value), None) => {
+                    let refusal = || Error::input(format!("--fix: {name} is `{value}`; it must be a number"));
+                    number = Some(parameter.read(value).ok_or_else(refusal)?);
+                }
+                (None, _) => {}
+            }
+            wishes.fixed.push((parameter, number));
         }
+        for (flag, texts) in [("--only", &self.only), ("--free", &self.free)] {
+            for text in texts {
+                let parameter: Parameter = qualified(text).parse().map_err(|error: Error| error.within(flag))?;
+                if wishes.fixes(&parameter) {
+                    let name = parameter.name();
+                    return Err(Error::input(format!("{name} is named by both {flag} and --fix; choose one")));
+                }
+                wishes.named.push((parameter, flag));
+            }
+        }
+        Ok(wishes)
+    }
+
+    /// The parameters that are free without being named.
+    fn usual(&self, wishes: &Wishes, scene: &Scene, options: &Options) -> Result<Vec<Parameter>> {
+        let mut names: Vec<String> = Vec::new();
+        if self.only.is_empty() {
+            names.extend(Options::default().free.iter().map(|parameter| parameter.name().into()));
+            let has_own_flux = scene.character().is_some_and(|source| source.own_brightness.is_some());
+            names.extend((scene.units.flux.is_some() || !has_own_flux).then(|| "flux".into()));
+            names.extend(
+                ["fraction", "field_elevation", "field_azimuth"]
+                    .map(String::from)
+                    .into_iter()
+                    .filter(|_| scene.image.stokes),
+            );
+            let catalogued =
+                scene.parameters.keys().filter(|name| !self.rank.is_empty() && scene.usual_range(name).is_some());
+            names.extend(catalogued.map(|name| format!("parameters.{name}")));
+            let is_static =
+                !self.rank.is_empty() && scene.spacetime.closed_form().is_none() && scene.spacetime.spin == 0.0;
+            names.retain(|name| !(is_static && name == "spin"));
+        }
+        if self.modes > 0 && scene.source.kind != SourceKind::PLAIN_GAS {
+            let kind = scene.source.kind;
+            return Err(Error::input(format!(
+                "--modes frees the modes of {}, but source.kind is {kind}",
+                SourceKind::PLAIN_GAS
+            )));
+        }
+        names.extend((1..=self.modes).flat_map(|mode| [format!("mode{mode}_amplitude"), format!("mode{mode}_phase")]));
+        names.extend(["misfit", "static_misfit", "polarised_misfit", "misfit_knee", "misfit_slope"].map(String::from));
+        let mut free = names.iter().map(|name| Parameter::new(name)).collect::<Result<Vec<_>>>()?;
+        free.retain(|parameter| {
+            !wishes.holds(parameter, scene) && why_not_in_likelihood(parameter, scene, options).is_none()
+        });
+        Ok(free)
+    }
+}
+
+impl Wishes {
+    fn fixes(&self, parameter: &Parameter) -> bool {
+        self.fixed.iter().any(|(fixed, _)| fixed.name() == parameter.name())
+    }
+
+    fn must_orbit(&self, scene: &Scene) -> bool {
+        self.recipe.sets("gas.motion") && scene.gas.motion == Motion::Orbit
+    }
+
+    /// Whether a usual parameter is held, because the user has set it, or has said something of a key that it follows from.
+    fn holds(&self, parameter: &Parameter, scene: &Scene) -> bool {
+        let mut listed = self.named.iter().map(|named| &named.0).chain(self.fixed.iter().map(|fixed| &fixed.0));
+        let key = parameter.kind().key;
+        let sources: &[&str] = match parameter.kind().access {
+            Access::FieldAngle(_) => &FIELD_KEYS,
+            _ if key == "units.theta_g" => &["units.mass"],
+            _ => &[],
+        };
+        self.fixes(parameter)
+            || self.recipe.sets(key)
+            || sources.iter().any(|source| self.recipe.sets(source))
+            || listed.any(|other| sources.contains(&other.kind().key))
+            || (key.starts_with("gas.") && self.must_orbit(scene))
+    }
+
+    /// The scene and the misfit that the fits start from.
+    fn start(&self, options: &Options) -> Result<Trial> {
+        let recipe = &self.recipe;
         // A formula's parameter that is free need not be given a value. It then starts midway between its bounds.
-        let named =
-            self.only.iter().chain(&self.free).filter_map(|text| recipe.qualified(text).parse::<Parameter>().ok());
         let unchecked = recipe.unchecked(&[])?;
-        let starts: Vec<_> = named
+        let starts: Vec<_> = (self.named.iter().map(|named| named.0))
+            .filter(|parameter| parameter.is_of_formula())
             .filter(|parameter| unchecked.get(parameter.kind().key).is_ok_and(|value| value.is_none()))
-            .filter(|parameter| parameter.kind().key.starts_with("parameters."))
             .map(|parameter| (parameter.kind().key, parameter.bounds(&unchecked)))
             .filter(|(_, [min, _])| min.is_finite())
             .map(|(key, [min, max])| (key, min.midpoint(max).to_string()))
@@ -51,76 +224,44 @@ impl Choices {
         if !recipe.sets("gas.motion") && recipe.settings().any(|(key, _)| key.starts_with("gas.")) {
             scene.gas.motion = Motion::Fixed;
         }
-        let must_orbit = recipe.sets("gas.motion") && scene.gas.motion == Motion::Orbit;
-        let is_held = |parameter: &Parameter| {
-            let key = parameter.kind().key;
-            fixed.contains(&parameter.name())
-                || recipe.sets(key)
-                || (key == "units.theta_g" && recipe.sets("units.mass"))
-                || (key.starts_with("gas.") && must_orbit)
-        };
-
-        let mut free = if self.only.is_empty() { Options::default().free } else { Vec::new() };
-        for mode in 1..=self.modes {
-            free.push(Parameter::new(&format!("mode{mode}_amplitude"))?);
-            free.push(Parameter::new(&format!("mode{mode}_phase"))?);
+        let of_gas = self.named.iter().find(|(parameter, _)| parameter.kind().key.starts_with("gas."));
+        if let Some((parameter, flag)) = of_gas.filter(|_| self.must_orbit(&scene)) {
+            let name = parameter.name();
+            return Err(Error::input(format!("{name} is named by {flag}, but gas.motion is orbit; choose one")));
         }
-        free.retain(|parameter| !is_held(parameter));
-        for (flag, texts) in [("--only", &self.only), ("--free", &self.free)] {
-            for text in texts {
-                let parameter: Parameter = recipe.qualified(text).parse().map_err(|error: Error| error.within(flag))?;
-                let name = parameter.name();
-                if fixed.contains(&name) {
-                    return Err(Error::input(format!("{name} is named by both {flag} and --fix; choose one")));
-                }
-                if must_orbit && parameter.kind().key.starts_with("gas.") {
-                    return Err(Error::input(format!(
-                        "{name} is named by {flag}, but gas.motion is orbit; choose one"
-                    )));
-                }
-                free.retain(|other| other.name() != name);
-                free.push(parameter);
+        let given = self.fixed.iter().filter_map(|(parameter, value)| Some((parameter, (*value)?)));
+        for (parameter, _) in given.clone() {
+            if let Some(reason) = why_not_in_likelihood(parameter, &scene, options) {
+                return Err(Error::input(format!("--fix: {} has no effect: {reason}", parameter.name())));
             }
         }
-        review(&recipe, &scene, &free, context)?;
-        if !self.both {
-            return Ok((vec![scene], free));
-        }
-        if scene.spacetime.closed_form().is_none() {
-            return Err(Error::input(
-                "--both fits the mimic and Kerr, and not this scene's custom spacetime; leave it out",
-            ));
-        }
-        if recipe.sets("spacetime.kind") {
-            context.warn("spacetime.kind has no effect: both spacetimes are fitted");
-        }
-        let in_spacetime = |kind| {
-            let mut scene = scene.clone();
-            scene.spacetime.kind = kind;
-            scene
-        };
-        Ok((SpacetimeKind::RIVALS.map(in_spacetime).into(), free))
+        let mut trial = Trial { scene, misfit: options.misfit.unwrap_or_default() };
+        trial.set(given).map(|()| trial)
     }
 }
 
-/// Warns of settings and free parameters that have no effect. One may act only once another has left its start, as a
-/// mode's phase does, so they are judged in a scene from the midst of the search.
-fn review(recipe: &Recipe, start: &Scene, free: &[Parameter], context: &Context) -> Result<()> {
+/// A scene from the midst of the search. A parameter may act only once another has left its start, as a mode's phase
+/// does, so all are judged in this.
+fn typical(start: &Scene, free: &[Parameter], options: &Options) -> Result<Scene> {
     /// How far between its bounds each parameter is put. The very middle is often 0, at which others stop acting.
     const OFF_CENTRE: f64 = 0.7;
-    let mut typical = start.clone();
-    for parameter in free {
+    let mut trial = Trial { scene: start.clone(), misfit: options.misfit.unwrap_or_default() };
+    let values = free.iter().map(|parameter| {
         let [min, max] = parameter.bounds(start);
-        *parameter.value_in(&mut typical) = min + OFF_CENTRE * (max - min);
-        if parameter.kind().key.starts_with("gas.") {
-            typical.gas.motion = Motion::Fixed;
-        }
+        (parameter, min + OFF_CENTRE * (max - min))
+    });
+    trial.set(values.filter(|(_, value)| value.is_finite()))?;
+    if free.iter().any(|parameter| parameter.kind().key.starts_with("gas.")) {
+        trial.scene.gas.motion = Motion::Fixed;
     }
-    recipe.review([&typical], &[Product::Fit], context);
-    for parameter in free {
-        if let Some(reason) = typical.why_idle(Scene::key(parameter.kind().key)?, &[Product::Fit]) {
-            context.warn(format_args!("{} is free, but has no effect: {reason}", parameter.name()));
-        }
-    }
-    Ok(())
+    Ok(trial.scene)
+}
+
+/// Why a parameter has no effect on the fit of a `typical` scene, if it has none.
+fn why_idle(parameter: &Parameter, typical: &Scene, options: &Options) -> Option<String> {
+    let key = match parameter.kind().access {
+        Access::FieldAngle(_) => Scene::key(FIELD_KEYS[0]).ok(),
+        _ => parameter.scene_key(),
+    };
+    why_not_in_likelihood(parameter, typical, options).or_else(|| typical.why_idle(key?, &[Product::Fit]))
 }

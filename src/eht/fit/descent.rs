@@ -1,4 +1,4 @@
-//! One descent to a local minimum of the misfit, by Levenberg and Marquardt's method.
+//! One descent to a local minimum of the cost, by Levenberg and Marquardt's method.
 //!
 //! The method knows nothing of bounds. So it moves an angle t for each parameter, and every angle gives a place within
 //! the bounds: (1 − cos t)/2, or t/2π on an axis that wraps.
@@ -27,7 +27,7 @@ const KNEE: f64 = 3.0;
 pub(super) struct Effort {
     /// The most steps, in units of one more than the number of parameters.
     pub patience: usize,
-    /// It stops at a step that lowers the misfit by less than this share.
+    /// It stops at a step that lowers the cost by less than this share.
     pub tolerance: f64,
     /// Whether large residuals are softened. A null of the model that crosses a baseline raises a wall in χ², and
     /// far from the answer these walls would trap most descents.
@@ -39,7 +39,8 @@ pub(super) fn descend(landscape: &Landscape, start: &[f64], effort: Effort) -> V
     let angles = landscape.problem.axes.iter().zip(start).map(|(axis, &place)| angle_of(axis, place));
     let mut descent = Descent {
         landscape,
-        is_softened: effort.is_softened,
+        // Only closure quantities have walls at the nulls.
+        is_softened: effort.is_softened && landscape.problem.is_plain,
         origin: DVector::from_iterator(start.len(), angles),
         offset: DVector::zeros(start.len()),
         residuals: None,
@@ -52,7 +53,7 @@ pub(super) fn descend(landscape: &Landscape, start: &[f64], effort: Effort) -> V
         .with_stepbound(FIRST_STEP)
         // The angles all have one scale already.
         .with_scale_diag(false);
-    // Why it stopped does not matter, since the caller ranks the ends by their misfits.
+    // Why it stopped does not matter, since the caller ranks the ends by their costs.
     let (descent, _report) = method.minimize(descent);
     descent.point_at(&descent.offset)
 }

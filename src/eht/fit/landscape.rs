@@ -1,84 +1,148 @@
-//! The residuals as a function of a point, from one set of rays.
+//! The likelihood as a function of a point, from one set of rays.
 
 use num_complex::Complex64;
 
+use super::journal::Journal;
+use super::kind::{Access, Trial};
+use super::likelihood::{Score, sum_of_squares};
+use super::prepare::idle;
 use super::problem::Problem;
+use crate::eht::hands::{Predicted, cross_hands};
 use crate::eht::model::as_seen;
 use crate::render::fan::{Fan, Light};
-use crate::{Renderer, Result, Scene};
+use crate::{Error, Renderer, Result, Scene};
 
 /// A [`Problem`] with a choice of rays. Fewer rays are quicker, but they shift the minima a little.
 pub(super) struct Landscape<'a> {
-    pub problem: &'a Problem<'a>,
+    pub problem: &'a Problem,
     pub renderer: &'a Renderer,
-    fan: Fan,
-    /// What is added to the rays' visibility on each baseline. It is 0 until they are [corrected](Self::corrected).
-    correction: Vec<Complex64>,
+    pub journal: &'a Journal,
+    /// One for each day.
+    fans: Vec<Fan>,
+    /// What is added to each day's visibilities. There is none until they are [corrected](Self::corrected).
+    corrections: Vec<Vec<Complex64>>,
 }
 
 impl<'a> Landscape<'a> {
     /// The landscape whose rays in each direction are in proportion to `fineness`.
-    pub fn new(problem: &'a Problem, renderer: &'a Renderer, fineness: f64) -> Self {
-        let correction = vec![Complex64::ZERO; problem.baselines.len()];
-        Self { problem, renderer, fan: problem.fan(fineness), correction }
+    pub fn new(problem: &'a Problem, renderer: &'a Renderer, journal: &'a Journal, fineness: f64) -> Self {
+        let fans = problem.days.iter().map(|day| problem.fan(day, fineness)).collect();
+        Self { problem, renderer, journal, fans, corrections: vec![Vec::new(); problem.days.len()] }
     }
 
     /// The same problem with other rays, and no correction.
     pub fn with_fineness(&self, fineness: f64) -> Self {
-        Self::new(self.problem, self.renderer, fineness)
+        Self::new(self.problem, self.renderer, self.journal, fineness)
     }
 
     /// Makes this landscape agree with a `finer` one at `point`, and so nearly agree around it.
-    pub fn corrected(self, finer: &Self, point: &[f64]) -> Result<Self> {
-        let rough = self.light(point)?.visibilities;
-        let fine = finer.light(point)?.visibilities;
-        Ok(Self { correction: fine.iter().zip(rough).map(|(fine, rough)| fine - rough).collect(), ..self })
+    pub fn corrected(mut self, finer: &Self, point: &[f64]) -> Result<Self> {
+        for day in 0..self.fans.len() {
+            let rough = self.light(point, day)?.1.visibilities;
+            let fine = finer.light(point, day)?.1.visibilities;
+            self.corrections[day] = fine.iter().zip(rough).map(|(fine, rough)| fine - rough).collect();
+        }
+        Ok(self)
     }
 
-    /// The light of the scene at `point`, without the correction.
-    pub fn light(&self, point: &[f64]) -> Result<Light> {
-        Ok(self.renderer.lights(&self.fan, &[self.problem.scene_at(point)])?.swap_remove(0))
+    /// One day's trial at a `point` that the fit admits, and its light without the correction.
+    pub fn light(&self, point: &[f64], day: usize) -> Result<(Trial, Light)> {
+        let trial =
+            self.problem.trial_at(point, day).ok_or_else(|| Error::Failed("the fit has left its bounds".into()))?;
+        let light = self.renderer.lights(&self.fans[day], std::slice::from_ref(&trial.scene))?.swap_remove(0);
+        Ok((trial, light))
     }
 
-    /// The closure residuals at each of some points, which go to the device together. A scene with no light has none.
+    /// What the array would see of a scene that has this light on one `day`.
+    pub fn seen(&self, scene: &Scene, Light { mut visibilities, flux, .. }: Light, day: usize) -> Predicted {
+        visibilities
+            .iter_mut()
+            .zip(&self.corrections[day])
+            .for_each(|(visibility, correction)| *visibility += correction);
+        let day = &self.problem.days[day];
+        let count = day.baselines.len();
+        let plane = |number: usize, extended_flux: f64| {
+            let rows = visibilities.iter().skip(number * count).zip(&day.baselines).zip(&day.scattering);
+            rows.map(move |((bare, &uv), &scattering)| as_seen(bare * flux, uv, scattering, extended_flux))
+        };
+        Predicted {
+            intensity: plane(0, scene.units.extended_flux).collect(),
+            cross: plane(1, 0.0).zip(plane(2, 0.0)).map(|(q, u)| cross_hands(q, u)).collect(),
+        }
+    }
+
+    /// The score of each day at each of some points, which go to the device together. A scene that has no light, or that
+    /// the fit does not admit, has none.
+    pub fn scores(&self, points: &[Vec<f64>]) -> Vec<Vec<Option<Score>>> {
+        let mut scores: Vec<Vec<_>> = points.iter().map(|_| self.fans.iter().map(|_| None).collect()).collect();
+        for (day, fan) in self.fans.iter().enumerate() {
+            let trials = points.iter().enumerate().filter_map(|(place, point)| {
+                let Trial { scene, misfit } = self.problem.trial_at(point, day)?;
+                Some(((place, misfit), scene))
+            });
+            let (admitted, scenes): (Vec<_>, Vec<_>) = trials.unzip();
+            match self.journal.check().and_then(|()| self.renderer.lights(fan, &scenes)) {
+                Ok(lights) => {
+                    for (((place, misfit), scene), light) in admitted.into_iter().zip(&scenes).zip(lights) {
+                        scores[place][day] =
+                            self.problem.days[day].likelihood.score(&self.seen(scene, light, day), &misfit);
+                    }
+                }
+                Err(error) => self.journal.fail(error),
+            }
+        }
+        scores
+    }
+
+    /// The residuals of all days and of the Gaussian priors at each of some points, where every day has a score.
     pub fn residuals(&self, points: &[Vec<f64>]) -> Vec<Option<Vec<f64>>> {
-        let problem = self.problem;
-        let scenes = points.iter().map(|point| problem.scene_at(point)).enumerate();
-        let (places, scenes): (Vec<_>, Vec<_>) = scenes.filter(|(_, scene)| Problem::admits(scene)).unzip();
-        let mut residuals = vec![None; points.len()];
-        match problem.check_running().and_then(|()| self.renderer.lights(&self.fan, &scenes)) {
-            Ok(lights) => {
-                for ((place, scene), light) in places.into_iter().zip(&scenes).zip(lights) {
-                    residuals[place] = self.residuals_of(scene, light);
+        let joined = |(scores, point): (Vec<Option<Score>>, &Vec<f64>)| {
+            let mut residuals = Vec::new();
+            for score in scores {
+                residuals.append(&mut score?.residuals);
+            }
+            residuals.extend(self.problem.axes.iter().zip(point).filter_map(|(axis, &place)| axis.residual(place)));
+            Some(residuals)
+        };
+        self.scores(points).into_iter().zip(points).map(joined).collect()
+    }
+
+    /// The sum of the squared residuals at `point`. It is infinite where there are none.
+    pub fn cost(&self, point: &[f64]) -> f64 {
+        self.residuals(&[point.to_vec()])[0].as_deref().map_or(f64::INFINITY, sum_of_squares)
+    }
+
+    /// The sum of some `part` of every day's score at each of some points, or `None` where a day has no score.
+    pub fn totals(&self, points: &[Vec<f64>], part: fn(&Score) -> f64) -> Vec<Option<f64>> {
+        self.scores(points).iter().map(|days| days.iter().map(|score| score.as_ref().map(part)).sum()).collect()
+    }
+
+    /// Refuses a free key that leaves the light as it is. The keys that the fit knows by name need no such trial.
+    pub fn check_effects(&self) -> Result<()> {
+        /// The places between which each key is moved, while the others are off their middles, where 0 often lies.
+        const PLACES: [f64; 2] = [0.2, 0.7];
+        /// A smaller change, as a share of the flux, is the round-off of `f32`.
+        const ROUND_OFF: f64 = 1e-7;
+        let axes = &self.problem.axes;
+        for (number, axis) in axes.iter().enumerate() {
+            if matches!(axis.parameter.kind().access, Access::Number(_)) || axis.day.is_some_and(|day| day > 0) {
+                continue;
+            }
+            let mut lights = Vec::new();
+            for place in PLACES {
+                let mut point = vec![PLACES[1]; axes.len()];
+                point[number] = place;
+                if self.problem.trial_at(&point, 0).is_some() {
+                    lights.push(self.light(&point, 0)?.1);
                 }
             }
-            // Once the fit has been stopped every point is dark, so each descent and chain runs quickly to its end.
-            Err(error) => {
-                problem.failure.get_or_init(|| error);
+            if let [one, other] = &lights[..]
+                && (one.flux / other.flux - 1.0).abs() < ROUND_OFF
+                && one.visibilities.iter().zip(&other.visibilities).all(|(a, b)| (a - b).norm() < ROUND_OFF)
+            {
+                return Err(idle(&axis.parameter, "the visibilities are the same all through its bounds"));
             }
         }
-        residuals
-    }
-
-    fn residuals_of(&self, scene: &Scene, Light { mut visibilities, .. }: Light) -> Option<Vec<f64>> {
-        let problem = self.problem;
-        // Closure quantities do not depend on the total flux, so a scene that gives none may have 1 Jy.
-        let flux = scene.units.flux.unwrap_or(1.0);
-        for (row, visibility) in visibilities.iter_mut().enumerate() {
-            let bare = (*visibility + self.correction[row]) * flux;
-            *visibility = as_seen(bare, problem.baselines[row], problem.scattering[row], scene.units.extended_flux);
-        }
-        let residuals = problem.closure_residuals(&visibilities);
-        residuals.iter().all(|residual| residual.is_finite()).then_some(residuals)
-    }
-
-    /// The sum of the squared residuals at each of some points. It is infinite where the scene has no light.
-    pub fn misfits(&self, points: &[Vec<f64>]) -> Vec<f64> {
-        let squared = |residuals: Vec<f64>| residuals.iter().map(|residual| residual * residual).sum();
-        self.residuals(points).into_iter().map(|residuals| residuals.map_or(f64::INFINITY, squared)).collect()
-    }
-
-    pub fn misfit(&self, point: &[f64]) -> f64 {
-        self.misfits(&[point.to_vec()])[0]
+        Ok(())
     }
 }

@@ -12,6 +12,8 @@ named_enum! {
         Polish = "polishing",
         /// Sampling the posterior.
         Sample = "sampling",
+        /// Integrating the likelihood over the prior.
+        Evidence = "weighing",
     }
 }
 

@@ -11,10 +11,12 @@ use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
 use super::axis::Axis;
+use super::landscape::Landscape;
 use super::progress::{Listener, Meter, Stage};
+use crate::Result;
 
 /// The number of chains. It does not follow the number of threads, since the result would then depend on the machine.
-const CHAINS: usize = 8;
+pub(super) const CHAINS: usize = 8;
 /// The steps of a chain in one round. Neighbouring states are much alike, so only the last of each round is kept.
 const STEPS_A_ROUND: usize = 20;
 /// One round in this many belongs to the warm-up, in which the chains spread from their starts and nothing is kept.
@@ -47,17 +49,18 @@ struct Chain {
 
 /// The states of each chain after its warm-up. The chains start from `starts` in turn and take `steps` in all.
 ///
-/// If they `are_batched`, all chains ask for their densities in one call, as suits a GPU. Otherwise they share the
-/// threads. The states are the same either way.
+/// On a GPU, all chains ask for their densities in one call. Otherwise they share the threads. The states are the same
+/// either way.
 pub(super) fn sample(
     log_density: LogDensity,
-    are_batched: bool,
-    axes: &[Axis],
+    landscape: &Landscape,
     starts: &[&[f64]],
     steps: usize,
     random: &mut ChaCha8Rng,
     listener: Listener,
-) -> Vec<Vec<State>> {
+) -> Result<Vec<Vec<State>>> {
+    let axes = &landscape.problem.axes;
+    let are_batched = landscape.renderer.uses_gpu(0.0);
     let rounds = steps.div_ceil(CHAINS * STEPS_A_ROUND);
     let warm_up = rounds / ROUNDS_A_WARM_UP_ROUND;
     let meter = Meter::start(listener, Stage::Sample, rounds);
@@ -72,14 +75,33 @@ pub(super) fn sample(
         // The archive is fixed during a round, so the result does not depend on the threads. The first half of the
         // warm-up is left out of it, since the chains had not yet spread.
         let recent = &archive[CHAINS * (round.min(warm_up) / 2)..];
-        chains
-            .par_chunks_mut(if are_batched { CHAINS } else { 1 })
-            .for_each(|chains| run_round(chains, log_density, axes, recent));
+        let numbers = landscape.journal.step(&mut || {
+            chains
+                .par_chunks_mut(if are_batched { CHAINS } else { 1 })
+                .for_each(|chains| run_round(chains, log_density, axes, recent));
+            let numbers = |Chain { state, random }: &Chain| {
+                [&[random.get_word_pos() as f64, state.log_density], &state.point[..]].concat()
+            };
+            chains.iter().flat_map(numbers).collect()
+        })?;
+        for (chain, numbers) in chains.iter_mut().zip(numbers.chunks(2 + axes.len())) {
+            chain.random.set_word_pos(numbers[0] as u128);
+            chain.state = State { log_density: numbers[1], point: numbers[2..].to_vec() };
+        }
         archive.extend(chains.iter().map(|chain| chain.state.clone()));
         meter.advance();
     }
     let kept = &archive[CHAINS * (warm_up + 1)..];
-    (0..CHAINS).map(|chain| kept.iter().skip(chain).step_by(CHAINS).cloned().collect()).collect()
+    Ok((0..CHAINS).map(|chain| kept.iter().skip(chain).step_by(CHAINS).cloned().collect()).collect())
+}
+
+/// The multiple of the difference of two states that one step takes, in so many `dimensions`.
+pub(super) fn differential_factor(dimensions: usize, random: &mut ChaCha8Rng) -> f64 {
+    if random.random_bool(LEAP_CHANCE) {
+        1.0
+    } else {
+        GAUSSIAN_FACTOR / (2.0 * dimensions as f64).sqrt() * SHORTEST_SHARE.powf(random.random())
+    }
 }
 
 /// Takes some chains through one round by Metropolis's rule: a proposal is accepted with the ratio of its density to the
@@ -123,11 +145,7 @@ impl Chain {
         let random = &mut self.random;
         let from = &archive[random.random_range(0..archive.len())].point;
         let to = &archive[random.random_range(0..archive.len())].point;
-        let factor = if random.random_bool(LEAP_CHANCE) {
-            1.0
-        } else {
-            GAUSSIAN_FACTOR / (2.0 * axes.len() as f64).sqrt() * SHORTEST_SHARE.powf(random.random())
-        };
+        let factor = differential_factor(axes.len(), random);
         let jitter = 10.0_f64.powf(random.random_range(JITTER_EXPONENTS));
         let moved = axes.iter().enumerate().map(|(k, axis)| {
             let noise: f64 = random.sample(StandardNormal);

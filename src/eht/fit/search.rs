@@ -7,14 +7,15 @@ use rayon::prelude::*;
 use super::descent::{Effort, descend};
 use super::landscape::Landscape;
 use super::progress::{Listener, Meter, Stage};
+use crate::{Error, Result};
 
 /// The fineness of the search's rays. The number of rays grows as the square of the fineness.
 pub(super) const ROUGH: f64 = 1.0;
 /// The fineness of the polish.
-const FINE: f64 = 2.0;
+pub(super) const FINE: f64 = 2.0;
 /// The fineness that checks the polish, and takes over if the two disagree.
 const FINEST: f64 = 4.0;
-/// They agree if their misfits differ by less than this share.
+/// They agree if their costs differ by less than this share.
 const AGREEMENT: f64 = 0.01;
 /// The finest rays are slow, so only this many minima are polished with them.
 const FINALISTS: usize = 2;
@@ -34,6 +35,8 @@ const SAME_VALLEY: f64 = 0.1;
 const SCOUT: Effort = Effort { patience: 2, tolerance: 1e-2, is_softened: true };
 /// A descent that goes far enough to rank one valley against another.
 const SETTLE: Effort = Effort { patience: 3, tolerance: 1e-3, is_softened: false };
+/// A descent from a draw of the posterior, until the cost falls by much less than its scatter among the draws.
+const TOUCH_UP: Effort = Effort { patience: 1, tolerance: 3e-5, is_softened: false };
 /// A descent to the very bottom.
 const POLISH: Effort = Effort { patience: 10, tolerance: 1e-5, is_softened: false };
 
@@ -41,7 +44,7 @@ const POLISH: Effort = Effort { patience: 10, tolerance: 1e-5, is_softened: fals
 #[derive(Clone, Debug)]
 pub(super) struct Minimum {
     pub point: Vec<f64>,
-    pub misfit: f64,
+    pub cost: f64,
 }
 
 /// The outcome of the polish.
@@ -58,7 +61,7 @@ pub(super) fn search(
     starts: usize,
     random: &mut ChaCha8Rng,
     listener: Listener,
-) -> Vec<Minimum> {
+) -> Result<Vec<Minimum>> {
     let dimensions = landscape.problem.axes.len();
     let survivors = starts.div_ceil(STARTS_A_SURVIVOR);
     let hops_a_round = starts.div_ceil(ROUNDS);
@@ -66,8 +69,8 @@ pub(super) fn search(
 
     let mut points = vec![landscape.problem.first_guess()];
     points.extend((1..starts).map(|_| (0..dimensions).map(|_| random.random()).collect()));
-    let scouted = descend_from_each(landscape, points, &[SCOUT], &meter);
-    let settled = descend_from_each(landscape, points_of(&scouted, survivors), &[SETTLE], &meter);
+    let scouted = descend_from_each(landscape, points, &[SCOUT], &meter)?;
+    let settled = descend_from_each(landscape, points_of(&scouted, survivors), &[SETTLE], &meter)?;
     let mut kept = deepest_distinct(landscape, settled);
 
     let redraw_chance = (REDRAWN / dimensions as f64).min(1.0);
@@ -75,29 +78,45 @@ pub(super) fn search(
         let mut redrawn = |place: f64| if random.random_bool(redraw_chance) { random.random() } else { place };
         let hop = |from: &Minimum| from.point.iter().map(|&place| redrawn(place)).collect();
         let points = kept.iter().cycle().take(hops_a_round).map(hop).collect();
-        kept.extend(descend_from_each(landscape, points, &[SCOUT, SETTLE], &meter));
+        kept.extend(descend_from_each(landscape, points, &[SCOUT, SETTLE], &meter)?);
         kept = deepest_distinct(landscape, kept);
     }
-    kept
+    Ok(kept)
 }
 
 /// Descends from each of `minima` to the bottom with more rays. If those do not yet resolve the best scene, it goes on
 /// from the best few with more again.
-pub(super) fn polish<'a>(rough: &Landscape<'a>, minima: Vec<Minimum>, listener: Listener) -> Polished<'a> {
+pub(super) fn polish<'a>(rough: &Landscape<'a>, minima: Vec<Minimum>, listener: Listener) -> Result<Polished<'a>> {
     let meter = Meter::start(listener, Stage::Polish, minima.len() + FINALISTS);
     let fine = rough.with_fineness(FINE);
     let finest = rough.with_fineness(FINEST);
-    let minima = descend_from_each(&fine, points_of(&minima, KEPT), &[POLISH], &meter);
-    // Data without noise can have a misfit near 0, so the tolerance is never less than it is at χ² = 1.
-    let expected_misfit = rough.problem.residual_count() as f64;
-    let is_resolved = |best: &Minimum| {
-        (finest.misfit(&best.point) - best.misfit).abs() <= AGREEMENT * best.misfit.max(expected_misfit)
-    };
+    let minima = descend_from_each(&fine, points_of(&minima, KEPT), &[POLISH], &meter)?;
+    // Data without noise can have a cost near 0, so the tolerance is never less than it is at χ² = 1.
+    let expected_cost = rough.problem.term_count() as f64;
+    let is_resolved =
+        |best: &Minimum| (finest.cost(&best.point) - best.cost).abs() <= AGREEMENT * best.cost.max(expected_cost);
     if minima.first().is_none_or(is_resolved) {
-        return Polished { landscape: fine, minima };
+        return Ok(Polished { landscape: fine, minima });
     }
-    let minima = descend_from_each(&finest, points_of(&minima, FINALISTS), &[SETTLE], &meter);
-    Polished { landscape: finest, minima }
+    let minima = descend_from_each(&finest, points_of(&minima, FINALISTS), &[SETTLE], &meter)?;
+    Ok(Polished { landscape: finest, minima })
+}
+
+/// Descends from some `points` that are already near the bottom.
+pub(super) fn settle<'a>(landscape: Landscape<'a>, points: Vec<Vec<f64>>, listener: Listener) -> Result<Polished<'a>> {
+    let meter = Meter::start(listener, Stage::Polish, points.len());
+    Ok(Polished { minima: descend_from_each(&landscape, points, &[TOUCH_UP], &meter)?, landscape })
+}
+
+/// The first of some `minima`. A fit that has none is refused.
+pub(super) fn first(minima: &[Minimum]) -> Result<&Minimum> {
+    minima.first().ok_or_else(|| Error::input("no scene within the bounds has any light; widen them"))
+}
+
+impl Polished<'_> {
+    pub fn best(&self) -> Result<&Minimum> {
+        first(&self.minima)
+    }
 }
 
 /// The points of the first `count` minima.
@@ -106,7 +125,7 @@ fn points_of(minima: &[Minimum], count: usize) -> Vec<Vec<f64>> {
 }
 
 fn sort_best_first(minima: &mut [Minimum]) {
-    minima.sort_by(|a, b| a.misfit.total_cmp(&b.misfit));
+    minima.sort_by(|a, b| a.cost.total_cmp(&b.cost));
 }
 
 /// The best few of `minima` that are not near a better one, the best first.
@@ -126,15 +145,23 @@ fn deepest_distinct(landscape: &Landscape, mut minima: Vec<Minimum>) -> Vec<Mini
 }
 
 /// Descends from each of `points` with each of `efforts` in turn. Gives the ends that have light, the best first.
-fn descend_from_each(landscape: &Landscape, points: Vec<Vec<f64>>, efforts: &[Effort], meter: &Meter) -> Vec<Minimum> {
-    let end_of = |start: Vec<f64>| {
-        let point = efforts.iter().fold(start, |point, &effort| descend(landscape, &point, effort));
+fn descend_from_each(
+    landscape: &Landscape,
+    points: Vec<Vec<f64>>,
+    efforts: &[Effort],
+    meter: &Meter,
+) -> Result<Vec<Minimum>> {
+    let end_of = |start: &Vec<f64>| {
+        let mut numbers = efforts.iter().fold(start.clone(), |point, &effort| descend(landscape, &point, effort));
         meter.advance();
-        Minimum { misfit: landscape.misfit(&point), point }
+        numbers.push(landscape.cost(&numbers));
+        numbers
     };
     // Descents differ much in length, so the threads take them one at a time.
-    let mut minima: Vec<_> = points.into_par_iter().with_max_len(1).map(end_of).collect();
-    minima.retain(|minimum| minimum.misfit.is_finite());
+    let ends = landscape.journal.step(&mut || points.par_iter().with_max_len(1).flat_map_iter(end_of).collect())?;
+    let ends = ends.chunks(landscape.problem.axes.len() + 1).filter_map(<[f64]>::split_last);
+    let mut minima: Vec<_> = ends.map(|(&cost, point)| Minimum { point: point.to_vec(), cost }).collect();
+    minima.retain(|minimum| minimum.cost.is_finite());
     sort_best_first(&mut minima);
-    minima
+    Ok(minima)
 }

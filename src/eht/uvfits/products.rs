@@ -1,7 +1,9 @@
-//! Forming Stokes I, the total intensity, from the products of polarisation in a group's array.
+//! Forming Stokes I, the total intensity, and the four circular hands from the products of polarisation in a group's array.
 //!
 //! A station receives two polarisations, its hands. A baseline multiplies one station's by the other's, and the mean
 //! of the two parallel products, RR and LL or XX and YY, is Stokes I.
+
+use std::f64::consts::SQRT_2;
 
 use num_complex::Complex64;
 
@@ -9,6 +11,7 @@ use super::antennas::Feeds;
 use super::axes::Axes;
 use super::flags::Flag;
 use super::frequencies::Channel;
+use crate::eht::hands::{Hand, Hands, cross_hands};
 use crate::file::fits::{Bitpix, Hdu};
 use crate::unit::{self, JANSKY};
 use crate::{Error, Result};
@@ -16,15 +19,17 @@ use crate::{Error, Result};
 /// Products that give Stokes I, by their coordinates on the STOKES axis.
 struct Basis {
     codes: &'static [f64],
+    /// The coordinates of all four products.
+    all: [f64; 4],
     /// The feeds that measure them, or `None` for Stokes I itself.
     feeds: Option<Feeds>,
 }
 
 /// The bases in the order that we prefer them: I, then RR and LL, then XX and YY.
 const BASES: [Basis; 3] = [
-    Basis { codes: &[1.0], feeds: None },
-    Basis { codes: &[-1.0, -2.0], feeds: Some(Feeds::Circular) },
-    Basis { codes: &[-5.0, -6.0], feeds: Some(Feeds::Linear) },
+    Basis { codes: &[1.0], all: [1.0, 2.0, 3.0, 4.0], feeds: None },
+    Basis { codes: &[-1.0, -2.0], all: [-1.0, -2.0, -3.0, -4.0], feeds: Some(Feeds::Circular) },
+    Basis { codes: &[-5.0, -6.0], all: [-5.0, -6.0, -7.0, -8.0], feeds: Some(Feeds::Linear) },
 ];
 
 /// A mean of visibilities.
@@ -41,6 +46,8 @@ pub(super) struct Products<'a> {
     axes: &'a Axes,
     /// The places on the STOKES axis of Stokes I, or of each parallel product.
     hands: Vec<usize>,
+    /// The place of each of the basis's four products that the file has.
+    all: [Option<usize>; 4],
     /// The feeds that the STOKES axis speaks of, or `None` if it has Stokes I itself.
     pub feeds: Option<Feeds>,
     /// BSCALE, which multiplies each stored number.
@@ -62,9 +69,8 @@ impl<'a> Products<'a> {
         let stokes = axes.stokes;
         let first = stokes.value.unwrap_or(-1.0);
         let code = |place: usize| first + stokes.steps_to(place) * stokes.step.unwrap_or(first.signum());
-        let hands = |basis: &Basis| -> Vec<usize> {
-            basis.codes.iter().filter_map(|&wanted| (0..stokes.length).find(|&place| code(place) == wanted)).collect()
-        };
+        let place_of = |wanted: f64| (0..stokes.length).find(|&place| code(place) == wanted);
+        let hands = |basis: &Basis| -> Vec<usize> { basis.codes.iter().copied().filter_map(place_of).collect() };
         let Some(basis) = BASES.iter().find(|basis| !hands(basis).is_empty()) else {
             let number = stokes.number;
             return Err(Error::input(format!("CRVAL{number} is {first}; the STOKES axis needs I, RR, LL, XX or YY")));
@@ -76,6 +82,7 @@ impl<'a> Products<'a> {
         Ok(Self {
             axes,
             hands: hands(basis),
+            all: basis.all.map(place_of),
             feeds: basis.feeds,
             scale: header.optional_number("BSCALE")?.unwrap_or(1.0),
             zero: header.optional_number("BZERO")?.unwrap_or(0.0),
@@ -124,6 +131,32 @@ impl<'a> Products<'a> {
             variance: sum.variance * (self.jansky / count).powi(2),
             frequency: sum.frequency / count,
         })
+    }
+
+    /// RR, LL, RL and LR over `channels`, in Jy, each by its own weights and `flags`. Linear feeds give none.
+    pub fn circular_hands(&self, array: &[f64], channels: &[Channel], flags: &[&Flag]) -> Hands {
+        let products = self.all.map(|place| {
+            let mean = self.mean_of_hand(array, place?, channels, flags)?;
+            Some((mean.value * self.jansky, mean.variance.sqrt() * self.jansky))
+        });
+        match self.feeds {
+            Some(Feeds::Circular) => {
+                let [rr, ll, rl, lr] =
+                    products.map(|product| product.map_or(Hand::default(), |(value, sigma)| Hand::new(value, sigma)));
+                Hands { parallel: [rr, ll], cross: [rl, lr] }
+            }
+            Some(Feeds::Linear | Feeds::Other) => Hands::default(),
+            None => {
+                let [i, q, u, v] = products;
+                // The mean of the parallel hands must keep the error of Stokes I.
+                let parallel =
+                    i.zip(v).map(|((i, sigma), (v, _))| [i + v, i - v].map(|hand| Hand::new(hand, SQRT_2 * sigma)));
+                let cross = q.zip(u).map(|((q, q_sigma), (u, u_sigma))| {
+                    cross_hands(q, u).map(|hand| Hand::new(hand, q_sigma.hypot(u_sigma)))
+                });
+                Hands { parallel: parallel.unwrap_or_default(), cross: cross.unwrap_or_default() }
+            }
+        }
     }
 
     /// The mean of one product over `channels`, by their weights. A weight is the inverse of a variance.

@@ -13,6 +13,7 @@ use super::products::Products;
 use super::sources::Sources;
 use crate::eht::dataset::{Band, Dataset, Row};
 use crate::eht::earth::{HOURS_A_DAY, SECONDS_A_DAY};
+use crate::eht::hands::Hands;
 use crate::picture::Target;
 use crate::{Error, Result};
 
@@ -53,6 +54,7 @@ pub(in crate::eht) fn read(name: &str, bytes: &[u8]) -> Result<Dataset> {
         extensions.calibration_warning(),
         (!unknown.is_empty()).then(|| format!("these parameters are not known, and are not used: {unknown}")),
     ];
+    let cross_hands_fault = reader.cross_hands_fault;
     let mut rows = reader.rows;
     let first_day = rows.iter().map(|row| row.time).fold(f64::INFINITY, f64::min).floor();
     for row in &mut rows {
@@ -66,6 +68,7 @@ pub(in crate::eht) fn read(name: &str, bytes: &[u8]) -> Result<Dataset> {
         stations: layout.antennas.stations,
         rows,
         flagged: reader.flagged,
+        cross_hands_fault,
         warnings: remarks.into_iter().flatten().map(|remark| format!("{name}: {remark}")).collect(),
     })
 }
@@ -104,6 +107,8 @@ struct Reader {
     left_out: BTreeSet<usize>,
     /// Whether any row comes from linear feeds.
     has_linear_feeds: bool,
+    /// Why the hands of some rows were left out, if any were.
+    cross_hands_fault: Option<&'static str>,
 }
 
 impl Reader {
@@ -128,6 +133,8 @@ impl Reader {
             }
         };
         let flags: Vec<&Flag> = layout.flags.iter().filter(|flag| flag.touches(&group)).collect();
+        let fault = cross_hands_fault(layout.products.feeds, antennas);
+        self.cross_hands_fault = self.cross_hands_fault.or(fault);
         for window in windows.iter() {
             let band = self.bands.iter().position(|&band| band == window.band).unwrap_or(self.bands.len());
             let row = layout.products.stokes_i(array, &window.channels, &flags).map(|mean| Row {
@@ -139,6 +146,10 @@ impl Reader {
                 uv: group.uv.map(|seconds| seconds * mean.frequency),
                 value: mean.value,
                 sigma: mean.variance.sqrt(),
+                hands: match fault {
+                    Some(_) => Hands::default(),
+                    None => layout.products.circular_hands(array, &window.channels, &flags),
+                },
             });
             let Some(row) = row.filter(Row::is_usable) else {
                 self.flagged += 1;
@@ -194,6 +205,19 @@ impl Reader {
              corrected for each feed's rotation on the sky"
                 .to_owned()
         })
+    }
+}
+
+/// Why a baseline's products are not RR, LL, RL and LR, if they are not, given the feeds that the STOKES axis has `named`.
+fn cross_hands_fault(named: Option<Feeds>, antennas: [Antenna; 2]) -> Option<&'static str> {
+    let feeds = [Some(named?), antennas[0].feeds, antennas[1].feeds];
+    if feeds.contains(&Some(Feeds::Linear)) {
+        Some(
+            "its feeds are linear, and Q and U follow from those only with each feed's angle on the sky, so convert \
+             the file to Stokes parameters or circular hands",
+        )
+    } else {
+        feeds.contains(&Some(Feeds::Other)).then_some("POLTYA and POLTYB are not R and then L")
     }
 }
 

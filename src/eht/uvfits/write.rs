@@ -8,6 +8,7 @@ use super::write_tables::{stated_width, write_antennas, write_frequencies};
 use crate::eht::array::Array;
 use crate::eht::dataset::{Band, Dataset, Row};
 use crate::eht::earth::{HOURS_A_DAY, MJD_ZERO, calendar_date};
+use crate::eht::hands::Hand;
 use crate::eht::station::Station;
 use crate::file::fits::{self, Cards};
 use crate::{Error, Result, file};
@@ -133,12 +134,23 @@ fn write_group(out: &mut impl Write, dataset: &Dataset, rows: &[&Row], order: &[
     let w = 0.0;
     write(&[u, v, w, baseline, midnight, days - days.floor(), first.duration])?;
 
-    let flagged = [0.0; PARTS];
     for &band in order {
-        // RR and LL both hold Stokes I, with half of its weight each. RL and LR are flagged.
         let row = rows.iter().find(|row| row.band == band);
-        let hand = row.map_or(flagged, |row| [row.value.re, row.value.im, 0.5 / row.sigma.powi(2)]);
-        write([hand, hand, flagged, flagged].as_flattened())?;
+        write(row.map_or([[0.0; PARTS]; PRODUCTS], |row| products(row)).as_flattened())?;
     }
     Ok(())
+}
+
+/// The numbers of a row's RR, LL, RL and LR. One that is flagged has zeros.
+fn products(row: &Row) -> [[f64; PARTS]; PRODUCTS] {
+    let numbers =
+        |hand: Hand| hand.measured().map_or([0.0; PARTS], |(value, sigma)| [value.re, value.im, sigma.powi(-2)]);
+    let [rl, lr] = row.hands.cross.map(numbers);
+    let [rr, ll] = if row.hands.parallel == [Hand::default(); 2] {
+        // RR and LL both hold Stokes I, with half of its weight each.
+        [[row.value.re, row.value.im, 0.5 / row.sigma.powi(2)]; 2]
+    } else {
+        row.hands.parallel.map(numbers)
+    };
+    [rr, ll, rl, lr]
 }

@@ -3,7 +3,7 @@
 use glam::DVec2;
 use num_complex::Complex64;
 
-use super::{Fan, Light, Placed, STENCIL, TAIL_RAYS};
+use super::{Fan, Placed, STENCIL, Sums, TAIL_RAYS, plane_count};
 use crate::lanes::{MAX_LANES, Real, with_lanes};
 use crate::program::Program;
 use crate::render::cpu;
@@ -48,8 +48,8 @@ struct Ray {
 }
 
 impl Fan {
-    /// The light of the scene that has this program.
-    pub(super) fn light(&self, program: &Program, placed: &Placed) -> (Light, Statistics) {
+    /// The sums of the scene that has this program.
+    pub(super) fn sums(&self, program: &Program, placed: &Placed) -> (Sums, Statistics) {
         let line_length = self.grid_points + PADDED - STENCIL;
         let most = placed.spokes.len() * (placed.cells.len() + TAIL_RAYS);
         let mut points = Vec::with_capacity(most);
@@ -75,23 +75,22 @@ impl Fan {
         points.extend(tail().map(|(_, spoke, b)| (placed.origin + spoke.heading * b).to_array()));
 
         let (planes, statistics) = cpu::run(program, &Job::points(&points));
-        let (inside, outside) = planes[0].split_at(rays.len());
+        let outside = &planes[0][rays.len()..];
         let beyond: f64 =
             tail().zip(outside).map(|((cell, _, b), &value)| b * b * cell.weight * f64::from(value)).sum();
-        let mut grid = vec![0.0; placed.spokes.len() * line_length];
-        let mut sums = with_lanes!(false, lanes => vectorized!(lanes, {
-            for (ray, value) in rays.iter().zip(inside) {
-                spread(&mut grid[ray.line as usize..][..line_length], ray.place, ray.area * value);
-            }
-            self.fourier_sums(lanes, placed, &grid)
-        }));
+        let mut waves = Vec::new();
+        for plane in &planes[..plane_count(program)] {
+            let mut grid = vec![0.0; placed.spokes.len() * line_length];
+            waves.append(&mut with_lanes!(false, lanes => vectorized!(lanes, {
+                for (ray, value) in rays.iter().zip(plane) {
+                    spread(&mut grid[ray.line as usize..][..line_length], ray.place, ray.area * value);
+                }
+                self.fourier_sums(lanes, placed, &grid)
+            })));
+        }
         recycle(planes);
-
         // The last wave has no phase, and sums the flux in the field.
-        let in_field = sums.pop().unwrap_or_default().re;
-        let per_total = (in_field + beyond).recip();
-        sums.iter_mut().for_each(|sum| *sum *= per_total);
-        (Light { visibilities: sums, in_field: in_field * per_total }, statistics)
+        (Sums { total: waves[self.waves.len()].re + beyond, waves }, statistics)
     }
 
     /// Each wave's sum of the fluxes on the `grid`, and then their plain sum.

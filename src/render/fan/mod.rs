@@ -19,13 +19,7 @@ use crate::picture::MICROARCSECOND;
 use crate::program::{Output, Program, Purpose};
 use crate::{Result, Scene};
 
-/// Within this distance of the critical curve, in GM/c², rays are evenly spaced. It is the second sub-ring's width.
-const CORE: f64 = 0.01;
-/// The logarithm of the ratio of neighbouring rays' distances from the curve, at a fineness of 1.
-const CELL_STEP: f64 = 0.3;
-/// Rays are evenly spaced again beyond this distance in GM/c², or beyond this many radians of the longest baseline's
-/// phase if that is nearer.
-const REACH: f64 = 2.0;
+/// Rays are evenly spaced no further out than this many radians of the longest baseline's phase from the critical curve.
 const REACH_PHASE: f64 = 5.0;
 /// Each quarter of the screen gets this many spokes for the source's own harmonics, and this many at least.
 const SOURCE_SPOKES: f64 = 3.0;
@@ -37,6 +31,26 @@ const TAIL_STEP: f64 = 0.7;
 const STENCIL: usize = 6;
 /// The phase in radians between those points on the longest baseline. The error is 0.005 times its sixth power.
 const GRID_PHASE: f64 = 0.6;
+
+/// How the rays lie along a spoke at a fineness of 1. Lengths are in GM/c².
+#[derive(Clone, Copy)]
+pub(crate) struct Spacing {
+    /// Within this distance of the critical curve, rays are evenly spaced.
+    core: f64,
+    /// Beyond it, this is the logarithm of the ratio of neighbouring rays' distances from the curve.
+    step: f64,
+    /// They are evenly spaced again beyond this distance.
+    reach: f64,
+    /// Beyond this one they thin out, in proportion to their distance.
+    outskirts: Option<f64>,
+}
+
+impl Spacing {
+    /// For gas that is about GM/c² wide or more. The core is the second sub-ring's width.
+    pub const EVEN: Self = Self { core: 0.01, step: 0.3, reach: 2.0, outskirts: None };
+    /// For thinner gas near the black hole, with about as many rays.
+    pub const CENTRAL: Self = Self { core: 0.02, step: 0.25, reach: 1.0, outskirts: Some(4.0) };
+}
 
 /// One stretch of every spoke, measured from the critical curve.
 pub(super) struct Cell {
@@ -51,10 +65,13 @@ pub(super) struct Cell {
 impl Cell {
     /// The cell from `rung` to the next. Its weight is that of the midpoint rule over the rungs, whose error falls
     /// exponentially with the step for smooth light.
-    fn new(crowding: Crowding, reach: f64, rung: f64) -> Self {
+    fn new(Spacing { core, step, reach, outskirts }: Spacing, rung: f64) -> Self {
         /// Half the interval, in rungs, over which the map's slope is measured.
         const NUDGE: f64 = 1e-4;
-        let offset = |share: f64| crowding.levelled_offset(rung + share, reach);
+        let offset = |share: f64| {
+            let even = Crowding { core, step }.levelled_offset(rung + share, reach);
+            outskirts.filter(|_| even > 0.0).map_or(even, |outskirts| outskirts * (even / outskirts).sinh())
+        };
         let weight = (offset(0.5 + NUDGE) - offset(0.5 - NUDGE)) / (2.0 * NUDGE);
         Self { start: offset(0.0), end: offset(1.0), node: offset(0.5), weight }
     }
@@ -95,10 +112,27 @@ pub(super) struct Spoke {
     pub edge: f64,
 }
 
-/// A scene's light, as shares of its total flux. They are not finite if it has none.
+/// A scene's light. Its shares are not finite if it has none.
 pub(crate) struct Light {
+    /// Stokes I on each baseline, and then Q and U if the scene is polarised, as shares of the total flux.
     pub visibilities: Vec<Complex64>,
+    /// The share of the total flux that lies in the field.
     pub in_field: f64,
+    /// The total flux in Jy.
+    pub flux: f64,
+}
+
+/// What a back end sums over a fan's rays, each weighted by its area for one radian between spokes.
+pub(super) struct Sums {
+    /// For each plane in turn, the sum of each wave and then the plain sum over the field.
+    pub waves: Vec<Complex64>,
+    /// The sum of the intensity over the whole screen.
+    pub total: f64,
+}
+
+/// The planes of a program's output that a fan sums: Stokes I, or I, Q and U.
+pub(super) fn plane_count(program: &Program) -> usize {
+    if program.variant.output == Output::Stokes { 3 } else { 1 }
 }
 
 impl Fan {
@@ -111,7 +145,13 @@ impl Fan {
     }
 
     /// For scenes whose θg lies within `theta_g`. The rays in each direction are in proportion to `fineness`.
-    pub fn new(baselines: &[[f64; 2]], half_field: [f64; 2], theta_g: [f64; 2], fineness: f64) -> Self {
+    pub fn new(
+        baselines: &[[f64; 2]],
+        half_field: [f64; 2],
+        theta_g: [f64; 2],
+        spacing: Spacing,
+        fineness: f64,
+    ) -> Self {
         let [least_theta_g, greatest_theta_g] = theta_g;
         let half_field = DVec2::from(half_field);
         let corner = half_field.length();
@@ -121,17 +161,22 @@ impl Fan {
         let quarter = (wavenumber * corner / 4.0 + SOURCE_SPOKES).max(LEAST_SPOKES);
         let count = 4 * (fineness * quarter).round() as usize;
 
-        let crowding = Crowding { core: CORE, step: CELL_STEP / fineness };
-        let reach = REACH.min(REACH_PHASE / (wavenumber * greatest_theta_g));
+        let reach = spacing.reach.min(REACH_PHASE / (wavenumber * greatest_theta_g));
+        // Even in the field's corner, rays must lie no more of a wave apart than they do at that reach.
+        let outskirts = spacing.outskirts.map(|outskirts| outskirts.max(reach * wavenumber * corner / REACH_PHASE));
+        let spacing = Spacing { step: spacing.step / fineness, reach, outskirts, ..spacing };
         // The cells must reach the field's corner from a curve that is off centre, and one reach further for safety.
         let furthest = corner / least_theta_g + 2.0 + reach;
-        let rungs = ((furthest / reach + (reach / CORE).ln().max(0.0)) / crowding.step).ceil() as i32;
+        let rungs = ((furthest / reach + (reach / spacing.core).ln().max(0.0)) / spacing.step).ceil() as i32;
 
         let grid_step = GRID_PHASE / fineness.sqrt() / wavenumber;
         let phase = TAU * MICROARCSECOND * grid_step;
         Self {
             headings: even_angles(count).map(DVec2::from_angle).collect(),
-            cells: (-rungs..rungs).map(|rung| Cell::new(crowding, reach, rung.into())).collect(),
+            cells: (-rungs..rungs)
+                .map(|rung| Cell::new(spacing, rung.into()))
+                .take_while(|cell| cell.start < 2.0 * furthest)
+                .collect(),
             tail: std::array::from_fn(|k| {
                 let [start, node, end] = [0.0, 0.5, 1.0].map(|share| ((k as f64 + share) * TAIL_STEP).exp());
                 Cell { start, end, node, weight: TAIL_STEP }
@@ -165,6 +210,27 @@ impl Fan {
         Placed { origin, spokes, cells: first..end, steps_a_length: theta_g / self.grid_step }
     }
 
+    /// The light of the scene whose rays gave these sums.
+    fn light(&self, scene: &Scene, Sums { waves, total }: Sums) -> Light {
+        /// Jy in one erg/(s cm² Hz).
+        const JANSKY_IN_CGS: f64 = 1e23;
+        let count = self.waves.len();
+        let per_total = total.recip();
+        let own_flux = scene.character().and_then(|source| source.own_brightness).and(scene.solid_angle());
+        let own_flux =
+            own_flux.map(|solid_angle| JANSKY_IN_CGS * solid_angle * total * TAU / self.headings.len() as f64);
+        Light {
+            visibilities: waves
+                .chunks(count + 1)
+                .flat_map(|plane| &plane[..count])
+                .map(|sum| sum * per_total)
+                .collect(),
+            in_field: waves[count].re * per_total,
+            // A source that has no brightness of its own and is given no flux has 1 Jy, as its image does.
+            flux: scene.units.flux.or(own_flux).unwrap_or(1.0),
+        }
+    }
+
     /// The distance along a spoke of a cell's ray, and the area that it stands for, if the cell lies in the field there.
     #[inline(always)]
     fn ray(cell: &Cell, &Spoke { critical, edge, .. }: &Spoke) -> Option<(f64, f64)> {
@@ -179,6 +245,15 @@ impl Fan {
 }
 
 impl Renderer {
+    /// The back end that makes a fan's sums, unless a scene is beyond it.
+    pub(crate) fn backend_of_fans(&self) -> Backend {
+        match self.device.backend {
+            Backend::F64 => Backend::F64,
+            _ if self.uses_gpu(0.0) => Backend::Gpu,
+            _ => Backend::Cpu,
+        }
+    }
+
     /// The light of each of some valid scenes. On a GPU they go in one dispatch, and only their sums come back.
     pub(crate) fn lights(&self, fan: &Fan, scenes: &[Scene]) -> Result<Vec<Light>> {
         self.attempt(0.0, |renderer| {
@@ -186,28 +261,29 @@ impl Renderer {
                 let placed = fan.place(scene);
                 let edge = placed.spokes.iter().map(|spoke| spoke.edge).fold(0.0, f64::max);
                 let reach = edge * fan.tail[TAIL_RAYS - 1].node;
-                Ok((renderer.program(scene, Purpose::plain(Output::Intensity), Some(reach))?, placed))
+                let output = if scene.image.stokes { Output::Stokes } else { Output::Intensity };
+                Ok((renderer.program(scene, Purpose::plain(output), Some(reach))?, placed))
             };
             let prepared: Vec<(Program, Placed)> = scenes.iter().map(prepare).collect::<Result<_>>()?;
-            let at_once = Gpu::fans_a_batch(fan);
             let mut lights = Vec::with_capacity(scenes.len());
             for alike in
                 prepared.chunk_by(|(one, _), (next, _)| one.double == next.double && one.shares_shader_with(next))
             {
+                let at_once = Gpu::fans_a_batch(fan, &alike[0].0);
                 let (backend, made) = match renderer.gpu_of(&alike[0].0).filter(|_| at_once > 0) {
                     Some(gpu) => {
-                        let batches = alike.chunks(at_once).map(|batch| gpu.light(fan, batch, renderer.context()));
+                        let batches = alike.chunks(at_once).map(|batch| gpu.fan_sums(fan, batch, renderer.context()));
                         (Backend::Gpu, batches.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
                     }
                     None => {
                         renderer.context().check()?;
-                        let made = alike.iter().map(|(program, placed)| fan.light(program, placed));
+                        let made = alike.iter().map(|(program, placed)| fan.sums(program, placed));
                         (super::cpu::backend(&alike[0].0), made.collect::<Vec<_>>())
                     }
                 };
-                for (light, statistics) in made {
+                for (sums, statistics) in made {
                     renderer.count(backend, statistics);
-                    lights.push(light);
+                    lights.push(fan.light(&scenes[lights.len()], sums));
                 }
             }
             Ok(lights)

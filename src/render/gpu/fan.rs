@@ -10,29 +10,33 @@ use super::task::{Allocator, MOST_TASKS, words_of};
 use super::tile::{ALONG_FAN, CELL_WORDS, REPORT_WORDS, Rays, SPOKE_WORDS};
 use super::waves::{LONGEST_LINE, Waves, complex_sums};
 use crate::program::Program;
-use crate::render::fan::{Fan, Light, Placed, TAIL_RAYS};
+use crate::render::fan::{Fan, Placed, Sums, TAIL_RAYS, plane_count};
 use crate::render::job::Statistics;
 use crate::{Context, Result};
 
-/// The words of one ray: its value, its area, its distance and its report.
-const RAY_WORDS: usize = 3 + REPORT_WORDS;
+/// The words of one ray besides its channels: its area, its distance and its report.
+const RAY_WORDS: usize = 2 + REPORT_WORDS;
 
 impl Gpu {
-    /// How many scenes of a fan fit in one batch. It is 0 if the fan is too large for the device.
-    pub(in crate::render) fn fans_a_batch(fan: &Fan) -> usize {
+    /// How many scenes of a fan fit in one batch, if they are like `program`. It is 0 if the fan is too large for the
+    /// device.
+    pub(in crate::render) fn fans_a_batch(fan: &Fan, program: &Program) -> usize {
         let rays = fan.cells.len() + TAIL_RAYS;
-        let each = fan.headings.len() * (RAY_WORDS * rays + fan.grid_points + 2 * (fan.waves.len() + 1) + SPOKE_WORDS);
+        let planes = plane_count(program);
+        let wave_words = 2 * (fan.waves.len() + 1);
+        let ray_words = RAY_WORDS + program.variant.output.width();
+        let each = fan.headings.len() * (ray_words * rays + planes * (fan.grid_points + wave_words) + SPOKE_WORDS);
         let is_short = rays + fan.grid_points <= LONGEST_LINE;
-        if is_short { (MOST_WORDS / (each + CELL_WORDS * rays + 2 * (fan.waves.len() + 1))).min(MOST_TASKS) } else { 0 }
+        if is_short { (MOST_WORDS / (each + CELL_WORDS * rays + wave_words)).min(MOST_TASKS / planes) } else { 0 }
     }
 
-    /// The light of each scene of one batch, whose programs share a shader.
-    pub(in crate::render) fn light(
+    /// The sums of each scene of one batch, whose programs share a shader.
+    pub(in crate::render) fn fan_sums(
         &self,
         fan: &Fan,
         scenes: &[(Program, Placed)],
         context: &Context,
-    ) -> Result<Vec<(Light, Statistics)>> {
+    ) -> Result<Vec<(Sums, Statistics)>> {
         let spokes = fan.headings.len();
         // A last wave that has no phase sums the flux in the field.
         let wave_count = fan.waves.len() + 1;
@@ -61,33 +65,46 @@ impl Gpu {
         }
 
         let mut room = Allocator { used: given.len() };
-        let result_words = spokes + 2 * wave_count;
+        let planes = plane_count(&scenes[0].0);
+        let channels = scenes[0].0.variant.output.width();
+        // Each plane has the flux of each spoke, and then the sum of each wave.
+        let plane_words = spokes + 2 * wave_count;
+        let result_words = planes * plane_words;
+        let mut spreading = Vec::new();
         let mut sums = Vec::new();
         for (number, (task, (_, placed))) in tasks.iter_mut().zip(scenes).enumerate() {
             *task = Rays {
-                values: room.take(task.rays),
+                values: room.take(channels * task.rays),
+                value_stride: task.rays,
                 areas: room.take(task.rays),
                 distances: room.take(task.rays),
                 reports: room.take(REPORT_WORDS * task.rays),
-                planes: room.take(spokes * fan.grid_points),
                 columns: fan.grid_points,
                 steps_a_length: placed.steps_a_length,
                 counters: number * Counters::WORDS,
-                results: number * result_words,
                 ..*task
             };
-            sums.push(Waves {
-                waves: 0,
-                wave_count,
-                lines: task.entries,
-                line_count: spokes,
-                line_words: SPOKE_WORDS,
-                start_scale: placed.steps_a_length,
-                fluxes: task.planes,
-                line_length: fan.grid_points,
-                parts: room.take(2 * wave_count * spokes),
-                results: task.results + spokes,
-            });
+            for plane in 0..planes {
+                let spread = Rays {
+                    values: task.values + plane * task.value_stride,
+                    planes: room.take(spokes * fan.grid_points),
+                    results: number * result_words + plane * plane_words,
+                    ..*task
+                };
+                spreading.push(Order::light(spread, spokes));
+                sums.push(Waves {
+                    waves: 0,
+                    wave_count,
+                    lines: task.entries,
+                    line_count: spokes,
+                    line_words: SPOKE_WORDS,
+                    start_scale: placed.steps_a_length,
+                    fluxes: spread.planes,
+                    line_length: fan.grid_points,
+                    parts: room.take(2 * wave_count * spokes),
+                    results: spread.results + spokes,
+                });
+            }
         }
         let counter_words = scenes.len() * Counters::WORDS;
         let memory = self.memory(Role::Storage, room.used)?;
@@ -106,7 +123,6 @@ impl Gpu {
         };
         let mut tracer = Tracer::new(Commands::new(self, context), bound, &programs, &loaded);
         tracer.commands.clear(&counters, counter_words);
-        let spreading: Vec<_> = tasks.iter().map(|&task| Order::light(task, spokes)).collect();
         tracer.trace(tasks, None)?;
         tracer.commands.pass(Pass::Spread, bound, &spreading)?;
         Waves::sum(&mut tracer.commands, bound, &sums)?;
@@ -115,14 +131,12 @@ impl Gpu {
         tracer.commands.read(&parts, |words| {
             let (counted, results) = words.split_at(counter_words);
             let each = Counters::parse(counted).iter().zip(&tracer.ordered).zip(results.chunks(result_words));
-            let lights = each.map(|((counters, &ordered), results)| {
-                let (fluxes, sums) = results.split_at(spokes);
-                let per_total = fluxes.iter().map(|&bits| f64::from(f32::from_bits(bits))).sum::<f64>().recip();
-                let mut visibilities: Vec<_> = complex_sums(sums).map(|sum| sum * per_total).collect();
-                let in_field = visibilities.pop().unwrap_or_default().re;
-                Ok((Light { visibilities, in_field }, counters.statistics(self, ordered)?))
+            let sums = each.map(|((counters, &ordered), results)| {
+                let total = results[..spokes].iter().map(|&bits| f64::from(f32::from_bits(bits))).sum();
+                let waves = results.chunks(plane_words).flat_map(|plane| complex_sums(&plane[spokes..])).collect();
+                Ok((Sums { waves, total }, counters.statistics(self, ordered)?))
             });
-            lights.collect()
+            sums.collect()
         })?
     }
 }

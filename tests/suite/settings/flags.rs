@@ -27,7 +27,7 @@ const ACTING: &[(&str, &str)] = &[
     ("animate --size 8 --fall --frames 3 --backend cpu", "--pace view"),
     (
         "observe in/image.fits --cadence 2h -o a.csv",
-        "--noise 5%; --seed 1; --no-thermal-noise; --array eht2022; --start 1; --duration 4h; --cadence 3h; \
+        "--noise 5%; --seed 1; --gain-error 0.1; --no-thermal-noise; --array eht2022; --start 1; --duration 4h; --cadence 3h; \
          --integration 10; --bandwidth 500MHz; --min-elevation 40; --magnify 2; --output a.svg; --json",
     ),
     ("observe in/image.fits", "--data in/data.uvfits"),
@@ -36,7 +36,7 @@ const ACTING: &[(&str, &str)] = &[
         "--data in/data.uvfits; --noise 9%; --free gamma; --only gamma; --fix gamma=0.5; --modes 1; --both; --seed 1; \
          --starts 3; --steps 0; --output a.toml; --corner a.svg",
     ),
-    ("fit --data in/data.uvfits --only mu --starts 1 --steps 0", "--json"),
+    ("fit --data in/data.uvfits --only mu --starts 1 --steps 0", "--json; --correlated; --gain-error 0.1; --misfit"),
     (
         "sweep --size 16 --vary spin=0,1 --backend cpu -o a",
         "--vary mu=3,4; --table in/table.csv; --format npy; --map isco; --json; --data in/data.uvfits; --part 0/2",
@@ -63,7 +63,7 @@ const IDLE: &[(&str, &str)] = &[
     ("render --size 8 --backend cpu -o a.svg", "--own-scales"),
     ("measure in/image.fits", "--backend f64"),
     ("compare in/image.fits in/image.fits", "--backend f64; --colormap grey; --stretch log"),
-    ("observe in/image.fits --data in/data.uvfits", "--backend f64; --seed 1; --no-thermal-noise"),
+    ("observe in/image.fits --data in/data.uvfits", "--backend f64; --seed 1; --no-thermal-noise; --gain-error 0.1"),
     ("scene --list", "--spin 2"),
     ("shadow", "--rows 9"),
     ("geodesic --orbit isco", "--rows 9"),
@@ -80,6 +80,11 @@ const TESTED_ELSEWHERE: &[&str] = &[
     "--threads",
     "bench --seconds",
     "bench --quick",
+    // `inference`.
+    "fit --rank",
+    "fit --evidence",
+    "fit --per-day",
+    "fit --checkpoint",
     // `sweep` and `slurm`.
     "sweep --output",
     "sweep --resume",

@@ -1,0 +1,96 @@
+//! A quick stand-in for the density, learnt from the points at which it has been evaluated.
+//!
+//! It only proposes: each run of steps on it is accepted or rejected by the true density. So its errors cost time, but
+//! do not bias the draws (the surrogate transitions of Liu 2001, Monte Carlo Strategies in Scientific Computing).
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+use super::mixture::Mixture;
+use super::perceptron::Perceptron;
+use super::space::Space;
+use super::{Part, State};
+
+/// The fall from the highest density is learnt as it is up to about this much, and beyond that by its logarithm.
+const SOFTENING: f64 = 10.0;
+/// Any deeper fall, as to a point that has no valid scene, is learnt as this.
+const DEEPEST: f64 = 300.0;
+/// The emulator covers the points that are up to this many times as far from the chains' mean as a typical state is.
+const REACH: f64 = 5.0;
+/// It is of no use if it misjudges the logarithm of the density at the chains' own states by more than this.
+const WORST_ERROR: f64 = 2.0;
+
+/// One emulated [`Part`] for each day.
+pub(super) struct Emulator<'a> {
+    space: &'a Space,
+    days: Vec<Day>,
+}
+
+struct Day {
+    /// Its own axes, which follow the shared ones.
+    own: Range<usize>,
+    /// The Gaussian by which the perceptron's inputs are given unit variance and no correlation.
+    frame: Mixture,
+    highest: f64,
+    perceptron: Perceptron,
+}
+
+/// The places on the shared axes and on a day's `own`. An axis that wraps gives a cosine and a sine.
+fn features(space: &Space, point: &[f64], own: &Range<usize>) -> Vec<f64> {
+    let mut features = Vec::with_capacity(2 * (space.shared + own.len()));
+    for axis in (0..space.shared).chain(own.clone()) {
+        if space.wraps[axis] {
+            features.extend(<[f64; 2]>::from((TAU * point[axis]).sin_cos()));
+        } else {
+            features.push(point[axis]);
+        }
+    }
+    features
+}
+
+/// The perceptron's inputs for some features, unless those lie beyond its reach.
+fn inputs(frame: &Mixture, features: &[f64]) -> Option<Vec<f64>> {
+    let inputs = frame.deviates(0, features);
+    (inputs.iter().map(|input| input * input).sum::<f64>() < REACH * REACH * inputs.len() as f64).then_some(inputs)
+}
+
+impl<'a> Emulator<'a> {
+    /// The emulator of the `evaluated` points around the chains' recent `states`, if it is good enough to use.
+    pub fn learn(space: &'a Space, evaluated: &[State], states: &[&State], seed: u64) -> Option<Self> {
+        let day = |number: usize| {
+            let own = space.days.get(number).cloned().unwrap_or_default();
+            let features = |state: &State| features(space, &space.point(&state.z), &own);
+            let frame = Mixture::gaussian(&states.iter().map(|state| features(state)).collect::<Vec<_>>());
+            let highest = evaluated.iter().map(|state| state.parts[number].log_density).fold(f64::MIN, f64::max);
+            let example = |state: &State| {
+                let fall = (highest - state.parts[number].log_density).min(DEEPEST);
+                Some((inputs(&frame, &features(state))?, (fall / SOFTENING).ln_1p()))
+            };
+            // A chain lingers where the last emulator was too low, so its states give such places more weight.
+            let examples: Vec<_> = evaluated.iter().chain(states.iter().copied()).filter_map(example).collect();
+            let perceptron = Perceptron::train(&examples, &mut ChaCha8Rng::seed_from_u64(seed))?;
+            Some(Day { own, frame, highest, perceptron })
+        };
+        let days: Vec<_> = (0..space.days.len().max(1)).into_par_iter().map(day).collect();
+        let emulator = Self { space, days: days.into_iter().collect::<Option<_>>()? };
+        let errors = states.iter().flat_map(|state| emulator.parts(&state.z).into_iter().zip(&state.parts));
+        let mut errors: Vec<f64> = errors.map(|(guess, truth)| (guess.log_density - truth.log_density).abs()).collect();
+        errors.sort_by(f64::total_cmp);
+        (errors[errors.len() / 2] < WORST_ERROR).then_some(emulator)
+    }
+
+    /// Its guess at each day's part at `z`.
+    pub fn parts(&self, z: &[f64]) -> Vec<Part> {
+        let point = self.space.point(z);
+        let part = |day: &Day| {
+            let inputs = inputs(&day.frame, &features(self.space, &point, &day.own));
+            let fall = inputs.map_or(f64::INFINITY, |inputs| SOFTENING * day.perceptron.output(&inputs).exp_m1());
+            Part { log_density: day.highest - fall, squares: 0.0 }
+        };
+        self.days.iter().map(part).collect()
+    }
+}

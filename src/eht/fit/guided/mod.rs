@@ -1,0 +1,187 @@
+//! Markov chains that learn the posterior's shape as they warm up, and the evidence that follows from them.
+//!
+//! With gains and a misfit the posterior is broad and bent, and has several modes. So the warm-up fits a [`Guide`] to
+//! the chains' own states, and an [`Emulator`] to the densities that they have met, again and again. Both are then
+//! fixed, which makes the kept draws those of a true Markov chain.
+
+mod bridge;
+mod chain;
+mod emulator;
+mod guide;
+mod mixture;
+mod perceptron;
+mod space;
+#[cfg(test)]
+mod tests;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+use self::chain::{Chain, Round};
+use self::emulator::Emulator;
+use self::guide::Guide;
+pub(super) use self::mixture::log_sum;
+pub(super) use self::space::Space;
+use super::journal::Journal;
+use super::progress::{Listener, Meter, Stage};
+use super::sampler::CHAINS;
+use crate::Result;
+
+/// The steps of a chain in one round, of which only the last is kept.
+const STEPS_A_ROUND: usize = 2;
+/// The share of the rounds that warm up, and the number of times that the two are fitted in them.
+const WARM_UP: f64 = 0.5;
+const LESSONS: usize = 8;
+/// The chains start on the density to this power, so that they spread and find the modes that lie near their starts.
+/// The power rises to 1 over this share of the warm-up.
+const FIRST_COLDNESS: f64 = 0.3;
+const COOLING: f64 = 0.6;
+/// The guide is fitted to at most this many states, and the emulator to the last so many points, which bounds the time.
+const MOST_STUDIED: usize = 6000;
+const MOST_EMULATED: usize = 30_000;
+
+/// What one day gives at a point.
+#[derive(Clone, Copy)]
+pub(super) struct Part {
+    /// Its term in the logarithm of the likelihood times the prior. It may depend only on the shared axes and its own.
+    pub log_density: f64,
+    /// Its χ² sum, which is only carried along.
+    pub squares: f64,
+}
+
+/// Where a chain is.
+#[derive(Clone)]
+pub(super) struct State {
+    /// Its coordinates in the [`Space`].
+    pub z: Vec<f64>,
+    pub parts: Vec<Part>,
+}
+
+impl State {
+    /// The logarithm of the density in the unit cube.
+    pub fn log_density(&self) -> f64 {
+        self.parts.iter().map(|part| part.log_density).sum()
+    }
+}
+
+/// Each day's part at each of some points of the unit cube.
+pub(super) type Target<'a> = &'a (dyn Fn(&[Vec<f64>]) -> Vec<Vec<Part>> + Sync);
+
+/// A density, and what sampling it needs.
+pub(super) struct Sampler<'a> {
+    pub target: Target<'a>,
+    pub space: &'a Space,
+    /// Whether all chains ask for their densities in one call, as suits a GPU. Otherwise they share the threads. The
+    /// states are the same either way.
+    pub is_batched: bool,
+    pub journal: &'a Journal,
+    pub listener: Listener<'a>,
+}
+
+/// The outcome of the sampling.
+pub(super) struct Sample<'a> {
+    /// The states of each chain after its warm-up.
+    pub chains: Vec<Vec<State>>,
+    guide: Guide<'a>,
+}
+
+impl<'a> Sampler<'a> {
+    /// Runs chains that start from the points `starts` in turn, and take `steps` in all.
+    pub fn sample(&self, starts: &[&[f64]], steps: usize, random: &mut ChaCha8Rng) -> Result<Sample<'a>> {
+        let rounds = steps.div_ceil(CHAINS * STEPS_A_ROUND);
+        let lesson = ((WARM_UP * rounds as f64) as usize / LESSONS).max(1);
+        let warm_up = lesson * LESSONS;
+        let meter = Meter::start(self.listener, Stage::Sample, rounds);
+        let start = |point: &&[f64]| {
+            let z = self.space.start(point);
+            let parts = (self.target)(&[self.space.point(&z)]).swap_remove(0);
+            Chain {
+                state: State { z, parts },
+                random: ChaCha8Rng::seed_from_u64(random.random()),
+                evaluated: Vec::new(),
+            }
+        };
+        let mut chains: Vec<Chain> = starts.iter().cycle().take(CHAINS).map(start).collect();
+        // The archive holds the state of every chain at the start, and then after each round.
+        let mut archive: Vec<State> = chains.iter().map(|chain| chain.state.clone()).collect();
+        let mut evaluated = Vec::new();
+        let mut guide = None;
+        let mut emulator = None;
+        for round in 0..rounds {
+            // The earlier half of the warm-up so far is left out, since the chains had not yet settled.
+            let recent = &archive[CHAINS * (round.min(warm_up) / 2)..];
+            if (1..=warm_up).contains(&round) && round % lesson == 0 {
+                let states = studied(recent);
+                evaluated.drain(..evaluated.len().saturating_sub(MOST_EMULATED));
+                guide = Some(Guide::fit(self.space, &states, random));
+                emulator = Emulator::learn(self.space, &evaluated, &states, random.random());
+            }
+            let cooled = (round as f64 / (COOLING * warm_up as f64)).min(1.0);
+            let coldness = FIRST_COLDNESS.powf(1.0 - cooled);
+            self.advance(
+                &mut chains,
+                &Round {
+                    space: self.space,
+                    guide: guide.as_ref(),
+                    emulator: emulator.as_ref(),
+                    archive: recent,
+                    coldness,
+                },
+            )?;
+            archive.extend(chains.iter().map(|chain| chain.state.clone()));
+            for chain in &mut chains {
+                evaluated.extend(chain.evaluated.drain(..).filter(|_| round < warm_up));
+            }
+            meter.advance();
+        }
+        let kept = &archive[CHAINS * (warm_up + 1)..];
+        Ok(Sample {
+            chains: (0..CHAINS).map(|chain| kept.iter().skip(chain).step_by(CHAINS).cloned().collect()).collect(),
+            guide: guide.unwrap_or_else(|| Guide::fit(self.space, &studied(&archive), random)),
+        })
+    }
+
+    /// Takes all chains through one round, as one step of the journal.
+    fn advance(&self, chains: &mut [Chain], round: &Round) -> Result<()> {
+        let numbers = self.journal.step(&mut || {
+            chains.par_chunks_mut(if self.is_batched { CHAINS } else { 1 }).for_each(|chains| self.run(chains, round));
+            let mut numbers = Vec::new();
+            for Chain { state, random, evaluated } in chains.iter_mut() {
+                numbers.extend([random.get_word_pos() as f64, evaluated.len() as f64]);
+                for State { z, parts } in [state.clone()].into_iter().chain(evaluated.drain(..)) {
+                    numbers.extend(z.into_iter().chain(parts.iter().flat_map(|part| [part.log_density, part.squares])));
+                }
+            }
+            numbers
+        })?;
+        let mut numbers = numbers.into_iter();
+        let mut next = || numbers.next().unwrap_or_default();
+        for Chain { state, random, evaluated } in chains {
+            random.set_word_pos(next() as u128);
+            *evaluated = vec![state.clone(); next() as usize];
+            for State { z, parts } in [state].into_iter().chain(evaluated) {
+                z.fill_with(&mut next);
+                parts.fill_with(|| Part { log_density: next(), squares: next() });
+            }
+        }
+        Ok(())
+    }
+
+    fn run(&self, chains: &mut [Chain], round: &Round) {
+        for _ in 0..STEPS_A_ROUND {
+            let proposals: Vec<_> =
+                chains.iter_mut().filter_map(|chain| Some((chain.propose(round)?, chain))).collect();
+            let points: Vec<_> = proposals.iter().map(|(proposal, _)| self.space.point(&proposal.z)).collect();
+            for ((proposal, chain), parts) in proposals.into_iter().zip((self.target)(&points)) {
+                chain.evaluated.push(State { z: proposal.z.clone(), parts: parts.clone() });
+                chain.decide(round, proposal, parts);
+            }
+        }
+    }
+}
+
+/// Up to [`MOST_STUDIED`] of some `states`, from rounds that are evenly spread.
+fn studied(states: &[State]) -> Vec<&State> {
+    states.chunks(CHAINS).step_by(states.len().div_ceil(MOST_STUDIED)).flatten().collect()
+}

@@ -1,0 +1,137 @@
+//! Making a user's scene ready for a fit, and refusing what a fit cannot do.
+
+use super::kind::Access;
+use super::options::Options;
+use super::parameter::Parameter;
+use crate::eht::Observation;
+use crate::eht::model::{check_extended_flux, check_scene, size_on_sky};
+use crate::scene::{Brightness, Length, Motion, Quantity, SourceKind};
+use crate::{Error, Result, Scene};
+
+/// Refuses a parameter that is named twice, has no prior, or is not in the likelihood. They must be sorted by rank.
+pub(super) fn check_free(free: &[Parameter], scene: &Scene, options: &Options) -> Result<()> {
+    if let Some(twice) = free.windows(2).find(|pair| pair[0].rank() == pair[1].rank()) {
+        return Err(Error::input(format!("{} is free twice; name it once", twice[0].name())));
+    }
+    for parameter in free {
+        let name = parameter.name();
+        if let Some(reason) = why_not_in_likelihood(parameter, scene, options) {
+            return Err(idle(parameter, &reason));
+        }
+        if parameter.bounds(scene)[0].is_nan() {
+            return Err(Error::input(format!("{name} has no usual bounds; give them, as in --free {name}=0:1")));
+        }
+    }
+    Ok(())
+}
+
+/// The refusal of a free parameter that has no effect.
+pub(super) fn idle(parameter: &Parameter, reason: &str) -> Error {
+    Error::input(format!("{} is free, but has no effect: {reason}", parameter.name()))
+}
+
+/// Why the likelihood that `options` ask for does not depend on a parameter, whatever the scene's source may be.
+pub(super) fn why_not_in_likelihood(parameter: &Parameter, scene: &Scene, options: &Options) -> Option<String> {
+    let key = parameter.kind().key;
+    let is_of_polarisation = key == "polarised_misfit" || matches!(parameter.kind().access, Access::FieldAngle(_));
+    let reason = match key {
+        "units.flux" if options.gain_errors.is_none() => {
+            "closure quantities do not depend on the flux; give --gain-error"
+        }
+        _ if parameter.is_of_misfit() && options.misfit.is_none() => "there is no misfit; give --misfit",
+        _ if is_of_polarisation && !scene.image.stokes => "the polarisation is not fitted; give --stokes",
+        _ if key.starts_with("target.") => "the data give their own place and date",
+        _ => return None,
+    };
+    Some(reason.into())
+}
+
+/// Refuses a scene whose light a fan's few rays cannot sum.
+fn check_source(scene: &Scene) -> Result<()> {
+    let outline = scene.outline();
+    let fault = match outline {
+        Some(outline) if outline.spot.is_some() => Some("is small and moves"),
+        Some(outline) if outline.solid => Some("has sharp rims"),
+        _ => None,
+    };
+    if let Some(fault) = fault {
+        return Err(Error::input(format!(
+            "source.kind is {}, which {fault}; a fit's few rays resolve only smooth gas such as {}, so choose that, or \
+             sweep with --data",
+            scene.source.kind,
+            SourceKind::PLAIN_GAS
+        )));
+    }
+    if let Some(order) = scene.image.order {
+        return Err(Error::input(format!("image.order is {order}; a fit needs the light of all orders, so unset it")));
+    }
+    if scene.is_turbulent() {
+        let strength = scene.turbulence.strength;
+        return Err(Error::input(format!(
+            "turbulence.strength is {strength}; a fit's few rays resolve only smooth gas, so set it to 0 and give \
+             --misfit, or sweep turbulence.seed with --data"
+        )));
+    }
+    Ok(())
+}
+
+/// Refuses data that lack what the scene or the options ask of them.
+fn check_data(scene: &Scene, observation: &Observation, options: &Options) -> Result<()> {
+    if scene.image.stokes {
+        observation.check_cross_hands()?;
+    }
+    if let Some(errors) = &options.gain_errors {
+        errors.check(observation.datasets.iter().flat_map(|dataset| &dataset.stations))?;
+    }
+    match observation.days()[..] {
+        [mjd] if options.per_day => Err(Error::input(format!(
+            "--per-day needs files of several days, but every one of these starts on MJD {mjd}"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// The scene to start from, with the keys that a fit relies on made explicit.
+pub(super) fn prepared(scene: &Scene, observation: &Observation, options: &Options) -> Result<Scene> {
+    check_extended_flux(options.extended_flux)?;
+    check_scene(scene)?;
+    check_source(scene)?;
+    check_data(scene, observation, options)?;
+    let frees = |section: &str| options.free.iter().any(|parameter| parameter.kind().key.starts_with(section));
+    if frees("turbulence.") {
+        return Err(Error::input(
+            "turbulence cannot be free, since a fit's few rays resolve only smooth gas; give --misfit",
+        ));
+    }
+    let theta_g = size_on_sky(scene)?;
+    let mut scene = scene.clone();
+    // The field must keep its size on the sky while θg varies.
+    if !matches!(scene.camera.fov, Length::Microarcseconds(_)) {
+        scene.camera.fov = Length::Microarcseconds(scene.field()? * theta_g);
+    }
+    // Any two of θg, the mass and the distance give the third. The fit sets θg, so the mass has to follow.
+    scene.units.theta_g = Some(theta_g);
+    if scene.units.distance.is_some() {
+        scene.units.mass = None;
+    }
+    if let Some(hertz) = observation.frequency() {
+        scene.units.frequency = hertz / 1e9;
+    }
+    if options.extended_flux != 0.0 {
+        scene.units.extended_flux = options.extended_flux;
+    }
+    scene.image.quantity = Quantity::Intensity;
+    scene.image.unit = Brightness::Jansky;
+    // The data are of the sky itself. Rendered with a beam, the best scene would no longer fit them.
+    scene.telescope.beam = None;
+    scene.telescope.beam_minor = None;
+    // A speed or a direction means nothing to orbiting gas.
+    if frees("gas.") {
+        scene.gas.motion = Motion::Fixed;
+    }
+    scene.validate()?;
+    if scene.gas.motion == Motion::Orbit && scene.source.kind == SourceKind::PLAIN_GAS {
+        scene.orbiting_gas()?;
+    }
+    Ok(scene)
+}

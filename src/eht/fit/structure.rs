@@ -1,0 +1,169 @@
+//! The part of the misfit that stays on the sky all day, so that baselines near each other in (u, v) share it.
+//!
+//! It is a Gaussian random field under a Gaussian envelope. Its visibilities are a sum of a few dozen fixed patterns, each
+//! times an unknown coefficient c with a standard Gaussian prior. Those are integrated out with the gains, by Laplace's
+//! method. If they were left out, every scan of a baseline would count as fresh evidence for the same blemish.
+
+use std::f64::consts::TAU;
+
+use nalgebra::DMatrix;
+use num_complex::Complex64;
+
+use crate::picture::MICROARCSECOND;
+
+/// Patterns are added until they hold all but this share of the variance on every baseline.
+const LEFT_OVER: f64 = 0.003;
+/// The real and the imaginary parts each have at most this many, since the work grows as the square of their number.
+const MOST_PATTERNS: usize = 80;
+
+/// The patterns on some baselines. Each part of each visibility has a variance of 1, if it is far from the origin.
+pub(super) struct Structure {
+    /// Those of the real parts and those of the imaginary parts, with a row for each and a column for each baseline.
+    patterns: [DMatrix<f64>; 2],
+    /// The share of each baseline's variance that the patterns leave out.
+    pub left_over: Vec<f64>,
+}
+
+/// The equations of one Gauss–Newton step in the coefficients, as they are gathered from the baselines.
+pub(super) struct Step<'a> {
+    structure: &'a Structure,
+    /// The curvature that each baseline gives, were the gains known.
+    curvatures: Vec<f64>,
+    slopes: Vec<f64>,
+    /// What the gains take away from both, as rows of the [`width`](Structure::width). The last column is for the slopes.
+    pub taken: Vec<f64>,
+}
+
+impl Structure {
+    /// The structure on `baselines`, in wavelengths, whose variance has an envelope with a σ of `radius` µas.
+    pub fn new(baselines: &[[f64; 2]], radius: f64) -> Self {
+        let correlation = |u: f64, v: f64| (-0.5 * (TAU * MICROARCSECOND * radius).powi(2) * (u * u + v * v)).exp();
+        // The sky is real, so a baseline is also tied to the mirror image of another.
+        let [(real, left_over), (imaginary, other_left_over)] = [1.0, -1.0].map(|sign| {
+            factor(baselines.len(), &|one, other| {
+                let [[u, v], [other_u, other_v]] = [baselines[one], baselines[other]];
+                correlation(u - other_u, v - other_v) + sign * correlation(u + other_u, v + other_v)
+            })
+        });
+        let left_over =
+            left_over.iter().zip(other_left_over).map(|(one, other)| one.midpoint(other).max(0.0)).collect();
+        Self { patterns: [real, imaginary], left_over }
+    }
+
+    /// The number of coefficients.
+    pub fn count(&self) -> usize {
+        self.patterns[0].nrows() + self.patterns[1].nrows()
+    }
+
+    /// The length of a row that has a number for each coefficient, and then a slope.
+    pub fn width(&self) -> usize {
+        self.count() + 1
+    }
+
+    /// The real and the imaginary patterns on the baseline at `place`.
+    fn on(&self, place: usize) -> [&[f64]; 2] {
+        self.patterns.each_ref().map(|patterns| &patterns.as_slice()[place * patterns.nrows()..][..patterns.nrows()])
+    }
+
+    /// The visibility that some `coefficients` give the baseline at `place`.
+    pub fn visibility(&self, place: usize, coefficients: &[f64]) -> Complex64 {
+        let [real, imaginary] = self.on(place);
+        Complex64::new(dot(real, coefficients), dot(imaginary, &coefficients[real.len()..]))
+    }
+
+    /// Adds to `row` the real part of `factor` times each pattern on the baseline at `place`.
+    pub fn add_to(&self, row: &mut [f64], place: usize, factor: Complex64) {
+        let [real, imaginary] = self.on(place);
+        let (first, second) = row.split_at_mut(real.len());
+        first.iter_mut().zip(real).for_each(|(entry, pattern)| *entry += factor.re * pattern);
+        second.iter_mut().zip(imaginary).for_each(|(entry, pattern)| *entry -= factor.im * pattern);
+    }
+
+    /// Starts the equations of a step from these `coefficients`.
+    pub fn step(&self, coefficients: &[f64]) -> Step<'_> {
+        let slopes = coefficients.iter().map(|coefficient| -coefficient).collect();
+        Step { structure: self, curvatures: Vec::with_capacity(self.left_over.len()), slopes, taken: Vec::new() }
+    }
+}
+
+impl Step<'_> {
+    /// Adds the next baseline, whose `residual` falls by `response` times its patterns' visibility. Both are in units of
+    /// its error.
+    pub fn add(&mut self, response: Complex64, residual: Complex64) {
+        self.structure.add_to(&mut self.slopes, self.curvatures.len(), response * residual.conj());
+        self.curvatures.push(response.norm_sqr());
+    }
+
+    /// Moves the `coefficients`. It returns how far that should lower the sum of squares, and the logarithm of the share
+    /// of their prior that the data leave open.
+    pub fn take(self, coefficients: &mut [f64]) -> [f64; 2] {
+        let Self { structure, curvatures, mut slopes, taken } = self;
+        let width = structure.width();
+        let count = width - 1;
+        let taken = DMatrix::from_vec(width, taken.len() / width, taken);
+        let mut matrix = &taken * taken.transpose();
+        let matrix = matrix.as_mut_slice();
+        matrix.iter_mut().for_each(|entry| *entry = -*entry);
+        let mut first = 0;
+        for patterns in structure.patterns.iter().filter(|patterns| !patterns.is_empty()) {
+            let size = patterns.nrows();
+            let mut weighted = patterns.clone();
+            for (column, curvature) in weighted.as_mut_slice().chunks_mut(size).zip(&curvatures) {
+                column.iter_mut().for_each(|entry| *entry *= curvature);
+            }
+            for (row, own) in (first..).zip((&weighted * patterns.transpose()).as_slice().chunks(size)) {
+                matrix[row * width + first..].iter_mut().zip(own).for_each(|(entry, own)| *entry += own);
+                matrix[row * (width + 1)] += 1.0;
+            }
+            first += size;
+        }
+        slopes.iter_mut().zip(&matrix[count * width..]).for_each(|(slope, taken)| *slope += taken);
+
+        // The unknowns are eliminated from the last to the first, in the lower triangle, and then found.
+        let [mut fall, mut log_share] = [0.0; 2];
+        for last in (0..count).rev() {
+            let (earlier, row) = matrix.split_at_mut(last * width);
+            // The prior alone gives each pivot 1, so one below that is round-off.
+            let pivot = row[last].max(1.0);
+            for other in (0..last).rev() {
+                let factor = row[other] / pivot;
+                earlier[other * width..][..=other]
+                    .iter_mut()
+                    .zip(&*row)
+                    .for_each(|(entry, own)| *entry -= factor * own);
+                slopes[other] -= factor * slopes[last];
+                row[other] = factor;
+            }
+            fall += slopes[last].powi(2) / pivot;
+            slopes[last] /= pivot;
+            log_share -= 0.5 * pivot.ln();
+        }
+        for (row, coefficient) in coefficients.iter_mut().enumerate() {
+            slopes[row] -= dot(&matrix[row * width..][..row], &slopes);
+            *coefficient += slopes[row];
+        }
+        [fall, log_share]
+    }
+}
+
+fn dot(one: &[f64], other: &[f64]) -> f64 {
+    one.iter().zip(other).map(|(one, other)| one * other).sum()
+}
+
+/// Rows P for which PᵀP is nearly the `covariance` of `size` numbers, and the variance that they leave to each. This is
+/// Cholesky's method, which takes the number with the most variance left each time.
+fn factor(size: usize, covariance: &dyn Fn(usize, usize) -> f64) -> (DMatrix<f64>, Vec<f64>) {
+    let mut left: Vec<f64> = (0..size).map(|place| covariance(place, place)).collect();
+    let mut rows: Vec<Vec<f64>> = Vec::new();
+    while rows.len() < MOST_PATTERNS
+        && let Some(pivot) =
+            (0..size).max_by(|&a, &b| left[a].total_cmp(&left[b])).filter(|&pivot| left[pivot] > LEFT_OVER)
+    {
+        let unexplained =
+            |place| covariance(pivot, place) - rows.iter().map(|row| row[pivot] * row[place]).sum::<f64>();
+        let row: Vec<f64> = (0..size).map(|place| unexplained(place) / left[pivot].sqrt()).collect();
+        left.iter_mut().zip(&row).for_each(|(left, entry)| *left -= entry * entry);
+        rows.push(row);
+    }
+    (DMatrix::from_vec(size, rows.len(), rows.concat()).transpose(), left)
+}
