@@ -108,6 +108,10 @@ fn days_share_a_size_and_keep_their_own_gas() {
     assert_recovered(&answer, "mu", &[4.0, 5.0], 0.2);
     assert!(sandbox.text("a.csv").starts_with("chain,theta_g,mu@57848,mu@57854,"));
     assert_near(Scene::load(sandbox.path("best-57854.toml")).unwrap().rings.mu, 5.0, 0.3, "the second day's μ");
+
+    let apart =
+        sandbox.json("fit --data 57854.uvfits 57848.uvfits --per-day --only mu --starts 2 --steps 2000 --evidence");
+    assert_recovered(&apart, "mu", &[4.0, 5.0], 0.05);
 }
 
 #[test]

@@ -17,6 +17,7 @@ const UNLISTED: [&str; 8] = ["camera", "radius", "projection", "yaw", "pitch", "
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 #[command(mut_args(|flag| if UNLISTED.contains(&flag.get_id().as_str()) { flag.hide(true) } else { flag }))]
+#[command(mut_arg("stokes", |flag| flag.help("Use the polarisation too: the data's cross hands, against Stokes Q and U")))]
 pub struct SkyFlags {
     #[command(flatten)]
     base: BaseFlags,

@@ -3,7 +3,7 @@
 use rand_chacha::ChaCha8Rng;
 
 use super::evidence::Evidence;
-use super::guided::{Part, Sampler, Space, State};
+use super::guided::{Lore, Part, Sampler, Space, State, Target};
 use super::landscape::Landscape;
 use super::likelihood::Score;
 use super::options::Options;
@@ -39,7 +39,7 @@ fn likely(minima: &[Minimum], variance: f64) -> Vec<&[f64]> {
 
 impl Problem {
     /// The logarithm of the prior's density at `point`, over the axes of one `day`, or over the shared ones.
-    fn log_prior(&self, point: &[f64], day: Option<usize>) -> f64 {
+    pub(super) fn log_prior(&self, point: &[f64], day: Option<usize>) -> f64 {
         self.axes
             .iter()
             .zip(point)
@@ -48,7 +48,7 @@ impl Problem {
             .sum()
     }
 
-    fn space(&self) -> Space {
+    pub(super) fn space(&self) -> Space {
         let end_of = |day: Option<usize>| self.axes.partition_point(|axis| axis.day <= day);
         let days = (0..self.days.len()).map(|day| end_of(day.checked_sub(1))..end_of(Some(day)));
         Space {
@@ -108,32 +108,49 @@ pub(super) fn sample_plain(
     Ok(Posterior::new(&draws, problem, &best.point, variance.sqrt()))
 }
 
-/// Samples any other fit from the `minima` on its `rough` rays, and polishes the best point that it meets.
+/// The points from which guided chains start.
+pub(super) fn starts_among(minima: &[Minimum]) -> Vec<Vec<f64>> {
+    likely(minima, 1.0).into_iter().map(<[f64]>::to_vec).collect()
+}
+
+/// The landscape for guided chains that start near `point`. Without a misfit the posterior is narrow, so the `rough` rays'
+/// error is nearly the same all over it, and is taken off.
+pub(super) fn ready_for_chains<'a>(rough: Landscape<'a>, point: &[f64], options: &Options) -> Result<Landscape<'a>> {
+    let fine = rough.with_fineness(FINE);
+    if options.misfit.is_none() { rough.corrected(&fine, point) } else { Ok(rough) }
+}
+
+impl<'a> Sampler<'a> {
+    /// The sampler of a `target` that is evaluated on `landscape`.
+    pub(super) fn on(landscape: &'a Landscape, target: Target<'a>, space: &'a Space, listener: Listener<'a>) -> Self {
+        Self { target, space, is_batched: landscape.renderer.uses_gpu(0.0), journal: landscape.journal, listener }
+    }
+}
+
+/// Samples any other fit on its `rough` rays, and polishes the best point that it meets. The chains begin at the `starts`,
+/// with any `lores` of the days.
 pub(super) fn sample_guided<'a>(
     rough: Landscape<'a>,
-    minima: &[Minimum],
+    starts: &[Vec<f64>],
+    lores: &[Lore],
     options: &Options,
     random: &mut ChaCha8Rng,
     listener: Listener,
 ) -> Result<Sampled<'a>> {
     let problem = rough.problem;
     let fine = rough.with_fineness(FINE);
-    // Without a misfit the posterior is narrow, and the rays' error is nearly the same all over it.
-    let landscape = if options.misfit.is_none() { rough.corrected(&fine, &minima[0].point)? } else { rough };
+    let landscape = ready_for_chains(rough, &starts[0], options)?;
     let space = problem.space();
-    let sampler = Sampler {
-        target: &|points| landscape.parts(points),
-        space: &space,
-        is_batched: landscape.renderer.uses_gpu(0.0),
-        journal: landscape.journal,
-        listener,
-    };
-    let sample = sampler.sample(&likely(minima, 1.0), options.steps, random)?;
+    let target = |points: &[Vec<f64>]| landscape.parts(points);
+    let sampler = Sampler::on(&landscape, &target, &space, listener);
+    let sample = sampler.sample(starts, lores, options.steps, random)?;
     let states: Vec<&State> = sample.chains.iter().flatten().collect();
 
     let likeliest = states.iter().max_by(|a, b| a.log_density().total_cmp(&b.log_density()));
-    let starts = likeliest.map(|state| space.point(&state.z)).into_iter().chain([minima[0].point.clone()]);
-    let polished = search::settle(fine, starts.collect(), listener)?;
+    // The first start is the search's best, unless the days were searched apart.
+    let searched = lores.is_empty().then(|| starts[0].clone());
+    let bests = likeliest.map(|state| space.point(&state.z)).into_iter().chain(searched);
+    let polished = search::settle(fine, bests.collect(), listener)?;
 
     let checked: Vec<&&State> = states.iter().step_by(states.len().div_ceil(CHECKED_DRAWS)).collect();
     let points: Vec<_> = checked.iter().map(|state| space.point(&state.z)).collect();

@@ -51,12 +51,13 @@ pub(super) struct Problem {
 impl Problem {
     pub fn new(scene: &Scene, observation: &Observation, options: &Options) -> Result<Self> {
         options.validate()?;
-        let mut free = options.free.clone();
-        // The order decides which random numbers each parameter gets, and the fit should not depend on the user's.
-        free.sort_by_key(Parameter::rank);
-        check_free(&free, scene, options)?;
-        let scene = prepared(scene, observation, options)?;
+        check_free(&in_order(options), scene, options)?;
+        let problem = Self::of_data(prepared(scene, observation, options)?, observation, options)?;
+        problem.check_counts().map(|()| problem)
+    }
 
+    /// The problem of a `scene` that is prepared, however few the data are.
+    pub fn of_data(scene: Scene, observation: &Observation, options: &Options) -> Result<Self> {
         let scattering = scene.scattering()?;
         let day = |mjd: Option<f64>| {
             let own = mjd.map_or_else(|| observation.clone(), |mjd| observation.on_day(mjd));
@@ -68,7 +69,7 @@ impl Problem {
             }
         };
         let dates = if options.per_day { observation.days().into_iter().map(Some).collect() } else { vec![None] };
-        let all = free.into_iter().map(|parameter| Axis::new(parameter, &scene, options.is_plain()));
+        let all = in_order(options).into_iter().map(|parameter| Axis::new(parameter, &scene, options.is_plain()));
         let (mut axes, own): (Vec<_>, Vec<_>) = all.partition(|axis| !options.per_day || axis.parameter.lasts());
         if options.per_day && own.is_empty() {
             return Err(Error::input("--per-day gives each day its own gas, but nothing of the gas is free"));
@@ -88,7 +89,6 @@ impl Problem {
             theta_g_bounds: [theta_g; 2],
             start: Trial { scene, misfit: options.misfit.unwrap_or_default() },
         };
-        problem.check_counts()?;
         problem.check_bounds()?;
         problem.theta_g_bounds = problem.range_of_theta_g()?;
         problem.check_field()?;
@@ -223,6 +223,13 @@ impl Problem {
         text.extend(visibilities.map(|visibility| format!("{visibility:?}")));
         checksum(text.as_bytes())
     }
+}
+
+/// The free parameters. Their order decides which random numbers each gets, and a fit should not depend on the user's.
+fn in_order(options: &Options) -> Vec<Parameter> {
+    let mut free = options.free.clone();
+    free.sort_by_key(Parameter::rank);
+    free
 }
 
 /// Whether the scene's spacetime is one that rays can be traced in, and holds its gas.

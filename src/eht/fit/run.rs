@@ -4,10 +4,11 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::doubts::Checks;
-use super::draws::{Sampled, sample_guided, sample_plain};
+use super::draws::{Sampled, sample_guided, sample_plain, starts_among};
 use super::journal::Journal;
 use super::landscape::Landscape;
 use super::likelihood::sum_of_squares;
+use super::pilot;
 use super::problem::Problem;
 use super::progress::Listener;
 use super::search::{self, Minimum, Polished, ROUGH};
@@ -58,9 +59,8 @@ impl Run<'_> {
     fn stages(&self, rough: Landscape) -> Result<Fit> {
         let Self { options, listener, .. } = *self;
         let mut random = ChaCha8Rng::seed_from_u64(options.seed);
-        let found = self.search(&rough, &mut random)?;
         if options.is_plain() || options.steps == 0 {
-            let polished = search::polish(&rough, found, listener)?;
+            let polished = search::polish(&rough, self.search(&rough, &mut random)?, listener)?;
             let best = &polished.best()?.point;
             let posterior = match options.steps {
                 0 => None,
@@ -72,9 +72,16 @@ impl Run<'_> {
             };
             return self.outcome(&polished, posterior, None, 0.0);
         }
-        search::first(&found)?;
+        let (starts, lores) = if options.per_day {
+            let lores = self.pilots(&rough, &mut random)?;
+            (pilot::starts(rough.problem, &lores), lores)
+        } else {
+            let found = self.search(&rough, &mut random)?;
+            search::first(&found)?;
+            (starts_among(&found), Vec::new())
+        };
         let Sampled { polished, posterior, evidence, ray_error } =
-            sample_guided(rough, &found, options, &mut random, listener)?;
+            sample_guided(rough, &starts, &lores, options, &mut random, listener)?;
         self.outcome(&polished, Some(posterior), evidence, ray_error)
     }
 

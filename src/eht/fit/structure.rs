@@ -6,9 +6,9 @@
 
 use std::f64::consts::TAU;
 
-use nalgebra::DMatrix;
 use num_complex::Complex64;
 
+use super::product::Rows;
 use crate::picture::MICROARCSECOND;
 
 /// Patterns are added until they hold all but this share of the variance on every baseline.
@@ -18,10 +18,16 @@ const MOST_PATTERNS: usize = 80;
 
 /// The patterns on some baselines. Each part of each visibility has a variance of 1, if it is far from the origin.
 pub(super) struct Structure {
-    /// Those of the real parts and those of the imaginary parts, with a row for each and a column for each baseline.
-    patterns: [DMatrix<f64>; 2],
+    /// Those of the real parts and those of the imaginary parts.
+    patterns: [Patterns; 2],
     /// The share of each baseline's variance that the patterns leave out.
     pub left_over: Vec<f64>,
+}
+
+struct Patterns {
+    /// A row for each baseline, with the value of each pattern there.
+    numbers: Vec<f64>,
+    count: usize,
 }
 
 /// The equations of one Gauss–Newton step in the coefficients, as they are gathered from the baselines.
@@ -52,7 +58,7 @@ impl Structure {
 
     /// The number of coefficients.
     pub fn count(&self) -> usize {
-        self.patterns[0].nrows() + self.patterns[1].nrows()
+        self.patterns[0].count + self.patterns[1].count
     }
 
     /// The length of a row that has a number for each coefficient, and then a slope.
@@ -62,7 +68,7 @@ impl Structure {
 
     /// The real and the imaginary patterns on the baseline at `place`.
     fn on(&self, place: usize) -> [&[f64]; 2] {
-        self.patterns.each_ref().map(|patterns| &patterns.as_slice()[place * patterns.nrows()..][..patterns.nrows()])
+        self.patterns.each_ref().map(|patterns| &patterns.numbers[place * patterns.count..][..patterns.count])
     }
 
     /// The visibility that some `coefficients` give the baseline at `place`.
@@ -100,18 +106,17 @@ impl Step<'_> {
         let Self { structure, curvatures, mut slopes, taken } = self;
         let width = structure.width();
         let count = width - 1;
-        let taken = DMatrix::from_vec(width, taken.len() / width, taken);
-        let mut matrix = &taken * taken.transpose();
-        let matrix = matrix.as_mut_slice();
+        let taken = Rows { numbers: &taken, width };
+        let mut matrix = taken.against(taken, true);
         matrix.iter_mut().for_each(|entry| *entry = -*entry);
         let mut first = 0;
-        for patterns in structure.patterns.iter().filter(|patterns| !patterns.is_empty()) {
-            let size = patterns.nrows();
-            let mut weighted = patterns.clone();
-            for (column, curvature) in weighted.as_mut_slice().chunks_mut(size).zip(&curvatures) {
-                column.iter_mut().for_each(|entry| *entry *= curvature);
+        for Patterns { numbers, count: size } in structure.patterns.iter().filter(|patterns| patterns.count > 0) {
+            let mut weighted = numbers.clone();
+            for (row, curvature) in weighted.chunks_mut(*size).zip(&curvatures) {
+                row.iter_mut().for_each(|entry| *entry *= curvature);
             }
-            for (row, own) in (first..).zip((&weighted * patterns.transpose()).as_slice().chunks(size)) {
+            let block = Rows { numbers: &weighted, width: *size }.against(Rows { numbers, width: *size }, true);
+            for (row, own) in (first..).zip(block.chunks(*size)) {
                 matrix[row * width + first..].iter_mut().zip(own).for_each(|(entry, own)| *entry += own);
                 matrix[row * (width + 1)] += 1.0;
             }
@@ -150,9 +155,9 @@ fn dot(one: &[f64], other: &[f64]) -> f64 {
     one.iter().zip(other).map(|(one, other)| one * other).sum()
 }
 
-/// Rows P for which PᵀP is nearly the `covariance` of `size` numbers, and the variance that they leave to each. This is
+/// Patterns P for which PPᵀ is nearly the `covariance` of `size` numbers, and the variance that they leave to each. This is
 /// Cholesky's method, which takes the number with the most variance left each time.
-fn factor(size: usize, covariance: &dyn Fn(usize, usize) -> f64) -> (DMatrix<f64>, Vec<f64>) {
+fn factor(size: usize, covariance: &dyn Fn(usize, usize) -> f64) -> (Patterns, Vec<f64>) {
     let mut left: Vec<f64> = (0..size).map(|place| covariance(place, place)).collect();
     let mut rows: Vec<Vec<f64>> = Vec::new();
     while rows.len() < MOST_PATTERNS
@@ -165,5 +170,5 @@ fn factor(size: usize, covariance: &dyn Fn(usize, usize) -> f64) -> (DMatrix<f64
         left.iter_mut().zip(&row).for_each(|(left, entry)| *left -= entry * entry);
         rows.push(row);
     }
-    (DMatrix::from_vec(size, rows.len(), rows.concat()).transpose(), left)
+    (Patterns { numbers: Rows { numbers: &rows.concat(), width: size }.transposed(), count: rows.len() }, left)
 }

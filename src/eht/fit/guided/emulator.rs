@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::mixture::Mixture;
 use super::perceptron::Perceptron;
 use super::space::Space;
-use super::{Part, State};
+use super::{Lore, Part, State};
 
 /// The fall from the highest density is learnt as it is up to about this much, and beyond that by its logarithm.
 const SOFTENING: f64 = 10.0;
@@ -21,7 +21,7 @@ const SOFTENING: f64 = 10.0;
 const DEEPEST: f64 = 300.0;
 /// The emulator covers the points that are up to this many times as far from the chains' mean as a typical state is.
 const REACH: f64 = 5.0;
-/// It is of no use if it misjudges the logarithm of the density at the chains' own states by more than this.
+/// It is of no use if it misjudges the logarithm of the density at half of the chains' own states by more than this.
 const WORST_ERROR: f64 = 2.0;
 
 /// One emulated [`Part`] for each day.
@@ -59,38 +59,44 @@ fn inputs(frame: &Mixture, features: &[f64]) -> Option<Vec<f64>> {
 }
 
 impl<'a> Emulator<'a> {
-    /// The emulator of the `evaluated` points around the chains' recent `states`, if it is good enough to use.
-    pub fn learn(space: &'a Space, evaluated: &[State], states: &[&State], seed: u64) -> Option<Self> {
+    /// The emulator of the `evaluated` points around the chains' recent `states`, and of any `lores` of the days, if it
+    /// is good enough to use.
+    pub fn learn(space: &'a Space, evaluated: &[State], states: &[&State], lores: &[Lore], seed: u64) -> Option<Self> {
         let day = |number: usize| {
             let own = space.days.get(number).cloned().unwrap_or_default();
+            let lore = || lores.get(number).into_iter();
+            let states: Vec<&State> = lore().flat_map(|lore| &lore.states).chain(states.iter().copied()).collect();
+            let evaluated = || lore().flat_map(|lore| &lore.evaluated).chain(evaluated);
             let features = |state: &State| features(space, &space.point(&state.z), &own);
             let frame = Mixture::gaussian(&states.iter().map(|state| features(state)).collect::<Vec<_>>());
-            let highest = evaluated.iter().map(|state| state.parts[number].log_density).fold(f64::MIN, f64::max);
+            let highest = evaluated().map(|state| state.parts[number].log_density).fold(f64::MIN, f64::max);
             let example = |state: &State| {
                 let fall = (highest - state.parts[number].log_density).min(DEEPEST);
                 Some((inputs(&frame, &features(state))?, (fall / SOFTENING).ln_1p()))
             };
             // A chain lingers where the last emulator was too low, so its states give such places more weight.
-            let examples: Vec<_> = evaluated.iter().chain(states.iter().copied()).filter_map(example).collect();
+            let examples: Vec<_> = evaluated().chain(states.iter().copied()).filter_map(example).collect();
             let perceptron = Perceptron::train(&examples, &mut ChaCha8Rng::seed_from_u64(seed))?;
-            Some(Day { own, frame, highest, perceptron })
+            let day = Day { own, frame, highest, perceptron };
+            let error =
+                |state: &&State| (day.guess(space, &space.point(&state.z)) - state.parts[number].log_density).abs();
+            let good_guesses = states.iter().map(error).filter(|&error| error < WORST_ERROR).count();
+            (2 * good_guesses > states.len()).then_some(day)
         };
         let days: Vec<_> = (0..space.days.len().max(1)).into_par_iter().map(day).collect();
-        let emulator = Self { space, days: days.into_iter().collect::<Option<_>>()? };
-        let errors = states.iter().flat_map(|state| emulator.parts(&state.z).into_iter().zip(&state.parts));
-        let mut errors: Vec<f64> = errors.map(|(guess, truth)| (guess.log_density - truth.log_density).abs()).collect();
-        errors.sort_by(f64::total_cmp);
-        (errors[errors.len() / 2] < WORST_ERROR).then_some(emulator)
+        Some(Self { space, days: days.into_iter().collect::<Option<_>>()? })
     }
 
     /// Its guess at each day's part at `z`.
     pub fn parts(&self, z: &[f64]) -> Vec<Part> {
         let point = self.space.point(z);
-        let part = |day: &Day| {
-            let inputs = inputs(&day.frame, &features(self.space, &point, &day.own));
-            let fall = inputs.map_or(f64::INFINITY, |inputs| SOFTENING * day.perceptron.output(&inputs).exp_m1());
-            Part { log_density: day.highest - fall, squares: 0.0 }
-        };
-        self.days.iter().map(part).collect()
+        self.days.iter().map(|day| Part { log_density: day.guess(self.space, &point), squares: 0.0 }).collect()
+    }
+}
+
+impl Day {
+    fn guess(&self, space: &Space, point: &[f64]) -> f64 {
+        let inputs = inputs(&self.frame, &features(space, point, &self.own));
+        self.highest - inputs.map_or(f64::INFINITY, |inputs| SOFTENING * self.perceptron.output(&inputs).exp_m1())
     }
 }

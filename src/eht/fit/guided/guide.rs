@@ -7,9 +7,9 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::State;
 use super::mixture::{Mixture, log_sum};
 use super::space::Space;
+use super::{Lore, State};
 
 /// The chance that a step forgets where the chain is and draws from the whole guide, which lets it change its mode.
 const JUMP_CHANCE: f64 = 0.3;
@@ -27,14 +27,21 @@ pub(in crate::eht::fit) struct Guide<'a> {
 }
 
 impl<'a> Guide<'a> {
-    /// The guide that is like `states`.
-    pub(super) fn fit(space: &'a Space, states: &[&State], random: &mut ChaCha8Rng) -> Self {
-        let mut mixture = |own: std::ops::Range<usize>| {
+    /// The guide that is like `states`, and like those in any `lores` of the days.
+    pub(super) fn fit(space: &'a Space, states: &[&State], lores: &[Lore], random: &mut ChaCha8Rng) -> Self {
+        /// One in this many of each day's own draws keeps the shared mixture from closing in on where the chains have been.
+        const THINNING: usize = 16;
+        let mut mixture = |own: std::ops::Range<usize>, known: Vec<&State>| {
             let axes = || (0..space.shared).chain(own.clone());
-            let draws: Vec<Vec<f64>> = states.iter().map(|state| axes().map(|axis| state.z[axis]).collect()).collect();
+            let draws: Vec<Vec<f64>> =
+                states.iter().chain(&known).map(|state| axes().map(|axis| state.z[axis]).collect()).collect();
             Mixture::fit(axes().map(|axis| space.wraps[axis]).collect(), &draws, random)
         };
-        Self { space, shared: mixture(0..0), days: space.days.iter().cloned().map(mixture).collect() }
+        let shared = mixture(0..0, lores.iter().flat_map(|lore| lore.states.iter().step_by(THINNING)).collect());
+        // Given the shared coordinates, a day's own have the same posterior alone as among the others.
+        let known = |day: usize| lores.get(day).into_iter().flat_map(|lore| &lore.states).collect();
+        let days = space.days.iter().enumerate().map(|(day, own)| mixture(own.clone(), known(day))).collect();
+        Self { space, shared, days }
     }
 
     /// The coordinates that one day's mixture is over.

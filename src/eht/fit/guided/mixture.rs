@@ -61,7 +61,7 @@ impl Moments {
         let mut scatter = vec![0.0; size * size];
         for (draw, own) in counted() {
             let gaps: Vec<f64> = (0..size).map(|axis| gap(wraps[axis], mean[axis], draw[axis])).collect();
-            for (row, entries) in scatter.chunks_mut(size).enumerate() {
+            for (row, entries) in scatter.chunks_mut(size.max(1)).enumerate() {
                 entries.iter_mut().zip(&gaps[..=row]).for_each(|(entry, gap)| *entry += own * gaps[row] * gap);
             }
         }

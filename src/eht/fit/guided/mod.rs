@@ -14,6 +14,8 @@ mod space;
 #[cfg(test)]
 mod tests;
 
+use std::collections::VecDeque;
+
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
@@ -79,21 +81,37 @@ pub(super) struct Sampler<'a> {
     pub listener: Listener<'a>,
 }
 
+/// What chains on one day alone have found. In each state, only the shared coordinates and that day's own mean anything.
+pub(super) struct Lore {
+    pub evaluated: Vec<State>,
+    /// Draws from that day's posterior.
+    pub states: Vec<State>,
+}
+
 /// The outcome of the sampling.
 pub(super) struct Sample<'a> {
     /// The states of each chain after its warm-up.
     pub chains: Vec<Vec<State>>,
+    /// The latest points at which the density was evaluated.
+    pub evaluated: Vec<State>,
     guide: Guide<'a>,
 }
 
 impl<'a> Sampler<'a> {
-    /// Runs chains that start from the points `starts` in turn, and take `steps` in all.
-    pub fn sample(&self, starts: &[&[f64]], steps: usize, random: &mut ChaCha8Rng) -> Result<Sample<'a>> {
+    /// Runs chains that start from the points `starts` in turn, and take `steps` in all. `lores` is empty, or
+    /// has what is already known of each day.
+    pub fn sample(
+        &self,
+        starts: &[Vec<f64>],
+        lores: &[Lore],
+        steps: usize,
+        random: &mut ChaCha8Rng,
+    ) -> Result<Sample<'a>> {
         let rounds = steps.div_ceil(CHAINS * STEPS_A_ROUND);
         let lesson = ((WARM_UP * rounds as f64) as usize / LESSONS).max(1);
         let warm_up = lesson * LESSONS;
         let meter = Meter::start(self.listener, Stage::Sample, rounds);
-        let start = |point: &&[f64]| {
+        let start = |point: &Vec<f64>| {
             let z = self.space.start(point);
             let parts = (self.target)(&[self.space.point(&z)]).swap_remove(0);
             Chain {
@@ -105,20 +123,19 @@ impl<'a> Sampler<'a> {
         let mut chains: Vec<Chain> = starts.iter().cycle().take(CHAINS).map(start).collect();
         // The archive holds the state of every chain at the start, and then after each round.
         let mut archive: Vec<State> = chains.iter().map(|chain| chain.state.clone()).collect();
-        let mut evaluated = Vec::new();
+        let mut evaluated = VecDeque::new();
         let mut guide = None;
         let mut emulator = None;
         for round in 0..rounds {
             // The earlier half of the warm-up so far is left out, since the chains had not yet settled.
             let recent = &archive[CHAINS * (round.min(warm_up) / 2)..];
-            if (1..=warm_up).contains(&round) && round % lesson == 0 {
+            if round <= warm_up && round % lesson == 0 && (round > 0 || !lores.is_empty()) {
                 let states = studied(recent);
-                evaluated.drain(..evaluated.len().saturating_sub(MOST_EMULATED));
-                guide = Some(Guide::fit(self.space, &states, random));
-                emulator = Emulator::learn(self.space, &evaluated, &states, random.random());
+                guide = Some(Guide::fit(self.space, &states, lores, random));
+                emulator = Emulator::learn(self.space, evaluated.make_contiguous(), &states, lores, random.random());
             }
             let cooled = (round as f64 / (COOLING * warm_up as f64)).min(1.0);
-            let coldness = FIRST_COLDNESS.powf(1.0 - cooled);
+            let coldness = if lores.is_empty() { FIRST_COLDNESS.powf(1.0 - cooled) } else { 1.0 };
             self.advance(
                 &mut chains,
                 &Round {
@@ -130,15 +147,15 @@ impl<'a> Sampler<'a> {
                 },
             )?;
             archive.extend(chains.iter().map(|chain| chain.state.clone()));
-            for chain in &mut chains {
-                evaluated.extend(chain.evaluated.drain(..).filter(|_| round < warm_up));
-            }
+            evaluated.extend(chains.iter_mut().flat_map(|chain| chain.evaluated.drain(..)));
+            evaluated.drain(..evaluated.len().saturating_sub(MOST_EMULATED));
             meter.advance();
         }
         let kept = &archive[CHAINS * (warm_up + 1)..];
         Ok(Sample {
+            evaluated: evaluated.into(),
             chains: (0..CHAINS).map(|chain| kept.iter().skip(chain).step_by(CHAINS).cloned().collect()).collect(),
-            guide: guide.unwrap_or_else(|| Guide::fit(self.space, &studied(&archive), random)),
+            guide: guide.unwrap_or_else(|| Guide::fit(self.space, &studied(&archive), lores, random)),
         })
     }
 

@@ -2,10 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use nalgebra::DMatrix;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
+
+use crate::eht::fit::product::Rows;
 
 /// The width of each of its two hidden layers. Wider ones fit a posterior hardly better, and take longer.
 const WIDTH: usize = 48;
@@ -20,9 +21,9 @@ const RENEWALS: [f64; 2] = [0.1, 0.01];
 /// An error beyond this pulls no harder, so that a few wild examples do not spoil the rest.
 const LARGEST_PULL: f64 = 0.1;
 
-/// Each layer's weights have a row for each output, and a column for each input and then for a constant 1.
+/// Each layer's weights have a row for each input and then one for a constant 1, and a column for each output.
 pub(super) struct Perceptron {
-    layers: [DMatrix<f64>; 3],
+    layers: [Vec<f64>; 3],
 }
 
 /// A smooth ramp, and its slope.
@@ -37,7 +38,7 @@ impl Perceptron {
         let size = examples.first()?.0.len();
         let mut layers = [[WIDTH, size], [WIDTH, WIDTH], [1, WIDTH]].map(|[outputs, inputs]| {
             let weight = |_| 0.5 * random.sample::<f64, _>(StandardNormal) / (inputs as f64).sqrt();
-            DMatrix::from_vec(outputs, inputs + 1, (0..outputs * (inputs + 1)).map(weight).collect())
+            (0..outputs * (inputs + 1)).map(weight).collect::<Vec<f64>>()
         });
         let mut means = layers.each_ref().map(|layer| vec![[0.0; 2]; layer.len()]);
         let updates = (examples.len() * SHOWINGS / BATCH).clamp(*UPDATES.start(), *UPDATES.end());
@@ -46,9 +47,7 @@ impl Perceptron {
             let rate = FIRST_RATE * (1.0 - update as f64 / updates as f64);
             let slopes = slopes(&layers, &batch);
             for ((layer, slopes), means) in layers.iter_mut().zip(slopes).zip(&mut means) {
-                for ((weight, slope), [mean, square]) in
-                    layer.as_mut_slice().iter_mut().zip(slopes.as_slice()).zip(means)
-                {
+                for ((weight, slope), [mean, square]) in layer.iter_mut().zip(slopes).zip(means) {
                     *mean += RENEWALS[0] * (slope - *mean);
                     *square += RENEWALS[1] * (slope * slope - *square);
                     *weight -= rate * *mean / (*square + f64::MIN_POSITIVE).sqrt();
@@ -59,48 +58,56 @@ impl Perceptron {
     }
 
     pub fn output(&self, inputs: &[f64]) -> f64 {
-        let hidden = |layer: &DMatrix<f64>, inputs: &[f64]| {
+        let hidden = |layer: &[f64], inputs: &[f64]| {
             let mut sums = [0.0; WIDTH];
-            for (weights, input) in layer.as_slice().as_chunks::<WIDTH>().0.iter().zip(inputs.iter().chain(&[1.0])) {
+            for (weights, input) in layer.as_chunks::<WIDTH>().0.iter().zip(inputs.iter().chain(&[1.0])) {
                 sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * input);
             }
             sums.map(|sum| ramp(sum)[0])
         };
         let [first, second, last] = &self.layers;
         let values = hidden(second, &hidden(first, inputs));
-        last.as_slice().iter().zip(values.iter().chain(&[1.0])).map(|(weight, value)| weight * value).sum()
+        last.iter().zip(values.iter().chain(&[1.0])).map(|(weight, value)| weight * value).sum()
     }
 }
 
-/// The slope of the error over a `batch` of examples in each weight. Each matrix of values has a column for each example.
-fn slopes([first, second, last]: &[DMatrix<f64>; 3], batch: &[&(Vec<f64>, f64)]) -> [DMatrix<f64>; 3] {
-    let inputs = batch.iter().flat_map(|(inputs, _)| inputs.iter().copied().chain([1.0]));
-    let inputs = DMatrix::from_vec(first.ncols(), BATCH, inputs.collect());
+/// The slope of the error over a `batch` of examples in each weight. Each table of values has a row for each example.
+fn slopes([first, second, last]: &[Vec<f64>; 3], batch: &[&(Vec<f64>, f64)]) -> [Vec<f64>; 3] {
+    let by_example = |numbers| Rows { numbers, width: <[f64]>::len(numbers) / BATCH };
+    let times = |values: &[f64], weights: Rows| {
+        let columns = Rows { numbers: values, width: values.len() / BATCH }.transposed();
+        Rows { numbers: &columns, width: BATCH }.against(weights, false)
+    };
     // This gives a hidden layer's values, with the constant after them, and their slopes.
-    let hidden = |layer: &DMatrix<f64>, inputs: &DMatrix<f64>| {
-        let mut slopes = layer * inputs;
+    let hidden = |layer: &[f64], inputs: &[f64]| {
+        let mut slopes = times(inputs, Rows { numbers: layer, width: WIDTH });
         let mut values = vec![1.0; (WIDTH + 1) * BATCH];
-        for (sums, values) in slopes.as_mut_slice().chunks_mut(WIDTH).zip(values.chunks_mut(WIDTH + 1)) {
+        for (sums, values) in slopes.chunks_mut(WIDTH).zip(values.chunks_mut(WIDTH + 1)) {
             sums.iter_mut().zip(values).for_each(|(sum, value)| [*value, *sum] = ramp(*sum));
         }
-        (DMatrix::from_vec(WIDTH + 1, BATCH, values), slopes)
+        (values, slopes)
     };
     // This carries the pulls on a layer's outputs back to the sums of the hidden layer before it.
-    let back = |layer: &DMatrix<f64>, pulls: &DMatrix<f64>, mut slopes: DMatrix<f64>| {
-        let pulls = &layer.transpose() * pulls;
-        for (slopes, pulls) in slopes.as_mut_slice().chunks_mut(WIDTH).zip(pulls.as_slice().chunks(WIDTH + 1)) {
-            slopes.iter_mut().zip(pulls).for_each(|(slope, pull)| *slope *= pull);
-        }
-        slopes
+    let back = |layer: &[f64], pulls: &[f64], slopes: Vec<f64>| {
+        let outputs = pulls.len() / BATCH;
+        let weights = Rows { numbers: &layer[..WIDTH * outputs], width: outputs }.transposed();
+        let pulls = times(pulls, Rows { numbers: &weights, width: WIDTH });
+        slopes.iter().zip(pulls).map(|(slope, pull)| slope * pull).collect::<Vec<f64>>()
     };
+    let inputs: Vec<f64> = batch.iter().flat_map(|(inputs, _)| inputs.iter().copied().chain([1.0])).collect();
     let (first_values, first_slopes) = hidden(first, &inputs);
     let (second_values, second_slopes) = hidden(second, &first_values);
-    let mut last_pulls = last * &second_values;
-    for (pull, (_, wanted)) in last_pulls.as_mut_slice().iter_mut().zip(batch) {
-        *pull = (*pull - wanted).clamp(-LARGEST_PULL, LARGEST_PULL);
-    }
+    let pull = |(values, (_, wanted)): (&[f64], &&(Vec<f64>, f64))| {
+        let output: f64 = values.iter().zip(last).map(|(value, weight)| value * weight).sum();
+        (output - wanted).clamp(-LARGEST_PULL, LARGEST_PULL)
+    };
+    let last_pulls: Vec<f64> = second_values.chunks(WIDTH + 1).zip(batch).map(pull).collect();
     let second_pulls = back(last, &last_pulls, second_slopes);
     let first_pulls = back(second, &second_pulls, first_slopes);
-    [(first_pulls, inputs), (second_pulls, first_values), (last_pulls, second_values)]
-        .map(|(pulls, values)| &pulls * values.transpose())
+    [
+        by_example(&inputs).against(by_example(&first_pulls), false),
+        by_example(&first_values).against(by_example(&second_pulls), false),
+        // One output's slopes are the same row or column, and are quicker as a row.
+        by_example(&last_pulls).against(by_example(&second_values), false),
+    ]
 }
