@@ -59,8 +59,7 @@ PRIORS = [
 TRUTHS = {
     "rings": ([], len(PRIORS)),
     "turbulent": (["--set", "turbulence.strength=1"], len(PRIORS)),
-    "riaf": (["--source", "riaf"], 4),
-    "flow": (["--source", "flow"], 4),
+    "riaf": (["--preset", "m87-riaf", "--size", "128"], 4),
 }
 
 

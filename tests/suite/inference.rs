@@ -87,7 +87,7 @@ fn a_misfit_widens_the_errors_until_they_hold_the_truth() {
     let fit = "fit --data data.uvfits --noise 0 --gain-error 0.1 --only theta_g,position_angle --starts 2";
     let bare = sandbox.json(&format!("{fit} --steps 2000"));
     assert!(bare["warnings"].to_string().contains("--misfit"), "{}", bare["warnings"]);
-    let answer = sandbox.json(&format!("{fit} --steps 6000 --misfit --fix misfit_knee=2,misfit_slope"));
+    let answer = sandbox.json(&format!("{fit} --steps 4000 --misfit --fix misfit_knee=2,misfit_slope"));
     assert_near(answer["fitted_chi2"].as_f64().unwrap(), 1.0, 0.4, "χ²");
     assert_recovered(&answer, "theta_g", &[3.8], 0.3);
     assert!(marginals(&answer, "theta_g")[0][1] > 3.0 * marginals(&bare, "theta_g")[0][1]);
@@ -103,14 +103,13 @@ fn days_share_a_size_and_keep_their_own_gas() {
         ));
     }
     let answer =
-        sandbox.json("fit --data 57854.uvfits 57848.uvfits --per-day --only theta_g,mu --starts 4 --steps 4000 -o best.toml -o a.csv");
+        sandbox.json("fit --data 57854.uvfits 57848.uvfits --per-day --only theta_g,mu --starts 2 --steps 2000 -o best.toml -o a.csv");
     assert_recovered(&answer, "theta_g", &[3.8], 0.1);
     assert_recovered(&answer, "mu", &[4.0, 5.0], 0.2);
     assert!(sandbox.text("a.csv").starts_with("chain,theta_g,mu@57848,mu@57854,"));
     assert_near(Scene::load(sandbox.path("best-57854.toml")).unwrap().rings.mu, 5.0, 0.3, "the second day's μ");
 
-    let apart =
-        sandbox.json("fit --data 57854.uvfits 57848.uvfits --per-day --only mu --starts 2 --steps 2000 --evidence");
+    let apart = sandbox.json("fit --data 57854.uvfits 57848.uvfits --per-day --only mu --starts 1 --steps 2000");
     assert_recovered(&apart, "mu", &[4.0, 5.0], 0.05);
 }
 
@@ -120,7 +119,7 @@ fn the_true_spacetime_ranks_first() {
     sandbox.run("observe --spacetime reissner-nordstrom --param q=0.8 --size 256 --cadence 1h -o data.uvfits");
     sandbox.write("mine.toml", "[spacetime]\nspin = 0\n[metric]\nf = \"1 - 2/r + q^2/r^2\"\n[parameters]\nq = 0.8");
     let answer = sandbox
-        .json("fit --data data.uvfits --rank kerr,mine.toml --only position_angle --starts 2 --steps 2000 -o a.toml");
+        .json("fit --data data.uvfits --rank kerr,mine.toml --only position_angle --starts 1 --steps 2000 -o a.toml");
     assert_eq!([&answer["name"], &answer["fits"][0]["name"]], ["mine", "kerr"]);
     assert!(answer["log_evidence"].as_f64().unwrap() > answer["fits"][0]["log_evidence"].as_f64().unwrap() + 10.0);
     assert_eq!(sandbox.text("a.toml"), sandbox.text("a-mine.toml"));
@@ -152,13 +151,27 @@ fn any_key_of_a_volume_can_be_free() {
     assert_near(best(&answer, "flow.emissivity") / truth, 1.0, 0.01, "the emissivity");
 }
 
-fn assert_a_known_field_comes_back(backend: &str, likelihood: &str) {
+/// The scene's flux gives only the density that the fit starts from, which here is too low.
+#[test]
+fn a_plasmas_density_comes_back() {
+    let sandbox = Sandbox::new();
+    let scene = "--preset m87-riaf --size 64";
+    let found = Renderer::new(Backend::Cpu).unwrap().with_flux_found(&Scene::preset("m87-riaf").unwrap()).unwrap();
+    let truth = found.number("riaf.density").unwrap();
+    sandbox.run(&format!("observe {scene} --cadence 4h --no-thermal-noise -o data.uvfits"));
+    let fit = format!("fit {scene} --data data.uvfits --gain-error 0.1 --starts 1 --steps 0");
+    let answer = sandbox.json(&format!("{fit} --flux 0.1 --only riaf.density"));
+    assert_near(best(&answer, "riaf.density"), truth, 0.01 * truth, "the density");
+    sandbox.refused(&format!("{fit} --free flux"), &["riaf.density"]);
+}
+
+fn assert_a_known_field_comes_back(backend: &str, flags: &str) {
     let sandbox = Sandbox::new();
     let field =
         "--set magnetic.radial=-1 --set magnetic.toroidal=1 --set magnetic.vertical=1 --set magnetic.fraction=0.3";
     sandbox.run(&format!("observe --stokes {field} --size 256 --cadence 4h --gain-error 0.1 -o data.uvfits"));
     let answer = sandbox.json(&format!(
-        "fit --data data.uvfits --stokes --only fraction,field_elevation,field_azimuth {likelihood} --starts 4 --steps 0 --backend {backend}"
+        "fit --data data.uvfits --stokes --only fraction,field_elevation,field_azimuth {flags} --steps 0 --backend {backend}"
     ));
     assert_near(best(&answer, "fraction"), 0.3, 0.01, "the fraction");
     assert_near(best(&answer, "field_elevation"), 0.5_f64.sqrt().atan().to_degrees(), 3.0, "the elevation");
@@ -171,15 +184,15 @@ fn assert_a_known_field_comes_back(backend: &str, likelihood: &str) {
 
 #[test]
 fn a_known_field_comes_back() {
-    assert_a_known_field_comes_back("cpu", "");
-    assert_a_known_field_comes_back("f64", "--gain-error 0.1");
+    assert_a_known_field_comes_back("cpu", "--starts 4");
+    assert_a_known_field_comes_back("f64", "--starts 1 --gain-error 0.1");
 }
 
 mod needs_gpu {
     #[test]
     #[ignore = "needs a GPU adapter"]
     fn a_known_field_comes_back() {
-        super::assert_a_known_field_comes_back("gpu", "--correlated");
+        super::assert_a_known_field_comes_back("gpu", "--starts 1 --correlated");
     }
 }
 

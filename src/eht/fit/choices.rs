@@ -1,10 +1,11 @@
 //! Deciding what a fit frees and what it holds, from what the user has said.
 
-use super::kind::{Access, Trial};
-use super::prepare::{idle, why_not_in_likelihood};
+use super::kind::{Access, Trial, amount_key, with_amount_held};
+use super::prepare::{check_source, idle, why_not_in_likelihood};
 use super::rival::Rival;
 use super::{Options, Parameter};
 use crate::scene::{Motion, Product, Recipe, SourceKind};
+use crate::source::Magnetism;
 use crate::{Context, Error, Result, Scene};
 
 /// The keys that the field's two angles stand for.
@@ -88,6 +89,7 @@ impl Choices {
         let mut candidates = Vec::new();
         let mut typicals = Vec::new();
         for (name, scene) in own.into_iter().chain(scenes) {
+            check_source(&scene)?;
             let mut free = self.usual(&wishes, &scene, &options)?;
             for (parameter, _) in &wishes.named {
                 free.retain(|other| other.name() != parameter.name());
@@ -151,13 +153,13 @@ impl Choices {
         if self.only.is_empty() {
             names.extend(Options::default().free.iter().map(|parameter| parameter.name().into()));
             let has_own_flux = scene.character().is_some_and(|source| source.own_brightness.is_some());
-            names.extend((scene.units.flux.is_some() || !has_own_flux).then(|| "flux".into()));
+            let flux = amount_key(scene).or((scene.units.flux.is_some() || !has_own_flux).then_some("flux"));
             names.extend(
-                ["fraction", "field_elevation", "field_azimuth"]
-                    .map(String::from)
-                    .into_iter()
-                    .filter(|_| scene.image.stokes),
+                flux.filter(|_| options.gain_errors.is_some() && !wishes.recipe.sets("units.flux")).map(String::from),
             );
+            if scene.image.stokes && scene.magnetism() == Magnetism::InEquator {
+                names.extend(["fraction", "field_elevation", "field_azimuth"].map(String::from));
+            }
             let catalogued =
                 scene.parameters.keys().filter(|name| !self.rank.is_empty() && scene.usual_range(name).is_some());
             names.extend(catalogued.map(|name| format!("parameters.{name}")));
@@ -263,5 +265,6 @@ fn why_idle(parameter: &Parameter, typical: &Scene, options: &Options) -> Option
         Access::FieldAngle(_) => Scene::key(FIELD_KEYS[0]).ok(),
         _ => parameter.scene_key(),
     };
-    why_not_in_likelihood(parameter, typical, options).or_else(|| typical.why_idle(key?, &[Product::Fit]))
+    why_not_in_likelihood(parameter, typical, options)
+        .or_else(|| with_amount_held(typical).why_idle(key?, &[Product::Fit]))
 }

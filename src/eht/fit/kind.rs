@@ -72,6 +72,20 @@ fn flux_of(scene: &Scene) -> f64 {
     scene.units.flux.unwrap_or(1.0)
 }
 
+/// The key that says how much plasma there is, if the scene's source is one whose flux follows from that.
+pub(super) fn amount_key(scene: &Scene) -> Option<&'static str> {
+    let mut asking = scene.clone();
+    asking.units.flux = Some(1.0);
+    asking.flux_key()
+}
+
+/// The scene with no flux for a plasma to reach, as it is during a fit.
+pub(super) fn with_amount_held(scene: &Scene) -> Scene {
+    let mut held = scene.clone();
+    held.units.flux = held.units.flux.filter(|_| scene.flux_key().is_none());
+    held
+}
+
 /// The parameters that have short names, in the order in which they are reported.
 pub(super) static KINDS: &[Kind] = &[
     Kind {
@@ -183,6 +197,14 @@ impl Kind {
     /// The last part of its key.
     pub fn word(&self) -> &'static str {
         self.key.rsplit('.').next().unwrap_or(self.key)
+    }
+
+    /// Its usual prior and bounds, if it is the [amount](amount_key) of the scene's plasma.
+    pub fn amount_prior(&self, scene: &Scene) -> Option<(Prior, [f64; 2])> {
+        /// A thin plasma's flux goes at least as the square of its amount, which leaves room for its temperature too.
+        const FACTORS: [f64; 2] = [0.03, 30.0];
+        let amount = scene.number(amount_key(scene).filter(|key| *key == self.key)?).ok()?;
+        Some((Prior::Logarithmic, FACTORS.map(|factor| factor * amount)))
     }
 
     /// Its usual prior and bounds in a fit that is not plain, where they are not those of a plain one.

@@ -136,6 +136,7 @@ impl Fit {
     pub const POOR: f64 = 2.0;
 
     /// Fits `scene`, whose source must be smooth, to the observation. If it has `image.stokes`, the cross hands count too.
+    /// A plasma's `units.flux` gives the density that the fit starts from.
     ///
     /// The rays and the visibilities are made on the renderer's device, and its context can cancel the fit. `progress`
     /// is told the share of each stage that is done. On one device, the same options give the same fit on any number of
@@ -147,12 +148,16 @@ impl Fit {
         renderer: &Renderer,
         progress: impl Fn(Stage, f64) + Sync,
     ) -> Result<Self> {
-        Run { scene, observation, options, listener: &progress }.fit(renderer)
+        Self::check(scene, observation, options)?;
+        let scene = prepare::at_frequency_of(observation, scene);
+        let found = renderer.with_flux_found(&scene)?;
+        renderer.note_amount(&scene, &found)?;
+        Run { scene: &found, observation, options, listener: &progress }.fit(renderer)
     }
 
     /// Refuses what [`new`](Self::new) would refuse before it traces any ray.
     pub fn check(scene: &Scene, observation: &Observation, options: &Options) -> Result<()> {
-        Problem::new(scene, observation, options).map(drop)
+        Problem::new(&kind::with_amount_held(scene), observation, options).map(drop)
     }
 
     /// The combined closure χ² of the finely rendered scene.

@@ -35,7 +35,7 @@ pub struct Parameter {
 
 impl Parameter {
     /// The parameter with one of the [`names`](Self::names), or any scene key that takes a range of numbers, with its
-    /// usual prior. Of the other keys, only angles and the parameters of the catalogue's formulas have a usual one.
+    /// usual prior. Of the other keys, only angles, a plasma's density and the parameters of the catalogue's formulas have a usual one.
     pub fn new(name: &str) -> Result<Self> {
         let key = Scene::key(name);
         let wanted =
@@ -139,7 +139,7 @@ impl Parameter {
     /// Its prior and its bounds in a fit that starts from `scene`, and that may be [plain](super::Options::is_plain).
     pub(super) fn prior_in(&self, scene: &Scene, is_plain: bool) -> (Prior, [f64; 2]) {
         let catalogued = scene.usual_range(self.kind.word()).filter(|_| self.is_of_formula());
-        let wider = self.kind.wider_prior(scene).filter(|_| !is_plain);
+        let wider = self.kind.wider_prior(scene).filter(|_| !is_plain).or_else(|| self.kind.amount_prior(scene));
         self.given
             .or(wider)
             .unwrap_or_else(|| (self.kind.prior, catalogued.unwrap_or_else(|| (self.kind.bounds)(scene))))

@@ -1,11 +1,12 @@
 //! Making a user's scene ready for a fit, and refusing what a fit cannot do.
 
-use super::kind::Access;
+use super::kind::{Access, amount_key};
 use super::options::Options;
 use super::parameter::Parameter;
 use crate::eht::Observation;
 use crate::eht::model::{check_extended_flux, check_scene, size_on_sky};
 use crate::scene::{Brightness, Length, Motion, Quantity, SourceKind};
+use crate::source::{Azimuth, Magnetism};
 use crate::{Error, Result, Scene};
 
 /// Refuses a parameter that is named twice, has no prior, or is not in the likelihood. They must be sorted by rank.
@@ -17,6 +18,15 @@ pub(super) fn check_free(free: &[Parameter], scene: &Scene, options: &Options) -
         let name = parameter.name();
         if let Some(reason) = why_not_in_likelihood(parameter, scene, options) {
             return Err(idle(parameter, &reason));
+        }
+        if let Some(key) = amount_key(scene).filter(|_| parameter.kind().key == "units.flux") {
+            return Err(Error::input(format!("a plasma's flux follows from {key}, so free that in place of flux")));
+        }
+        if matches!(parameter.kind().access, Access::FieldAngle(_)) && scene.magnetism() != Magnetism::InEquator {
+            return Err(Error::input(format!(
+                "{name} takes a field and its opposite to be the same, which in a plasma they are not; free \
+                 magnetic.radial, magnetic.toroidal or magnetic.vertical in its place"
+            )));
         }
         if parameter.bounds(scene)[0].is_nan() {
             return Err(Error::input(format!("{name} has no usual bounds; give them, as in --free {name}=0:1")));
@@ -47,11 +57,12 @@ pub(super) fn why_not_in_likelihood(parameter: &Parameter, scene: &Scene, option
 }
 
 /// Refuses a scene whose light a fan's few rays cannot sum.
-fn check_source(scene: &Scene) -> Result<()> {
+pub(super) fn check_source(scene: &Scene) -> Result<()> {
     let outline = scene.outline();
     let fault = match outline {
         Some(outline) if outline.spot.is_some() => Some("is small and moves"),
         Some(outline) if outline.solid => Some("has sharp rims"),
+        _ if scene.character().is_some_and(|source| source.azimuth == Azimuth::Presence) => Some("is full of eddies"),
         _ => None,
     };
     if let Some(fault) = fault {
@@ -91,12 +102,22 @@ fn check_data(scene: &Scene, observation: &Observation, options: &Options) -> Re
     }
 }
 
+/// The scene at the data's frequency, if they give one.
+pub(super) fn at_frequency_of(observation: &Observation, scene: &Scene) -> Scene {
+    let mut scene = scene.clone();
+    scene.units.frequency = observation.frequency().map_or(scene.units.frequency, |hertz| hertz / 1e9);
+    scene
+}
+
 /// The scene to start from, with the keys that a fit relies on made explicit.
 pub(super) fn prepared(scene: &Scene, observation: &Observation, options: &Options) -> Result<Scene> {
     check_extended_flux(options.extended_flux)?;
     check_scene(scene)?;
     check_source(scene)?;
     check_data(scene, observation, options)?;
+    if let Some(key) = scene.flux_key() {
+        return Err(Error::input(format!("units.flux must first be turned into {key}, by Renderer::with_flux_found")));
+    }
     let frees = |section: &str| options.free.iter().any(|parameter| parameter.kind().key.starts_with(section));
     if frees("turbulence.") {
         return Err(Error::input(
@@ -104,7 +125,7 @@ pub(super) fn prepared(scene: &Scene, observation: &Observation, options: &Optio
         ));
     }
     let theta_g = size_on_sky(scene)?;
-    let mut scene = scene.clone();
+    let mut scene = at_frequency_of(observation, scene);
     // The field must keep its size on the sky while θg varies.
     if !matches!(scene.camera.fov, Length::Microarcseconds(_)) {
         scene.camera.fov = Length::Microarcseconds(scene.field()? * theta_g);
@@ -113,9 +134,6 @@ pub(super) fn prepared(scene: &Scene, observation: &Observation, options: &Optio
     scene.units.theta_g = Some(theta_g);
     if scene.units.distance.is_some() {
         scene.units.mass = None;
-    }
-    if let Some(hertz) = observation.frequency() {
-        scene.units.frequency = hertz / 1e9;
     }
     if options.extended_flux != 0.0 {
         scene.units.extended_flux = options.extended_flux;

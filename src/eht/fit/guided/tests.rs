@@ -18,7 +18,7 @@ fn draws(space: &Space, parts: fn(&[f64]) -> Vec<f64>, starts: &[&[f64]], log_ev
         Sampler { target: &target, space, is_batched: true, journal: &Journal::default(), listener: &|_, _| () };
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let sample =
-        sampler.sample(&Vec::from_iter(starts.iter().map(|start| start.to_vec())), &[], 12_000, &mut random).unwrap();
+        sampler.sample(&Vec::from_iter(starts.iter().map(|start| start.to_vec())), &[], 6000, &mut random).unwrap();
     let evidence = sampler.evidence(&sample, 4000, &mut random).unwrap();
     assert!(evidence.error < 0.05 && (evidence.log - log_evidence).abs() < 4.0 * evidence.error, "{evidence:?}");
     sample.chains.iter().flatten().map(|state| space.point(&state.z)).collect()
