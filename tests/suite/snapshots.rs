@@ -98,7 +98,8 @@ fn a_list_makes_a_movie_with_one_mass_unit_and_a_sweep_with_one_each() {
 #[test]
 fn a_fault_in_a_file_is_named() {
     let sandbox = Sandbox::new();
-    let faults: [(fn(&mut Sample), &[&str]); 11] = [
+    type Spoil = fn(&mut Sample);
+    let faults: [(Spoil, &[&str]); 11] = [
         (|sample| drop(sample.0.remove("header/gam")), &["header/gam is missing"]),
         (|sample| drop(sample.0.remove("prims")), &["prims is missing"]),
         (|sample| sample.0.retain(|name, _| !name.starts_with("header")), &["no snapshot of iharm3d"]),
