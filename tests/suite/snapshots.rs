@@ -77,7 +77,11 @@ fn a_list_makes_a_movie_with_one_mass_unit_and_a_sweep_with_one_each() {
     let sandbox = Sandbox::new();
     for (name, time, factor) in [("dump_9.h5", 50.0, 1.0), ("dump_10.h5", 55.0, 2.0), ("dump_11.h5", 65.0, 1.5)] {
         let mut sample = small();
-        sample.variables().chunks_mut(8).for_each(|cell| cell[..2].iter_mut().for_each(|value| *value *= factor));
+        // This is the same gas with a mass unit that is larger by the factor.
+        for cell in sample.variables().chunks_mut(8) {
+            cell[..2].iter_mut().for_each(|value| *value *= factor);
+            cell[5..].iter_mut().for_each(|value| *value *= f32::sqrt(factor));
+        }
         sample.set("t", Value::Number(time)).write(&sandbox.path(name));
     }
     // So little gas is thin, and its flux follows its density.
@@ -91,7 +95,8 @@ fn a_list_makes_a_movie_with_one_mass_unit_and_a_sweep_with_one_each() {
     sandbox.run(&format!("sweep {scene} --format none -o sweep"));
     let table = sandbox.text("sweep/sweep.csv");
     column(&table, "flux").into_iter().for_each(|flux| assert_near(flux, 0.005, 1e-4, "flux"));
-    assert!(column(&table, "plasma_amount")[0] > column(&table, "plasma_amount")[1]);
+    let amounts = column(&table, "plasma_amount");
+    assert_near(amounts[0] / amounts[1], 2.0, 0.005, "the ratio of the mass units");
     sandbox.refused("animate --vary 'snapshot=other_*.h5'", &["no file matches"]);
 }
 
