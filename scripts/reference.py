@@ -66,7 +66,7 @@ ABOUT_SECTIONS = {
 ABOUT_CATALOGUE = """## The catalogue
 
 Each entry fills in [the formulas](metrics.md#the-form-of-the-metric), their parameter and, unless you give one,
-the spin. `--param` changes the parameter. The table shows only the keys of `[metric]` that differ from
+the spin. `--param` changes the parameter. The table shows `f`, and any other keys that differ from
 [their defaults](keys.md#metric)."""
 
 REMARKS_ON_CATALOGUE = {
