@@ -78,6 +78,9 @@ pub mod limit;
 
 pub mod bench;
 
+#[cfg(feature = "cli")]
+pub mod cli;
+
 pub use context::{Context, Remark};
 pub use error::{Error, Result};
 pub use picture::{Image, Picture};

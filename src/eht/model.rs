@@ -10,10 +10,12 @@ use num_complex::Complex64;
 
 use super::dataset::Dataset;
 use super::hands::{Predicted, cross_hands};
+use super::observation::Observation;
 use super::range::within;
-use crate::picture::{Beam, Image, MICROARCSECOND, PixelUnit, Stokes, ValueUnit};
+use crate::picture::{Beam, Image, MICROARCSECOND, PixelUnit, Stokes, Target, ValueUnit};
 use crate::render::exact_fourier_sums;
-use crate::scene::{Brightness, Product, Quantity, Recipe, Retouched};
+use crate::render::fan::Light;
+use crate::scene::{Brightness, Product, Quantity, Recipe, Retouched, Size};
 use crate::{Error, Renderer, Result, Scene};
 
 /// Baselines shorter than this, in wavelengths, see the extended flux. In the EHT they join stations on one mountain.
@@ -27,6 +29,8 @@ const PIXELS_A_FRINGE: f64 = 6.0;
 pub(super) const LEAST_IN_FIELD: f64 = 0.9;
 /// An extended flux above this, in Jy, is more than any source has, and must be a mistake.
 const MOST_EXTENDED_FLUX: f64 = 1e12;
+
+pub(super) const BEAM_LEFT_OUT: &str = "the scene's beam is left out, since visibilities are those of the sky itself";
 
 /// A sky to set against data: an image whose pixels are points, any scattering, and flux too extended to image.
 #[derive(Clone, Debug)]
@@ -69,11 +73,9 @@ impl Model {
     /// Its beam is left out, as that is not on the sky. The model is polarised if the scene has `image.stokes`.
     pub fn from_scene(scene: &Scene, renderer: &Renderer) -> Result<Self> {
         check_scene(scene)?;
-        let mut sharp = scene.clone();
+        let mut sharp = as_on_sky(scene);
         // The scattering is applied to the visibilities, where it is exact and can follow each one's frequency.
-        sharp.telescope = Default::default();
-        sharp.image.quantity = Quantity::Intensity;
-        sharp.image.unit = Brightness::Jansky;
+        sharp.telescope.scattering = false;
         Ok(Self { scattering: scene.scattering()?, ..Self::from_image(renderer.image(&sharp)?)? })
     }
 
@@ -101,7 +103,7 @@ impl Model {
                 check_scene(&scene)?;
                 recipe.review([&scene], products, context);
                 if scene.beam()?.is_some() && !recipe.sets("telescope.beam") {
-                    context.note("the scene's beam is left out, since visibilities are those of the sky itself");
+                    context.note(BEAM_LEFT_OUT);
                 }
                 Self::from_scene(&scene, renderer)?
             }
@@ -138,23 +140,24 @@ impl Model {
 
     /// Why this model's χ² against `datasets` may mislead.
     pub fn warnings(&self, datasets: &[Dataset]) -> Vec<String> {
+        self.doubts(datasets, datasets.iter().flat_map(|dataset| &dataset.rows).map(|row| row.uv))
+    }
+
+    /// The same for the datasets that an `observation` was made of.
+    pub fn warnings_on(&self, observation: &Observation) -> Vec<String> {
+        self.doubts(&observation.datasets, observation.baselines().into_iter())
+    }
+
+    fn doubts(&self, datasets: &[Dataset], baselines: impl Iterator<Item = [f64; 2]>) -> Vec<String> {
         let image = &self.image;
-        let mut warnings: Vec<_> = datasets.iter().filter_map(|dataset| dataset.other_source(&image.target)).collect();
-        let rows = datasets.iter().flat_map(|dataset| &dataset.rows);
-        let longest_baseline = rows.map(|row| row.uv).map(|[u, v]| u.hypot(v)).fold(0.0, f64::max);
+        let mut warnings = mismatches(&image.target, image.frequency, datasets);
+        let longest_baseline = baselines.map(|[u, v]| u.hypot(v)).fold(0.0, f64::max);
         let fringe = 1.0 / MICROARCSECOND / longest_baseline;
         if image.pixel > fringe / PIXELS_A_FRINGE {
             warnings.push(format!(
                 "pixels of {:.1} µas are too coarse for the finest fringe, of {fringe:.0} µas",
                 image.pixel
             ));
-        }
-        let mut frequencies = datasets.iter().filter_map(Dataset::frequency);
-        if let Some(own) = image.frequency
-            && let Some(other) = frequencies.find(|other| (other / own - 1.0).abs() > SAME_BAND)
-        {
-            let [own, other] = [own, other].map(|hertz| hertz / 1e9);
-            warnings.push(format!("the model is at {own:.1} GHz and the data at {other:.1} GHz; set --frequency"));
         }
         let scene = Scene::carried_by(image);
         if scene.is_none() && image.beam.is_some() {
@@ -168,15 +171,8 @@ impl Model {
                 warnings.push("the image was rendered with scattering, and is now scattered again".into());
             }
             // An image of one order is meant to hold only a part of the flux.
-            if scene.image.order.is_none()
-                && let Some(flux) = scene.units.flux
-                && image.sum() < LEAST_IN_FIELD * flux
-            {
-                warnings.push(format!(
-                    "the field holds only {:.2} of the source's {flux} Jy; widen camera.fov",
-                    image.sum()
-                ));
-            }
+            let flux = scene.units.flux.filter(|_| scene.image.order.is_none());
+            warnings.extend(flux.and_then(|flux| cropping(image.sum(), flux)));
         }
         warnings
     }
@@ -248,6 +244,63 @@ impl Model {
             .map(|((value, &uv), &hertz)| as_seen(value, uv, scattering_at(self.scattering, hertz), extended_flux))
             .collect()
     }
+}
+
+impl Predicted {
+    /// What an array sees of a fan's `light` on its `baselines`, behind the `scattering` on each.
+    pub(super) fn of_light(
+        light: &Light,
+        baselines: &[[f64; 2]],
+        scattering: &[Option<Beam>],
+        extended_flux: f64,
+    ) -> Self {
+        let plane = |number: usize, extended_flux: f64| {
+            let rows = light.visibilities.iter().skip(number * baselines.len()).zip(baselines).zip(scattering);
+            rows.map(move |((bare, &uv), &scattering)| as_seen(bare * light.flux, uv, scattering, extended_flux))
+        };
+        Self {
+            intensity: plane(0, extended_flux).collect(),
+            cross: plane(1, 0.0).zip(plane(2, 0.0)).map(|(q, u)| cross_hands(q, u)).collect(),
+        }
+    }
+}
+
+impl Scene {
+    /// Half the field's width and height, in µas.
+    pub(super) fn half_field_on_sky(&self) -> Result<[f64; 2]> {
+        let Size { width, height } = self.image.size;
+        let half_width = self.field()? * size_on_sky(self)? / 2.0;
+        Ok([half_width, half_width * height as f64 / width as f64])
+    }
+}
+
+/// The scene as an interferometer sees it: its intensity in Jy, with no beam.
+pub(super) fn as_on_sky(scene: &Scene) -> Scene {
+    let mut sharp = scene.clone();
+    sharp.telescope = Default::default();
+    sharp.telescope.scattering = scene.telescope.scattering;
+    sharp.image.quantity = Quantity::Intensity;
+    sharp.image.unit = Brightness::Jansky;
+    sharp
+}
+
+/// A warning for each of the `datasets` that is of another `target`, and one if any is far from a model's `frequency` in Hz.
+pub(super) fn mismatches(target: &Target, frequency: Option<f64>, datasets: &[Dataset]) -> Vec<String> {
+    let mut warnings: Vec<_> = datasets.iter().filter_map(|dataset| dataset.other_source(target)).collect();
+    let mut frequencies = datasets.iter().filter_map(Dataset::frequency);
+    if let Some(own) = frequency
+        && let Some(other) = frequencies.find(|other| (other / own - 1.0).abs() > SAME_BAND)
+    {
+        let [own, other] = [own, other].map(|hertz| hertz / 1e9);
+        warnings.push(format!("the model is at {own:.1} GHz and the data at {other:.1} GHz; set --frequency"));
+    }
+    warnings
+}
+
+/// A warning if the flux that is `in_field` falls well short of the source's whole `flux`. Both are in Jy.
+pub(super) fn cropping(in_field: f64, flux: f64) -> Option<String> {
+    (in_field < LEAST_IN_FIELD * flux)
+        .then(|| format!("the field holds only {in_field:.2} of the source's {} Jy; widen camera.fov", flux as f32))
 }
 
 /// The scene's θg: the angle that GM/c² spans on the sky, in µas. A scene without one is refused.

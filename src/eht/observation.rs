@@ -54,6 +54,26 @@ pub struct Counts {
     pub polarised_fractions: Option<usize>,
 }
 
+/// One baseline's Stokes I, averaged over a scan.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Average<'a> {
+    /// The place of its dataset among those that the observation was made of.
+    pub dataset: usize,
+    /// The modified Julian date of the dataset's first day.
+    pub mjd: f64,
+    /// The start of the scan, in hours from the start of that day.
+    pub time: f64,
+    /// The names of the two stations.
+    pub stations: [&'a str; 2],
+    /// (u, v) in wavelengths.
+    pub uv: [f64; 2],
+    /// The real and the imaginary part, in Jy.
+    pub value: [f64; 2],
+    /// The error of each part, with the systematic noise.
+    pub sigma: f64,
+}
+
 impl Observation {
     /// The systematic noise that the EHT's analyses add, as a share of each amplitude.
     pub const DEFAULT_NOISE: f64 = 0.01;
@@ -158,7 +178,7 @@ impl Observation {
     }
 
     /// Refuses an observation with a dataset that measures no linear polarisation.
-    pub(crate) fn check_cross_hands(&self) -> Result<()> {
+    pub fn check_cross_hands(&self) -> Result<()> {
         let has_some = |number: usize| self.visibilities.iter().any(|one| one.dataset == number && one.cross.is_some());
         let lacking = self.datasets.iter().enumerate().find(|(number, _)| !has_some(*number));
         lacking.map_or(Ok(()), |(_, dataset)| Err(dataset.lack_of_cross_hands()))
@@ -171,6 +191,19 @@ impl Observation {
         let highest = gigahertz.reduce(f64::max)?;
         (highest > WIDEST_FREQUENCY_RATIO * lowest)
             .then(|| format!("the data run from {lowest:.1} to {highest:.1} GHz, but one image stands for all of them"))
+    }
+
+    /// The visibilities, each averaged over its scan.
+    pub fn averages(&self) -> impl Iterator<Item = Average<'_>> {
+        self.visibilities.iter().map(|&Visibility { dataset, mean, .. }| Average {
+            dataset,
+            mjd: self.datasets[dataset].target.mjd,
+            time: mean.time,
+            stations: mean.stations.map(|station| self.datasets[dataset].stations[station].name.as_str()),
+            uv: mean.uv,
+            value: [mean.value.re, mean.value.im],
+            sigma: mean.sigma,
+        })
     }
 
     /// How many terms there are.

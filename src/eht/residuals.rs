@@ -1,5 +1,6 @@
 //! Every term of an observation beside a model's value, and the χ² that they add up to.
 
+use std::fmt;
 use std::path::Path;
 
 use serde::Serialize;
@@ -72,6 +73,31 @@ pub struct ChiSquared {
     /// Over the real and imaginary parts of the polarised fractions.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub polarised_fraction: Option<f64>,
+}
+
+impl ChiSquared {
+    /// The χ² of these residuals of each kind.
+    fn of(
+        amplitudes: impl Iterator<Item = f64>,
+        phases: impl Iterator<Item = f64>,
+        logs: impl Iterator<Item = f64>,
+        fractions: impl Iterator<Item = f64>,
+    ) -> Self {
+        let squared = |residual: f64| residual * residual;
+        let mean = |squares: &mut dyn Iterator<Item = f64>| {
+            let (sum, count) = squares.fold((0.0, 0.0), |(sum, count), square| (sum + square, count + 1.0));
+            (count > 0.0).then(|| sum / count)
+        };
+        let phases: Vec<f64> = phases.map(squared).collect();
+        let logs: Vec<f64> = logs.map(squared).collect();
+        Self {
+            amplitude: mean(&mut amplitudes.map(squared)),
+            closure_phase: mean(&mut phases.iter().copied()),
+            log_closure_amplitude: mean(&mut logs.iter().copied()),
+            closure: mean(&mut phases.into_iter().chain(logs)),
+            polarised_fraction: mean(&mut fractions.map(squared)),
+        }
+    }
 }
 
 /// One baseline of a term.
@@ -167,6 +193,24 @@ impl Observation {
         }
     }
 
+    /// The χ² that [`against`](Self::against) leads to, without the cost of describing each term.
+    pub(super) fn chi_squared_against(&self, predicted: &Predicted) -> ChiSquared {
+        let model = &predicted.intensity;
+        let amplitudes = self.visibilities.iter().zip(model).map(|(visibility, model)| {
+            (visibility.debiased().unwrap_or(0.0) - model.norm_sqr().sqrt()) / visibility.mean.sigma
+        });
+        let fractions = self.fractions.iter().filter(|_| !predicted.cross.is_empty()).flat_map(|fraction| {
+            let residual = (fraction.value - fraction.of(predicted)) / fraction.sigma;
+            [residual.re, residual.im]
+        });
+        ChiSquared::of(
+            amplitudes,
+            self.triangles.iter().map(|triangle| triangle.residual(triangle.of(model))),
+            self.quadrangles.iter().map(|quadrangle| quadrangle.residual(quadrangle.of(model))),
+            fractions,
+        )
+    }
+
     fn term(&self, stations: &[usize], legs: &[Leg], comparison: Comparison) -> Term {
         let Comparison { value, sigma, model, residual } = comparison;
         let first = &self.visibilities[legs[0].place];
@@ -219,18 +263,13 @@ impl Residuals {
 
     /// The χ² of each kind of term, with no covariance between terms.
     pub fn chi_squared(&self) -> ChiSquared {
-        let mean = |kinds: &[&[Term]]| {
-            let terms = kinds.iter().copied().flatten();
-            let count = terms.clone().count();
-            (count > 0).then(|| terms.map(|term| term.residual.powi(2)).sum::<f64>() / count as f64)
-        };
-        ChiSquared {
-            amplitude: mean(&[&self.amplitudes]),
-            closure_phase: mean(&[&self.closure_phases]),
-            log_closure_amplitude: mean(&[&self.log_closure_amplitudes]),
-            closure: mean(&[&self.closure_phases, &self.log_closure_amplitudes]),
-            polarised_fraction: mean(&[self.polarised_fractions.as_flattened()]),
-        }
+        let residual = |term: &Term| term.residual;
+        ChiSquared::of(
+            self.amplitudes.iter().map(residual),
+            self.closure_phases.iter().map(residual),
+            self.log_closure_amplitudes.iter().map(residual),
+            self.polarised_fractions.as_flattened().iter().map(residual),
+        )
     }
 
     /// Writes one row a term, whole or not at all. Cells that do not apply are empty.
@@ -264,5 +303,25 @@ impl Residuals {
             }
             writer.flush()
         })
+    }
+}
+
+/// A table of the number of terms of each kind, and their χ².
+impl fmt::Display for Residuals {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let counts = self.counts;
+        let chi2 = self.chi_squared();
+        let lines = [
+            ("amplitudes", counts.visibilities, chi2.amplitude),
+            ("closure phases", counts.closure_phases, chi2.closure_phase),
+            ("log closure amplitudes", counts.log_closure_amplitudes, chi2.log_closure_amplitude),
+            ("closures together", counts.closure_phases + counts.log_closure_amplitudes, chi2.closure),
+        ];
+        let fractions = counts.polarised_fractions.map(|count| ("polarised fractions", count, chi2.polarised_fraction));
+        let mut lines = lines.into_iter().chain(fractions).map(|(name, count, chi2)| {
+            format!("{name:<24}{count:>7}{:>11}", chi2.map_or("-".into(), |chi2| format!("{chi2:.3}")))
+        });
+        write!(formatter, "{:<24}{:>7}{:>11}", format!("from {} rows", counts.rows), "terms", "χ²")?;
+        lines.try_for_each(|line| write!(formatter, "\n{line}"))
     }
 }

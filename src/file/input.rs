@@ -19,7 +19,7 @@ const GZIP_SIGNATURE: &[u8] = &[0x1f, 0x8b];
 
 /// The content of the file at `path`, which may be a pipe, and is unpacked if it is gzipped.
 /// More than `limit` bytes of it are refused.
-pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
+pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
     read_within(path, |_| limit)
 }
 

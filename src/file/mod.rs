@@ -10,10 +10,11 @@ pub mod table;
 pub(crate) mod text;
 
 pub use files::Files;
-pub use input::MAX_INPUT_BYTES;
-pub(crate) use input::{read, read_within};
+pub(crate) use input::read_within;
+pub use input::{MAX_INPUT_BYTES, read};
 pub use output::{Output, abandon_outputs, check_output, write, write_json};
 pub(crate) use output::{is_scratch, write_new};
+pub use paths::with_suffix;
 pub(crate) use paths::{folder_of, relative, resolved};
 
 /// Whether a word that may name either a file or something built in, such as a sky or an array, is meant as a file.

@@ -50,3 +50,10 @@ pub(crate) fn matching(text: &str) -> crate::Result<Vec<String>> {
     names.sort_by(|first, second| (first.len(), first).cmp(&(second.len(), second)));
     Ok(names.into_iter().map(|name| path.with_file_name(name).display().to_string()).collect())
 }
+
+/// The path with `suffix` added to its name: `best.toml` as `best-kerr.toml`.
+pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("-{suffix}"));
+    path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default())
+}

@@ -28,6 +28,13 @@ named_enum! {
     }
 }
 
+impl Stop {
+    /// Whether a path that was to stop at `radius` has got there. At r = 0 it ends as at a singularity.
+    pub fn is_at(self, radius: f64) -> bool {
+        self == Self::Radius || (radius == 0.0 && self == Self::Singularity)
+    }
+}
+
 impl Geodesic {
     /// The point at the `affine` length or the `radius`, whichever comes first. If neither is given or ever comes, a
     /// path is followed far enough to show what it does: five cycles or turns, out of the strong field, or to its end.

@@ -54,6 +54,8 @@ mod csv;
 mod end;
 mod path;
 mod periods;
+mod report;
+mod request;
 mod state;
 
 pub use constants::{Constants, Kind};
@@ -64,6 +66,8 @@ pub use limits::{MAX_AFFINE, MAX_RADIUS, MIN_RADIUS};
 pub use orbits::SphericalOrbit;
 pub use path::{Course, Geodesic};
 pub use periods::Periods;
+pub use report::Report;
+pub use request::{NamedOrbit, Request};
 pub use roots::Root;
 pub use start::{Polar, Radial, Start};
 pub use state::State;

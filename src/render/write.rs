@@ -126,6 +126,20 @@ impl Renderer {
         self.save_finished(look, retouched.blurred(self.context())?, paths).map(|()| look.image.size)
     }
 
+    /// The picture that [`save_recipe`](Self::save_recipe) would write as a PNG, with its marks.
+    pub fn picture_of_recipe(&self, recipe: &Recipe) -> Result<Picture> {
+        let (scene, mut picture) = if recipe.holds_scene() || !recipe.holds_image() {
+            let scene = recipe.scene()?.with_fixed_field()?.into_owned();
+            let picture = self.picture(&scene)?;
+            (scene, picture)
+        } else {
+            let look = recipe.retouched(&self.context().unheard())?.look;
+            let picture = self.paint(&look, &recipe.image(self.context())?)?;
+            (look, picture)
+        };
+        annotate(&mut picture, &scene).map(|()| picture)
+    }
+
     /// Saves a finished image, for which the valid scene `look` stands in.
     pub(crate) fn save_finished(&self, look: &Scene, image: Image, paths: &[impl AsRef<Path>]) -> Result<()> {
         let made = Made::finished(look, image);

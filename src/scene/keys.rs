@@ -203,8 +203,13 @@ impl Key {
         Some([min, max])
     }
 
-    /// The unit of a bare number, if it has one.
-    pub(crate) fn unit(&self) -> Option<String> {
+    /// Whether the key names a file.
+    pub fn is_file(&self) -> bool {
+        matches!(self.rule, Rule::File)
+    }
+
+    /// The unit of a bare number, if that is the same in every scene.
+    pub fn unit(&self) -> Option<String> {
         let Rule::Number(.., units) = self.rule else { return None };
         units.first().map(|(unit, _)| unit.replace("uas", "µas").replace("deg", "degrees"))
     }

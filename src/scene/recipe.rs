@@ -1,5 +1,7 @@
 //! A scene or an image as a user asks for it: a preset, then a file, then settings.
 
+mod in_memory;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 

@@ -1,7 +1,7 @@
 //! One free parameter as an axis of the unit cube.
 
 use super::parameter::Parameter;
-use super::prior::Prior;
+use super::prior::{Prior, normal_share};
 use crate::Scene;
 
 /// A free parameter, whose place is 0 at its lower bound and 1 at its upper.
@@ -43,6 +43,28 @@ impl Axis {
         let [start, end] = self.bounds.map(|bound| self.prior.coordinate(bound));
         let place = |value: f64| (self.prior.coordinate(value) - start) / (end - start);
         if self.wraps { place(value).rem_euclid(1.0) } else { place(value.clamp(min, max)) }
+    }
+
+    /// Whether `value` is within the bounds.
+    pub fn holds(&self, value: f64) -> bool {
+        (self.bounds[0]..=self.bounds[1]).contains(&value)
+    }
+
+    /// The logarithm of the rate at which the place changes with the value. It turns a density over places into one
+    /// over values.
+    pub fn log_slope(&self, value: f64) -> f64 {
+        let [start, end] = self.bounds.map(|bound| self.prior.coordinate(bound));
+        (self.prior.slope(value) / (end - start)).abs().ln()
+    }
+
+    /// The value below which this `share` of the prior lies.
+    pub fn quantile(&self, share: f64) -> f64 {
+        let below = |place: f64| self.residual(place).map(normal_share);
+        let (Some(low), Some(high)) = (below(0.0), below(1.0)) else { return self.value(share) };
+        // A Gaussian's place is found by halving.
+        let wanted = Some(low + share * (high - low));
+        let halves = (2..=f64::MANTISSA_DIGITS as i32).map(|halving| 0.5_f64.powi(halving));
+        self.value(halves.fold(0.5, |place, half| if below(place) < wanted { place + half } else { place - half }))
     }
 
     /// The place `to` less the place `from`, the short way round.

@@ -6,6 +6,7 @@ use super::rival::Rival;
 use super::{Options, Parameter};
 use crate::scene::{Motion, Product, Recipe, SourceKind};
 use crate::source::Magnetism;
+use crate::spacetime::SpacetimeKind;
 use crate::{Context, Error, Result, Scene};
 
 /// The keys that the field's two angles stand for.
@@ -45,6 +46,13 @@ pub struct Candidate {
     pub options: Options,
 }
 
+impl Candidate {
+    /// What its spacetime is called in tables and messages.
+    pub fn title(&self) -> &str {
+        if self.name == SpacetimeKind::Custom.name() { self.scene.spacetime_title() } else { &self.name }
+    }
+}
+
 /// The user's lists, once they have been read.
 struct Wishes {
     /// The user's recipe, with the keys that `fix` gives values.
@@ -69,6 +77,7 @@ impl Choices {
 
     /// The fits to make. Each has these `options`, with the free parameters that suit its scene and its likelihood.
     /// A parameter that is named but has no effect is refused, and `context` is warned of a setting that has none.
+    /// Of several fits, each keeps any checkpoint in a file of its own, which has its name added.
     pub fn candidates(&self, recipe: &Recipe, options: &Options, context: &Context) -> Result<Vec<Candidate>> {
         let rivals = Rival::list(self.both, &self.rank)?;
         let wishes = self.read(recipe, &rivals)?;
@@ -113,6 +122,11 @@ impl Choices {
                 }
                 reason => reason.is_none(),
             });
+        }
+        if let (Some(path), [_, _, ..]) = (&options.checkpoint, &candidates[..]) {
+            for Candidate { name, options, .. } in &mut candidates {
+                options.checkpoint = Some(crate::file::with_suffix(path, name));
+            }
         }
         Ok(candidates)
     }

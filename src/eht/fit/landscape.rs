@@ -7,8 +7,7 @@ use super::kind::{Access, Trial};
 use super::likelihood::{Score, sum_of_squares};
 use super::prepare::idle;
 use super::problem::Problem;
-use crate::eht::hands::{Predicted, cross_hands};
-use crate::eht::model::as_seen;
+use crate::eht::hands::Predicted;
 use crate::render::fan::{Fan, Light};
 use crate::{Error, Renderer, Result, Scene};
 
@@ -54,21 +53,12 @@ impl<'a> Landscape<'a> {
     }
 
     /// What the array would see of a scene that has this light on one `day`.
-    pub fn seen(&self, scene: &Scene, Light { mut visibilities, flux, .. }: Light, day: usize) -> Predicted {
-        visibilities
-            .iter_mut()
-            .zip(&self.corrections[day])
-            .for_each(|(visibility, correction)| *visibility += correction);
-        let day = &self.problem.days[day];
-        let count = day.baselines.len();
-        let plane = |number: usize, extended_flux: f64| {
-            let rows = visibilities.iter().skip(number * count).zip(&day.baselines).zip(&day.scattering);
-            rows.map(move |((bare, &uv), &scattering)| as_seen(bare * flux, uv, scattering, extended_flux))
-        };
-        Predicted {
-            intensity: plane(0, scene.units.extended_flux).collect(),
-            cross: plane(1, 0.0).zip(plane(2, 0.0)).map(|(q, u)| cross_hands(q, u)).collect(),
+    pub fn seen(&self, scene: &Scene, mut light: Light, day: usize) -> Predicted {
+        for (visibility, correction) in light.visibilities.iter_mut().zip(&self.corrections[day]) {
+            *visibility += correction;
         }
+        let day = &self.problem.days[day];
+        Predicted::of_light(&light, &day.baselines, &day.scattering, scene.units.extended_flux)
     }
 
     /// The score of each day at each of some points, which go to the device together. A scene that has no light, or that

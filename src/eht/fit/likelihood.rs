@@ -14,7 +14,7 @@ use crate::eht::hands::Predicted;
 const STRUCTURE_RADIUS: f64 = 5.2;
 
 /// How a model does against some data.
-pub(super) struct Score {
+pub(in crate::eht) struct Score {
     /// Numbers whose squares add up to −2 ln L, less a constant. A descent makes them small.
     pub residuals: Vec<f64>,
     /// The part of that sum that is a χ².
@@ -27,7 +27,7 @@ pub(super) struct Score {
 ///
 /// In a plain fit it is that of the closure quantities and of any polarised fractions, as if all were independent.
 /// Otherwise it is [that of the complex visibilities](super::marginal).
-pub(super) struct Likelihood {
+pub(in crate::eht) struct Likelihood {
     pub observation: Observation,
     triangles: Vec<QuickTriangle>,
     /// The number of polarised fractions that count, which is all or none.

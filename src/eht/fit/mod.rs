@@ -25,6 +25,7 @@ mod likelihood;
 mod marginal;
 mod misfit;
 mod options;
+mod outcome;
 mod parameter;
 mod pilot;
 mod posterior;
@@ -49,13 +50,17 @@ use serde::Serialize;
 pub use self::choices::{Candidate, Choices};
 pub use self::density::Density;
 pub use self::evidence::Evidence;
+pub(super) use self::likelihood::Likelihood;
 pub use self::marginal::Gain;
 pub use self::misfit::Misfit;
 pub use self::options::Options;
+pub use self::outcome::{Outcome, Ranking};
 pub use self::parameter::Parameter;
 pub use self::posterior::{Constraint, Marginal, Posterior};
+pub(super) use self::prepare::check_source;
 pub use self::prior::Prior;
 use self::problem::Problem;
+pub(super) use self::problem::fan_range;
 pub use self::progress::Stage;
 use self::run::Run;
 use super::{Model, Observation, Residuals};
@@ -148,10 +153,7 @@ impl Fit {
         renderer: &Renderer,
         progress: impl Fn(Stage, f64) + Sync,
     ) -> Result<Self> {
-        Self::check(scene, observation, options)?;
-        let scene = prepare::at_frequency_of(observation, scene);
-        let found = renderer.with_flux_found(&scene)?;
-        renderer.note_amount(&scene, &found)?;
+        let found = prepare::with_amount_found(scene, observation, options, renderer)?;
         Run { scene: &found, observation, options, listener: &progress }.fit(renderer)
     }
 

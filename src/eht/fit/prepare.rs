@@ -7,7 +7,7 @@ use crate::eht::Observation;
 use crate::eht::model::{check_extended_flux, check_scene, size_on_sky};
 use crate::scene::{Brightness, Length, Motion, Quantity, SourceKind};
 use crate::source::{Azimuth, Magnetism};
-use crate::{Error, Result, Scene};
+use crate::{Error, Renderer, Result, Scene};
 
 /// Refuses a parameter that is named twice, has no prior, or is not in the likelihood. They must be sorted by rank.
 pub(super) fn check_free(free: &[Parameter], scene: &Scene, options: &Options) -> Result<()> {
@@ -57,7 +57,7 @@ pub(super) fn why_not_in_likelihood(parameter: &Parameter, scene: &Scene, option
 }
 
 /// Refuses a scene whose light a fan's few rays cannot sum.
-pub(super) fn check_source(scene: &Scene) -> Result<()> {
+pub(in crate::eht) fn check_source(scene: &Scene) -> Result<()> {
     let outline = scene.outline();
     let fault = match outline {
         Some(outline) if outline.spot.is_some() => Some("is small and moves"),
@@ -103,10 +103,24 @@ fn check_data(scene: &Scene, observation: &Observation, options: &Options) -> Re
 }
 
 /// The scene at the data's frequency, if they give one.
-pub(super) fn at_frequency_of(observation: &Observation, scene: &Scene) -> Scene {
+fn at_frequency_of(observation: &Observation, scene: &Scene) -> Scene {
     let mut scene = scene.clone();
     scene.units.frequency = observation.frequency().map_or(scene.units.frequency, |hertz| hertz / 1e9);
     scene
+}
+
+/// The scene with any plasma's flux turned into its amount at the data's frequency. That takes many rays, so whatever can
+/// be refused without them is refused first.
+pub(super) fn with_amount_found(
+    scene: &Scene,
+    observation: &Observation,
+    options: &Options,
+    renderer: &Renderer,
+) -> Result<Scene> {
+    super::Fit::check(scene, observation, options)?;
+    let scene = at_frequency_of(observation, scene);
+    let found = renderer.with_flux_found(&scene)?;
+    renderer.note_amount(&scene, &found).map(|()| found)
 }
 
 /// The scene to start from, with the keys that a fit relies on made explicit.

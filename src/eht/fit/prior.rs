@@ -36,6 +36,15 @@ impl Prior {
         }
     }
 
+    /// The rate at which that changes with the value.
+    pub(super) fn slope(self, value: f64) -> f64 {
+        match self {
+            Self::Flat | Self::Gaussian { .. } => 1.0,
+            Self::Logarithmic => value.recip(),
+            Self::Isotropic => -value.to_radians().sin().to_radians(),
+        }
+    }
+
     /// The value that has this [`coordinate`](Self::coordinate).
     pub(super) fn value(self, coordinate: f64) -> f64 {
         match self {

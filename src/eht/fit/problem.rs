@@ -1,5 +1,7 @@
 //! What a fit is asked: the data, the scene to start from, and the free parameters.
 
+use std::ops::RangeInclusive;
+
 use super::axis::Axis;
 use super::journal::checksum;
 use super::kind::{Access, Trial};
@@ -13,7 +15,7 @@ use crate::eht::model::{scattering_at, size_on_sky};
 use crate::eht::range::within;
 use crate::picture::Beam;
 use crate::render::fan::{Fan, Spacing};
-use crate::scene::{Motion, Size, SourceKind};
+use crate::scene::{Motion, SourceKind};
 use crate::{Error, Result, Scene};
 
 /// The least side of the field, in GM/c². The spokes start up to GM/c² from its centre, and must start well within it.
@@ -79,13 +81,11 @@ impl Problem {
         );
 
         let theta_g = size_on_sky(&scene)?;
-        let Size { width, height } = scene.image.size;
-        let half_width = scene.field()? * theta_g / 2.0;
         let mut problem = Self {
             days: dates.into_iter().map(day).collect(),
             axes,
             is_plain: options.is_plain(),
-            half_field: [half_width, half_width * height as f64 / width as f64],
+            half_field: scene.half_field_on_sky()?,
             theta_g_bounds: [theta_g; 2],
             start: Trial { scene, misfit: options.misfit.unwrap_or_default() },
         };
@@ -153,13 +153,15 @@ impl Problem {
 
     /// Refuses a field that the spokes cannot cover, or could cover only with too many rays.
     fn check_field(&self) -> Result<()> {
-        let [least_theta_g, greatest_theta_g] = self.theta_g_bounds;
-        let narrowest = NARROWEST_FIELD * greatest_theta_g;
         let wavenumber = self.days.iter().map(|day| Fan::wavenumber(&day.baselines)).fold(0.0, f64::max);
-        let widest = (2.0 * Fan::MAX_PHASE / wavenumber).min(WIDEST_FIELD * least_theta_g);
         for half_side in self.half_field {
             let unit = "µas, given the bounds of theta_g and the longest baseline";
-            within("a side of the field, camera.fov,", 2.0 * half_side, narrowest.floor()..=widest.ceil(), unit)?;
+            within(
+                "a side of the field, camera.fov,",
+                2.0 * half_side,
+                fan_range(self.theta_g_bounds, wavenumber),
+                unit,
+            )?;
         }
         Ok(())
     }
@@ -223,6 +225,12 @@ impl Problem {
         text.extend(visibilities.map(|visibility| format!("{visibility:?}")));
         checksum(text.as_bytes())
     }
+}
+
+/// The lengths in µas that a side of a fan's field can have, for θg within these bounds and this [`Fan::wavenumber`].
+pub(in crate::eht) fn fan_range([least_theta_g, greatest_theta_g]: [f64; 2], wavenumber: f64) -> RangeInclusive<f64> {
+    let widest = (2.0 * Fan::MAX_PHASE / wavenumber).min(WIDEST_FIELD * least_theta_g);
+    (NARROWEST_FIELD * greatest_theta_g).floor()..=widest.ceil()
 }
 
 /// The free parameters. Their order decides which random numbers each gets, and a fit should not depend on the user's.

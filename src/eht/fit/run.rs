@@ -21,7 +21,7 @@ use crate::{Error, Renderer, Result, Scene};
 /// The image that checks a fit has at least this many pixels on its longer side, so that its own error is small.
 const CHECKING_PIXELS: usize = 1024;
 /// The work of one point, in rays of the plainest scene, and roughly the points that the search tries for each start.
-const WORK_A_POINT: f64 = 6000.0;
+pub(super) const WORK_A_POINT: f64 = 6000.0;
 const POINTS_A_START: usize = 300;
 
 /// What a fit is given.
