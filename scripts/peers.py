@@ -13,7 +13,6 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-
 from timing import cpu_seconds, render, run
 
 Array = NDArray[np.float64]
