@@ -92,6 +92,17 @@ impl Scene {
         Ok(())
     }
 
+    /// Unsets `units.flux` if the user has `given` the amount of plasma and no flux. Otherwise a flux that came from a
+    /// preset would have that amount searched for, and theirs would be ignored.
+    ///
+    /// It is no part of [`apply`](Self::apply), since a sweep or a movie applies each point's values as a layer of their
+    /// own, which would drop a flux that the user has asked for.
+    pub(crate) fn prefer_given_amount(&mut self, given: impl Fn(&str) -> bool) {
+        if self.flux_key().is_some_and(&given) && !given("units.flux") {
+            self.units.flux = None;
+        }
+    }
+
     /// A field that suited the camera `before` makes no sense for another kind, so that gets its own usual one.
     fn reset_field_if_camera_changed(&mut self, before: &Self) {
         /// In degrees: a wide-angle lens, and a fisheye that sees half the sky.

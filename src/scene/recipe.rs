@@ -147,10 +147,7 @@ impl Recipe {
         let written_spin = self.gives_spin().then(|| short(scene.spacetime.spin));
         let kept = written_spin.as_deref().map(|spin| ("spacetime.spin", spin));
         scene.set_all(kept.into_iter().chain(self.settings()).chain(implied.iter().copied()))?;
-        // One who says how much plasma there is does not want that found from a preset's or a file's flux.
-        if scene.flux_key().is_some_and(is_given) && !is_given("units.flux") {
-            scene.units.flux = None;
-        }
+        scene.prefer_given_amount(is_given);
         Ok(scene)
     }
 

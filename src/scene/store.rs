@@ -161,6 +161,7 @@ impl Scene {
                 None => error,
             }
         })?;
+        scene.prefer_given_amount(|name| settings.iter().any(|(key, _)| key.name() == name));
         let [before, after] = [&start, &scene].map(Self::table);
         let document = DeTable::parse(text).map_err(|error| not_toml(text, &error))?;
         let written = settings.iter().zip(&places).map(|((key, _), names)| Written {

@@ -81,7 +81,8 @@ impl Sweep {
         keep_through_catalogue(recipe, &mut axes);
         // The scene need only be valid with a point's values in it.
         let first_point: Vec<_> = axes.iter().flat_map(Axis::first).collect();
-        let scene = recipe.scene().or_else(|_| recipe.scene_with(&first_point))?;
+        let mut scene = recipe.scene().or_else(|_| recipe.scene_with(&first_point))?;
+        scene.prefer_given_amount(|name| recipe.sets(name) || first_point.iter().any(|(key, _)| *key == name));
         Ok(Self::new(scene, axes))
     }
 

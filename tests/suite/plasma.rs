@@ -67,6 +67,23 @@ fn a_movie_through_frequencies_is_the_spectrum() {
     }
 }
 
+/// The scenes that are expected have no flux, and so need no rule to choose between that and the density.
+#[test]
+fn a_density_in_a_file_or_on_an_axis_takes_the_place_of_a_presets_flux() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.toml", "preset = \"sgra-riaf\"\n[riaf]\ndensity = 1e5\n");
+    assert_eq!(Scene::load(sandbox.path("a.toml")).unwrap(), scene("sgra-riaf", "flux=none density=1e5"));
+    sandbox.write("b.toml", "preset = \"sgra-riaf\"\n[riaf]\ndensity = 1e5\n[units]\nflux = 2\n");
+    assert_eq!(Scene::load(sandbox.path("b.toml")).unwrap().units.flux, Some(2.0));
+
+    sandbox.run("sweep --preset sgra-riaf --size 16 --vary density=1e5,1e6 --format none --backend cpu -o sweep");
+    let renderer = Renderer::new(Backend::Cpu).unwrap();
+    for (got, density) in column(&sandbox.text("sweep/sweep.csv"), "flux").into_iter().zip(["1e5", "1e6"]) {
+        let want = renderer.image(&scene("sgra-riaf", &format!("flux=none density={density} size=16"))).unwrap().sum();
+        assert_near(got, want, 1e-3 * want, density);
+    }
+}
+
 #[test]
 fn thin_plasma_has_the_same_intensity_without_its_polarisation() {
     let renderer = Renderer::new(Backend::Cpu).unwrap();
