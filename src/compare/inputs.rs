@@ -76,6 +76,8 @@ impl Subject {
         renderer: &Renderer,
     ) -> Result<([Self; 2], Style)> {
         let context = renderer.context();
+        let keys = recipes.last().map_or(Ok(Vec::new()), |second| qualified_keys(second, against))?;
+        let against = &Vec::from_iter(keys.iter().zip(against).map(|(key, (_, value))| (key.as_str(), *value)))[..];
         let inputs = match recipes {
             [first, second] => two_files([first, second], against, context)?,
             [only] => match only.preset().filter(|_| only.holds_image()) {
@@ -84,15 +86,7 @@ impl Subject {
                     Input::new(preset.into(), &only.for_scene_beside_image(), against, context)?,
                 ],
                 None if against.is_empty() => mimic_and_kerr(only, context)?,
-                None => {
-                    // The second scene keeps the spin of a first from the catalogue, unless it is from there too.
-                    let spin = short(only.scene()?.spacetime.spin);
-                    let keeps_spin = !against.iter().any(|(_, value)| Mimic::named(value).is_some());
-                    let kept = keeps_spin.then_some(("spacetime.spin", spin.as_str()));
-                    let changes: Vec<_> = kept.into_iter().chain(against.iter().copied()).collect();
-                    let changed = only.scene_with(&changes).map_err(|error| error.within("--against"));
-                    variants([only.scene()?, changed?])
-                }
+                None => without_and_with(only, against)?,
             },
             _ => return Err(Error::input(format!("there are {} inputs; give one or two", recipes.len()))),
         };
@@ -107,6 +101,27 @@ impl Subject {
         let [first, second] = inputs;
         Ok(([first.into_subject(renderer)?, second.into_subject(renderer)?], style))
     }
+}
+
+/// The keys of the settings `against`, with `parameters.` before each that names a parameter of the `second` subject's
+/// formulas. Those formulas may themselves come from the other settings.
+fn qualified_keys(second: &Recipe, against: &Settings) -> Result<Vec<String>> {
+    let known = against.iter().copied().filter(|(key, _)| Scene::key(key).is_ok());
+    let changed = second.for_scene_beside_image().with(known)?;
+    Ok(against.iter().map(|(key, _)| changed.qualified(key)).collect())
+}
+
+/// The recipe's scene as it is, and with the settings `against`.
+fn without_and_with(recipe: &Recipe, against: &Settings) -> Result<[Input; 2]> {
+    let first = recipe.scene()?;
+    // If the first scene has its spin from the catalogue, another spacetime would fall back to the preset's. So the
+    // spin is handed on, unless the second scene is from the catalogue too and brings its own.
+    let spin = short(first.spacetime.spin);
+    let keeps_spin = !against.iter().any(|(_, value)| Mimic::named(value).is_some());
+    let kept = keeps_spin.then_some(("spacetime.spin", spin.as_str()));
+    let changes: Vec<_> = kept.into_iter().chain(against.iter().copied()).collect();
+    let second = recipe.scene_with(&changes).map_err(|error| error.within("--against"))?;
+    Ok(variants([first, second]))
 }
 
 fn file_name(recipe: &Recipe) -> String {
@@ -136,12 +151,13 @@ fn two_files(recipes: [&Recipe; 2], against: &Settings, context: &Context) -> Re
 /// then comes as near as it may.
 fn mimic_and_kerr(recipe: &Recipe, context: &Context) -> Result<[Input; 2]> {
     let [mimic, kerr] = SpacetimeKind::RIVALS;
-    if recipe.unchecked(&[])?.shown_snapshot().is_some() {
+    let asked = recipe.unchecked(&[])?;
+    if asked.shown_snapshot().is_some() {
         return Err(Error::input(
             "a snapshot belongs to Kerr, and cannot be shown round the mimic. Say what to compare it with, as in --against r_high=80",
         ));
     }
-    let is_custom = recipe.unchecked(&[])?.spacetime.closed_form().is_none();
+    let is_custom = asked.spacetime.closed_form().is_none();
     if recipe.sets("spacetime.kind") && !is_custom {
         context.warn("spacetime.kind has no effect: the mimic and Kerr are both shown, unless --against is given");
     }

@@ -99,6 +99,19 @@ fn scenes_images_and_changes_mix() {
     assert_near(number(&json, "/sides/1/scattering/major"), 23.4, 0.1, "scattering");
 }
 
+/// A black hole of charge 0.8 has its light ring at r = 1.5 + √0.97, and a shadow of radius r²/√(r² − 2r + 0.64).
+#[test]
+fn against_takes_a_parameter_by_its_own_name() {
+    let sandbox = Sandbox::new();
+    let ring = 1.5 + 0.97_f64.sqrt();
+    let deviation = ring * ring / (27.0 * (ring * ring - 2.0 * ring + 0.64)).sqrt() - 1.0;
+    for spacetime in ["--spacetime reissner-nordstrom", "--against spacetime=reissner-nordstrom"] {
+        let json = sandbox.json(&format!("compare --against q=0.8 {spacetime} --size 32 --backend cpu"));
+        assert_near(number(&json, "/sides/1/deviation"), deviation, 1e-6, spacetime);
+    }
+    sandbox.refused("compare --against q=0.8", &["`q`", "parameters.q"]);
+}
+
 #[test]
 fn compare_refuses_before_it_writes() {
     let sandbox = Sandbox::new();
