@@ -7,7 +7,7 @@ use super::marks::Figure;
 use super::panel::Panel;
 use super::scale::Scale;
 use super::style::{INK, Text};
-use super::ticks::{NumberedSides, widest_number};
+use super::ticks::{NumberedSides, overhangs, widest_number};
 use crate::picture::{ColorScale, eight_bit};
 
 const NAMES: Text = Text::new(INK).size(14.0);
@@ -110,6 +110,15 @@ impl Axes {
     pub fn hide_y_labels(mut self) -> Self {
         self.y.is_labelled = false;
         self
+    }
+
+    /// The px that must lie between two frames of this `width` side by side, to keep the last number below one clear of
+    /// the first below the other.
+    pub fn least_gap(&self, width: f64) -> f64 {
+        /// Two numbers that are any closer read as one.
+        const CLEARANCE: f64 = 8.0;
+        let [left, right] = overhangs(self.x.scale, width);
+        (left + right + CLEARANCE).ceil()
     }
 
     /// The inside of the frame, for a plot that takes up `area` with its labels.

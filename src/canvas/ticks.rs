@@ -45,6 +45,15 @@ pub(super) fn widest_number(y: Scale, height: f64) -> f64 {
     ticks.iter().map(|tick| NUMBERS.width(&y.format_ext(tick))).fold(0.0, f64::max)
 }
 
+/// The px by which the numbers of a level axis of this `width` reach beyond its left end and its right.
+pub(super) fn overhangs(x: Scale, width: f64) -> [f64; 2] {
+    x.key_points(most_ticks(width, X_SPACING)).iter().fold([0.0_f64; 2], |[left, right], tick| {
+        let middle = width * x.share(*tick);
+        let half = NUMBERS.width(&x.format_ext(tick)) / 2.0;
+        [left.max(half - middle), right.max(middle + half - width)]
+    })
+}
+
 impl Figure {
     /// Draws a frame round `inside`, with ticks and numbers on some of its `sides`.
     pub(super) fn frame(&mut self, inside: Area, x: Scale, y: Scale, sides: NumberedSides) {

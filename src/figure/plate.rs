@@ -21,7 +21,7 @@ const BELOW: f64 = 50.0;
 /// The room for a panel's title, and for the title over a grid.
 const TITLE: f64 = 30.0;
 const HEADING: f64 = 32.0;
-/// The room between panels that share their axes, and at the right.
+/// The room between panels that share their axes, unless their numbers need more, and at the right.
 const GAP: f64 = 18.0;
 /// The room for a colour bar with its labels, and the bar's own width.
 const BAR: f64 = 88.0;
@@ -88,7 +88,8 @@ pub(crate) fn plate(exhibits: &[Exhibit], columns: usize, heading: &str, share_s
     let [width, height] = fitted(&exhibits[0].picture, [longest; 2]).map(|side| side.max(LEAST_SIDE).round());
 
     let own_bar = if share_scale { 0.0 } else { bars };
-    let across = width + own_bar + if share_axes { GAP } else { LEFT };
+    let least_gap = Axes::new("", bounds[0].x.clone(), "", bounds[0].y.clone()).least_gap(width);
+    let across = width + least_gap.max(own_bar + if share_axes { GAP } else { LEFT });
     let down = height + TITLE + if share_axes { 0.0 } else { BELOW };
     let top = TITLE + if is_alone || heading.is_empty() { 0.0 } else { HEADING };
     let cell = |index: usize| {

@@ -43,6 +43,21 @@ fn a_grid_has_one_scale_unless_each_panel_is_given_its_own() {
     }
 }
 
+/// In DejaVu Sans a digit is 0.636 em wide and a minus sign 0.838 em, and the numbers of an axis are 12 px high.
+#[test]
+fn the_numbers_below_neighbouring_panels_keep_apart() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("render --preset rings --fov 200 --vary spin=0,1 {SMALL} -o a.svg"));
+    let svg = sandbox.text("a.svg");
+    let middles = |number: &str| -> Vec<f64> {
+        let end = format!(">{number}</text>");
+        let lines = svg.lines().filter(|line| line.ends_with(&end) && line.contains("text-anchor=\"middle\""));
+        lines.map(|line| line.split(['(', ' ']).nth(2).unwrap().parse().unwrap()).collect()
+    };
+    let apart = middles("−100")[1] - middles("100")[0];
+    assert!(apart > 12.0 * (6.0 * 0.636 + 0.838) / 2.0 + 4.0, "{apart}");
+}
+
 #[test]
 fn a_figure_that_cannot_be_made_leaves_nothing() {
     let sandbox = Sandbox::new();
