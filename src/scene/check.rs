@@ -25,11 +25,7 @@ macro_rules! require {
 impl Scene {
     /// Refuses a scene that cannot be rendered, naming the key, its value and what would be valid.
     pub fn validate(&self) -> Result<()> {
-        for (key, file) in
-            [("sky.file", &self.sky.file), ("metric.table", &self.metric.table), ("snapshot.file", &self.snapshot.file)]
-        {
-            require!(file.as_ref().is_none_or(|file| file.to_str().is_some()), "{key} must be Unicode text");
-        }
+        self.validate_file_names()?;
         self.validate_geometry()?;
         self.validate_camera()?;
         self.validate_image()?;

@@ -14,6 +14,7 @@ mod catalogue;
 mod check;
 pub(crate) mod declare;
 mod edit;
+mod files;
 mod formulas;
 mod framing;
 mod geometry;

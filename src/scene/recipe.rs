@@ -329,15 +329,6 @@ impl Recipe {
     }
 }
 
-impl Scene {
-    /// Adds the files that the scene names to a job's inputs.
-    pub(crate) fn add_inputs(&self, files: &mut Files) -> Result<()> {
-        self.metric.table.iter().try_for_each(|table| files.read("the metric's table", table))?;
-        self.snapshot.file.iter().try_for_each(|snapshot| files.read("the snapshot", snapshot))?;
-        self.sky.file.iter().try_for_each(|panorama| files.read("the sky", panorama))
-    }
-}
-
 /// Visibilities are often given where a scene or an image belongs, and the refusal should say where they go.
 fn hint_at_data(path: &Path, error: Error) -> Error {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();

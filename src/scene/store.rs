@@ -1,7 +1,7 @@
 //! Scenes as TOML, in files of their own and inside images.
 
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use toml::de::DeTable;
 use toml::{Table, Value};
@@ -181,25 +181,6 @@ impl Scene {
             return Err(Error::input(format!("it starts from the preset {name}, so it cannot be laid over another")));
         }
         Ok(preset)
-    }
-
-    /// The scene as it should be stored in the file `path`: its own files are named by the way to them from there, so
-    /// that it still finds them when all are moved together.
-    #[must_use]
-    pub fn for_storing_at(&self, path: impl AsRef<Path>) -> Self {
-        let mut stored = self.clone();
-        stored.metric.seal();
-        for named in stored.files_mut() {
-            if let Some(way) = file::relative(named, file::folder_of(path.as_ref())) {
-                *named = way.into();
-            }
-        }
-        stored
-    }
-
-    /// The paths of the files that the scene names.
-    pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.sky.file.iter_mut().chain(&mut self.metric.table).chain(&mut self.snapshot.file)
     }
 
     /// The scene as TOML, with the format version and every key that is set.
