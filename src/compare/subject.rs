@@ -3,7 +3,7 @@
 use super::measures::require_intensity;
 use crate::picture::{Beam, Image, ValueUnit};
 use crate::render::Renderer;
-use crate::scene::{Brightness, Key, Quantity, Retouched, Scene, Telescope};
+use crate::scene::{Brightness, Key, Quantity, Retouched, Scene, Snapshot, Telescope};
 use crate::{Error, Result};
 
 /// One input of a [`Comparison`](super::Comparison).
@@ -49,7 +49,7 @@ impl Subject {
         let same_title = scenes[0].spacetime_title() == scenes[1].spacetime_title();
         let is_told =
             |key: &Key| key.name().starts_with("spacetime.") || (key.name().starts_with("metric.") && !same_title);
-        let others = Scene::keys().filter(|key| !is_told(key));
+        let others = Scene::keys().filter(|key| !is_told(key) && key.name() != Snapshot::CHECKSUM_KEY);
         let changed: Vec<_> = others.filter(|key| value(scenes[0], key) != value(scenes[1], key)).collect();
         let same_spacetime = spacetimes[0] == spacetimes[1];
         scenes.map(|scene| {

@@ -1,5 +1,6 @@
 //! Files in and out: outputs that appear whole or not at all, and inputs as people save them.
 
+pub(crate) mod checksum;
 mod files;
 pub(crate) mod fits;
 mod input;
@@ -14,11 +15,10 @@ pub use input::MAX_INPUT_BYTES;
 pub(crate) use input::{read, read_within};
 pub use output::{Output, abandon_outputs, check_output, write, write_json};
 pub(crate) use output::{is_scratch, write_new};
-pub(crate) use paths::{folder_of, relative, resolved};
+pub(crate) use paths::{folder_of, matching, relative, resolved};
+pub(crate) use remembered::Remembered;
 
 /// Whether a word that may name either a file or something built in, such as a sky or an array, is meant as a file.
 pub(crate) fn looks_like_path(word: &str) -> bool {
     word.contains(['.', '/', '\\'])
 }
-pub(crate) use paths::matching;
-pub(crate) use remembered::Remembered;

@@ -40,12 +40,20 @@ impl Scene {
         self.named_files().try_for_each(|named| files.read(named.role, named.path))
     }
 
+    /// Notes the checksums of its table and of the snapshot that it shows, so that a later change in either is noticed.
+    pub(crate) fn seal(&mut self) {
+        self.metric.seal();
+        if self.shown_snapshot().is_some() {
+            self.snapshot.seal();
+        }
+    }
+
     /// The scene as it should be stored in the file `path`: its own files are named by the way to them from there, so
     /// that it still finds them when all are moved together.
     #[must_use]
     pub fn for_storing_at(&self, path: impl AsRef<Path>) -> Self {
         let mut stored = self.clone();
-        stored.metric.seal();
+        stored.seal();
         for named in stored.files_mut() {
             if let Some(way) = file::relative(named, file::folder_of(path.as_ref())) {
                 *named = way.into();

@@ -89,7 +89,7 @@ impl Formulas {
     }
 
     /// Notes the table's checksum, unless it is known.
-    pub(crate) fn seal(&mut self) {
+    pub(super) fn seal(&mut self) {
         if let Ok(Some(columns)) = self.columns() {
             self.checksum.clone_from(&columns.checksum);
         }

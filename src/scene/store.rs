@@ -8,7 +8,7 @@ use toml::{Table, Value};
 
 use super::edit::lookup;
 use super::formulas::PARAMETERS;
-use super::{Formulas, Key, Scene};
+use super::{Formulas, Key, Scene, Snapshot};
 use crate::picture::{self, Image};
 use crate::{Error, Result, file};
 
@@ -201,7 +201,12 @@ impl Scene {
         let _ = writeln!(text, "version = {}", Self::FORMAT_VERSION);
         // Formulas that nobody has touched and nothing uses would only mislead.
         let has_formulas = commented || self.metric != Formulas::default() || self.spacetime.closed_form().is_none();
-        for key in self.own_keys().filter(|key| has_formulas || key.section() != "metric") {
+        // A fit's checkpoint is known by its scene's text, so an empty checksum there would make older ones unusable.
+        let has_checksum = commented || !self.snapshot.checksum.is_empty();
+        let is_written = |key: &&Key| {
+            (has_formulas || key.section() != "metric") && (has_checksum || key.name() != Snapshot::CHECKSUM_KEY)
+        };
+        for key in self.own_keys().filter(is_written) {
             let section = key.section();
             let field = key.field();
             if std::mem::replace(&mut current, section) != section {

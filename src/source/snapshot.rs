@@ -47,12 +47,16 @@ sections! {
         axis_cut: f64 = 0.0174_f64.to_degrees(), Number(0.0, 89.0, DEGREES), needs [];
         /// The radius beyond which it is left out.
         outer_radius: f64 = 40.0, Number(2.0, 1e4, RADII), needs [];
+        /// The file's checksum, which a stored scene is given. A file that has changed since is not drawn.
+        checksum: String = String::new(), Text, needs [];
     }
 }
 
 impl Snapshot {
     /// The key that names its file.
     pub(crate) const FILE_KEY: &str = "snapshot.file";
+    /// The key that holds that file's checksum.
+    pub(crate) const CHECKSUM_KEY: &str = "snapshot.checksum";
 
     fn path(&self) -> Result<&Path> {
         self.file.as_deref().ok_or_else(|| Error::input("source.kind is snapshot, which needs snapshot.file"))
@@ -60,6 +64,19 @@ impl Snapshot {
 
     pub(crate) fn header(&self) -> Result<Header> {
         Header::of(self.path()?).map_err(|error| error.within(Self::FILE_KEY))
+    }
+
+    /// The checksum of the file as it is now. The header is read first, so that nothing but a snapshot is read to its end.
+    fn present_checksum(&self) -> Result<String> {
+        self.header()?;
+        crate::file::checksum::of_file(self.path()?)
+    }
+
+    /// Notes the file's checksum, unless it is known or the file cannot be read.
+    pub(crate) fn seal(&mut self) {
+        if self.checksum.is_empty() {
+            self.checksum = self.present_checksum().unwrap_or_default();
+        }
     }
 
     fn radii(&self, header: &Header) -> [f64; 2] {
@@ -71,6 +88,9 @@ impl Snapshot {
 impl Scene {
     /// Sets what follows from a snapshot's file that has just been named, unless the user has `given` that key too.
     pub(crate) fn follow_snapshot(&mut self, given: impl Fn(&str) -> bool) -> Result<()> {
+        if given(Snapshot::FILE_KEY) && !given(Snapshot::CHECKSUM_KEY) {
+            self.snapshot.checksum.clear();
+        }
         if !given(Snapshot::FILE_KEY) || self.snapshot.file.is_none() {
             return Ok(());
         }
@@ -141,7 +161,15 @@ impl Describe for Snapshot {
         Some("snapshot.mass_unit")
     }
 
+    /// A file that has changed is refused here and not in `validate`, so that its old image can still be measured.
     fn grid(&self) -> Result<Option<Arc<Grid>>> {
+        if !self.checksum.is_empty() && self.checksum != self.present_checksum()? {
+            return Err(Error::input(format!(
+                "snapshot.file {} has changed since this scene was stored; to use it as it now is, give \
+                 --set snapshot.checksum=",
+                self.path()?.display()
+            )));
+        }
         Grid::load(self.path()?).map(Some).map_err(|error| error.within(Self::FILE_KEY))
     }
 }

@@ -82,7 +82,7 @@ pub(super) fn difference(held: &Sweep, asked: &Sweep) -> Result<Option<String>> 
     // One file may go by two paths.
     let [held_scene, asked_scene] = [held, asked].map(|sweep| {
         let mut scene = sweep.scene.clone();
-        scene.metric.seal();
+        scene.seal();
         scene.files_mut().for_each(|path| *path = file::resolved(path));
         // A straight scale is what `--stretch linear` gave before scales could bend, so it is the same request.
         scene.picture.softening = scene.picture.softening.filter(|softening| *softening > 0.0);

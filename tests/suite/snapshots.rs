@@ -41,6 +41,25 @@ fn a_file_sets_its_source_and_its_spacetime_and_no_other_will_do() {
 }
 
 #[test]
+fn a_file_that_has_changed_is_not_drawn_for_a_stored_scene() {
+    let sandbox = Sandbox::new();
+    small().write(&sandbox.path("a.h5"));
+    sandbox.run(&format!("render --snapshot a.h5 {VIEW} -o a.png"));
+    let sweep = format!("sweep --snapshot a.h5 {VIEW} --vary r_high=1,10 --format none -o sweep");
+    sandbox.run(&format!("{sweep} --part 0/2"));
+
+    Sample::new([20, 12, 8], true, 0.2).write(&sandbox.path("a.h5"));
+    sandbox.refused("render a.png --backend cpu -o a.npy", &["a.h5", "has changed"]);
+    sandbox.refused("sweep --resume sweep --backend cpu", &["has changed"]);
+    sandbox.refused(&sweep, &["different sweep", "snapshot.checksum"]);
+    sandbox.run(&format!("render --snapshot a.h5 {VIEW} -o new.npy"));
+    for consent in ["--set snapshot.checksum=", "--snapshot a.h5"] {
+        sandbox.run(&format!("render a.png {consent} --backend cpu -o a.npy"));
+        assert_eq!(sandbox.read("a.npy"), sandbox.read("new.npy"), "{consent}");
+    }
+}
+
+#[test]
 fn a_commands_own_preset_lends_a_snapshot_no_flux() {
     let sandbox = Sandbox::new();
     small().write(&sandbox.path("a.h5"));

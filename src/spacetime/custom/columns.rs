@@ -55,8 +55,7 @@ impl Columns {
         let origin = path.display().to_string();
         let refuse = |cause: String| Error::input(format!("{origin} {cause}"));
         let bytes = file::read(path, MOST_BYTES)?;
-        let mut crc = flate2::Crc::new();
-        crc.update(&bytes);
+        let checksum = file::checksum::of_bytes(&bytes);
         let table = Table::parse(&origin, bytes, &["r", "f"])?;
         let titles: Vec<&str> = table.columns().iter().map(|title| heading(title).0).collect();
         if let Some(title) = titles.iter().find(|title| !title.is_empty() && !NAMES.contains(title)) {
@@ -101,7 +100,7 @@ impl Columns {
         // A table may stop a row short of its horizon, its throat or its centre.
         let least_r = if (0.0..0.05).contains(&first_r) { -first_r } else { first_r } - 2.0 * (r[second] - first_r);
         Ok(Self {
-            checksum: format!("crc-{:08x}", crc.sum()),
+            checksum,
             first_r,
             least_r,
             f: fit("f", 1, &|_| 1.0)?,

@@ -32,7 +32,7 @@ const VALUES: &str = "
     riaf.density=4e7 riaf.temperature=2e11 riaf.thickness=0.6 riaf.density_index=2 riaf.temperature_index=1.2 riaf.beta=2
     riaf.kepler=0.3 riaf.infall=0.8 riaf.gap=3 riaf.outer_radius=7 snapshot.file=in/other.h5 snapshot.mass_unit=5e18
     snapshot.r_low=9 snapshot.r_high=2 snapshot.temperature_floor=30 snapshot.sigma_cut=0.005 snapshot.axis_cut=70
-    snapshot.outer_radius=6";
+    snapshot.outer_radius=6 snapshot.checksum=crc-0";
 
 /// What is wrong with how `command` treats each key, when it starts from `preset` with `settings`.
 fn faults(command: &str, preset: &str, settings: &str) -> Vec<String> {
