@@ -4,7 +4,10 @@
 pub(crate) const SPEED_OF_LIGHT: f64 = 299_792_458.0;
 /// c²/2k in K Hz² sr per Jy, from I = 2kTν²/c².
 pub(crate) const RAYLEIGH_JEANS: f64 = SPEED_OF_LIGHT * SPEED_OF_LIGHT / (2.0 * 1.380_649e-23) * 1e-26;
+/// Jy in one erg/(s cm² Hz).
+pub(crate) const JANSKY_IN_CGS: f64 = 1e23;
 
+pub(crate) const DEGREES_IN_HOUR: f64 = 15.0;
 pub(crate) const MICROARCSECONDS_IN_DEGREE: f64 = 3.6e9;
 /// One µas in radians.
 pub const MICROARCSECOND: f64 = std::f64::consts::PI / 180.0 / MICROARCSECONDS_IN_DEGREE;

@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use crate::constants::{CM_IN_PARSEC, CM_IN_SOLAR_MASS, MICROARCSECONDS_IN_DEGREE};
+use crate::constants::{CM_IN_PARSEC, CM_IN_SOLAR_MASS, DEGREES_IN_HOUR, MICROARCSECONDS_IN_DEGREE};
 use crate::{Error, Result};
 
 /// The units of one kind of quantity, each with its worth in the first. A bare number is in the first.
@@ -169,7 +169,6 @@ fn split_exponent(text: &str) -> Option<(i32, &str)> {
 
 /// A right ascension in degrees, from hours, minutes and seconds: `12h30m49.4s`, `12:30:49.4` or `12.5h`.
 pub(crate) fn sexagesimal_right_ascension(text: &str) -> Option<f64> {
-    const DEGREES_IN_HOUR: f64 = 15.0;
     sexagesimal(text, &["h"]).map(|hours| hours * DEGREES_IN_HOUR)
 }
 

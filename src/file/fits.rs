@@ -12,6 +12,7 @@ use std::io::{self, Write};
 pub(crate) use cards::Cards;
 pub(crate) use header::Header;
 
+use super::input::GZIP_SIGNATURE;
 use crate::{Error, Result};
 
 /// Each header, and the data after it, fills a whole number of blocks of this many bytes.
@@ -152,7 +153,6 @@ pub(crate) fn is_fits(bytes: &[u8]) -> bool {
 
 /// The units of a file, in order. The first item always exists, and an error is the last.
 pub(crate) fn hdus(bytes: &[u8]) -> impl Iterator<Item = Result<Hdu<'_>>> {
-    const GZIP_SIGNATURE: &[u8] = &[0x1f, 0x8b];
     let mut next = Some(bytes);
     (0..).map_while(move |index| {
         let bytes = next.take()?;

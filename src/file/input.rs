@@ -15,7 +15,7 @@ pub const MAX_INPUT_BYTES: u64 = 2_200_000_000;
 const START_BYTES: u64 = 4096;
 /// The bytes that are read at a time.
 const CHUNK_BYTES: u64 = 1 << 24;
-const GZIP_SIGNATURE: &[u8] = &[0x1f, 0x8b];
+pub(super) const GZIP_SIGNATURE: &[u8] = &[0x1f, 0x8b];
 
 /// The content of the file at `path`, which may be a pipe, and is unpacked if it is gzipped.
 /// More than `limit` bytes of it are refused.

@@ -31,4 +31,4 @@ pub(crate) use read::is_image;
 pub use ring::Ring;
 pub(crate) use ring::{Doubt, MeasuredRing, RingMeasure, check_ring_grid};
 pub use stokes::Stokes;
-pub(crate) use strokes::{Strand, Weave};
+pub(crate) use strokes::{BRIGHT_LIGHT, Strand, Weave};

@@ -8,8 +8,9 @@ use super::Image;
 const CELLS_A_TICK: usize = 4;
 /// Polarisation is drawn only where the intensity is above this share of its bright parts.
 const FAINTEST: f64 = 0.05;
-/// Those are as bright as the cell that this share of the light exceeds. The very peak may be a thin photon ring.
-const BRIGHT_LIGHT: f64 = 0.15;
+/// An image's peak may be a thin photon ring, which says little of the rest. So its bright parts are taken to be those
+/// that give this share of its light, both here and for a distant camera's exposure.
+pub(crate) const BRIGHT_LIGHT: f64 = 0.15;
 /// The longest tick and the longest line, in the spacing of ticks.
 const LONGEST_TICK: f64 = 0.9;
 const LONGEST_LINE: f64 = 4.0;

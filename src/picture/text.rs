@@ -4,6 +4,7 @@
 //! arcseconds, its flux in Jy, and perhaps Stokes Q, U and V. The lines run from the north-east corner, row by row.
 
 use super::{Image, PixelUnit, Target, ValueUnit};
+use crate::constants::DEGREES_IN_HOUR;
 use crate::{Error, Result, file, unit};
 
 const MICROARCSECONDS_IN_ARCSECOND: f64 = 1e6;
@@ -89,7 +90,6 @@ impl Header<'_> {
     }
 
     fn target(&self) -> Result<Target> {
-        const DEGREES_IN_HOUR: f64 = 15.0;
         Ok(Target {
             name: self.get("SRC").map_or(Target::default().name, str::to_owned),
             ra: DEGREES_IN_HOUR * self.read("RA", "12 h 30 m 49.4 s", |text| sexagesimal(text, "h"))?,

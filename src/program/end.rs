@@ -11,12 +11,11 @@ const MOST_TURNS: f64 = 6.0;
 pub(super) fn describe(uniforms: &mut Uniforms, metric: impl Metric, scene: &Scene, output: Output) {
     let end = metric.inner_end();
     uniforms.inner_depth = end.depth;
-    uniforms.throat_depth = BOTTOMLESS;
+    uniforms.throat_depth = end.throat_depth();
     // No fate is true of a trapped ray, so one that is recorded is left to run out of steps.
     uniforms.most_turns = if output == Output::Record { BOTTOMLESS } else { MOST_TURNS };
     match end.kind {
         End::Throat => {
-            uniforms.throat_depth = end.depth;
             uniforms.throat_turn = metric.drag_integral(end.depth);
             uniforms.throat_tortoise = metric.tortoise_radius(end.depth);
             uniforms.far_gas = f64::from(scene.source.far_side && scene.has_gas() && output.shows_gas());

@@ -7,15 +7,12 @@ use super::job::{Job, Pixels};
 use super::precision::beyond_single;
 use super::quadrature::{Nodes, Quadrature, Resolution};
 use super::{Renderer, cpu};
-use crate::constants::RAYLEIGH_JEANS;
-use crate::picture::ValueUnit;
+use crate::constants::{JANSKY_IN_CGS, RAYLEIGH_JEANS};
+use crate::picture::{BRIGHT_LIGHT, ValueUnit};
 use crate::program::{Output, Program, Purpose};
 use crate::scene::Scene;
 use crate::source::{Outline, Shape, Spot};
 use crate::{Error, Result};
-
-/// Jy in one erg/(s cm² Hz).
-const JANSKY_IN_CGS: f64 = 1e23;
 
 /// An exposure need only be right to a few percent.
 pub(super) const EXPOSURE_RESOLUTION: Resolution =
@@ -24,8 +21,6 @@ pub(super) const EXPOSURE_RESOLUTION: Resolution =
 pub(super) const FLUX_RESOLUTION: Resolution = Resolution { spokes: 128, step: 0.15, image_spacing: 1.0, pixel: None };
 const SOLID_FLUX_RESOLUTION: Resolution = Resolution { spokes: 512, step: 0.08, image_spacing: 1.0, pixel: None };
 
-/// The share of a distant camera's light that comes from its bright parts.
-const BRIGHT_LIGHT: f64 = 0.15;
 /// The share of a near camera's lit area that is bright. Its sub-rings can hold most of the light, so area counts.
 const BRIGHT_AREA: f64 = 0.08;
 /// The rays along the longer side of the picture from which a near camera's exposure is judged.

@@ -180,10 +180,8 @@ fn rim(scene: &Scene, gas_radius: f64) -> f64 {
     // density has fallen as far again from what it is at the camera.
     let in_outskirts = scene.is_near() && scene.camera.radius < 2.0 * gas_radius;
     let rim = if in_outskirts { gas_radius.hypot(scene.camera.radius) } else { gas_radius };
-    // A ray that is outside the rim and moving outwards is dropped. So the rim must lie beyond every photon orbit,
-    // and this radius does so with room to spare.
-    let beyond_photon_orbits = 2.0 * scene.metric().strong_field_radius() + 6.0;
-    rim.max(beyond_photon_orbits)
+    // A ray that is outside the rim and moving outwards is dropped. So the rim must lie beyond every photon orbit.
+    rim.max(scene.metric().beyond_photon_orbits())
 }
 
 /// The least radius at which the velocity of a scene's flow is not timelike, if there is one. The gas there is dark.

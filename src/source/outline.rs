@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use crate::scene::Scene;
 
-/// A Gaussian [`Spot`] ends this many σ from its centre.
+/// A Gaussian [`Spot`] ends this many σ from its centre, where it has faded by 10⁻⁸.
 pub(crate) const SPOT_REACH: f64 = 6.0;
 
 /// The shape of a source's light. Lengths are in GM/c².

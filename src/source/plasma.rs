@@ -45,8 +45,7 @@ impl Scales {
         uniforms.quantum = PLANCK * self.frequency / ELECTRON_ENERGY;
         uniforms.faint_intensity = FAINT;
         [uniforms.core_depth, uniforms.rim_depth] = radii.map(|radius| metric.depth_at(radius));
-        // This radius lies beyond every photon orbit, with room to spare.
-        uniforms.free_depth = metric.depth_at(2.0 * scene.metric().strong_field_radius() + 6.0);
+        uniforms.free_depth = metric.depth_at(scene.metric().beyond_photon_orbits());
     }
 }
 

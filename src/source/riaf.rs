@@ -172,11 +172,11 @@ impl Numbers {
             let first_lapse = there.lapse_squared.max(TINY).sqrt();
             let first_arm = (there.bulge / there.sigma).safe_sqrt() * (1.0 / u);
             let first_speed = (-there.omega + self.isco_turning) * first_arm * sin / first_lapse;
-            let lorentz = first_speed.square().complement().max(SLOWEST_CLOCK).sqrt().recip();
+            let lorentz = first_speed.square().complement().max(SLOWEST_DRIFT).sqrt().recip();
             let ell = lorentz * first_speed * first_arm;
             let energy = (there.omega - here.omega).fma(ell * sin, first_lapse * lorentz) / lapse;
             let momentum = ell / arm;
-            speed = (momentum / energy.max(SLOWEST_CLOCK)).when(plunges, speed);
+            speed = (momentum / energy.max(SLOWEST_DRIFT)).when(plunges, speed);
             sinking = (energy.square() - momentum.fma(momentum, 1.0)).safe_sqrt().when(plunges, 0.0);
             if self.kepler > 0.0 || self.infall < 1.0 {
                 is_timelike = is_timelike & !(plunges & first_speed.abs().greater(1.0));
@@ -186,16 +186,16 @@ impl Numbers {
         let falling = (lapse.square().recip() - 1.0).safe_sqrt();
         let outward = falling.fma(-self.infall, sinking * (self.infall - 1.0));
         let clock = speed.square().complement();
-        let time = (outward.fma(outward, 1.0) / clock.max(SLOWEST_CLOCK)).sqrt();
+        let time = (outward.fma(outward, 1.0) / clock.max(SLOWEST_DRIFT)).sqrt();
         Drift {
-            is_timelike: is_timelike & clock.greater(SLOWEST_CLOCK),
+            is_timelike: is_timelike & clock.greater(SLOWEST_DRIFT),
             velocity: [time, outward, time * speed.max(-1.0).min(1.0)],
         }
     }
 }
 
 /// Gas for which 1 − speed² is below this counts as no slower than light. Its beam would be narrower than any ray's step.
-const SLOWEST_CLOCK: f64 = 1e-6;
+const SLOWEST_DRIFT: f64 = 1e-6;
 
 impl Prepare for Numbers {
     fn prepare(metric: impl Metric, scene: &Scene, _epoch: f64, uniforms: &mut Uniforms) -> Result<Self> {

@@ -90,6 +90,11 @@ impl AnyMetric {
         self.isco().unwrap_or_else(|| self.inner_end().radius.max(PHOTON_SPHERE))
     }
 
+    /// A radius that lies beyond every photon orbit, with room to spare. A ray that moves outwards there never returns.
+    pub fn beyond_photon_orbits(&self) -> f64 {
+        2.0 * self.strong_field_radius() + 6.0
+    }
+
     /// dφ/dt of the circular orbit at radius `r` that turns towards +φ.
     pub fn orbital_frequency(&self, r: f64) -> f64 {
         with_metric!(*self, metric => metric.orbit(metric.shell_of_radius(r)).angular_velocity)

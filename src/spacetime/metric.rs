@@ -59,6 +59,13 @@ pub(crate) struct InnerEnd {
     pub depth: f64,
 }
 
+impl InnerEnd {
+    /// The depth of the throat, or [`BOTTOMLESS`] if the end is of another kind.
+    pub fn throat_depth(self) -> f64 {
+        if self.kind == End::Throat { self.depth } else { BOTTOMLESS }
+    }
+}
+
 /// Where there is gas that orbits towards +φ.
 #[derive(Clone, Copy)]
 pub(crate) struct GasRange {

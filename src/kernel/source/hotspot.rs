@@ -7,11 +7,9 @@ use crate::kernel::ray::Ray;
 use crate::kernel::surface::{Emission, Surface};
 use crate::kernel::track::{dragged, time};
 use crate::lanes::Real;
+use crate::source::SPOT_REACH;
 use crate::source::hotspot::Numbers;
 use crate::spacetime::{Metric, Shell};
-
-/// The spot ends this many σ from its centre, where it has faded by 10⁻⁸.
-const SPOT_REACH: f64 = 6.0;
 
 impl Surface for Numbers {
     #[inline(always)]

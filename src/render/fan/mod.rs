@@ -212,8 +212,7 @@ impl Fan {
 
     /// The light of the scene whose rays gave these sums.
     fn light(&self, scene: &Scene, Sums { waves, total }: Sums) -> Light {
-        /// Jy in one erg/(s cm² Hz).
-        const JANSKY_IN_CGS: f64 = 1e23;
+        use crate::constants::JANSKY_IN_CGS;
         let count = self.waves.len();
         let per_total = total.recip();
         let own_flux = scene.character().and_then(|source| source.own_brightness).and(scene.solid_angle());

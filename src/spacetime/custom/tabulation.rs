@@ -12,7 +12,7 @@ use super::tables::Tables;
 use crate::context::lock;
 use crate::spacetime::Metric;
 use crate::spacetime::light_rings::light_ring;
-use crate::spacetime::metric::{BOTTOMLESS, End, GasRange, InnerEnd, Shell};
+use crate::spacetime::metric::{End, GasRange, InnerEnd, Shell};
 use crate::{Error, Result};
 
 /// So many spacetimes are remembered, which is more than the scenes of any one batch.
@@ -22,7 +22,7 @@ pub(crate) struct Tabulation {
     pub rotation: Rotation,
     pub(super) a: f64,
     pub end: InnerEnd,
-    /// The depth of the throat, or [`BOTTOMLESS`].
+    /// [`InnerEnd::throat_depth`], which is kept since rays read it at every step.
     pub throat_depth: f64,
     pub(super) gas: Option<GasRange>,
     /// The m in f → 1 − 2m/R.
@@ -80,7 +80,7 @@ impl Tabulation {
             rotation: definition.rotation,
             a: functions.a,
             end,
-            throat_depth: if end.kind == End::Throat { end.depth } else { BOTTOMLESS },
+            throat_depth: end.throat_depth(),
             gas,
             mass: survey.samples[0].mass(),
             kink: tables.forces.jumps.iter().find(is_amid).map(|depth| chart.at(*depth).radius.value),
