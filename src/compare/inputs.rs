@@ -157,7 +157,7 @@ fn mimic_and_kerr(recipe: &Recipe, context: &Context) -> Result<[Input; 2]> {
             "a snapshot belongs to Kerr, and cannot be shown round the mimic. Say what to compare it with, as in --against r_high=80",
         ));
     }
-    let is_custom = asked.spacetime.closed_form().is_none();
+    let is_custom = asked.spacetime.is_custom();
     if recipe.sets("spacetime.kind") && !is_custom {
         context.warn("spacetime.kind has no effect: the mimic and Kerr are both shown, unless --against is given");
     }

@@ -177,7 +177,7 @@ impl Mimic {
 impl Scene {
     /// The entry of the catalogue that the scene's spacetime is, if it is one.
     pub fn mimic(&self) -> Option<&'static Mimic> {
-        Mimic::named(&self.metric.name).filter(|_| self.spacetime.kind == SpacetimeKind::Custom)
+        Mimic::named(&self.metric.name).filter(|_| self.spacetime.is_custom())
     }
 
     /// The values of a parameter that are of interest, if the catalogue knows them.

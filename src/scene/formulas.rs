@@ -9,7 +9,7 @@ use super::needs::{Verdict, geometry, met_if};
 use super::{Key, Product, Scene};
 use crate::context::lock;
 use crate::formula::{is_name, mentions};
-use crate::spacetime::{Columns, OWN_NAMES, Rotation, SpacetimeKind};
+use crate::spacetime::{Columns, OWN_NAMES, Rotation};
 use crate::unit::NO_UNIT;
 use crate::{Error, Result};
 
@@ -44,8 +44,7 @@ sections! {
 // What some of the keys above need in order to have an effect.
 
 fn custom(scene: &Scene, _: Product) -> Verdict {
-    let kind = scene.spacetime.kind;
-    met_if(kind == SpacetimeKind::Custom, format_args!("spacetime.kind is {kind}, and not custom"))
+    met_if(scene.spacetime.is_custom(), format_args!("spacetime.kind is {}, and not custom", scene.spacetime.kind))
 }
 
 fn rigid_rotation(scene: &Scene, _: Product) -> Verdict {
@@ -66,7 +65,7 @@ fn surface_shows(scene: &Scene, _: Product) -> Verdict {
 pub(super) fn spin_enters(scene: &Scene, _: Product) -> Verdict {
     let metric = &scene.metric;
     let is_used = metric.rotation == Rotation::Kerr || metric.is_in_table("omega") || metric.uses("J");
-    met_if(is_used || scene.spacetime.kind != SpacetimeKind::Custom, "no formula uses J")
+    met_if(is_used || !scene.spacetime.is_custom(), "no formula uses J")
 }
 
 impl Formulas {

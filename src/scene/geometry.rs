@@ -73,19 +73,19 @@ impl Scene {
 
     /// The spacetime's name for legends, such as `mimic` or `Hayward`.
     pub fn spacetime_title(&self) -> &str {
-        let is_named = self.spacetime.kind == SpacetimeKind::Custom && !self.metric.name.is_empty();
+        let is_named = self.spacetime.is_custom() && !self.metric.name.is_empty();
         if is_named { &self.metric.name } else { self.spacetime.kind.title() }
     }
 
     /// The letter that stands for the spin: `a` in Kerr and in Kerr's rotation, and else `J`.
     pub fn spin_symbol(&self) -> &'static str {
-        let is_like_kerr = self.spacetime.kind == SpacetimeKind::Custom && self.metric.rotation == Rotation::Kerr;
+        let is_like_kerr = self.spacetime.is_custom() && self.metric.rotation == Rotation::Kerr;
         if is_like_kerr { SpacetimeKind::Kerr } else { self.spacetime.kind }.spin_symbol()
     }
 
     /// The spacetime with its parameters and its spin, such as `Hayward, l = 0.6, J = 0`.
     pub fn spacetime_label(&self) -> String {
-        let parameters = self.parameters.iter().filter(|_| self.spacetime.kind == SpacetimeKind::Custom);
+        let parameters = self.parameters.iter().filter(|_| self.spacetime.is_custom());
         let parameters: String = parameters.map(|(name, value)| format!(", {name} = {}", short(*value))).collect();
         format!("{}{parameters}, {} = {}", self.spacetime_title(), self.spin_symbol(), self.spacetime.spin)
     }
@@ -105,7 +105,7 @@ impl Scene {
         let any = self.metric();
         let end = any.inner_end();
         let kind = self.spacetime.kind;
-        let name = if kind == SpacetimeKind::Custom { "a custom spacetime" } else { kind.name() };
+        let name = if self.spacetime.is_custom() { "a custom spacetime" } else { kind.name() };
         let has_interior = kind.traits().interior;
         let refuse = |cause: String| Err(Error::input(format!("camera.radius is {radius}; {cause}")));
         if radius > end.radius {

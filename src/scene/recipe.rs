@@ -242,7 +242,7 @@ impl Recipe {
             }
         }
         // A static metric that is pasted from a paper does not expect the default spin.
-        if let Some(first) = scenes.first().filter(|scene| scene.spacetime.closed_form().is_none())
+        if let Some(first) = scenes.first().filter(|scene| scene.spacetime.is_custom())
             && scenes.iter().all(|scene| scene.spacetime == first.spacetime)
             && !products.contains(&Product::Fit)
             && !self.gives_spin()

@@ -200,7 +200,7 @@ impl Scene {
         let mut text = String::from(if commented { "# A gullstrand scene. Every key is optional.\n" } else { "" });
         let _ = writeln!(text, "version = {}", Self::FORMAT_VERSION);
         // Formulas that nobody has touched and nothing uses would only mislead.
-        let has_formulas = commented || self.metric != Formulas::default() || self.spacetime.closed_form().is_none();
+        let has_formulas = commented || self.metric != Formulas::default() || self.spacetime.is_custom();
         // A fit's checkpoint is known by its scene's text, so an empty checksum there would make older ones unusable.
         let has_checksum = commented || !self.snapshot.checksum.is_empty();
         let is_written = |key: &&Key| {

@@ -62,7 +62,7 @@ impl Describe for Disk {
     fn why_empty(&self, scene: &Scene) -> Option<String> {
         let rim = self.outer_radius;
         scene.metric().gas_range().filter(|gas| gas.radius >= rim).map(|gas| {
-            let cause = if scene.spacetime.closed_form().is_some() { "at this spin " } else { "" };
+            let cause = if scene.spacetime.is_custom() { "" } else { "at this spin " };
             let orbit = if gas.is_isco { "stable orbit (ISCO, " } else { "orbit (" };
             format!(
                 "there is no disk: {cause}the innermost {orbit}r = {:.2}) lies outside its rim (r = {rim}); raise \
@@ -105,7 +105,7 @@ impl Prepare for Numbers {
         let gas = scene.orbiting_gas()?;
         let PageThorne { series, scale, shift, floor, peak, error } =
             PageThorne::new(metric, gas, scene.disk.outer_radius);
-        if scene.metric().tabulation().is_some() && !(peak > 0.0 && error < GREATEST_ERROR) {
+        if scene.spacetime.is_custom() && !(peak > 0.0 && error < GREATEST_ERROR) {
             return Err(Error::input(
                 "source.kind is disk, but Page and Thorne's flux is negative or too abrupt in this metric; use the source rings",
             ));

@@ -247,7 +247,7 @@ impl Scene {
         filled.source.kind = SourceKind::PLAIN_GAS;
         filled.image.stokes = false;
         // Orbiting gas does not reach every radius of every spacetime.
-        if self.metric().tabulation().is_some() && self.outline().is_none_or(|source| source.spot.is_none()) {
+        if self.spacetime.is_custom() && self.outline().is_none_or(|source| source.spot.is_none()) {
             filled.gas.motion = Motion::Fixed;
         }
         filled

@@ -91,6 +91,11 @@ impl Spacetime {
         Err(Error::input(format!("spacetime.spin is {spin}; in {kind} it must be from -{limit} to {limit}")))
     }
 
+    /// Whether its metric comes from a scene's formulas.
+    pub(crate) fn is_custom(&self) -> bool {
+        self.kind == SpacetimeKind::Custom
+    }
+
     /// The spin as a legend gives it, such as `J = 0.9` or `a = 0.9`.
     pub fn spin_label(&self) -> String {
         format!("{} = {}", self.kind.spin_symbol(), self.spin)
