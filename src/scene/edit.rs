@@ -18,8 +18,9 @@ impl Scene {
 
     /// Sets several keys at once. A key that follows from them is changed too, unless it is among them: the field of
     /// view when the camera moves between near and distant, the third of θg, mass and distance, the kind of sky
-    /// when a file is named, the source and its spacetime when a snapshot is, and the kind of spacetime when a formula is changed. A name from the [catalogue](Mimic) sets
-    /// the formulas, the parameters and the spin. On an error the scene is as it was.
+    /// when a file is named, the source and its spacetime when a snapshot is, and the kind of spacetime when a formula
+    /// is changed. A name from the [catalogue](Mimic) sets the formulas, the parameters and the spin. On an error the
+    /// scene is as it was.
     pub fn set_all<K: AsRef<str>, V: AsRef<str>>(&mut self, settings: impl IntoIterator<Item = (K, V)>) -> Result<()> {
         let settings = settings.into_iter().map(|(key, text)| Ok((Key::find(key.as_ref())?, text.as_ref().into())));
         self.apply(&settings.collect::<Result<Vec<_>>>()?, Path::new(""))
@@ -72,24 +73,28 @@ impl Scene {
         if given("sky.file") && !given("sky.kind") && changed.sky.file.is_some() {
             changed.sky.kind = SkyKind::Panorama;
         }
-        let unsealed = Formulas { checksum: start.metric.checksum.clone(), ..changed.metric.clone() };
-        if unsealed != start.metric && !given("spacetime.kind") {
-            changed.spacetime.kind = SpacetimeKind::Custom;
-        }
-        // Other formulas are no longer the catalogue's, and must not go by its name.
-        let [before, after] =
-            [&start.metric, &changed.metric].map(|own| (&own.f, &own.g, &own.areal_radius, &own.table));
-        if before != after && !given("metric.name") && start.mimic().is_some() {
-            changed.metric.name.clear();
-            let formulas = &changed.metric;
-            changed.parameters.retain(|name, _| formulas.uses(name) || given(&format!("parameters.{name}")));
-        }
-        if given("metric.table") && !given("metric.checksum") {
-            changed.metric.checksum.clear();
-        }
+        changed.follow_formulas(&start, given);
         changed.follow_snapshot(given)?;
         *self = changed;
         Ok(())
+    }
+
+    /// Sets what follows from formulas that have changed since `before`, unless the user has `given` that key too.
+    fn follow_formulas(&mut self, before: &Self, given: impl Fn(&str) -> bool) {
+        // A new checksum alone is no reason to make the spacetime custom.
+        let but_for_checksum = Formulas { checksum: before.metric.checksum.clone(), ..self.metric.clone() };
+        if but_for_checksum != before.metric && !given("spacetime.kind") {
+            self.spacetime.kind = SpacetimeKind::Custom;
+        }
+        // An entry of the catalogue whose formulas are changed is another metric, and must not go by its name.
+        let [old, new] = [&before.metric, &self.metric].map(|own| (&own.f, &own.g, &own.areal_radius, &own.table));
+        if old != new && !given("metric.name") && before.mimic().is_some() {
+            self.metric.name.clear();
+            self.parameters.retain(|name, _| self.metric.uses(name) || given(&format!("parameters.{name}")));
+        }
+        if given("metric.table") && !given("metric.checksum") {
+            self.metric.checksum.clear();
+        }
     }
 
     /// Unsets `units.flux` if the user has `given` the amount of plasma and no flux. Otherwise a flux that came from a

@@ -1,16 +1,19 @@
 //! A scene or an image as a user asks for it: a preset, then a file, then settings.
 
+mod review;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use review::surprising_reading;
+
 use super::retouch::Retouched;
 use super::store::{Content, Written};
-use super::warnings::no_effect;
-use super::{Key, Product, Quantity, Scene, Snapshot, SourceKind};
+use super::{Key, Scene, Snapshot, SourceKind};
 use crate::file::{self, Files};
 use crate::picture::Stretch;
 use crate::source::Magnetism;
-use crate::unit::{short, split_unit};
+use crate::unit::short;
 use crate::{Context, Error, Result};
 
 /// A preset, a file that is laid over it, and settings that are laid over both.
@@ -39,6 +42,13 @@ pub struct Recipe {
     settings: Vec<(&'static Key, String)>,
     /// The factor on the size of a finished image on the sky.
     magnification: Option<f64>,
+}
+
+/// A recipe before its settings.
+struct Start {
+    scene: Scene,
+    /// The keys that a person may have written in its file. An image has none.
+    written: Vec<Written>,
 }
 
 impl Recipe {
@@ -108,33 +118,39 @@ impl Recipe {
                 "the magnification is {factor}, but only a finished image has one; in a scene, set units.theta_g"
             )));
         }
-        let (start, written) = self.start()?;
-        let fault_in_file = start.validate().err().map(|error| error.to_string());
-        let mut scene = self.unchecked(implied)?;
+        let start = self.start()?;
+        let mut scene = self.laid_over(&start, implied)?;
         // A scale is linear by default, and may then be bent. One who asks for a linear scale wants it straight.
         if self.sets("picture.stretch") && scene.picture.stretch == Stretch::Linear && !self.sets("picture.softening") {
             scene.picture.softening = Some(0.0);
         }
-        match (scene.validate(), self.path()) {
-            (Err(error), Some(path)) if fault_in_file == Some(error.to_string()) => {
-                let error = match written.iter().find(|written| error.is_about(written.key.name())) {
-                    Some(written) => error.within(format_args!("line {}", written.line)),
-                    None => error,
-                };
-                Err(error.within(path.display()))
-            }
-            // A number in the wrong unit often puts another key out of range, so the refusal says how it was read.
-            (Err(error), _) => {
-                let readings = self.settings.iter().filter_map(|(key, value)| surprising_reading(key, value, &scene));
-                Err(readings.fold(error, |error, reading| Error::input(format!("{error}. {reading}"))))
-            }
-            (Ok(()), _) => Ok(scene),
+        scene.validate().map_err(|error| self.explained(error, &start, &scene))?;
+        Ok(scene)
+    }
+
+    /// The refusal of `scene`, with the file and the line if the fault was there before the settings.
+    fn explained(&self, error: Error, start: &Start, scene: &Scene) -> Error {
+        let is_in_file = || start.scene.validate().is_err_and(|own| own.to_string() == error.to_string());
+        if let Some(path) = self.path().filter(|_| is_in_file()) {
+            let error = match start.written.iter().find(|written| error.is_about(written.key.name())) {
+                Some(written) => error.within(format_args!("line {}", written.line)),
+                None => error,
+            };
+            return error.within(path.display());
         }
+        // A number in the wrong unit often puts another key out of range, so the refusal says how it was read.
+        let readings = self.settings.iter().filter_map(|(key, value)| surprising_reading(key, value, scene));
+        readings.fold(error, |error, reading| Error::input(format!("{error}. {reading}")))
     }
 
     /// The scene with the user's settings and then the `implied` ones. It may be invalid.
     pub(crate) fn unchecked(&self, implied: &[(&str, &str)]) -> Result<Scene> {
-        let (mut scene, _) = self.start()?;
+        self.laid_over(&self.start()?, implied)
+    }
+
+    /// The same, from a start that has been read already.
+    fn laid_over(&self, start: &Start, implied: &[(&str, &str)]) -> Result<Scene> {
+        let mut scene = start.scene.clone();
         let is_implied = |name: &str| implied.iter().any(|(key, _)| Key::find(key).is_ok_and(|key| key.name() == name));
         let is_given = |name: &str| self.sets(name) || is_implied(name);
         // A command's own preset has the flux and the orientation of one source, which may not be the simulated one.
@@ -144,7 +160,7 @@ impl Recipe {
             scene.image.size = size;
         }
         // A name from the catalogue brings a spin of its own, unless the user has written one.
-        let written_spin = self.gives_spin().then(|| short(scene.spacetime.spin));
+        let written_spin = self.gives_spin(&start.written).then(|| short(scene.spacetime.spin));
         let kept = written_spin.as_deref().map(|spin| ("spacetime.spin", spin));
         scene.set_all(kept.into_iter().chain(self.settings()).chain(implied.iter().copied()))?;
         scene.prefer_given_amount(is_given);
@@ -156,13 +172,12 @@ impl Recipe {
         self.unchecked(&[("spacetime.kind", spacetime)]).map_or(0.0, |scene| scene.spacetime.spin)
     }
 
-    /// Whether the user has given a spin, in a setting or in a file.
-    fn gives_spin(&self) -> bool {
-        let is_spin = |written: &Written| written.key.name() == "spacetime.spin";
-        let is_in_file = |(_, content): &(PathBuf, Arc<Content>)| {
-            !content.is_text || self.start().is_ok_and(|(_, written)| written.iter().any(is_spin))
-        };
-        self.sets("spacetime.spin") || self.file.as_ref().is_some_and(is_in_file)
+    /// Whether the user has given a spin: in a setting, among the keys `written` in a file, or in an image, whose scene
+    /// has every key.
+    fn gives_spin(&self, written: &[Written]) -> bool {
+        self.sets("spacetime.spin")
+            || written.iter().any(|written| written.key.name() == "spacetime.spin")
+            || self.file.as_ref().is_some_and(|(_, content)| !content.is_text)
     }
 
     /// `text`, which is a name that may go on with `=`, with `parameters.` before it if that name is no key and the
@@ -173,13 +188,13 @@ impl Recipe {
         if is_parameter { format!("parameters.{}", text.trim_start()) } else { text.to_owned() }
     }
 
-    /// The scene before the settings, and the keys that a person may have written in its file.
-    fn start(&self) -> Result<(Scene, Vec<Written>)> {
+    /// Lays the file over the preset.
+    fn start(&self) -> Result<Start> {
         let mut scene = self.base.clone();
-        let Some((path, content)) = &self.file else { return Ok((scene, Vec::new())) };
+        let Some((path, content)) = &self.file else { return Ok(Start { scene, written: Vec::new() }) };
         let merged = content.scene_text().and_then(|text| scene.merge(text, file::folder_of(path)));
         let written = merged.map_err(|error| hint_at_data(path, error.within(path.display())))?;
-        Ok((scene, if content.is_text { written } else { Vec::new() }))
+        Ok(Start { scene, written: if content.is_text { written } else { Vec::new() } })
     }
 
     /// The file's image with the settings applied to it, and what its reader had to say passed on to `context`.
@@ -222,78 +237,9 @@ impl Recipe {
 
     fn add_named_inputs(&self, files: &mut Files) -> Result<()> {
         // A fault in the scene is reported when the scene is made, and an image is of use without one.
-        let Ok((mut scene, _)) = self.start() else { return Ok(()) };
+        let Ok(Start { mut scene, .. }) = self.start() else { return Ok(()) };
         scene.set_all(self.settings())?;
         scene.add_inputs(files)
-    }
-
-    /// Warns of each setting that has no effect on the `products` of any of the `scenes` that were made from this
-    /// recipe, and says how a bare number was read where that may surprise.
-    ///
-    /// A file holds a scene for every use, so a key in it gets a warning only if nothing at all could use it.
-    pub fn review<'a>(&self, scenes: impl IntoIterator<Item = &'a Scene>, products: &[Product], context: &Context) {
-        let scenes: Vec<&Scene> = scenes.into_iter().collect();
-        for (place, (key, value)) in self.settings.iter().enumerate() {
-            let name = key.name();
-            match self.settings[place + 1..].iter().rfind(|(other, _)| other.name() == name) {
-                Some((_, last)) if last == value => {}
-                Some((_, last)) => context.warn(format_args!("{name} is set twice: {last} is used, and not {value}")),
-                None => review_setting(key, value, &scenes, products, context),
-            }
-        }
-        // A static metric that is pasted from a paper does not expect the default spin.
-        if let Some(first) = scenes.first().filter(|scene| scene.spacetime.is_custom())
-            && scenes.iter().all(|scene| scene.spacetime == first.spacetime)
-            && !products.contains(&Product::Fit)
-            && !self.gives_spin()
-            && self.unchecked(&[]).is_ok_and(|own| own.spacetime == first.spacetime)
-            && Key::find("spacetime.spin").is_ok_and(|spin| first.why_idle(spin, products).is_none())
-        {
-            let spin = first.spacetime.spin;
-            let other = if spin == 0.0 { "--spin sets another" } else { "--spin 0 makes it static" };
-            context.note(format_args!("no spin is given, so the metric has a spin of {spin}; {other}"));
-        }
-        // A file's camera is the user's own choice, as a setting is.
-        if products.contains(&Product::Picture) && self.file.is_none() {
-            let mut shown =
-                scenes.iter().filter(|scene| scene.image.order.is_none() && scene.image.quantity != Quantity::Captured);
-            if let Some(hint) = shown.find_map(|scene| scene.framing_hint(|key| self.sets(key))) {
-                context.note(hint);
-            }
-        }
-        let (Some(path), Ok((own, written))) = (self.path(), self.start()) else { return };
-        for Written { key, line, .. } in written.iter().filter(|written| written.is_change) {
-            if !self.sets(key.name())
-                && !own.uses(key)
-                && let Some(reason) = why_idle_in_all(key, &scenes, Product::ALL)
-            {
-                context.warn(format_args!("{}, line {line}: {}", path.display(), no_effect(key, &reason)));
-            }
-        }
-    }
-
-    /// Reviews a key that a job varies over `scenes`, as [`review`](Self::review) does a setting. `value` is one of its
-    /// values.
-    pub(crate) fn review_varied(
-        &self,
-        key: &Key,
-        value: &str,
-        scenes: &[Scene],
-        products: &[Product],
-        context: &Context,
-    ) {
-        // A movie's flux holds at the frequency that was set, whichever others it then runs through.
-        let fixes_flux = key.name() == "units.frequency"
-            && !products.contains(&Product::Survey)
-            && !products.contains(&Product::Axes)
-            && scenes.iter().any(|scene| scene.flux_key().is_some());
-        if let Some((name, fixed)) = self.settings().filter(|(name, _)| *name == key.name() && !fixes_flux).last()
-            && scenes.iter().any(|scene| scene.number(name).ok().is_none_or(|own| Ok(own) != fixed.parse()))
-            && scenes.iter().any(|scene| scene.get(name).ok().flatten().as_deref() != Some(fixed))
-        {
-            context.warn(format_args!("{name} is varied, so setting it to {fixed} has no effect"));
-        }
-        review_setting(key, value, &scenes.iter().collect::<Vec<_>>(), products, context);
     }
 
     /// The user's settings, each with its key's full name.
@@ -337,39 +283,4 @@ fn hint_at_data(path: &Path, error: Error) -> Error {
         return Error::input(format!("{message}; a file of visibilities goes after --data, in observe, fit and sweep"));
     }
     error
-}
-
-fn why_idle_in_all(key: &Key, scenes: &[&Scene], products: &[Product]) -> Option<String> {
-    let reasons: Option<Vec<String>> = scenes.iter().map(|scene| scene.why_idle(key, products)).collect();
-    reasons?.into_iter().next()
-}
-
-fn review_setting(key: &Key, value: &str, scenes: &[&Scene], products: &[Product], context: &Context) {
-    if let Some(reason) = why_idle_in_all(key, scenes, products) {
-        context.warn(no_effect(key, &reason));
-    } else if let Some(reading) = scenes.first().and_then(|scene| surprising_reading(key, value, scene)) {
-        context.note(reading);
-    }
-}
-
-/// A sentence on how `value` is read, if it is a bare number and the user may well have meant another unit.
-fn surprising_reading(key: &Key, value: &str, scene: &Scene) -> Option<String> {
-    /// No known black hole is nearer than some 400 pc, so a much smaller number was probably meant in kpc or Mpc.
-    const NEAREST_PARSECS: f64 = 100.0;
-    /// No black hole below this many suns has a shadow that a telescope could see, so billions were probably meant.
-    const LIGHTEST_SUNS: f64 = 100.0;
-    const HOURS_IN_DAY: f64 = 24.0;
-    let (number, _) = split_unit(value).filter(|(number, unit)| number.is_finite() && unit.is_empty())?;
-    let text = short(number);
-    let reading = match (key.name(), scene.theta_g()) {
-        ("camera.fov", Some(theta_g)) => format!("GM/c² ({} µas); for µas write {text}uas", (number * theta_g) as f32),
-        ("telescope.beam" | "telescope.beam_minor", None) if !scene.is_near() && number != 0.0 => {
-            "GM/c², since the scene has no size on the sky".into()
-        }
-        ("units.distance", _) if number < NEAREST_PARSECS => format!("parsecs; for more, write {text}kpc or {text}Mpc"),
-        ("units.mass", _) if number < LIGHTEST_SUNS => format!("solar masses; for billions write {text}e9"),
-        ("target.ra", _) if 0.0 < number && number < HOURS_IN_DAY => format!("degrees; for hours write {text}h"),
-        _ => return None,
-    };
-    Some(format!("{} is {text}, which is taken as {reading}", key.name()))
 }
