@@ -97,6 +97,15 @@ struct Found {
     is_dark_within: bool,
 }
 
+impl Found {
+    fn of(scene: &Scene) -> Self {
+        Self {
+            radius: scene.shadow().map_or(f64::NAN, |edge| edge.measures().areal_radius),
+            is_dark_within: scene.horizon().is_some() || scene.metric().is_dark_within_edge(),
+        }
+    }
+}
+
 /// A scene in which one key varies.
 struct Family {
     scene: Scene,
@@ -142,10 +151,7 @@ impl Family {
 
     /// The critical curve at a value, unless the scene is refused.
     fn radius(&self, value: f64) -> Option<Found> {
-        self.scene_at(value).ok().map(|scene| Found {
-            radius: scene.shadow().map_or(f64::NAN, |edge| edge.measures().areal_radius),
-            is_dark_within: scene.horizon().is_some() || scene.metric().is_dark_within_edge(),
-        })
+        self.scene_at(value).ok().as_ref().map(Found::of)
     }
 
     /// The ranges in which the curve has a property, given the `radii` at the family's own values.
@@ -174,7 +180,12 @@ impl Limits {
         let family = Family::new(recipe, vary)?;
         let Family { key, values, .. } = &family;
         let at = |value: f64| format!("{} = {}", key.name(), rounded(value, 4));
-        let tried: Vec<_> = values.par_iter().map(|&value| (family.scene_at(value), family.radius(value))).collect();
+        let try_value = |&value: &f64| {
+            let scene = family.scene_at(value);
+            let found = scene.as_ref().ok().map(Found::of);
+            (scene, found)
+        };
+        let tried: Vec<_> = values.par_iter().map(try_value).collect();
         let (scenes, radii): (Vec<_>, Vec<_>) = tried.into_iter().unzip();
         let first_refusal = scenes.iter().zip(values).find_map(|(scene, value)| Some((scene.as_ref().err()?, *value)));
         let valid: Vec<Scene> = scenes.iter().flatten().cloned().collect();

@@ -124,12 +124,12 @@ impl Spectrum {
 
     /// Writes a row for each frequency. A dark one has empty cells for its polarisation.
     pub fn write_csv(&self, output: &mut impl Write) -> io::Result<()> {
-        let more = if self.is_polarised() { ",q_jy,u_jy,v_jy,net,evpa_deg,circular" } else { "" };
+        let is_polarised = self.is_polarised();
+        let more = if is_polarised { ",q_jy,u_jy,v_jy,net,evpa_deg,circular" } else { "" };
         writeln!(output, "frequency_ghz,flux_jy{more}")?;
         for SpectralPoint { frequency, flux, polarised } in &self.points {
             let cells = polarised.map(|own| [own.q, own.u, own.v, own.net, own.evpa, own.circular].map(short));
-            let more =
-                if self.is_polarised() { format!(",{}", cells.unwrap_or_default().join(",")) } else { String::new() };
+            let more = if is_polarised { format!(",{}", cells.unwrap_or_default().join(",")) } else { String::new() };
             writeln!(output, "{},{}{more}", short(*frequency), short(*flux))?;
         }
         Ok(())

@@ -57,9 +57,8 @@ impl Probe {
     fn all(plan: &Plan, renderer: &Renderer) -> Result<Vec<Self>> {
         // What is said of these small frames need not hold for the real ones, which make their own remarks.
         let renderer = renderer.unheard();
-        let count = PROBES.min(plan.frames);
         let mut probes = Vec::new();
-        for frame in (0..count).map(|probe| probe * (plan.frames - 1) / (count - 1)) {
+        for frame in plan.spread(PROBES.min(plan.frames)) {
             let mut small = plan.scene(frame)?;
             let Size { width, height } = small.image.size;
             let shrink = width.max(height).div_ceil(PROBE_SIDE);

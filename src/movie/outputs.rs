@@ -75,10 +75,9 @@ impl Movie {
         const SAMPLES: usize = 9;
         let plan = Plan::new(self)?;
         let outputs = Outputs::new(outputs, plots, self.frames, &mut recipe.files()?)?;
-        let frames = (0..SAMPLES).map(|sample| sample * (self.frames - 1) / (SAMPLES - 1));
         // A range that goes too far nearly always does so at an end, which is then the frame to name.
         plan.scene(self.frames - 1)?;
-        let scenes = frames.map(|frame| plan.scene(frame)).collect::<Result<Vec<_>>>()?;
+        let scenes = plan.spread(SAMPLES).map(|frame| plan.scene(frame)).collect::<Result<Vec<_>>>()?;
         let products = outputs.products();
         recipe.review(&scenes, &products, context);
         // The time of an orbit runs on from the user's, so it is no variation of theirs.

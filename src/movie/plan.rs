@@ -54,11 +54,21 @@ impl<'a> Plan<'a> {
     fn automatic_field(&self) -> Option<f64> {
         /// The field changes smoothly, so this many frames show its greatest to well within its margin.
         const SAMPLES: usize = 33;
-        let frames = (0..SAMPLES).map(|sample| sample * (self.frames - 1) / (SAMPLES - 1));
+        let frames = self.spread(SAMPLES);
         // A frame that is not valid is refused when its turn comes.
         let scenes =
             frames.take_while(|_| self.start.camera.fov == Length::Auto).filter_map(|frame| self.scene(frame).ok());
         scenes.filter(|scene| scene.camera.fov == Length::Auto).filter_map(|scene| scene.field().ok()).reduce(f64::max)
+    }
+
+    /// The same changes, made to a scene that differs from the movie's own only in its amount of gas.
+    pub fn starting_from(self, start: &'a Scene) -> Self {
+        Self { start, ..self }
+    }
+
+    /// So many frames, which must be 2 or more, evenly spread from the first to the last.
+    pub fn spread(&self, count: usize) -> impl Iterator<Item = usize> {
+        (0..count).map(move |sample| sample * (self.frames - 1) / (count - 1))
     }
 
     /// How far along a frame is, from 0 to 1.

@@ -23,8 +23,8 @@ impl Movie {
     /// Renders the movie, with a steady exposure, and calls `progress` with the share that is done.
     ///
     /// An output is an animated `.gif`, `.png` or `.apng`; an `.mp4` or `.webm`, which need `ffmpeg`; a folder or a
-    /// name such as `frame-%04d.png`, for numbered PNGs; or a `.csv` of the light curve and the centroid. Those two are drawn in
-    /// each of `plots`, and in an output that is an `.svg` or a `.pdf`.
+    /// name such as `frame-%04d.png`, for numbered PNGs; or a `.csv` of the light curve and the centroid. Those two
+    /// are drawn in each of `plots`, and in an output that is an `.svg` or a `.pdf`.
     ///
     /// Every frame and every path is checked before a ray is traced. Numbered frames appear one by one, each of them
     /// whole, and other files only when the movie is complete. The renderer's context can cancel it.
@@ -59,14 +59,8 @@ impl Movie {
         outputs.numbered.iter().try_for_each(|series| series.prepare(frames))?;
 
         let renderer = &renderer.for_job(frames as f64 * work_of(&self.scene, outputs.has_frames()));
-        // A plasma's amount is found once, or every frame would have the same flux. It is not if the user varies that.
-        let varies = |name: &str| plan.tracks.iter().any(|track| track.key.name() == name);
-        let mut held = self.clone();
-        if self.scene.flux_key().is_some_and(|key| !varies(key) && !varies("units.flux")) {
-            held.scene = renderer.with_mean_flux_found(&self.scene, &snapshots)?;
-            renderer.note_amount(&self.scene, &held.scene)?;
-        }
-        let plan = Plan::new(&held)?;
+        let held = self.with_amount_held(&plan, &snapshots, renderer)?;
+        let plan = plan.starting_from(&held);
         let exposure = outputs.has_frames().then(|| Exposure::choose(&plan, renderer)).transpose()?;
         let mut stillness = Stillness::default();
         let mut greatest_fraction = None;
@@ -84,15 +78,7 @@ impl Movie {
                 }
                 if let Some(mut picture) = picture {
                     stillness.watch(&picture);
-                    // The first frame that has ticks sets their colour scale, so that it does not flicker.
-                    let mut marked = scene.clone();
-                    if let Some(weave) = picture.weave.as_ref().filter(|weave| !weave.strands.is_empty()) {
-                        marked
-                            .picture
-                            .max_fraction
-                            .get_or_insert(*greatest_fraction.get_or_insert(weave.greatest_fraction()));
-                    }
-                    annotate(&mut picture, &marked)?;
+                    mark(&mut picture, scene, &mut greatest_fraction)?;
                     if self.caption {
                         caption(&mut picture, scene, &plan.caption(frame, scene));
                     }
@@ -119,6 +105,28 @@ impl Movie {
         outputs.tables.iter().try_for_each(|path| file::write(path, |output| curve.write_csv(output)))?;
         outputs.plots.iter().try_for_each(|path| curve.figure().save(path))
     }
+
+    /// The movie's scene, with one amount of plasma for all frames. If each frame found its own from `units.flux`, all
+    /// would have the same flux. That is left to happen only where the flux or the amount is what varies.
+    fn with_amount_held(&self, plan: &Plan, snapshots: &[PathBuf], renderer: &Renderer) -> Result<Scene> {
+        let varies = |name: &str| plan.tracks.iter().any(|track| track.key.name() == name);
+        if self.scene.flux_key().is_none_or(|key| varies(key) || varies("units.flux")) {
+            return Ok(self.scene.clone());
+        }
+        let held = renderer.with_mean_flux_found(&self.scene, snapshots)?;
+        renderer.note_amount(&self.scene, &held).map(|()| held)
+    }
+}
+
+/// Draws a frame's marks. Ticks of polarisation would flicker if each frame chose their colour scale, so the first frame
+/// that has any sets its end, the `greatest_fraction`, for all.
+fn mark(picture: &mut Picture, scene: &Scene, greatest_fraction: &mut Option<f64>) -> Result<()> {
+    let Some(weave) = picture.weave.as_ref().filter(|weave| !weave.strands.is_empty()) else {
+        return annotate(picture, scene);
+    };
+    let mut held = scene.clone();
+    held.picture.max_fraction.get_or_insert(*greatest_fraction.get_or_insert_with(|| weave.greatest_fraction()));
+    annotate(picture, &held)
 }
 
 /// The scene of one frame, with the movie's exposure if its pictures are wanted.
