@@ -34,7 +34,8 @@ fn shade(point: vec2f) -> array<f32, MOST_CHANNELS> {
             count_ray(&ray);
             gathered.unfinished |= is_open(&ray);
             if escaped(&ray) {
-                // The contrast shows the edges, so it must also change where the sky gives way to the shadow.
+                // Pixels get more rays where the first channel has an edge. The shadow's edge against the sky needs
+                // them too, so the sky is marked in that channel.
                 channels[0] -= gathered.transmission * open;
                 color += sky * gathered.transmission * scene.sky_gain;
             }

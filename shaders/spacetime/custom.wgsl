@@ -86,7 +86,7 @@ fn values_at(table: u32, place: f32) -> vec3f {
     return vec3f(power_sum(x, piece.first), power_sum(x, piece.second), power_sum(x, piece.third));
 }
 
-// G and y r*.
+// The drag integral G, and the depth times the tortoise radius. Their table is in ξ = ln(y/(y_end − y)).
 fn integrals_at(depth: f32) -> vec2f {
     let xi = ln(max(depth, TINY) / max(scene.inner_depth - depth, TINY));
     return values_at(INTEGRALS, xi).xy;
@@ -97,7 +97,7 @@ fn kerr_a() -> f32 {
 }
 
 fn shell_at(unfolded: f32) -> Shell {
-    // Within a step a ray may be beyond the throat, where the shells are ours again.
+    // A step may take a ray past a throat, where the table ends. The far side mirrors ours, so the depth is reflected.
     let depth = min(unfolded, 2.0 * scene.throat_depth - unfolded);
     let values = values_at(SHELLS, depth);
     let u = depth * values.x;
@@ -112,7 +112,8 @@ fn drag_integral(depth: f32) -> f32 {
     return integrals_at(depth).x;
 }
 
-// It is the part of y″ that goes with 2Ew, which Kerr's rotation has shared between two columns.
+// ½ dq/dy is the part of y″ that goes with 2Ew, and so is in the table of forces. In Kerr's rotation that table's second
+// column has had the first taken off, which is added again here.
 fn turning_slope(depth: f32) -> f32 {
     let parts = values_at(FORCES, depth);
     return depth * select(parts.y + parts.x, parts.y, SPHERICAL);
@@ -134,7 +135,7 @@ fn orbit(shell: Shell) -> Orbit {
     return Orbit(u * speed, shell.weight * speed - kerr_a() * u);
 }
 
-// They multiply the three parts of the table of forces.
+// y″/y is the sum of the three columns of the table of forces, each times one of these.
 fn radial_coefficients(energy: f32, ell: f32, carter: f32) -> vec3f {
     // This w makes W = E + wq.
     let w = select((kerr_a() * energy - ell) * kerr_a(), -ell, SPHERICAL);

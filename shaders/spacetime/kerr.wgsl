@@ -41,7 +41,7 @@ fn circular_orbit(u: f32) -> Orbit {
     return Orbit(u * speed, energy_weight(u) * speed - kerr_a() * u);
 }
 
-// They multiply u, u² and u³.
+// The coefficients of u, u² and u³ in u″.
 fn radial_coefficients(energy: f32, ell: f32, carter: f32) -> vec3f {
     // This w makes W = E + wu².
     let a = kerr_a();

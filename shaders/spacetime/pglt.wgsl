@@ -37,7 +37,7 @@ fn circular_orbit(u: f32) -> Orbit {
     return Orbit(u * (root - dragging), root - 3.0 * dragging);
 }
 
-// They multiply u, u² and u⁵.
+// The coefficients of u, u² and u⁵ in u″.
 fn radial_coefficients(energy: f32, ell: f32, carter: f32) -> vec3f {
     let jl = ell * scene.metric.x;
     return vec3f(-carter, 3.0 * carter - 6.0 * jl * energy, 12.0 * jl * jl);

@@ -26,7 +26,8 @@ impl Jet {
 
     /// A function of this, by the chain rule, from its value and its own two derivatives at `self.value`.
     pub fn chain(self, [value, first, second]: [f64; 3]) -> Self {
-        // The root of a parameter that is 0 has no derivative, and needs none.
+        // A constant has no slope even where the function's own is infinite, as in sqrt(q) at q = 0. The chain rule would
+        // give ∞ × 0 there.
         if self.is_constant() {
             return Self::constant(value);
         }

@@ -99,7 +99,7 @@ impl Container {
                 self.bytes
             )));
         }
-        // Rows that are stored together are read together, or each would be inflated again.
+        // A compressed chunk is inflated whole for every read that touches it, so all its rows are read at once.
         let rows_at_once = match layout {
             Layout::Chunked { chunk_shape, .. } => chunk_shape.first().map_or(1, |rows| *rows.max(&1)),
             _ => 1,

@@ -41,7 +41,8 @@ pub(crate) fn shade<M: Metric, F: Real>(kernel: &Kernel<M>, x: F, y: F, tally: &
                 gathered.unfinished = gathered.unfinished | (clear & ray.is_open(kernel));
                 sky_share = gathered.transmission.when(ray.escaped(), 0.0);
             }
-            // The contrast shows the edges, so it must also change where the sky gives way to the shadow.
+            // Pixels get more rays where the first channel has an edge. The shadow's edge against the sky needs them
+            // too, so the sky is marked in that channel.
             channels[0] = channels[0] - sky_share;
             for (part, mark) in UNFINISHED_COLOR.into_iter().enumerate() {
                 let background = (sky[part] * sky_share * scene.sky_gain).when(sky_share.greater(0.0), 0.0);

@@ -89,7 +89,7 @@ impl Movie {
             let end = start + TAU / frequency.unwrap_or(radius.powf(-1.5));
             return Self { variations: vec![Variation::new("camera.time", start, end)], ..Self::new(scene) };
         }
-        // Gas that never changes has no orbit of its own, and the scene's spot stands in although it is not shown.
+        // A source that never changes has no period. The orbit at `hotspot.radius` then gives the movie its length.
         let period = period(&scene).unwrap_or_else(|| TAU / scene.metric().orbital_frequency(scene.hotspot.radius));
         Self {
             variations: vec![Variation::new("camera.time", start, start + period)],

@@ -80,7 +80,7 @@ impl Movie {
         let scenes = plan.spread(SAMPLES).map(|frame| plan.scene(frame)).collect::<Result<Vec<_>>>()?;
         let products = outputs.products();
         recipe.review(&scenes, &products, context);
-        // The time of an orbit runs on from the user's, so it is no variation of theirs.
+        // An orbit varies `camera.time` from the value that the user has set, so that setting must not be called idle.
         if !self.is_orbit() {
             for track in &plan.tracks {
                 recipe.review_varied(track.key, &track.text(1.0), &scenes, &products, context);

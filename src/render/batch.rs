@@ -48,8 +48,9 @@ impl Renderer {
         if scenes.len() <= 1 {
             return (0..scenes.len()).map(|place| make(self, place)).collect();
         }
-        // The threads are not the pool's. There, a scene that waited would take up another meanwhile, and so on until all
-        // were in memory. And a thread of the pool must not wait for others that may need the pool.
+        // Scenes get threads of their own. A thread of rayon's pool takes up other work while it waits, so it would start
+        // scene after scene until all were in memory. A caller that is itself in the pool does the scenes one by one, since
+        // it must not wait for threads that may need the pool.
         // Scenes of different snapshots take turns too, since each needs a whole snapshot in memory.
         let share_cells = scenes.iter().all(|scene| scene.shown_snapshot() == scenes[0].shown_snapshot());
         let is_shared_out = pixels <= LARGE_SCENE && share_cells && rayon::current_thread_index().is_none();

@@ -85,10 +85,12 @@ impl Renderer {
             if is_near && miss.abs() < REACHED {
                 return Ok(log_amount.exp());
             }
-            // Beyond its peak a flux falls again, and any slope above 0 then leads on to the end of the key's range.
+            // Beyond its peak the flux falls again, and a negative slope would send the search to and fro. The slope is
+            // held above 0, so that a flux which is out of reach leads on to the end of the key's range and is refused.
             let measured = last.map(|[before, missed]| (miss - missed) / (log_amount - before));
             slope = measured.filter(|slope| slope.is_finite()).unwrap_or(slope).max(0.01);
-            // A slope is not measured between sums over different rays.
+            // The next sum may use more rays, and its difference from this one would pass for a slope. So this one is
+            // then forgotten.
             let comes_near = !is_near && miss.abs() < NEAR;
             is_near |= comes_near;
             last = (!comes_near).then_some([log_amount, miss]);

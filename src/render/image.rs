@@ -44,7 +44,7 @@ pub(super) fn shown_of(image: Image, quantity: Quantity) -> (Image, Vec<f32>) {
     /// Light at this share of the peak is shown in full.
     const BRIGHT: f32 = 0.1;
     let bright = (BRIGHT * image.peak()).max(f32::MIN_POSITIVE);
-    // The colours are linear light, which the eye then sees as about its root.
+    // The fading multiplies linear light, of which the eye sees about the root, so it looks gentler than it is.
     let fading = || image.data().iter().map(|light| (light / bright).clamp(0.0, 1.0)).collect();
     let (shown, coverage) = match quantity {
         Quantity::Q => (image.stokes(Stokes::Q), Vec::new()),

@@ -111,7 +111,8 @@ impl Sampler<'_> {
             }
             recycle(values);
         }
-        // Whatever traced the zone, the report names the back end of the picture.
+        // The report names the back end of the last rays, which may have been the zone's `f64`. Counting no rays on the
+        // picture's own back end puts that right.
         self.renderer.count(super::cpu::backend(&self.program), Default::default());
         Ok(())
     }

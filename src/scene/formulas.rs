@@ -123,7 +123,8 @@ impl Key {
     }
 }
 
-/// The key of a parameter. Keys last as long as the program does, so each is made once and their number is limited.
+/// The key of a parameter. Keys are `&'static`, so this one's memory is never freed. To bound that, each name's key is
+/// made once, and the number of names is limited.
 fn parameter(name: &str) -> Result<&'static Key> {
     const LONGEST_NAME: usize = 32;
     const MOST_NAMES: usize = 10_000;

@@ -246,7 +246,7 @@ impl Scene {
         let mut filled = Self { rings: Rings::default(), gas: Gas::default(), ..self.clone() };
         filled.source.kind = SourceKind::PLAIN_GAS;
         filled.image.stokes = false;
-        // Orbiting gas does not reach every radius of every spacetime.
+        // In a custom spacetime, orbiting gas may not reach every radius. Gas at a fixed speed does.
         if self.spacetime.is_custom() && self.outline().is_none_or(|source| source.spot.is_none()) {
             filled.gas.motion = Motion::Fixed;
         }

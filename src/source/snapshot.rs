@@ -131,7 +131,8 @@ impl Describe for Snapshot {
                 spacetime.kind
             )));
         }
-        // An image is of use without the snapshot that it was made from. A file that is missing is refused when it is read.
+        // An image can be measured without the snapshot that it was made from, so a missing file leaves its scene valid.
+        // It is refused only when rays need it.
         if !path.exists() {
             return Ok(());
         }

@@ -70,7 +70,8 @@ fn orbit_from<F: Real>(shell: Shell<F>, [mass, shear]: [F; 2], is_spherical: boo
 }
 
 impl Tabulation {
-    /// G and y r*.
+    /// The [drag integral](Metric::drag_integral) G, and the depth times the tortoise radius. Both have logarithms at
+    /// the ends of the depth's range, which no polynomial follows, so their table is in ξ = ln(y/(y_end − y)).
     #[inline(always)]
     fn integrals_at<F: Real>(&self, depth: F) -> [F; 2] {
         let xi = (depth.max(TINY) / (-depth + self.end.depth).max(TINY)).ln();
@@ -149,7 +150,7 @@ impl Metric for &Tabulation {
         rising_root(|depth| self.shell_at(depth).u * radius - 1.0, range)
     }
 
-    /// Users think in the static chart.
+    /// Papers give these metrics in the static chart, so that is the one in which users give and get t and φ.
     fn chart_shift(self, depth: f64) -> ChartShift {
         ChartShift { time: -self.tortoise_radius(depth), azimuth: self.drag_integral(depth) }
     }
@@ -175,7 +176,7 @@ impl Metric for &Tabulation {
 
     #[inline(always)]
     fn shell_at<F: Real>(self, depth: F) -> Shell<F> {
-        // Within a step a ray may be beyond the throat, where the shells are ours again.
+        // A step may take a ray past a throat, where the table ends. The far side mirrors ours, so the depth is reflected.
         let depth = depth.min(-depth + 2.0 * self.throat_depth);
         let [ratio, f, drag] = self.tables.shells.values_at(depth);
         let u = depth * ratio;
@@ -192,7 +193,8 @@ impl Metric for &Tabulation {
         self.integrals_at(depth)[0]
     }
 
-    /// It is the part of y″ that goes with 2Ew, which Kerr's rotation has shared between two columns.
+    /// ½ dq/dy is the part of y″ that goes with 2Ew, and so is in the table of forces. In Kerr's rotation that table's
+    /// second column has had the first taken off, which is added again here.
     #[inline(always)]
     fn turning_slope<F: Real>(self, depth: F) -> F {
         let [barrier, linear] = self.tables.forces.values_at(depth);
@@ -204,7 +206,7 @@ impl Metric for &Tabulation {
         orbit_from(shell, self.tables.orbits.values_at(shell.depth), self.is_spherical(), self.a)
     }
 
-    /// They multiply the three parts of the table of forces.
+    /// y″/y is the sum of the three columns of the table of forces, each times one of these.
     #[inline(always)]
     fn radial_coefficients<F: Real>(self, energy: F, ell: F, carter: F) -> [F; 3] {
         // This w makes W = E + wq.
@@ -251,6 +253,7 @@ impl Metric for &Tabulation {
     #[inline(always)]
     fn longest_step<F: Real>(force: &Force<F>, depth: F, speed: F, rate2: F, angle: f64) -> F {
         let pull = Self::pull(force, depth);
+        // These are two more squared rates: that at which the ray passes the force's features, and the strong field's own.
         let passing = force.steepness * speed.square().fma(force.steepness, pull.abs());
         let grown = depth * depth.fma(force.growth[1], force.growth[0]);
         let inward = speed.greater(0.0);

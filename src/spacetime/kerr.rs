@@ -104,7 +104,7 @@ impl ClosedForm for Kerr {
         Orbit { angular_velocity: u * speed, slip: u.fma(-self.a, self.energy_weight(u) * speed) }
     }
 
-    /// They multiply u, u² and u³.
+    /// The coefficients of u, u² and u³ in u″.
     #[inline(always)]
     fn radial_coefficients<F: Real>(self, energy: F, ell: F, carter: F) -> [F; 3] {
         // This w makes W = E + wu².

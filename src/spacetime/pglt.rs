@@ -130,7 +130,7 @@ impl ClosedForm for Pglt {
         Orbit { angular_velocity: u * (root - dragging), slip: dragging.fma(-3.0, root) }
     }
 
-    /// They multiply u, u² and u⁵.
+    /// The coefficients of u, u² and u⁵ in u″.
     #[inline(always)]
     fn radial_coefficients<F: Real>(self, energy: F, ell: F, carter: F) -> [F; 3] {
         let jl = ell * self.j;

@@ -42,7 +42,8 @@ pub(super) struct Slope {
 impl Slope {
     /// It fails with the r at fault.
     pub fn fit(functions: &Functions, survey: &Survey) -> Result<Self, Unresolved> {
-        /// The formulas lose their digits closer to the end than this, so no witness stands there.
+        /// The fit is checked against the formulas at the survey's samples, but not beyond this p. So near the end, their
+        /// round-off would fail any fit.
         const LAST_WITNESS: f64 = 0.999;
         let stretch = Stretch::new(survey);
         let places = survey.samples.iter().map(|sample| stretch.p(sample.r));

@@ -85,7 +85,7 @@ impl Columns {
             let spline = Spline::fit(&order.iter().map(datum).collect::<Vec<_>>());
             let spline =
                 spline.ok_or_else(|| refuse(format!("has rows too close together to fit its column {name}")))?;
-            // What is left to infinity is a guess, which must not be a large one.
+            // Beyond the last row the spline only extrapolates. If it still changes much there, the table ends too soon.
             let [at_infinity, at_last] = [0.0, z(last)].map(|place| spline.at(place.into()).value);
             if (at_infinity - at_last).abs() > 0.25 * at_last.abs().min(at_infinity.abs()).max(0.1) {
                 return Err(refuse(format!(
@@ -97,7 +97,8 @@ impl Columns {
             }
             Ok(Some(spline))
         };
-        // A table may stop a row short of its horizon, its throat or its centre.
+        // A table may stop a row short of its horizon or its throat, so it counts as known for two rows' spacing further.
+        // One that starts just off r = 0 is taken on through that centre.
         let least_r = if (0.0..0.05).contains(&first_r) { -first_r } else { first_r } - 2.0 * (r[second] - first_r);
         Ok(Self {
             checksum,

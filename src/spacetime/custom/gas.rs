@@ -35,7 +35,7 @@ pub(super) fn gas_range(chart: &Chart, survey: &Survey) -> Option<GasRange> {
     let is_stable = |sample: &Sample| {
         circular(functions, sample).is_some_and(|gas| speed_squared(functions, sample, gas).curvature < 0.0)
     };
-    // The very end is passed over for a place just outside, since derivatives in u are 0/0 at a throat.
+    // Derivatives in u are 0/0 at a throat, so a place just outside the end is tested in place of the end itself.
     let [.., before, last] = &survey.samples[..] else { return None };
     let almost_last = functions.at(last.r + 1e-3 * (before.r - last.r));
     let inner = survey.samples[..survey.samples.len() - 1].iter().filter(|sample| sample.radius.value < FURTHEST);

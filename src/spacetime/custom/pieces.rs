@@ -213,7 +213,7 @@ impl Pieces {
         let mut pieces = Self::default();
         let mut waiting = vec![request.range.clone()];
         while let Some(own) = waiting.pop() {
-            // A jump would make a piece seem long however often it was split.
+            // Across a jump `is_long` holds however often the piece is split, so it is not asked of a narrow piece.
             let is_long = own.end > 1.01 * own.start && (request.is_long)(&own);
             if let Some((piece, jumps)) = if is_long { None } else { request.piece(&own)? } {
                 pieces.jumps.extend(jumps.then_some(piece.centre));

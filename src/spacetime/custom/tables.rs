@@ -142,7 +142,8 @@ fn forces(chart: &Chart, end: InnerEnd) -> Result<Pieces, Unresolved> {
         let factor = -0.5 * sign / (sample.deepening() * depth.max(chart.least_depth));
         let parts = [sample.lapse * sample.u.square(), sample.turning, sample.turning.square()];
         let [barrier, linear, quadratic] = parts.map(|part| part.slope * factor);
-        // In Kerr's rotation the second part is 1 far away, as the first is. That much is moved into the first coefficient.
+        // A ray's first coefficient must be all of y″/y far away, but in Kerr's rotation the second part is 1 there too.
+        // So the first part is taken off the second, and the ray's first coefficient makes up for it.
         [barrier, if is_kerr { linear - barrier } else { linear }, quadratic]
     };
     // A ray that gets to a great depth y has L ≤ 1/y and K = L², which sets how much each part counts.

@@ -33,8 +33,9 @@ pub(crate) struct Tabulation {
     pub(super) least_energy: f64,
     pub tables: Tables,
     pub(super) landmarks: Vec<Shell<f64>>,
-    /// The depth to which the field counts as weak, and how fast each part of −y″/y can fall within it.
+    /// The depth to which the field counts as weak.
     pub(super) weak_field_depth: f64,
+    /// How fast each part of −y″/y can fall with the depth there. It gives [`Metric::least_pull`].
     pub(super) slackening: Row,
 }
 
@@ -120,6 +121,7 @@ impl Tabulation {
         depths.sort_by(f64::total_cmp);
         // Round-off would make peaks between places that are all but the same.
         depths.dedup_by(|next, kept| *next - *kept < 1e-6 * *kept);
+        // That keeps repeats of 0, since no distance is less than a share of it.
         depths.dedup();
         depths
     }

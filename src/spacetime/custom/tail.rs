@@ -26,7 +26,7 @@ pub(super) struct Tail {
 impl Tail {
     /// The tail of a function, if it needs one. `at` gives its value and its round-off at a radius.
     pub fn of(at: impl Fn(f64) -> [f64; 2]) -> Option<Self> {
-        // A function that is large has much round-off too, but is refused for not being flat.
+        // Round-off is measured against the value. A large value is no fault of round-off, and is refused as not flat.
         let is_spoilt = |r: &f64| matches!(at(*r), [value, error] if error > TRUSTED * value.abs().max(1.0));
         let from = 0.5 * (0..DOUBLINGS).map(|count| FIRST_RADIUS * 2f64.powi(count)).find(is_spoilt)?;
         let nodes: [_; NODES] = std::array::from_fn(|node| {
