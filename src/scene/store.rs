@@ -1,14 +1,14 @@
 //! Scenes as TOML, in files of their own and inside images.
 
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use toml::de::DeTable;
 use toml::{Table, Value};
 
 use super::edit::lookup;
 use super::formulas::PARAMETERS;
-use super::{Formulas, Key, Scene};
+use super::{Formulas, Key, Scene, Snapshot};
 use crate::picture::{self, Image};
 use crate::{Error, Result, file};
 
@@ -161,6 +161,7 @@ impl Scene {
                 None => error,
             }
         })?;
+        scene.prefer_given_amount(|name| settings.iter().any(|(key, _)| key.name() == name));
         let [before, after] = [&start, &scene].map(Self::table);
         let document = DeTable::parse(text).map_err(|error| not_toml(text, &error))?;
         let written = settings.iter().zip(&places).map(|((key, _), names)| Written {
@@ -182,25 +183,6 @@ impl Scene {
         Ok(preset)
     }
 
-    /// The scene as it should be stored in the file `path`: its own files are named by the way to them from there, so
-    /// that it still finds them when all are moved together.
-    #[must_use]
-    pub fn for_storing_at(&self, path: impl AsRef<Path>) -> Self {
-        let mut stored = self.clone();
-        stored.metric.seal();
-        for named in stored.files_mut() {
-            if let Some(way) = file::relative(named, file::folder_of(path.as_ref())) {
-                *named = way.into();
-            }
-        }
-        stored
-    }
-
-    /// The paths of the files that the scene names.
-    pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.sky.file.iter_mut().chain(&mut self.metric.table).chain(&mut self.snapshot.file)
-    }
-
     /// The scene as TOML, with the format version and every key that is set.
     pub fn to_toml(&self) -> String {
         self.written(false)
@@ -218,8 +200,13 @@ impl Scene {
         let mut text = String::from(if commented { "# A gullstrand scene. Every key is optional.\n" } else { "" });
         let _ = writeln!(text, "version = {}", Self::FORMAT_VERSION);
         // Formulas that nobody has touched and nothing uses would only mislead.
-        let has_formulas = commented || self.metric != Formulas::default() || self.spacetime.closed_form().is_none();
-        for key in self.own_keys().filter(|key| has_formulas || key.section() != "metric") {
+        let has_formulas = commented || self.metric != Formulas::default() || self.spacetime.is_custom();
+        // A fit's checkpoint is known by its scene's text, so an empty checksum there would make older ones unusable.
+        let has_checksum = commented || !self.snapshot.checksum.is_empty();
+        let is_written = |key: &&Key| {
+            (has_formulas || key.section() != "metric") && (has_checksum || key.name() != Snapshot::CHECKSUM_KEY)
+        };
+        for key in self.own_keys().filter(is_written) {
             let section = key.section();
             let field = key.field();
             if std::mem::replace(&mut current, section) != section {
