@@ -26,9 +26,9 @@ use crate::cli::data::{DataFlags, SkyFlags};
 #[command(mut_arg("data", |data| data.required(true)))]
 #[command(after_help = "Examples:
   gullstrand observe --preset m87 -o m87.uvfits
-  gullstrand fit --data m87.uvfits --only theta_g,position_angle -o best.toml
-  gullstrand fit --data m87.uvfits --both --free spin=-0.5:0.5 -o fit.png -o posterior.csv --corner corner.png
-  gullstrand fit --data m87.uvfits --gain-error 0.1 --misfit --free inclination=163+-2 --rank pglt,kerr")]
+  gullstrand fit --data m87.uvfits --only theta_g,inclination=163+-3 -o best.toml
+  gullstrand fit --data m87.uvfits --both -o fit.png -o posterior.csv --corner corner.png
+  gullstrand fit --data m87.uvfits --gain-error 0.1 --misfit --rank pglt,kerr")]
 pub struct Args {
     /// The scene that gives the field and all that is not free. The default is the preset m87
     #[arg(value_name = "SCENE")]
@@ -59,7 +59,8 @@ pub struct Args {
     /// The random points that the search descends from [default: 128, or 16 with --misfit]
     #[arg(long, value_name = "N", help_heading = "Fit")]
     starts: Option<usize>,
-    /// The steps of all Markov chains together; 0 gives no posterior [default: 160000 in a plain fit, or 24000]
+    /// The steps of all Markov chains together; 0 gives no posterior [default: 160000 in a plain fit, 48000 with
+    /// --per-day, or else 24000]
     #[arg(long, value_name = "N", help_heading = "Fit")]
     steps: Option<usize>,
     /// Keep the fit's progress in this .checkpoint file, and go on from there if it exists

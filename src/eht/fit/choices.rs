@@ -84,7 +84,7 @@ impl Choices {
         let mut options = Options { evidence: options.evidence || !self.rank.is_empty(), ..options.clone() };
         let start = wishes.start(&options)?;
         options.misfit = options.misfit.map(|_| start.misfit);
-        if self.both && start.scene.spacetime.closed_form().is_none() {
+        if self.both && start.scene.spacetime.is_custom() {
             return Err(Error::input(
                 "--both fits the mimic and Kerr, and not this scene's custom spacetime; use --rank",
             ));
@@ -177,8 +177,7 @@ impl Choices {
             let catalogued =
                 scene.parameters.keys().filter(|name| !self.rank.is_empty() && scene.usual_range(name).is_some());
             names.extend(catalogued.map(|name| format!("parameters.{name}")));
-            let is_static =
-                !self.rank.is_empty() && scene.spacetime.closed_form().is_none() && scene.spacetime.spin == 0.0;
+            let is_static = !self.rank.is_empty() && scene.spacetime.is_custom() && scene.spacetime.spin == 0.0;
             names.retain(|name| !(is_static && name == "spin"));
         }
         if self.modes > 0 && scene.source.kind != SourceKind::PLAIN_GAS {

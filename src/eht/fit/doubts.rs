@@ -57,7 +57,12 @@ impl Fit {
                 (finding, gap >= DECISIVE_GAP)
             }
         };
+        let has_settled = |fit: &Self| fit.posterior.as_ref().is_none_or(|own| own.r_hat() <= Posterior::R_HAT_LIMIT);
         match is_decisive {
+            // Chains that disagree may have missed a mode, and with it any share of the evidence.
+            _ if better.evidence.is_some() && !fits.into_iter().all(has_settled) => {
+                format!("{finding}, but the chains have not converged, so this says nothing yet; take more steps.")
+            }
             false => format!("{finding}: the data do not tell the spacetimes apart."),
             true if low > Self::POOR => {
                 format!("{finding}: neither describes the data, so this does not tell the spacetimes apart.")
@@ -68,7 +73,7 @@ impl Fit {
 
     fn spacetime_name(&self) -> &str {
         let scene = &self.scene;
-        if scene.spacetime.closed_form().is_some() { scene.spacetime.kind.name() } else { scene.spacetime_title() }
+        if scene.spacetime.is_custom() { scene.spacetime_title() } else { scene.spacetime.kind.name() }
     }
 
     /// The reasons to distrust this fit.

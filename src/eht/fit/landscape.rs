@@ -5,8 +5,10 @@ use num_complex::Complex64;
 use super::journal::Journal;
 use super::kind::{Access, Trial};
 use super::likelihood::{Score, sum_of_squares};
+use super::marginal::Care;
 use super::prepare::idle;
 use super::problem::Problem;
+use super::search::ROUGH;
 use crate::eht::hands::Predicted;
 use crate::render::fan::{Fan, Light};
 use crate::{Error, Renderer, Result, Scene};
@@ -18,15 +20,18 @@ pub(super) struct Landscape<'a> {
     pub journal: &'a Journal,
     /// One for each day.
     fans: Vec<Fan>,
+    care: Care,
     /// What is added to each day's visibilities. There is none until they are [corrected](Self::corrected).
     corrections: Vec<Vec<Complex64>>,
 }
 
 impl<'a> Landscape<'a> {
-    /// The landscape whose rays in each direction are in proportion to `fineness`.
+    /// The landscape whose rays in each direction are in proportion to `fineness`. With more than the roughest,
+    /// the static misfit is found with more care too.
     pub fn new(problem: &'a Problem, renderer: &'a Renderer, journal: &'a Journal, fineness: f64) -> Self {
         let fans = problem.days.iter().map(|day| problem.fan(day, fineness)).collect();
-        Self { problem, renderer, journal, fans, corrections: vec![Vec::new(); problem.days.len()] }
+        let care = if fineness > ROUGH { Care::FULL } else { Care::QUICK };
+        Self { problem, renderer, journal, fans, care, corrections: vec![Vec::new(); problem.days.len()] }
     }
 
     /// The same problem with other rays, and no correction.
@@ -75,7 +80,7 @@ impl<'a> Landscape<'a> {
                 Ok(lights) => {
                     for (((place, misfit), scene), light) in admitted.into_iter().zip(&scenes).zip(lights) {
                         scores[place][day] =
-                            self.problem.days[day].likelihood.score(&self.seen(scene, light, day), &misfit);
+                            self.problem.days[day].likelihood.score(&self.seen(scene, light, day), &misfit, self.care);
                     }
                 }
                 Err(error) => self.journal.fail(error),

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::marginal::{Gain, Marginalised};
+use super::marginal::{Care, Gain, Marginalised};
 use super::misfit::Misfit;
 use super::options::Options;
 use crate::Scene;
@@ -10,8 +10,12 @@ use crate::eht::Observation;
 use crate::eht::closure::QuickTriangle;
 use crate::eht::hands::Predicted;
 
-/// The static misfit is spread over this many times the starting scene's θg, which is the radius of the shadow.
-const STRUCTURE_RADIUS: f64 = 5.2;
+/// The static misfit's variance lies under a Gaussian whose σ is this many times the starting scene's θg. That is the
+/// spread of light that may be anywhere in a field four shadows wide, as those of the presets are.
+///
+/// It must not be too narrow. Structure further out could then be imitated only by a misfit as bright as the ring itself,
+/// and that has so many solutions for the gains that Laplace's method fails.
+const STRUCTURE_RADIUS: f64 = 12.0;
 
 /// How a model does against some data.
 pub(in crate::eht) struct Score {
@@ -62,9 +66,9 @@ impl Likelihood {
     }
 
     /// The score of a model, unless it is not finite.
-    pub fn score(&self, model: &Predicted, misfit: &Misfit) -> Option<Score> {
+    pub fn score(&self, model: &Predicted, misfit: &Misfit, care: Care) -> Option<Score> {
         let score = match &self.marginalised {
-            Some(marginalised) => marginalised.score(model, misfit, &mut |_, _| ()),
+            Some(marginalised) => marginalised.score(model, misfit, care, &mut |_, _| ()),
             None => self.plain_score(model),
         };
         score.log_likelihood.is_finite().then_some(score)

@@ -10,8 +10,9 @@ use serde::Serialize;
 use super::likelihood::{Score, sum_of_squares};
 use super::misfit::Misfit;
 use super::options::Options;
+use super::product::in_vectors;
 use super::scan::{Gains, Network, Overlap};
-use super::structure::Structure;
+use super::structure::{Step, Structure};
 use crate::eht::Observation;
 use crate::eht::hands::Predicted;
 
@@ -19,11 +20,22 @@ use crate::eht::hands::Predicted;
 const UNKNOWN_GAIN: f64 = 10.0;
 /// The σ that stands for a gain that is known exactly. No data measure a gain this well.
 const KNOWN_GAIN: f64 = 1e-8;
-/// The static misfit is final after a step that lowers the sum of squares by less than this. The next would lower it by
-/// a few hundredths as much.
-const LAST_FALL: f64 = 4.0;
-/// A model that is near the data takes two or three steps.
-const MOST_STEPS: usize = 5;
+
+/// How far the search for the likeliest static misfit goes.
+#[derive(Clone, Copy)]
+pub(in crate::eht) struct Care {
+    /// It ends after a step that lowers the sum of squares by less than this.
+    last_fall: f64,
+    most_steps: usize,
+}
+
+impl Care {
+    /// For the search and the chains. A model that is near the data takes three or four steps, and its ln L is then
+    /// good to about 0.2.
+    pub const QUICK: Self = Self { last_fall: 4.0, most_steps: 6 };
+    /// For the numbers that are reported, and for checking the chains.
+    pub const FULL: Self = Self { last_fall: 0.01, most_steps: 40 };
+}
 
 /// The likeliest amplitude of one station's gain in one scan.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -139,7 +151,7 @@ impl Marginalised {
     pub fn gains(&self, observation: &Observation, model: &Predicted, misfit: &Misfit) -> (Vec<Gain>, Vec<f64>) {
         let mut list = Vec::new();
         let mut factors = Vec::new();
-        self.score(model, misfit, &mut |network, gains| {
+        self.score(model, misfit, Care::FULL, &mut |network, gains| {
             let first = &observation.visibilities[factors.len()];
             let stations = &observation.datasets[first.dataset].stations;
             let mut logs: Vec<_> = network.stations.iter().zip(&gains.logs).collect();
@@ -156,13 +168,19 @@ impl Marginalised {
     }
 
     /// The score of a model. `watch` is shown the likeliest gains of each scan in turn.
-    pub fn score(&self, model: &Predicted, misfit: &Misfit, watch: &mut dyn FnMut(&Network, &Gains)) -> Score {
+    pub fn score(
+        &self,
+        model: &Predicted,
+        misfit: &Misfit,
+        care: Care,
+        watch: &mut dyn FnMut(&Network, &Gains),
+    ) -> Score {
         let mut expected = self.expected(model, misfit);
         let mut gains = Gains::default();
         // Wider errors and tighter gains both lower the likelihood. A descent sees that as further residuals.
         let mut penalties = Vec::with_capacity(self.scans.len() + 1);
         let (mut residuals, log_share) = match self.structure.as_ref().filter(|_| misfit.static_size > 0.0) {
-            Some(structure) => self.fit_structure(structure, &mut expected, &mut gains),
+            Some(structure) => self.fit_structure(structure, care, &mut expected, &mut gains),
             None => (Vec::new(), 0.0),
         };
         penalties.push((-2.0 * log_share).sqrt());
@@ -221,43 +239,53 @@ impl Marginalised {
 
     /// Adds the likeliest static misfit to each `expected` sky. It returns its coefficients, and the logarithm of the
     /// share of their prior that the data leave open.
-    fn fit_structure(&self, structure: &Structure, expected: &mut [Expected], gains: &mut Gains) -> (Vec<f64>, f64) {
-        let width = structure.width();
+    fn fit_structure(
+        &self,
+        structure: &Structure,
+        care: Care,
+        expected: &mut [Expected],
+        gains: &mut Gains,
+    ) -> (Vec<f64>, f64) {
         let models: Vec<Complex64> = expected.iter().map(|expected| expected.sky).collect();
         let mut coefficients = vec![0.0; structure.count()];
         let mut log_share = 0.0;
-        for number in 0..MOST_STEPS {
+        for number in 0..care.most_steps {
             let mut step = structure.step(&coefficients);
             for scan in &self.scans {
                 self.solve(scan, expected, number == 0, gains);
-                let mut coupling = scan.network.coupling(gains, width);
-                for (datum, &Expected { sky, weight, scale }) in self.data_of(scan, expected) {
-                    let ends = scan.ends_of(datum);
-                    let gain = gains.on(ends) * weight.sqrt();
-                    let residual = datum.value * weight.sqrt() - gain * sky;
-                    // A gain acts on the whole sky. Until the misfit is known, the datum itself is the best guess at that.
-                    let trust = if number == 0 { 1.0 - (1.0 + weight * scale * scale).recip() } else { 0.0 };
-                    let seen = gain * sky + residual * trust;
-                    gains.add(ends, seen, residual);
-                    if datum.hand.is_none() {
-                        step.add(gain * scale, residual);
-                        coupling.tie(ends, seen.conj() * gain * scale, |row, factor| {
-                            structure.add_to(row, datum.place, factor)
-                        });
-                    }
-                }
-                step.taken.append(&mut scan.network.eliminate(gains, coupling));
+                in_vectors!(self.add_scan(scan, expected, number == 0, gains, &mut step));
             }
             let fall;
             [fall, log_share] = step.take(&mut coefficients);
-            for ((expected, model), datum) in expected.iter_mut().zip(&models).zip(&self.data) {
+            in_vectors!(for ((expected, model), datum) in expected.iter_mut().zip(&models).zip(&self.data) {
                 expected.sky = model + structure.visibility(datum.place, &coefficients) * expected.scale;
-            }
-            if fall < LAST_FALL || fall.is_nan() {
+            });
+            if fall < care.last_fall || fall.is_nan() {
                 break;
             }
         }
         (coefficients, log_share)
+    }
+
+    /// Adds a scan, whose likeliest `gains` have been found, to the equations of a `step` in the static misfit.
+    #[inline(always)]
+    fn add_scan(&self, scan: &Scan, expected: &[Expected], is_first_guess: bool, gains: &mut Gains, step: &mut Step) {
+        let structure = step.structure;
+        let mut coupling = scan.network.coupling(gains, structure.width());
+        for (datum, &Expected { sky, weight, scale }) in self.data_of(scan, expected) {
+            let ends = scan.ends_of(datum);
+            let gain = gains.on(ends) * weight.sqrt();
+            let residual = datum.value * weight.sqrt() - gain * sky;
+            // A gain acts on the whole sky. Until the misfit is known, the datum itself is the best guess at that.
+            let trust = if is_first_guess { 1.0 - (1.0 + weight * scale * scale).recip() } else { 0.0 };
+            let seen = gain * sky + residual * trust;
+            gains.add(ends, seen, residual);
+            if datum.hand.is_none() {
+                step.add(gain * scale, residual);
+                coupling.tie(ends, seen.conj() * gain * scale, structure, datum.place);
+            }
+        }
+        step.taken.append(&mut scan.network.eliminate(gains, coupling));
     }
 }
 

@@ -51,6 +51,7 @@ pub use self::choices::{Candidate, Choices};
 pub use self::density::Density;
 pub use self::evidence::Evidence;
 pub(super) use self::likelihood::Likelihood;
+pub(super) use self::marginal::Care;
 pub use self::marginal::Gain;
 pub use self::misfit::Misfit;
 pub use self::options::Options;

@@ -17,6 +17,8 @@ const USUAL_STEPS: usize = 160_000;
 const STARTS_WITH_MISFIT: usize = 16;
 /// The chains of a fit that is not plain go much further with each step, and keep about 6,000 draws from this many.
 const GUIDED_STEPS: usize = 24_000;
+/// Several days have several times as many parameters, and need this many.
+const STEPS_OF_DAYS: usize = 48_000;
 /// Every start is held in memory at once, so there is a most.
 const STARTS: RangeInclusive<f64> = 1.0..=1e6;
 /// With fewer steps, half a chain has too few draws to have a variance. The most bounds the memory that the draws take.
@@ -92,7 +94,8 @@ impl Options {
     #[must_use]
     pub fn with_usual_effort(self) -> Self {
         let starts = if self.misfit.is_some() { STARTS_WITH_MISFIT } else { USUAL_STARTS };
-        Self { starts, steps: if self.is_plain() { USUAL_STEPS } else { GUIDED_STEPS }, ..self }
+        let guided_steps = if self.per_day { STEPS_OF_DAYS } else { GUIDED_STEPS };
+        Self { starts, steps: if self.is_plain() { USUAL_STEPS } else { guided_steps }, ..self }
     }
 
     /// All that decides the steps of a fit besides its scene, its data and its parameters. The evidence comes last, so it

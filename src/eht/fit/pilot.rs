@@ -16,7 +16,7 @@ use super::search::{self, ROUGH};
 use crate::Result;
 
 /// Each day's pilot takes one step for so many of the fit's own.
-const STEPS_A_PILOT_STEP: usize = 2;
+const STEPS_A_PILOT_STEP: usize = 3;
 
 impl Run<'_> {
     /// What each day's own fit has learnt, in the coordinates of the fit of all days on the `rough` rays.

@@ -192,7 +192,7 @@ impl Problem {
 
     /// Whether the fit is sure to admit every point.
     pub fn admits_all(&self) -> bool {
-        self.start.scene.spacetime.closed_form().is_some() && !self.has_any_key()
+        !self.start.scene.spacetime.is_custom() && !self.has_any_key()
     }
 
     /// The point nearest to the scene that the fit was given.
@@ -244,5 +244,5 @@ fn in_order(options: &Options) -> Vec<Parameter> {
 fn is_traceable(scene: &Scene) -> bool {
     let orbits = scene.source.kind == SourceKind::PLAIN_GAS && scene.gas.motion == Motion::Orbit;
     let has_its_gas = || !orbits || scene.orbiting_gas().is_ok();
-    scene.spacetime.closed_form().is_some() || (scene.try_metric().is_ok() && has_its_gas())
+    !scene.spacetime.is_custom() || (scene.try_metric().is_ok() && has_its_gas())
 }

@@ -63,7 +63,7 @@ impl Rival {
     pub fn put_in(&self, start: &Scene, recipe: &Recipe) -> Scene {
         let mut scene = start.clone();
         scene.spacetime.kind = self.scene.spacetime.kind;
-        if self.scene.spacetime.closed_form().is_some() {
+        if !self.scene.spacetime.is_custom() {
             return scene;
         }
         if !recipe.sets("spacetime.spin") {

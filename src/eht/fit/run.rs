@@ -8,6 +8,7 @@ use super::draws::{Sampled, sample_guided, sample_plain, starts_among};
 use super::journal::Journal;
 use super::landscape::Landscape;
 use super::likelihood::sum_of_squares;
+use super::marginal::Care;
 use super::pilot;
 use super::problem::Problem;
 use super::progress::Listener;
@@ -120,7 +121,9 @@ impl Run<'_> {
         for (number, day) in problem.days.iter().enumerate() {
             let likelihood = &day.likelihood;
             let score = |predicted: &Predicted, misfit| {
-                likelihood.score(predicted, misfit).ok_or_else(|| Error::Failed("the best scene has no light".into()))
+                likelihood
+                    .score(predicted, misfit, Care::FULL)
+                    .ok_or_else(|| Error::Failed("the best scene has no light".into()))
             };
             let (trial, light) = polished.landscape.light(best, number)?;
             checks.in_field = checks.in_field.min(light.in_field);

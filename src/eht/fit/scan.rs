@@ -12,6 +12,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::structure::Structure;
 use super::system::System;
 
 /// The gains are final once a step would lower the sum of squares by less than this.
@@ -56,20 +57,21 @@ pub(super) struct Gains {
     strengths: Vec<f64>,
 }
 
-/// The mixed curvatures between a scan's gains and some other unknowns: a row for each x, and then one for each θ.
+/// The mixed curvatures between a scan's gains and the static misfit: a row for each x, and then one for each θ.
 pub(super) struct Coupling {
     rows: Vec<f64>,
     width: usize,
 }
 
 impl Coupling {
-    /// Ties the gains at a baseline's ends to the other unknowns. `add` must add to a row the real part of a factor times
-    /// what each unknown adds to the sky's visibility. `factor` is that for x.
-    pub fn tie(&mut self, [a, b]: [usize; 2], factor: Complex64, add: impl Fn(&mut [f64], Complex64)) {
+    /// Ties the gains at a baseline's ends to the static misfit. Its curvatures with their x are the real part of
+    /// `factor` times each of the `structure`'s patterns at the baseline's `place`.
+    #[inline(always)]
+    pub fn tie(&mut self, [a, b]: [usize; 2], factor: Complex64, structure: &Structure, place: usize) {
         let stations = self.rows.len() / (2 * self.width);
         let turned = Complex64::I * factor;
         for (row, factor) in [(a, factor), (b, factor), (stations + a, -turned), (stations + b, turned)] {
-            add(&mut self.rows[row * self.width..][..self.width], factor);
+            structure.add_to(&mut self.rows[row * self.width..][..self.width], place, factor);
         }
     }
 }
@@ -180,6 +182,7 @@ impl Network {
 
     /// Eliminates the gains from those equations. It returns rows whose products with themselves must be taken from the
     /// curvatures of the other unknowns, and with their last column from the slopes.
+    #[inline(always)]
     pub fn eliminate(&self, gains: &mut Gains, Coupling { mut rows, width }: Coupling) -> Vec<f64> {
         let slopes = gains.amplitudes.vector.iter().chain(&gains.phases.vector);
         rows.chunks_mut(width).zip(slopes).for_each(|(row, slope)| row[width - 1] = *slope);

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::product::Rows;
+use super::product::{Rows, add_times, dot, in_vectors};
 use crate::picture::MICROARCSECOND;
 
 /// Patterns are added until they hold all but this share of the variance on every baseline.
@@ -32,7 +32,7 @@ struct Patterns {
 
 /// The equations of one Gauss–Newton step in the coefficients, as they are gathered from the baselines.
 pub(super) struct Step<'a> {
-    structure: &'a Structure,
+    pub structure: &'a Structure,
     /// The curvature that each baseline gives, were the gains known.
     curvatures: Vec<f64>,
     slopes: Vec<f64>,
@@ -67,22 +67,29 @@ impl Structure {
     }
 
     /// The real and the imaginary patterns on the baseline at `place`.
+    #[inline(always)]
     fn on(&self, place: usize) -> [&[f64]; 2] {
-        self.patterns.each_ref().map(|patterns| &patterns.numbers[place * patterns.count..][..patterns.count])
+        let [real, imaginary] = &self.patterns;
+        [
+            &real.numbers[place * real.count..][..real.count],
+            &imaginary.numbers[place * imaginary.count..][..imaginary.count],
+        ]
     }
 
     /// The visibility that some `coefficients` give the baseline at `place`.
+    #[inline(always)]
     pub fn visibility(&self, place: usize, coefficients: &[f64]) -> Complex64 {
         let [real, imaginary] = self.on(place);
         Complex64::new(dot(real, coefficients), dot(imaginary, &coefficients[real.len()..]))
     }
 
     /// Adds to `row` the real part of `factor` times each pattern on the baseline at `place`.
+    #[inline(always)]
     pub fn add_to(&self, row: &mut [f64], place: usize, factor: Complex64) {
         let [real, imaginary] = self.on(place);
         let (first, second) = row.split_at_mut(real.len());
-        first.iter_mut().zip(real).for_each(|(entry, pattern)| *entry += factor.re * pattern);
-        second.iter_mut().zip(imaginary).for_each(|(entry, pattern)| *entry -= factor.im * pattern);
+        add_times(first, factor.re, real);
+        add_times(second, -factor.im, imaginary);
     }
 
     /// Starts the equations of a step from these `coefficients`.
@@ -95,6 +102,7 @@ impl Structure {
 impl Step<'_> {
     /// Adds the next baseline, whose `residual` falls by `response` times its patterns' visibility. Both are in units of
     /// its error.
+    #[inline(always)]
     pub fn add(&mut self, response: Complex64, residual: Complex64) {
         self.structure.add_to(&mut self.slopes, self.curvatures.len(), response * residual.conj());
         self.curvatures.push(response.norm_sqr());
@@ -123,36 +131,37 @@ impl Step<'_> {
             first += size;
         }
         slopes.iter_mut().zip(&matrix[count * width..]).for_each(|(slope, taken)| *slope += taken);
-
-        // The unknowns are eliminated from the last to the first, in the lower triangle, and then found.
-        let [mut fall, mut log_share] = [0.0; 2];
-        for last in (0..count).rev() {
-            let (earlier, row) = matrix.split_at_mut(last * width);
-            // The prior alone gives each pivot 1, so one below that is round-off.
-            let pivot = row[last].max(1.0);
-            for other in (0..last).rev() {
-                let factor = row[other] / pivot;
-                earlier[other * width..][..=other]
-                    .iter_mut()
-                    .zip(&*row)
-                    .for_each(|(entry, own)| *entry -= factor * own);
-                slopes[other] -= factor * slopes[last];
-                row[other] = factor;
-            }
-            fall += slopes[last].powi(2) / pivot;
-            slopes[last] /= pivot;
-            log_share -= 0.5 * pivot.ln();
-        }
-        for (row, coefficient) in coefficients.iter_mut().enumerate() {
-            slopes[row] -= dot(&matrix[row * width..][..row], &slopes);
-            *coefficient += slopes[row];
-        }
-        [fall, log_share]
+        in_vectors!(solve(&mut matrix, &mut slopes, coefficients))
     }
 }
 
-fn dot(one: &[f64], other: &[f64]) -> f64 {
-    one.iter().zip(other).map(|(one, other)| one * other).sum()
+/// Adds to the `coefficients` the step whose curvatures are the lower triangle of `matrix`, which has one column more
+/// than there are `slopes`. It returns what [`Step::take`] does.
+#[inline(always)]
+fn solve(matrix: &mut [f64], slopes: &mut [f64], coefficients: &mut [f64]) -> [f64; 2] {
+    let width = slopes.len() + 1;
+    // The unknowns are eliminated from the last to the first, and then found.
+    let [mut fall, mut log_share] = [0.0; 2];
+    for last in (0..slopes.len()).rev() {
+        let (earlier, row) = matrix.split_at_mut(last * width);
+        // The prior alone gives each pivot 1, so one below that is round-off.
+        let pivot = row[last].max(1.0);
+        let per_pivot = pivot.recip();
+        for other in (0..last).rev() {
+            let factor = row[other] * per_pivot;
+            add_times(&mut earlier[other * width..][..=other], -factor, row);
+            slopes[other] -= factor * slopes[last];
+            row[other] = factor;
+        }
+        fall += slopes[last].powi(2) * per_pivot;
+        slopes[last] *= per_pivot;
+        log_share -= 0.5 * pivot.ln();
+    }
+    for (row, coefficient) in coefficients.iter_mut().enumerate() {
+        slopes[row] -= dot(&matrix[row * width..][..row], slopes);
+        *coefficient += slopes[row];
+    }
+    [fall, log_share]
 }
 
 /// Patterns P for which PPᵀ is nearly the `covariance` of `size` numbers, and the variance that they leave to each. This is

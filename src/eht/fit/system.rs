@@ -1,5 +1,7 @@
 //! The small linear equations of one scan.
 
+use super::product::add_times;
+
 /// Symmetric linear equations with one unknown for each station. Only the matrix's lower triangle is used.
 #[derive(Default)]
 pub(super) struct System {
@@ -62,13 +64,14 @@ impl System {
     /// Does to further right-hand sides what [`solve`](Self::solve) did to its own in eliminating, and divides each
     /// station's by the root of its pivot. `rows` has `width` numbers for each station. The product of two columns is
     /// then that of the two sides with the inverse of the matrix between them.
+    #[inline(always)]
     pub fn whiten(&self, rows: &mut [f64], width: usize) {
         let size = self.vector.len();
         for last in (0..size).rev() {
             let (earlier, own) = rows.split_at_mut(last * width);
             let own = &mut own[..width];
             for (row, factor) in earlier.chunks_mut(width).zip(&self.matrix[last * size..]) {
-                row.iter_mut().zip(&*own).for_each(|(entry, own)| *entry -= factor * own);
+                add_times(row, -factor, own);
             }
             let scale = if self.pivot(last) > 0.0 { self.pivot(last).sqrt().recip() } else { 0.0 };
             own.iter_mut().for_each(|entry| *entry *= scale);

@@ -8,6 +8,7 @@ use rand_distr::StandardNormal;
 
 use super::emulator::Emulator;
 use super::guide::{Guide, Step};
+use super::leap::leap;
 use super::space::{Space, gap};
 use super::{Part, State};
 use crate::eht::fit::sampler::differential_factor;
@@ -20,6 +21,9 @@ const JITTER_EXPONENTS: Range<f64> = -5.0..-1.0;
 
 /// The share of the steps that move only the days' own coordinates, if they have any.
 const BY_DAY_SHARE: f64 = 0.5;
+/// The share of the steps on the emulator that are [leaps](super::leap), if the days have their own coordinates. Each
+/// costs about as much as twenty other steps.
+const LEAP_SHARE: f64 = 0.05;
 /// The share of the proposals that are one step, even if there is an emulator. They reach the places that it misjudges.
 const DIRECT_SHARE: f64 = 0.1;
 /// The others are runs of up to this many steps on the emulator, which take about as long as one true density.
@@ -28,6 +32,11 @@ const LONGEST_RUN: f64 = 300.0;
 /// be tried, and so never learnt, and a chain that did get there would stay long.
 const WARM_SHARE: f64 = 0.5;
 const WARMTH: f64 = 0.6;
+/// That power suits the coordinates of one day. With several days at once, a run would end so far out that it was always
+/// rejected, so the power comes nearer to 1 by the square root of their number.
+fn warmth(days: usize) -> f64 {
+    1.0 - (1.0 - WARMTH) / (days.max(1) as f64).sqrt()
+}
 
 /// What the chains of one round step by.
 pub(super) struct Round<'a> {
@@ -70,7 +79,8 @@ impl Chain {
         let Some(emulator) = round.emulator.filter(|_| !self.random.random_bool(DIRECT_SHARE)) else {
             return self.step(round, is_by_day);
         };
-        let warmth = if self.random.random_bool(WARM_SHARE) { WARMTH } else { 1.0 };
+        let days_at_once = if is_by_day { 1 } else { space.days.len() };
+        let warmth = if self.random.random_bool(WARM_SHARE) { warmth(days_at_once) } else { 1.0 };
         let round = &Round { coldness: warmth * round.coldness, ..*round };
         // The run leaves the emulator's density as it is, so the odds of its way back are the ratio of that at its ends.
         let guesses = emulator.parts(&self.state.z);
@@ -78,8 +88,15 @@ impl Chain {
         let start = std::mem::replace(&mut self.state, emulated);
         let length = LONGEST_RUN.powf(self.random.random::<f64>().sqrt());
         for _ in 0..length.ceil() as usize {
-            let is_by_day = is_by_day || (!space.days.is_empty() && self.random.random_bool(BY_DAY_SHARE));
-            if let Some(proposal) = self.step(round, is_by_day) {
+            let has_days = !space.days.is_empty();
+            let proposal = if has_days && !is_by_day && self.random.random_bool(LEAP_SHARE) {
+                let step = leap(round, &self.state.z, &mut self.random);
+                step.map(|(z, log_odds)| Proposal { z, log_odds: Odds::Whole(log_odds) })
+            } else {
+                let is_by_day = is_by_day || (has_days && self.random.random_bool(BY_DAY_SHARE));
+                self.step(round, is_by_day)
+            };
+            if let Some(proposal) = proposal {
                 let parts = emulator.parts(&proposal.z);
                 self.decide(round, proposal, parts);
             }

@@ -60,8 +60,15 @@ fn inputs(frame: &Mixture, features: &[f64]) -> Option<Vec<f64>> {
 
 impl<'a> Emulator<'a> {
     /// The emulator of the `evaluated` points around the chains' recent `states`, and of any `lores` of the days, if it
-    /// is good enough to use.
-    pub fn learn(space: &'a Space, evaluated: &[State], states: &[&State], lores: &[Lore], seed: u64) -> Option<Self> {
+    /// is good enough to use. It is trained `diligence` times as long as usual.
+    pub fn learn(
+        space: &'a Space,
+        evaluated: &[State],
+        states: &[&State],
+        lores: &[Lore],
+        diligence: usize,
+        seed: u64,
+    ) -> Option<Self> {
         let day = |number: usize| {
             let own = space.days.get(number).cloned().unwrap_or_default();
             let lore = || lores.get(number).into_iter();
@@ -76,7 +83,7 @@ impl<'a> Emulator<'a> {
             };
             // A chain lingers where the last emulator was too low, so its states give such places more weight.
             let examples: Vec<_> = evaluated().chain(states.iter().copied()).filter_map(example).collect();
-            let perceptron = Perceptron::train(&examples, &mut ChaCha8Rng::seed_from_u64(seed))?;
+            let perceptron = Perceptron::train(&examples, diligence, &mut ChaCha8Rng::seed_from_u64(seed))?;
             let day = Day { own, frame, highest, perceptron };
             let error =
                 |state: &&State| (day.guess(space, &space.point(&state.z)) - state.parts[number].log_density).abs();
@@ -85,6 +92,11 @@ impl<'a> Emulator<'a> {
         };
         let days: Vec<_> = (0..space.days.len().max(1)).into_par_iter().map(day).collect();
         Some(Self { space, days: days.into_iter().collect::<Option<_>>()? })
+    }
+
+    /// Its guess at the logarithm of one `day`'s part at a `point` of the cube.
+    pub fn of_day(&self, day: usize, point: &[f64]) -> f64 {
+        self.days[day].guess(self.space, point)
     }
 
     /// Its guess at each day's part at `z`.

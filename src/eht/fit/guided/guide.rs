@@ -51,17 +51,15 @@ impl<'a> Guide<'a> {
 
     /// The logarithm of the guide's density.
     pub(super) fn log_density(&self, z: &[f64]) -> f64 {
-        let shared = &z[..self.space.shared];
-        let given =
-            |(day, mixture): (usize, &Mixture)| mixture.log_density(&self.of_day(z, day)) - mixture.log_density(shared);
-        self.shared.log_density(shared) + self.days.iter().enumerate().map(given).sum::<f64>()
+        let of_days = (0..self.days.len()).map(|day| self.log_density_of_day(z, day));
+        self.shared.log_density(&z[..self.space.shared]) + of_days.sum::<f64>()
     }
 
     /// A draw from the guide, unless it is among those that the Gaussians lose.
     pub(super) fn draw(&self, random: &mut ChaCha8Rng) -> Option<Vec<f64>> {
         let mut z = jump(&self.shared, &[], self.space.shared, random)?;
-        for (mixture, own) in self.days.iter().zip(&self.space.days) {
-            z.extend(jump(mixture, &z[..self.space.shared], own.len(), random)?);
+        for day in 0..self.days.len() {
+            z.extend(self.draw_of_day(&z, day, random)?);
         }
         Some(z)
     }
@@ -71,11 +69,27 @@ impl<'a> Guide<'a> {
         step(&self.days[day], &self.of_day(z, day), self.space.shared, random)
     }
 
+    /// A step in the shared coordinates alone, which are all that it gives.
+    pub(super) fn step_of_shared(&self, z: &[f64], random: &mut ChaCha8Rng) -> Option<Step> {
+        step(&self.shared, &z[..self.space.shared], 0, random)
+    }
+
+    /// A draw of one day's own coordinates, given the shared ones in `z`.
+    pub(super) fn draw_of_day(&self, z: &[f64], day: usize, random: &mut ChaCha8Rng) -> Option<Vec<f64>> {
+        jump(&self.days[day], &z[..self.space.shared], self.space.days[day].len(), random)
+    }
+
+    /// The logarithm of the density of such draws at `z`.
+    pub(super) fn log_density_of_day(&self, z: &[f64], day: usize) -> f64 {
+        let mixture = &self.days[day];
+        mixture.log_density(&self.of_day(z, day)) - mixture.log_density(&z[..self.space.shared])
+    }
+
     /// A step in the shared coordinates. Each day's follow as one of its Gaussians says that they should, so that a new
     /// θg comes with gas that keeps the ring's size.
     pub(super) fn shared_step(&self, z: &[f64], random: &mut ChaCha8Rng) -> Option<Step> {
         let count = self.space.shared;
-        let (mut moved, mut log_odds) = step(&self.shared, &z[..count], 0, random)?;
+        let (mut moved, mut log_odds) = self.step_of_shared(z, random)?;
         for (day, mixture) in self.days.iter().enumerate() {
             let from = self.of_day(z, day);
             let component = mixture.choose(&from, random);

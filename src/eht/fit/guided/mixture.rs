@@ -202,15 +202,18 @@ impl Mixture {
 
     /// A component, chosen by its part in that density.
     pub fn choose(&self, start: &[f64], random: &mut ChaCha8Rng) -> usize {
-        let terms = self.log_terms(start);
-        let total = log_sum(&terms);
-        let mut left: f64 = random.random();
-        let is_chosen = |term: &f64| {
-            left -= (term - total).exp();
-            left < 0.0
-        };
-        terms.iter().position(is_chosen).unwrap_or(terms.len() - 1)
+        choose_among(&self.log_terms(start), random).unwrap_or(self.components.len() - 1)
     }
+}
+
+/// The place of one of some weights, chosen in proportion to them, unless all are 0. `logs` are their logarithms.
+pub(super) fn choose_among(logs: &[f64], random: &mut ChaCha8Rng) -> Option<usize> {
+    let total = log_sum(logs);
+    let mut left: f64 = random.random();
+    logs.iter().position(|log| {
+        left -= (log - total).exp();
+        left < 0.0
+    })
 }
 
 /// ln Σ exp of some `terms`.

@@ -8,6 +8,7 @@ mod bridge;
 mod chain;
 mod emulator;
 mod guide;
+mod leap;
 mod mixture;
 mod perceptron;
 mod space;
@@ -35,6 +36,8 @@ const STEPS_A_ROUND: usize = 2;
 /// The share of the rounds that warm up, and the number of times that the two are fitted in them.
 const WARM_UP: f64 = 0.5;
 const LESSONS: usize = 8;
+/// The last emulator serves all the kept draws, and a chain sticks wherever it errs. So it is trained this much longer.
+const LAST_DILIGENCE: usize = 3;
 /// The chains start on the density to this power, so that they spread and find the modes that lie near their starts.
 /// The power rises to 1 over this share of the warm-up.
 const FIRST_COLDNESS: f64 = 0.3;
@@ -132,7 +135,15 @@ impl<'a> Sampler<'a> {
             if round <= warm_up && round % lesson == 0 && (round > 0 || !lores.is_empty()) {
                 let states = studied(recent);
                 guide = Some(Guide::fit(self.space, &states, lores, random));
-                emulator = Emulator::learn(self.space, evaluated.make_contiguous(), &states, lores, random.random());
+                let diligence = if round == warm_up { LAST_DILIGENCE } else { 1 };
+                emulator = Emulator::learn(
+                    self.space,
+                    evaluated.make_contiguous(),
+                    &states,
+                    lores,
+                    diligence,
+                    random.random(),
+                );
             }
             let cooled = (round as f64 / (COOLING * warm_up as f64)).min(1.0);
             let coldness = if lores.is_empty() { FIRST_COLDNESS.powf(1.0 - cooled) } else { 1.0 };

@@ -6,10 +6,10 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use crate::eht::fit::product::Rows;
+use crate::eht::fit::product::{Rows, add_times, dot, in_vectors};
 
 /// The width of each of its two hidden layers. Wider ones fit a posterior hardly better, and take longer.
-const WIDTH: usize = 48;
+const WIDTH: usize = 64;
 /// The examples of one update, how often each is shown on average, and the least and most updates.
 const BATCH: usize = 64;
 const SHOWINGS: usize = 60;
@@ -27,21 +27,23 @@ pub(super) struct Perceptron {
 }
 
 /// A smooth ramp, and its slope.
+#[inline(always)]
 fn ramp(x: f64) -> [f64; 2] {
     let root = (x * x + 1.0).sqrt();
     [0.5 * (x + root - 1.0), 0.5 * (1.0 + x / root)]
 }
 
 impl Perceptron {
-    /// The perceptron that comes near some `examples`, each with its inputs and its output, if there are any.
-    pub fn train(examples: &[(Vec<f64>, f64)], random: &mut ChaCha8Rng) -> Option<Self> {
+    /// The perceptron that comes near some `examples`, each with its inputs and its output, if there are any. It
+    /// is trained `diligence` times as long as usual.
+    pub fn train(examples: &[(Vec<f64>, f64)], diligence: usize, random: &mut ChaCha8Rng) -> Option<Self> {
         let size = examples.first()?.0.len();
         let mut layers = [[WIDTH, size], [WIDTH, WIDTH], [1, WIDTH]].map(|[outputs, inputs]| {
             let weight = |_| 0.5 * random.sample::<f64, _>(StandardNormal) / (inputs as f64).sqrt();
             (0..outputs * (inputs + 1)).map(weight).collect::<Vec<f64>>()
         });
         let mut means = layers.each_ref().map(|layer| vec![[0.0; 2]; layer.len()]);
-        let updates = (examples.len() * SHOWINGS / BATCH).clamp(*UPDATES.start(), *UPDATES.end());
+        let updates = diligence * (examples.len() * SHOWINGS / BATCH).clamp(*UPDATES.start(), *UPDATES.end());
         for update in 0..updates {
             let batch: Vec<_> = (0..BATCH).map(|_| &examples[random.random_range(0..examples.len())]).collect();
             let rate = FIRST_RATE * (1.0 - update as f64 / updates as f64);
@@ -58,17 +60,23 @@ impl Perceptron {
     }
 
     pub fn output(&self, inputs: &[f64]) -> f64 {
-        let hidden = |layer: &[f64], inputs: &[f64]| {
-            let mut sums = [0.0; WIDTH];
-            for (weights, input) in layer.as_chunks::<WIDTH>().0.iter().zip(inputs.iter().chain(&[1.0])) {
-                sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * input);
-            }
-            sums.map(|sum| ramp(sum)[0])
-        };
         let [first, second, last] = &self.layers;
-        let values = hidden(second, &hidden(first, inputs));
-        last.iter().zip(values.iter().chain(&[1.0])).map(|(weight, value)| weight * value).sum()
+        in_vectors!(dot(last, &hidden(second, &hidden(first, inputs))) + last[WIDTH])
     }
+}
+
+/// The values of a hidden `layer` that has these `inputs`.
+#[inline(always)]
+fn hidden(layer: &[f64], inputs: &[f64]) -> [f64; WIDTH] {
+    let rows = layer.as_chunks::<WIDTH>().0;
+    let mut sums = rows[inputs.len()];
+    for (weights, input) in rows.iter().zip(inputs) {
+        add_times(&mut sums, *input, weights);
+    }
+    for sum in &mut sums {
+        *sum = ramp(*sum)[0];
+    }
+    sums
 }
 
 /// The slope of the error over a `batch` of examples in each weight. Each table of values has a row for each example.
