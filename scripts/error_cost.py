@@ -11,6 +11,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+
 from timing import cpu_seconds, render
 
 SCALES = [2, 1.4, 1, 0.7, 0.5, 0.35]

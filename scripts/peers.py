@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+
 from timing import cpu_seconds, render, run
 
 Array = NDArray[np.float64]

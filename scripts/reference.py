@@ -1,5 +1,7 @@
 #!/usr/bin/env python3
-"""Writes the manual's reference pages from what the program prints, or with --check says if they are out of date.
+"""Writes the manual's reference pages from what the program prints and from the Python package's docstrings.
+
+With --check it only says if they are out of date.
 
 Each page keeps its own text down to MARKER. The program is target/release/gullstrand, or else $GULLSTRAND.
 """
@@ -14,6 +16,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from python_reference import python_page
 from timing import BINARY, run
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -250,9 +253,15 @@ def main() -> None:
     parser.add_argument("--check", action="store_true", help="change nothing, and fail if a page is out of date")
     is_check = parser.parse_args().check
     stale = []
-    for name, parts in {"commands.md": commands_page(), "keys.md": keys_page(), "presets.md": presets_page()}.items():
+    pages = {
+        "commands.md": commands_page,
+        "keys.md": keys_page,
+        "presets.md": presets_page,
+        "python-api.md": python_page,
+    }
+    for name, parts in pages.items():
         old = (DOCS / name).read_text(encoding="utf-8")
-        new = old[: old.index(MARKER)] + MARKER + "\n" + "\n\n".join(parts) + "\n"
+        new = old[: old.index(MARKER)] + MARKER + "\n" + "\n\n".join(parts()) + "\n"
         if not is_check:
             (DOCS / name).write_text(new, encoding="utf-8")
         elif new != old:

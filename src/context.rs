@@ -141,6 +141,11 @@ impl Context {
         }
     }
 
+    /// What [`cancel`](Self::cancel) sets, for a loop that has no time for a whole [`check`](Self::check).
+    pub(crate) fn cancellation(&self) -> &AtomicBool {
+        &self.cancelled
+    }
+
     /// Fails if the work has been cancelled. A long loop calls this on each turn.
     pub(crate) fn check(&self) -> Result<()> {
         if self.is_cancelled() { Err(Error::Failed("the rendering was interrupted".into())) } else { Ok(()) }

@@ -289,7 +289,7 @@ impl fmt::Display for Limits {
             }
         }
         for (what, ranges) in [
-            ("Light comes from within the critical curve, whose size is judged all the same, for", &self.not_dark),
+            ("The critical curve is not dark inside, but its size is taken as the shadow's, for", &self.not_dark),
             ("There is no critical curve for", &self.without_shadow),
             ("The metric is refused for", &self.refused),
         ] {

@@ -14,6 +14,9 @@ _Pixels: TypeAlias = tuple[NDArray[np.uint8], int, int, int]
 #: A scene, or an image with its extended flux.
 _Sky: TypeAlias = Scene | tuple[Image, float | None]
 
+__all__ = ["VERSION", "Data", "Density", "Geodesic", "Image", "Ranking", "Scene"]
+__all__ += ["abandon_outputs", "adapters", "key", "keys", "observe", "presets", "render", "run_command"]
+
 VERSION: str
 
 @final

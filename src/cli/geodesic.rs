@@ -31,7 +31,7 @@ pub struct Args {
     spin: f64,
     /// Only pglt, the mimic
     #[arg(long, value_name = "NAME", hide = true)]
-    spacetime: Option<SpacetimeKind>,
+    spacetime: Option<String>,
 
     /// timelike (the default) or null
     #[arg(long, value_name = "KIND", conflicts_with_all = ["periastron", "orbit", "velocity"], help_heading = "By constants")]
@@ -126,7 +126,8 @@ fn four_numbers(text: &str) -> Result<[f64; 4], &'static str> {
 impl Args {
     fn path(&self) -> Result<Geodesic> {
         let geometry = Geometry::new(self.spin)?;
-        if let Some(kind) = self.spacetime.filter(|kind| *kind != geometry.spacetime().kind) {
+        let is_mimic = |name: &&String| name.parse().is_ok_and(|kind: SpacetimeKind| kind == geometry.spacetime().kind);
+        if let Some(kind) = self.spacetime.as_ref().filter(|name| !is_mimic(name)) {
             return Err(Error::input(format!("--spacetime is {kind}; `geodesic` follows paths only in pglt")));
         }
         let request = Request {

@@ -36,7 +36,8 @@ pub fn run(args: Args) -> Result<()> {
         return if args.json {
             console::print_json(&Scene::presets().collect::<BTreeMap<_, _>>())
         } else {
-            Scene::presets().try_for_each(|(name, about)| console::print(format_args!("{name:9}{about}")))
+            let width = Scene::presets().map(|(name, _)| name.len()).max().unwrap_or(0);
+            Scene::presets().try_for_each(|(name, about)| console::print(format_args!("{name:width$}  {about}")))
         };
     }
     let scene = recipe.scene()?;

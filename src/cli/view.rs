@@ -14,8 +14,8 @@ use crate::cli::flags::SceneFlags;
 
 /// Explore a scene in a window
 ///
-/// Drag to orbit, scroll to zoom, and click to draw a photon's path. It needs a display, and a build with the cargo
-/// feature `viewer`.
+/// Drag to orbit, scroll to zoom, and click to draw a photon's path. It needs a display, and a build that has the
+/// viewer. A build that lacks it says how to get one.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   gullstrand view
@@ -29,7 +29,7 @@ pub struct Args {
     /// Start with the mimic beside Kerr
     #[arg(long, help_heading = "Window")]
     split: bool,
-    /// The .png, .npy, .fits or .exr file that Save writes, beside its scene. A name that is taken gets a number
+    /// The .png, .jpg, .npy, .fits or .exr file that Save writes, beside its scene. A name that is taken gets a number
     #[arg(short, long, value_name = "FILE", default_value = "view.png", help_heading = "Window")]
     output: PathBuf,
 }

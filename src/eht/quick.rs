@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::fit::{Likelihood, Misfit, Options, check_source, fan_range};
+use super::fit::{Care, Likelihood, Misfit, Options, check_source, fan_range};
 use super::gains::GainErrors;
 use super::hands::Predicted;
 use super::model::{Model, check_scene, scattering_at, size_on_sky};
@@ -18,7 +18,7 @@ use crate::render::fan::{Fan, Spacing};
 use crate::{Error, Renderer, Result, Scene};
 
 /// The finenesses that are tried in turn. The rays grow as their square.
-const FINENESSES: [f64; 4] = [1.0, 1.6, 2.6, 4.2];
+const FINENESSES: [f64; 5] = [1.0, 1.5, 2.3, 3.5, 5.3];
 /// A fan is fine enough if each χ² is within this share of that on the one before. Its own error is much smaller.
 const AGREEMENT: f64 = 0.005;
 /// Data without noise can have a χ² near 0. Below this one, the tolerance falls no further.
@@ -38,6 +38,8 @@ struct Layout {
     /// The bits of half the field's width and height in µas. Unlike floats, they can be sorted.
     half_field: [u64; 2],
     theta_g_bin: i32,
+    /// The place among the [`FINENESSES`] of the first to try.
+    first: usize,
 }
 
 impl Layout {
@@ -46,7 +48,9 @@ impl Layout {
         check_source(scene).ok()?;
         let half_field = scene.half_field_on_sky().ok()?;
         let theta_g_bin = (BINS_AN_OCTAVE * size_on_sky(scene).ok()?.log2()).floor() as i32;
-        let layout = Self { half_field: half_field.map(f64::to_bits), theta_g_bin };
+        let needed = least_fineness(scene)?;
+        let first = FINENESSES[1..].iter().position(|&next| next >= needed)?;
+        let layout = Self { half_field: half_field.map(f64::to_bits), theta_g_bin, first };
         let sides = fan_range(layout.theta_g_bounds(), Fan::wavenumber(baselines));
         half_field.iter().all(|half| sides.contains(&(2.0 * half))).then_some(layout)
     }
@@ -58,6 +62,18 @@ impl Layout {
     fn fan(self, baselines: &[[f64; 2]], fineness: f64) -> Fan {
         Fan::new(baselines, self.half_field.map(f64::from_bits), self.theta_g_bounds(), Spacing::CENTRAL, fineness)
     }
+}
+
+/// The fineness at which a scene's rays lie half as far apart as its gas is wide. Two coarser fans might agree by chance.
+fn least_fineness(scene: &Scene) -> Option<f64> {
+    /// Gas at a radius r appears about r − 4 outside the critical curve.
+    const CURVE_LESS_LENSING: f64 = 4.0;
+    /// Lensing lifts the far side of the gas, so that even from the side it is no flatter than this.
+    const FLATTEST: f64 = 0.3;
+    let outline = scene.outline()?;
+    let flattening = scene.camera.inclination.to_radians().cos().abs().max(outline.thickness).max(FLATTEST);
+    let half_width = 0.5 * (outline.annulus.outer - outline.annulus.inner) * flattening;
+    Some(2.0 * Spacing::CENTRAL.gap_within(outline.annulus.outer - CURVE_LESS_LENSING) / half_width)
 }
 
 impl Observation {
@@ -92,7 +108,7 @@ impl Observation {
         let likelihood = Likelihood::new(self.clone(), &options, first);
         let no_misfit = Misfit { size: 0.0, static_size: 0.0, polarised_size: 0.0, ..Misfit::default() };
         self.each_prediction(scenes, renderer, |predicted| {
-            likelihood.score(predicted, &no_misfit).map_or(f64::NEG_INFINITY, |score| score.log_likelihood)
+            likelihood.score(predicted, &no_misfit, Care::FULL).map_or(f64::NEG_INFINITY, |score| score.log_likelihood)
         })
     }
 
@@ -174,7 +190,7 @@ impl Observation {
         let mut resolved = Vec::new();
         // Each scene that is left has its χ² on the last fan.
         let mut left: Vec<(usize, Option<ChiSquared>)> = places.iter().map(|&place| (place, None)).collect();
-        for fineness in FINENESSES {
+        for &fineness in &FINENESSES[layout.first..] {
             let batch: Vec<Scene> = left.iter().map(|&(place, _)| scenes[place].clone()).collect();
             let lights = renderer.lights(&layout.fan(&baselines, fineness), &batch)?;
             for ((place, before), light) in std::mem::take(&mut left).into_iter().zip(lights) {

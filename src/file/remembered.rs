@@ -9,7 +9,12 @@ use crate::Result;
 use crate::context::lock;
 
 /// A file, with its length and the time at which it was last changed.
-type Version = (PathBuf, Option<(u64, SystemTime)>);
+pub(crate) type Version = (PathBuf, Option<(u64, SystemTime)>);
+
+/// The present version of the file at `path`.
+pub(crate) fn version(path: &Path) -> Version {
+    (path.to_owned(), path.metadata().and_then(|file| Ok((file.len(), file.modified()?))).ok())
+}
 
 /// What was read from the last few files.
 pub(crate) struct Remembered<T> {
@@ -25,7 +30,7 @@ impl<T: Clone> Remembered<T> {
 
     /// What `read` gives for the file at `path`. Other threads wait meanwhile, so `read` must not use the thread pool.
     pub fn get_or_read(&self, path: &Path, read: impl FnOnce() -> Result<T>) -> Result<T> {
-        let version = (path.to_owned(), path.metadata().and_then(|file| Ok((file.len(), file.modified()?))).ok());
+        let version = version(path);
         let mut latest = lock(&self.latest);
         if let Some((_, value)) = latest.iter().find(|(known, _)| *known == version) {
             return Ok(value.clone());

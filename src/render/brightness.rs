@@ -241,7 +241,7 @@ impl Renderer {
     fn held_luminosity(&self, scene: &Scene, source: &Outline) -> Result<f64> {
         let resolution = if source.solid { SOLID_FLUX_RESOLUTION } else { FLUX_RESOLUTION };
         let find = |whole: &Scene| Ok(self.uncounted().luminosities(whole, source, resolution)?[0]);
-        self.caches.luminosity.get_or_make(whole_source(scene), find)
+        self.caches.luminosity.get_or_make(scene, whole_source(scene), find)
     }
 
     /// The Jy in each (GM/c²)² at the source's own intensity of 1, where that area has this `solid_angle`.

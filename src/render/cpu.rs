@@ -1,5 +1,7 @@
 //! The `cpu` and `f64` back ends: the generic kernel on the widest lanes that the processor has.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::device::Backend;
 use super::job::{Job, Pixels, Planes, Statistics, spare_plane};
 use crate::kernel::{self, Kernel, Tally};
@@ -17,8 +19,13 @@ pub(super) fn backend(program: &Program) -> Backend {
 
 /// Does a job on this thread.
 pub(super) fn run(program: &Program, job: &Job) -> (Planes, Statistics) {
+    run_until(program, job, &AtomicBool::new(false))
+}
+
+/// The same, but it gives up as soon as `stop` is set, and its planes then mean nothing. One job may take many seconds.
+pub(super) fn run_until(program: &Program, job: &Job, stop: &AtomicBool) -> (Planes, Statistics) {
     with_metric!(program.metric, metric => {
-        with_lanes!(program.double, zero => shade_job(&Kernel::new(metric, program), program, job, zero))
+        with_lanes!(program.double, zero => shade_job(&Kernel::new(metric, program), program, job, stop, zero))
     })
 }
 
@@ -92,7 +99,13 @@ fn store_block<F: Real>(block: F, plane: &mut [f32], start: usize, columns: usiz
 }
 
 #[inline(never)]
-fn shade_job<M: Metric, F: Real>(kernel: &Kernel<M>, program: &Program, job: &Job, zero: F) -> (Planes, Statistics) {
+fn shade_job<M: Metric, F: Real>(
+    kernel: &Kernel<M>,
+    program: &Program,
+    job: &Job,
+    stop: &AtomicBool,
+    zero: F,
+) -> (Planes, Statistics) {
     vectorized!(zero, {
         // A list is taken as a picture of one row.
         let (columns, rows, block_width) = match job.pixels {
@@ -113,6 +126,9 @@ fn shade_job<M: Metric, F: Real>(kernel: &Kernel<M>, program: &Program, job: &Jo
 
         for row in (0..rows).step_by(block_height) {
             for column in (0..columns).step_by(block_width) {
+                if stop.load(Ordering::Relaxed) {
+                    break;
+                }
                 // A grid's centres are counted in pixels, which is exact, so a ray does not depend on its tile.
                 let (centre, pixel_in_centres) = match job.pixels {
                     Pixels::Grid { corner, .. } => {

@@ -47,7 +47,7 @@ impl Renderer {
     pub(super) fn flux_found<'a>(&self, scene: &'a Scene) -> Result<Cow<'a, Scene>> {
         let Some(key) = scene.flux_key() else { return Ok(Cow::Borrowed(scene)) };
         let amount =
-            self.caches.amount.get_or_make(whole_source(scene), |whole| self.uncounted().search(whole, key))?;
+            self.caches.amount.get_or_make(scene, whole_source(scene), |whole| self.uncounted().search(whole, key))?;
         with_amount(scene, key, amount).map(Cow::Owned)
     }
 

@@ -262,7 +262,8 @@ impl Renderer {
     /// Does a job on this thread. Every job on the processor passes through here, so this is where a cancelled call stops.
     pub(super) fn run(&self, program: &Program, job: &Job) -> Result<Planes> {
         self.context.check()?;
-        let (planes, statistics) = cpu::run(program, job);
+        let (planes, statistics) = cpu::run_until(program, job, self.context.cancellation());
+        self.context.check()?;
         self.count(cpu::backend(program), statistics);
         // Unlike `all`, a fold has no early exit, so the compiler can vectorise it.
         let is_finite = |plane: &Vec<f32>| plane.iter().fold(true, |finite, value| finite & (value.abs() <= f32::MAX));

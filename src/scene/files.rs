@@ -29,6 +29,11 @@ impl Scene {
         [&mut self.metric.table, &mut self.snapshot.file, &mut self.sky.file].into_iter().flatten()
     }
 
+    /// The present version of each of those files.
+    pub(crate) fn file_versions(&self) -> Vec<file::Version> {
+        self.named_files().map(|named| file::version(named.path)).collect()
+    }
+
     /// Refuses a path that could not be stored as TOML.
     pub(super) fn validate_file_names(&self) -> Result<()> {
         let unwritable = self.named_files().find(|named| named.path.to_str().is_none());

@@ -8,7 +8,9 @@ mod cpu;
 
 use std::f64::consts::TAU;
 use std::ops::Range;
+use std::sync::LazyLock;
 
+use gauss_quad::GaussLegendre;
 use glam::DVec2;
 use num_complex::Complex64;
 
@@ -24,9 +26,8 @@ const REACH_PHASE: f64 = 5.0;
 /// Each quarter of the screen gets this many spokes for the source's own harmonics, and this many at least.
 const SOURCE_SPOKES: f64 = 3.0;
 const LEAST_SPOKES: f64 = 10.0;
-/// Light outside the field counts only in the total flux. It gets this many rays a spoke, this far apart in ln b.
+/// Light outside the field counts only in the total flux. It gets this many rays a spoke.
 pub(super) const TAIL_RAYS: usize = 6;
-const TAIL_STEP: f64 = 0.7;
 /// The points of the Lagrange interpolation that moves a ray's flux to an even grid along its spoke.
 const STENCIL: usize = 6;
 /// The phase in radians between those points on the longest baseline. The error is 0.005 times its sixth power.
@@ -50,6 +51,11 @@ impl Spacing {
     pub const EVEN: Self = Self { core: 0.01, step: 0.3, reach: 2.0, outskirts: None };
     /// For thinner gas near the black hole, with about as many rays.
     pub const CENTRAL: Self = Self { core: 0.02, step: 0.25, reach: 1.0, outskirts: Some(4.0) };
+
+    /// The most that neighbouring rays lie apart, at a fineness of 1, up to this `distance` outside the critical curve.
+    pub fn gap_within(self, distance: f64) -> f64 {
+        self.step * self.reach * self.outskirts.map_or(1.0, |outskirts| (distance.max(0.0) / outskirts).hypot(1.0))
+    }
 }
 
 /// One stretch of every spoke, measured from the critical curve.
@@ -77,13 +83,25 @@ impl Cell {
     }
 }
 
+/// The cells beyond the field, the nearest first. They are the Gauss–Legendre rule in x, the distance to the field's edge
+/// over that to the ray, which runs from 1 to 0. Light that fades as a power of the distance is a polynomial in x.
+static TAIL: LazyLock<[Cell; TAIL_RAYS]> = LazyLock::new(|| {
+    let mut rule = GaussLegendre::new(TAIL_RAYS).expect("several nodes make a rule").into_node_weight_pairs();
+    rule.sort_by(|a, b| b.0.total_cmp(&a.0));
+    std::array::from_fn(|ray| {
+        let (node, weight) = rule[ray];
+        let x = node.midpoint(1.0);
+        Cell { start: x.recip(), end: x.recip(), node: x.recip(), weight: 0.5 * weight / x }
+    })
+});
+
 /// A quadrature of the screen, for scenes with one field and one set of baselines.
 pub(crate) struct Fan {
     /// The cosine and sine of each spoke's angle from +α.
     pub(super) headings: Vec<DVec2>,
     pub(super) cells: Vec<Cell>,
     /// The cells beyond the field. Their nodes are in units of the distance to its edge, and their weights in ln b.
-    pub(super) tail: [Cell; TAIL_RAYS],
+    pub(super) tail: &'static [Cell; TAIL_RAYS],
     /// Half the field's width and height, in µas.
     half_field: DVec2,
     /// The step in µas of the even grid along each spoke, on which waves are summed.
@@ -177,10 +195,7 @@ impl Fan {
                 .map(|rung| Cell::new(spacing, rung.into()))
                 .take_while(|cell| cell.start < 2.0 * furthest)
                 .collect(),
-            tail: std::array::from_fn(|k| {
-                let [start, node, end] = [0.0, 0.5, 1.0].map(|share| ((k as f64 + share) * TAIL_STEP).exp());
-                Cell { start, end, node, weight: TAIL_STEP }
-            }),
+            tail: &TAIL,
             half_field,
             grid_step,
             // Spokes start less than GM/c² from the field's centre.

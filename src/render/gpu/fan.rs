@@ -49,7 +49,7 @@ impl Gpu {
                 given.extend(words_of([origin.x, origin.y, heading.x, heading.y, spoke.critical, spoke.edge]));
             }
             let cells = given.len();
-            let all_cells = fan.cells[placed.cells.clone()].iter().chain(&fan.tail);
+            let all_cells = fan.cells[placed.cells.clone()].iter().chain(fan.tail);
             given.extend(words_of(all_cells.flat_map(|cell| [cell.start, cell.end, cell.node, cell.weight])));
             let rays_in_field = spokes * placed.cells.len();
             let rays = rays_in_field + spokes * TAIL_RAYS;

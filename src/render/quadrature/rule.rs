@@ -145,7 +145,7 @@ impl Quadrature {
             false => Ok(CriticalCurve::distant(scene.critical_curve(), spokes)),
         };
         let subject = probe.subject(scene, source.spot.is_some());
-        let logbook = caches.logbook.get_or_make(subject, |_| Ok(Arc::new(Logbook::new(make_curve()?))))?;
+        let logbook = caches.logbook.get_or_make(scene, subject, |_| Ok(Arc::new(Logbook::new(make_curve()?))))?;
         let curve = logbook.curve.clone();
         let length = if scene.is_near() { LONGEST_ARC } else { source.extent(scene) + curve.widest() };
         // A near camera sees the rings shrunk as the shadow is, whose radius is about √27.
