@@ -18,7 +18,7 @@ DEGREES_IN_HOUR = 15
 
 AXIS_LABELS = {
     "uas": ("east (µas)", "north (µas)"),
-    "M": ("α (GM/c²)", "β (GM/c²)"),
+    "M": ("right (GM/c²)", "up (GM/c²)"),
     "deg": ("right (deg)", "up (deg)"),
 }
 VALUE_LABELS = {"Jy": "Jy / pixel", "K": "K", "M": "GM/c²", "deg": "deg"}
@@ -76,21 +76,19 @@ def from_ehtim(image: Any) -> dict[str, Any]:
 
 
 def plot(image: Image, ax: Any, stokes: str, colorbar: bool, ticks: int, options: dict[str, Any]) -> Any:
-    values = image.stokes(stokes)
+    if options.keys() & {"origin", "extent"}:
+        raise ValueError("origin and extent follow from the image; to choose your own, give its array to imshow")
+    quantity = image.quantity if stokes == "I" else str(stokes).lower()
+    values = image._inner.planes()[0] if stokes == "I" else image.stokes(stokes)
     if ax is None:
         ax = optional("matplotlib.pyplot", "plot").gca()
-    scene = image._origin[0] if image._origin else None
-    quantity = scene["image.quantity"] if scene else "intensity"
-    if stokes.upper() != "I":
-        quantity = stokes.lower()
-
     style: dict[str, Any] = {"cmap": {"intensity": "afmhot", "evpa": "twilight"}.get(quantity, "viridis")}
     if quantity in ("q", "u", "v"):
         style["cmap"] = "RdBu_r"
         if not options.keys() & {"norm", "vmin", "vmax"}:
             reach = float(np.nanmax(np.abs(values))) or 1.0
             style.update(vmin=-reach, vmax=reach)
-    drawn = ax.imshow(values, **{"origin": "lower", "extent": image.extent, **style, **options})
+    drawn = ax.imshow(values, origin="lower", extent=image.extent, **{**style, **options})
     ax.set_xlabel(AXIS_LABELS[image.pixel_unit][0])
     ax.set_ylabel(AXIS_LABELS[image.pixel_unit][1])
     if colorbar:

@@ -21,6 +21,10 @@ class GullstrandWarning(UserWarning):
 def reworded(message: str) -> str:
     """The message with the command's flags spelt as Python's arguments, so that `--spin 0` becomes `spin=0`."""
     message = re.sub(r"(?<![^\s(])--set |^-o:? ", "", message)
+    message = re.sub(r"--param (\w+)=VALUE", r'parameters={"\1": VALUE}', message)
+    message = re.sub(r"--preset ([\w-]+)(?<!is)", r'Scene("\1")', message)
+    message = re.sub(r"(sweep[\w. ]*) with --data", r"use Data.chi2 to \1", message)
+    message = message.replace("give --magnify", "make an Image of its array with another pixel")
 
     def argument(flag: re.Match[str]) -> str:
         name, value = flag[1].replace("-", "_"), flag[2]

@@ -25,8 +25,13 @@ class Quantity(Protocol):
 #: A number in the usual unit, text with a unit, or an astropy quantity.
 Measure: TypeAlias = float | str | Quantity
 
-#: Names that the command has as flags, with the keys that they set.
-FLAGS = {"metric": "metric.f", "turbulence": "turbulence.strength", "polarisation": "picture.polarisation"}
+#: Names that the command has as flags, with the keys that they set. `lambda` is a word of Python's own.
+ALIASES = {
+    "metric": "metric.f",
+    "turbulence": "turbulence.strength",
+    "polarisation": "picture.polarisation",
+    "lambda_": "lambda",
+}
 #: astropy's names for the units of keys, where they are not the library's own.
 ASTROPY_UNITS = {"degrees": "deg", "µas": "uas"}
 #: The keys that have a physical unit, though the library takes only bare numbers for them.
@@ -60,11 +65,14 @@ def in_unit(name: str, value: Any, unit: str) -> Any:
         return value.to_value("" if unit.startswith("GM") else ASTROPY_UNITS.get(unit, unit), spectral)
     except ValueError:
         wanted = f"a plain number in {unit}" if unit.startswith("GM") else f"in {unit}" if unit else "a plain number"
-        raise ValueError(f"{name} is {value}; it must be {wanted}") from None
+        given = f"in {value.unit}" if np.ndim(value) else value
+        raise ValueError(f"{name} is {given}; it must be {wanted}") from None
 
 
 def floats(name: str, values: Any, unit: str = "") -> Floats:
     """Some numbers in `unit` as an array. It is the caller's own array if that is of contiguous float64."""
+    if isinstance(values, list | tuple) and any(map(is_quantity, values)):
+        values = [in_unit(name, value, unit) for value in values]
     array = np.asarray(in_unit(name, values, unit))
     if array.dtype.kind not in "fiu":
         raise ValueError(f"{name} must be real numbers, and not {array.dtype}")
@@ -73,9 +81,19 @@ def floats(name: str, values: Any, unit: str = "") -> Floats:
 
 def whole(name: str, value: Any, least: int, most: int) -> int:
     """A whole number within a range."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not least <= float(value) <= most or value % 1:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not (value >= least and value <= most)
+        or value % 1
+    ):
         raise ValueError(f"{name} is {value!r}; it must be a whole number from {least} to {most}")
     return int(value)  # type: ignore[call-overload, no-any-return]
+
+
+def parts(value: Any) -> list[Any]:
+    """The items of a list, a tuple or an array, or else the one value itself."""
+    return list(value) if isinstance(value, list | tuple) or np.ndim(value) == 1 else [value]
 
 
 def text(name: str, value: Any, unit: str = "") -> str:
@@ -99,7 +117,11 @@ def text(name: str, value: Any, unit: str = "") -> str:
 def key_text(name: str, value: Any) -> str:
     """A value for the scene key called `name`, or for any other parameter of a fit."""
     key, unit, is_file = _native.key(name) or (name, None, False)
-    if key == "image.size" and isinstance(value, tuple | list) and len(value) == 2:
+    if key == "image.unit" and hasattr(value, "physical_type"):
+        return str(value)
+    if key == "metric.f" and value is None:
+        raise ValueError('metric is None; to go back to a spacetime with no formula, give spacetime="pglt" or "kerr"')
+    if key == "image.size" and len(parts(value)) == 2:
         return "x".join(text(key, side) for side in value)
     if key == "target.mjd" and hasattr(value, "mjd"):
         return text(key, value.mjd)
@@ -120,8 +142,7 @@ def settings(keys: Mapping[str, Any]) -> dict[str, str]:
         elif name == "sky" and (isinstance(value, os.PathLike) or set(str(value)) & set("./\\")):
             flat.append(("sky.file", value))
         else:
-            # `lambda` is a word of Python's own, so it can only be passed as `lambda_`.
-            flat.append((FLAGS.get(name, "lambda" if name == "lambda_" else name), value))
+            flat.append((ALIASES.get(name, name), value))
     result: dict[str, str] = {}
     for name, value in flat:
         key = _native.key(name)

@@ -17,8 +17,7 @@ def _spelt(name: str, value: Any) -> str:
     """A parameter with its prior or its value, as a flag spells it. A pair stands for flat bounds."""
     if value is None:
         return name
-    parts = value if isinstance(value, tuple | list) else [value]
-    return f"{name}=" + ":".join(_values.key_text(name, part) for part in parts)
+    return f"{name}=" + ":".join(_values.key_text(name, part) for part in _values.parts(value))
 
 
 def _listed(argument: str, parameters: Parameters | None) -> list[str]:

@@ -222,6 +222,7 @@ def _sky(
 ) -> _native.Scene | tuple[_native.Image, float | None]:
     """A model as the native module takes it."""
     if isinstance(model, Image):
+        model._require_intensity("visibilities")
         flux = None if extended_flux is None else _values.floats("extended_flux", extended_flux, "Jy").item()
         return model._inner, flux
     if not isinstance(model, Scene):

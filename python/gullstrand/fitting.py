@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
+from copy import deepcopy
 from typing import Any
 
 from . import _native, _values, _wishes
@@ -91,6 +92,16 @@ class Fit:
         ranking, place = self._source
         ranking.save(place, path, is_corner, day)
 
+    def __copy__(self) -> Fit:
+        copy = object.__new__(Fit)
+        copy.__dict__.update(self.__dict__)
+        return copy
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Fit:
+        copy = object.__new__(Fit)
+        copy.__dict__.update(deepcopy(self.__getstate__(), memo), _source=self._source)
+        return copy
+
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_source": None}
 
@@ -130,7 +141,8 @@ def fit(
     """Finds the scene that best matches the data, and samples the posterior, as `gullstrand fit` does.
 
     `scene` gives the field, the starting values, and all that is not free. Like a scene file, it holds no parameter
-    fixed by setting it: name those in `fix`. If it has `stokes=True`, the polarisation is fitted too.
+    fixed by setting it: name those in `fix`. With `motion="orbit"` its gas keeps to its orbits, and otherwise a free
+    `speed` or `direction` gives it one fixed velocity. With `stokes=True`, the polarisation is fitted too.
 
     | argument | does |
     |---|---|
@@ -178,7 +190,7 @@ def rank(
     Each is a name, such as `"pglt"`, `"kerr"` or `"hayward"`, or a scene file that gives a metric. The other arguments
     are those of `fit`.
     """
-    names = spacetimes.split(",") if isinstance(spacetimes, str) else list(spacetimes)
+    names = os.fspath(spacetimes).split(",") if isinstance(spacetimes, str | os.PathLike) else list(spacetimes)
     if not names or not all(isinstance(name, str | os.PathLike) for name in names):
         raise ValueError(f"spacetimes is {names!r}; it must be names or scene files, which scene.save writes")
     wishes = dict(free=free, only=only, fix=fix, modes=modes, gain_error=gain_error)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import json
 import os
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +31,8 @@ class Image:
 
     `Scene.render`, `Image.read` and `Image.from_ehtim` make one, and so does an array of your own, which is copied.
     `pixel` is then the side of a pixel in `pixel_unit`, which is `"uas"`, `"M"` for GM/c², or `"deg"`. `unit` is
-    `"Jy"` for Jy in each pixel, `"K"` or `""`. `frequency` is in GHz, and `ra` and `dec` are in degrees.
+    `"Jy"` for Jy in each pixel, `"K"` or `""`, and a quantity is converted to it. Masked pixels are blank.
+    `frequency` is in GHz, and `ra` and `dec` are in degrees.
     """
 
     _inner: _native.Image
@@ -50,7 +52,10 @@ class Image:
         dec: float | _values.Quantity = 0.0,
         mjd: float = 57854.0,
     ) -> None:
-        values = np.asarray(_values.in_unit("array", array, unit))
+        if isinstance(array, np.ma.MaskedArray):
+            array = array.astype(float).filled(np.nan)
+        is_per_pixel = "pix" in str(getattr(array, "unit", ""))
+        values = np.asarray(_values.in_unit("array", array, f"{unit} / pix" if is_per_pixel else unit))
         if values.dtype.kind not in "fiub" or values.ndim < 2 or values.shape[:-2] not in ((), (4,)):
             raise ValueError(f"the array is {values.dtype} {values.shape}; it must be real, 2-D or [4, row, column]")
         with np.errstate(over="ignore"):
@@ -75,7 +80,7 @@ class Image:
                 "name": name,
                 "ra": number("ra", ra, "deg", 0, 360),
                 "dec": number("dec", dec, "deg", -90, 90),
-                "mjd": number("mjd", mjd, "", 0, 1e6),
+                "mjd": number("mjd", getattr(mjd, "mjd", mjd), "", 0, 1e6),
             },
         }
         self._inner = _native.Image(values.ravel(), json.dumps(header))
@@ -121,10 +126,21 @@ class Image:
 
     def stokes(self, parameter: str) -> NDArray[np.float32]:
         """Gives the plane of `"I"`, `"Q"`, `"U"` or `"V"`, with no copy."""
+        self._require_intensity("Stokes parameters")
         planes = dict(zip(STOKES, self._inner.planes(), strict=False))
-        if parameter.upper() not in planes:
+        if str(parameter).upper() not in planes:
             raise ValueError(f"the image has no Stokes {parameter}, only {', '.join(planes)}; render with stokes=True")
         return planes[parameter.upper()]
+
+    @functools.cached_property
+    def quantity(self) -> str:
+        """What the values are: `"intensity"`, or another `quantity` of the scene, such as `"redshift"`."""
+        written = re.search(r'^quantity = "(.*)"$', self._header.scene or "", re.MULTILINE)
+        return written[1] if written else "intensity"
+
+    def _require_intensity(self, wanted: str) -> None:
+        if self.quantity != "intensity":
+            raise ValueError(f"the image is a map of {self.quantity}, and only an intensity has {wanted}")
 
     @property
     def unit(self) -> str:
@@ -160,6 +176,7 @@ class Image:
     @property
     def flux(self) -> float:
         """The total flux in Jy. Without physical units, it is the sum of the values times a pixel's area."""
+        self._require_intensity("a flux")
         image = self.replace(unit="jansky") if self.unit == "K" else self
         return float(np.nansum(image.stokes("I"), dtype=float)) * (1.0 if image.unit == "Jy" else self.pixel**2)
 
@@ -175,13 +192,16 @@ class Image:
     def replace(self, **keys: Any) -> Image:
         """Gives a changed copy, without tracing any rays.
 
-        `beam`, `beam_minor`, `beam_angle` and `scattering` blur it, and `position_angle` turns it. `fov` and `size` put
-        it on another grid, `flux` scales it, and `unit` is `"jansky"` or `"kelvin"`.
+        `beam`, `beam_minor`, `beam_angle` and `scattering` add a blur. `fov` and `size` put it on another grid, `flux`
+        scales it, and `unit` is `"jansky"` or `"kelvin"`. `position_angle` turns it until its scene has that angle. An
+        image with no scene is turned by that angle.
         """
         settings = _values.settings(keys)
         if settings.get("image.stokes") == "false":
             raise ValueError('stokes is false, but a copy keeps its polarisation; for one plane use image.stokes("I")')
-        for name in settings:
+        for name, value in settings.items():
+            if name.startswith("telescope.") and value in ("none", "false", "0") and self._header.beam:
+                raise ValueError(f"{name} is {value}, but a blur cannot be taken off; render the scene without it")
             if name.startswith("picture.") or name in ("image.quantity", "units.extended_flux"):
                 raise ValueError(f"{name} does not change an image's values; give it to save or picture")
         return Image._of(self._inner.retouched(list(settings.items())))
@@ -200,6 +220,7 @@ class Image:
 
     def visibilities(self, u: ArrayLike, v: ArrayLike) -> NDArray[np.complex128]:
         """Gives the exact visibility of Stokes I in Jy at each (u, v), in wavelengths towards east and north."""
+        self._require_intensity("visibilities")
         u, v = np.broadcast_arrays(_values.floats("u", u), _values.floats("v", v))
         if not (np.isfinite(u).all() and np.isfinite(v).all()):
             raise ValueError("u and v must be finite")
@@ -208,9 +229,10 @@ class Image:
 
     def picture(self, **keys: Any) -> NDArray[np.uint8] | NDArray[np.uint16]:
         """Gives the picture that `save` would write as a PNG, as `[row, column, RGB]` from the top."""
+        settings = _looks(keys)
         if self._origin:
             return self._origin[0].replace(**keys).picture(backend=self._origin[1])
-        return as_rgb(*self._inner.picture(list(_values.settings(keys).items())))
+        return as_rgb(*self._inner.picture(settings))
 
     def save(self, path: Path, **keys: Any) -> None:
         """Writes the file whole or not at all: `.fits`, `.npy`, `.exr`, `.png`, `.jpg`, or a figure: `.pdf`, `.svg`.
@@ -219,10 +241,10 @@ class Image:
         not in the array, so the picture of a rendered image is traced again from its scene.
         """
         kind = os.path.splitext(path)[1].lower()
-        settings = list(_values.settings(keys).items())
-        if self._origin and (keys or kind not in (".fits", ".npy")):
+        settings = _looks(keys)
+        if self._origin and kind not in (".fits", ".npy"):
             self._origin[0].replace(**keys).save(path, backend=self._origin[1])
-        elif self._origin and kind == ".fits":
+        elif self._origin and kind == ".fits" and not keys:
             self._inner.save_with_scene(path, self._header.scene)
         elif kind in (".pdf", ".svg"):
             self._inner.save_figure(path, self.target.name, settings)
@@ -239,17 +261,22 @@ class Image:
 
     def to_hdulist(self) -> Any:
         """Gives an astropy `HDUList` of its FITS file. Any Q, U and V are extensions with those names."""
-        return _bridges.to_hdulist(self._inner.fits())
+        return _bridges.to_hdulist(self._inner.fits(True))
 
     def to_hdu(self) -> Any:
         """Gives an astropy `PrimaryHDU` of its values, or of Stokes I, whose header has the grid and the units."""
-        return self.to_hdulist()[0]
+        return _bridges.to_hdulist(self._inner.fits(False))[0]
 
     def to_ehtim(self) -> Any:
         """Gives an eht-imaging `Image`, with any polarisation. It needs physical units."""
         if self.pixel_unit != "uas" or self.unit not in ("Jy", "K") or self.frequency is None:
             raise ValueError("eht-imaging needs a brightness on the sky at a frequency; give theta_g, or use a preset")
         return _bridges.to_ehtim(self.replace(unit="jansky") if self.unit == "K" else self)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError("an image cannot be changed; use image.replace(...), or make a new Image")
+        super().__setattr__(name, value)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False and dtype is not None and np.dtype(dtype) != np.float32:
@@ -272,6 +299,16 @@ class Image:
         values = f", in {self.unit}" * bool(self.unit)
         width, height = self._header.width, self._header.height
         return f"<Image of {width} × {height} pixels of {self.pixel:.4g} {self.pixel_unit}{values}{stokes}>"
+
+
+def _looks(keys: dict[str, Any]) -> list[tuple[str, str]]:
+    """Settings that choose only how an image is drawn. Any other is refused."""
+    settings = _values.settings(keys)
+    for name, value in settings.items():
+        is_of_polarisation = name == "image.quantity" and value.lower() in ("q", "u", "v", "fraction", "evpa")
+        if not (name.startswith("picture.") or is_of_polarisation):
+            raise ValueError(f"{name} is no colour or mark; use image.replace, or render another scene")
+    return list(settings.items())
 
 
 def _restored(array: NDArray[np.float32], header: str, origin: tuple[Scene, str] | None) -> Image:

@@ -18,10 +18,12 @@ from .scene import Scene
 class Likelihood:
     """The likelihood and the priors that `fit` samples, as functions for emcee, dynesty or any other sampler.
 
-    The arguments are those of `fit`. Correlations between closure quantities are always allowed for.
+    The arguments are those of `fit`, with `correlated=True`. So the usual priors are the wide ones of a fit that is not
+    plain. As in a fit, the scene is put at the data's frequency.
 
-    Each function takes one value for each of `names`, in that order. Given a table with one such row for each point,
-    it works on all as one batch and gives an array, which is what emcee's `vectorize=True` expects.
+    Each function takes one value for each of `names`, in that order, which may not be the order of `only`. Given a
+    table with one such row for each point, it works on all as one batch and gives an array, which is what emcee's
+    `vectorize=True` expects.
 
     | for | use |
     |---|---|

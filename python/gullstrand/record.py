@@ -18,6 +18,9 @@ class Record(dict[str, Any]):
             raise AttributeError(f"there is no {name!r}; the entries are {', '.join(self)}")
         return self[name]
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
     def __dir__(self) -> Iterable[str]:
         return [*super().__dir__(), *self]
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import functools
+import math
 import os
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +18,22 @@ from .record import Record, columns, from_json
 
 #: The crossings of the equator that `Scene.trace` gives for each ray.
 CROSSINGS = 3
+
+
+class _Base(NamedTuple):
+    """What lies beneath a scene's settings. It holds any file's text, so that a pickled scene needs no file."""
+
+    preset: str | None = None
+    #: The scene file that the text is of. Without one, any text is that of a whole scene, with every key.
+    path: str | None = None
+    text: str | None = None
+
+    def under(self, settings: list[tuple[str, str]]) -> _native.Scene:
+        if self.text is None:
+            return _native.Scene.of_preset(self.preset, settings)
+        if self.path is None:
+            return _native.Scene.of_toml(self.text, settings)
+        return _native.Scene.of_text(self.preset, self.path, self.text, settings)
 
 
 class Scene:
@@ -34,7 +51,8 @@ class Scene:
     | a metric and its parameters | `metric="1 - 2/r + q^2/r^2", q=0.6, spin=0` |
     | nothing, where a preset sets something | `flux=None` |
 
-    A key is read back as `scene["rings.mu"]` or `scene.mu`.
+    A key is read back as `scene["rings.mu"]` or `scene.mu`. That is the value that was set, so where a plasma has a
+    `flux`, its `density` is not the one that rendering finds.
 
     Methods that trace rays take a `backend`: `"auto"`, `"cpu"`, `"f64"`, `"gpu"`, or `"gpu:"` and the number or part
     of the name of one of `gullstrand.devices`.
@@ -45,26 +63,30 @@ class Scene:
     """
 
     _inner: _native.Scene
-    #: What lies beneath the settings: a preset's name, or else the TOML of a whole scene, or neither.
-    _preset: str | None
-    _stored: str | None
+    _base: _Base
 
     def __init__(self, base: Path | None = None, /, *, preset: str | None = None, **keys: Any) -> None:
         if not isinstance(base, str | os.PathLike | None):
             raise ValueError(f"a scene starts from a preset's name or a file, and not from {base!r}")
-        settings = list(_values.settings(keys).items())
-        is_name = isinstance(base, str) and not set(base) & set("./\\")
-        if base is None or (is_name and preset is None and (base in presets() or not os.path.isfile(base))):
-            self._preset, self._stored = preset if base is None else str(base), None
-            self._inner = _native.Scene.of_preset(self._preset, settings)
+        is_name = (
+            isinstance(base, str) and not set(base) & set("./\\") and (base in presets() or not os.path.isfile(base))
+        )
+        if base is None:
+            self._base = _Base(preset)
+        elif is_name and preset is None:
+            self._base = _Base(str(base))
+        elif is_name:
+            raise ValueError(f"the scene has two presets, {base} and {preset}; give one")
         else:
-            self._inner = _native.Scene.of_file(os.path.abspath(base), preset, settings)
-            self._preset, self._stored = None, self._inner.toml()
+            path = os.path.abspath(base)
+            is_written, text = _native.Scene.read(path)
+            self._base = _Base(preset, path, text) if is_written else _Base(text=text)
+        self._inner = self._base.under(list(_values.settings(keys).items()))
 
     @classmethod
     def from_toml(cls, text: str) -> Scene:
         """Reads the text of a scene file."""
-        return _restored(None, text, [])
+        return _restored(_Base(text=text), [])
 
     def replace(self, **keys: Any) -> Scene:
         """Gives a copy with some keys changed. `Scene(base, a=1).replace(b=2)` equals `Scene(base, a=1, b=2)`."""
@@ -73,10 +95,14 @@ class Scene:
             if key := _native.key(name):
                 raise ValueError(f"{name} could be {key[0]} or the formula's parameters.{name}; give its section")
         settings = dict(self._inner.settings)
+        # Fits call the width of the gas `sigma`, which as a key needs its section.
+        keys = {
+            f"{self.source}.sigma" if name == "sigma" and name not in parameters else name: keys[name] for name in keys
+        }
         for name, value in _values.settings(keys).items():
             settings[f"parameters.{name}" if name in parameters else name] = value
         changed = object.__new__(Scene)
-        changed._preset, changed._stored = self._preset, self._stored
+        changed._base = self._base
         changed._inner = self._inner.with_settings(list(settings.items()))
         return changed
 
@@ -137,11 +163,15 @@ class Scene:
         """Finds the exact edge of the shadow, its size and shape, and the special orbits.
 
         The result has `diameter`, `deviation`, `horizon`, `isco` and the other keys of `gullstrand shadow --json`.
-        `alpha` and `beta` hold so many `points` of the edge, in GM/c², and are empty if there is no shadow.
+        `alpha` and `beta` hold so many `points` of the edge in GM/c², with the spin axis up. `x` and `y` are the same
+        points on the axes of `Image.plot`, turned by the position angle. All are empty if there is no shadow.
         """
         report, edge = self._inner.shadow(_values.whole("points", points, 3, 10_000_000))
         alpha, beta = edge.reshape(-1, 2).T
-        return Record(from_json(report), alpha=alpha, beta=beta)
+        turned = (alpha + 1j * beta) * np.exp(1j * math.radians(self.position_angle))
+        # With physical units the axes are in µas, and count eastwards, which is to the left.
+        x, y = (-self.theta_g * turned.real, self.theta_g * turned.imag) if self.theta_g else (turned.real, turned.imag)
+        return Record(from_json(report), alpha=alpha, beta=beta, x=x, y=y)
 
     def limit(self, key: str | None = None, between: tuple[Measure, Measure] | None = None) -> Record:
         """Finds the values of a key at which the shadow has the size that the EHT measured for Sgr A* and M87*.
@@ -150,9 +180,10 @@ class Scene:
         `sources[0].one_sigma.allowed` lists the ranges that Sgr A* allows, and `curve` has a row of the value and the
         shadow's radius for each value that was tried.
         """
-        if between is not None and (key is None or len(between) != 2):
+        ends = None if between is None else _values.parts(between)
+        if ends is not None and (key is None or len(ends) != 2):
             raise ValueError('between needs a key and two ends, as in limit("q", (0, 1.1))')
-        vary = f"{key}=" + ":".join(_values.key_text(key, end) for end in between) if key and between else key
+        vary = f"{key}=" + ":".join(_values.key_text(key, end) for end in ends) if key and ends else key
         limits = from_json(self._inner.limit(vary))
         return Record(limits, curve=np.array(limits.curve, dtype=float))
 
@@ -162,13 +193,16 @@ class Scene:
         The result has arrays of `frequency` and `flux` in Jy. A scene with `stokes=True` adds `q`, `u`, `v` and more.
         """
         gigahertz = _values.floats("frequencies", frequencies, "GHz").ravel().tolist()
+        if not gigahertz:
+            raise ValueError("frequencies is empty; give at least one")
         return columns(from_json(self._inner.spectrum(gigahertz, backend)).points)
 
     def trace(self, alpha: ArrayLike, beta: ArrayLike, *, backend: str = "auto") -> Record:
         """Follows the ray through each screen point to its end, through any gas.
 
-        `alpha` and `beta` are in GM/c², or in degrees for a near camera, and are broadcast together. Each array of the
-        result has their shape, and some have one more axis. What does not apply is NaN.
+        `alpha` and `beta` are in GM/c², or in degrees for a near camera, and are broadcast together. `beta` runs along
+        the spin axis, whatever the position angle. Each array of the result has their shape, and some have one more
+        axis. What does not apply is NaN.
 
         | entry | holds |
         |---|---|
@@ -190,7 +224,8 @@ class Scene:
     def ray_path(self, right: float, up: float) -> Floats:
         """Gives the path of the ray through one point of the picture, as rows of x, y and z from the camera backwards.
 
-        The point is measured from the picture's centre, in GM/c², or in degrees for a near camera.
+        The point is measured from the picture's centre, in GM/c², or in degrees for a near camera. Unlike those of
+        `trace`, its axes are the picture's own, so the position angle counts.
         """
         point = [self._on_screen("right", right).item(), self._on_screen("up", up).item()]
         return self._inner.ray_path(point).reshape(-1, 3)
@@ -212,7 +247,10 @@ class Scene:
         return from_json(self._inner.values())
 
     def __getitem__(self, name: str) -> Any:
-        key = _native.key(_values.FLAGS.get(name, name)) if isinstance(name, str) else None
+        name = _values.ALIASES.get(name, name)
+        if name == "sigma" and name not in self._sections.get("parameters", {}):
+            name = f"{self.source}.sigma"
+        key = _native.key(name) if isinstance(name, str) else None
         section, _, field = (key[0] if key else f"parameters.{name}").partition(".")
         values = self._sections.get(section, {})
         if section == "parameters" and field not in values:
@@ -242,20 +280,16 @@ class Scene:
         return hash(self._toml)
 
     def __reduce__(self) -> tuple[Callable[..., Scene], tuple[Any, ...]]:
-        return _restored, (self._preset, self._stored, self._inner.settings)
+        return _restored, (self._base, self._inner.settings)
 
     def __repr__(self) -> str:
-        base = f"{self['source.kind']} in {self['spacetime.kind']}" if self._stored else self._preset or "disk"
+        base = f"{self['source.kind']} in {self['spacetime.kind']}" if self._base.text else self._base.preset or "disk"
         return f"<Scene {', '.join([base, *(f'{name}={value}' for name, value in self._inner.settings)])}>"
 
 
-def _restored(preset: str | None, stored: str | None, settings: list[tuple[str, str]]) -> Scene:
+def _restored(base: _Base, settings: list[tuple[str, str]]) -> Scene:
     scene = object.__new__(Scene)
-    scene._preset, scene._stored = preset, stored
-    if stored is None:
-        scene._inner = _native.Scene.of_preset(preset, settings)
-    else:
-        scene._inner = _native.Scene.of_toml(stored, settings)
+    scene._base, scene._inner = base, base.under(settings)
     return scene
 
 

@@ -245,7 +245,11 @@ pub fn observe(
         let plan: Plan = arguments(plan)?;
         let model = match &sky {
             Sky::Scene(scene) => Model::from_recipe(&Recipe::from_scene(scene.get().scene.clone()), &[], renderer)?,
-            Sky::Image(image, _) => sky.model(image.get().0.is_polarised(), renderer)?,
+            Sky::Image(image, _) => {
+                let model = sky.model(image.get().0.is_polarised(), renderer)?;
+                model.warnings(&[]).iter().for_each(|warning| renderer.context().warn(warning));
+                model
+            }
         };
         let schedule = plan.schedule(&model)?;
         let dataset = match like.as_ref().map(|data| &data.get().files[..]) {

@@ -5,7 +5,6 @@ use std::sync::{Mutex, PoisonError};
 
 use gullstrand::eht::fit::{self, Candidate, Choices, Misfit, Options, Outcome};
 use gullstrand::figure::Figure;
-use gullstrand::scene::Recipe;
 use gullstrand::{Context, Error, Result, file};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -57,7 +56,7 @@ fn candidates(scene: &Scene, wishes: &str, context: &Context) -> Result<Vec<Cand
     choices.fix = wishes.fix;
     choices.modes = wishes.modes;
     choices.rank = wishes.rank;
-    choices.candidates(&Recipe::from_scene(scene.scene.clone()), &options, context)
+    choices.candidates(&scene.recipe_for_fit()?, &options, context)
 }
 
 /// Finished fits. Each is known by its place in order of merit.

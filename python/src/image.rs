@@ -181,11 +181,16 @@ impl Image {
         call_on(py, "cpu", |renderer| png(&renderer.picture_of_recipe(&self.recipe(Vec::new())?)?))
     }
 
-    /// The bytes of its FITS file.
-    fn fits(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+    /// The bytes of its FITS file, with any polarisation or without.
+    fn fits(&self, py: Python<'_>, is_whole: bool) -> PyResult<Vec<u8>> {
         call(py, |_| {
             let mut bytes = Vec::new();
-            self.0.write_fits(&mut bytes).map_err(|error| Error::Failed(format!("cannot form FITS: {error}")))?;
+            let intensity = self.0.stokes(Stokes::I).filter(|_| !is_whole && self.0.is_polarised());
+            intensity
+                .as_ref()
+                .unwrap_or(&self.0)
+                .write_fits(&mut bytes)
+                .map_err(|error| Error::Failed(format!("cannot form FITS: {error}")))?;
             Ok(bytes)
         })
     }

@@ -55,9 +55,10 @@ impl Scene {
         Ok(Self { base, settings, scene })
     }
 
-    /// A scene with no settings over it.
-    pub fn whole(scene: gullstrand::Scene) -> Self {
-        Self { base: Recipe::from_scene(scene.clone()), settings: Vec::new(), scene }
+    /// The recipe for a fit. The scene's values only start that, except that gas which is said to orbit must go on doing so.
+    pub fn recipe_for_fit(&self) -> Result<Recipe> {
+        Recipe::from_scene(self.scene.clone())
+            .with(self.settings.iter().filter(|(name, _)| name == "gas.motion").cloned())
     }
 
     /// The scene for a call that must know which keys the user has chosen.
@@ -78,11 +79,25 @@ impl Scene {
         call(py, |context| Self::new(Recipe::from_scene(gullstrand::Scene::from_toml(text)?), settings, context))
     }
 
-    /// The settings become part of the scene, so that it no longer depends on the file.
+    /// The scene of a file whose `text` has been read already.
     #[staticmethod]
-    fn of_file(py: Python<'_>, path: PathBuf, preset: Option<&str>, settings: Settings) -> PyResult<Self> {
-        let read = |context: &Context| Self::new(Recipe::new(preset, Some(&path), "disk")?, settings, context);
-        call(py, |context| Ok(Self::whole(read(context)?.scene)))
+    fn of_text(
+        py: Python<'_>,
+        preset: Option<&str>,
+        path: PathBuf,
+        text: String,
+        settings: Settings,
+    ) -> PyResult<Self> {
+        call(py, |context| Self::new(Recipe::from_text(preset, &path, text)?, settings, context))
+    }
+
+    /// Whether a file is a scene's TOML, and its text. For an image it is the TOML of the whole scene that that carries.
+    #[staticmethod]
+    fn read(py: Python<'_>, path: PathBuf) -> PyResult<(bool, String)> {
+        call(py, |_| {
+            let recipe = Recipe::new(None, Some(&path), "disk")?;
+            recipe.text().map_or_else(|| Ok((false, recipe.scene()?.to_toml())), |text| Ok((true, text.to_owned())))
+        })
     }
 
     /// The scene with these settings in place of its own.

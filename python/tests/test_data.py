@@ -90,11 +90,13 @@ def test_data_without_noise_are_the_images_own_visibilities(truth):
 
 def test_pickled_data_need_no_file(data, truth):
     data.save("a.uvfits")
-    pickled = pickle.dumps(Data("a.uvfits", "a.uvfits", noise=0.02))
+    with pytest.warns(GullstrandWarning, match="count twice"):
+        Data("a.uvfits", "a.uvfits")
+    pickled = pickle.dumps(Data("a.uvfits", noise=0.02))
     want = Data(["a.uvfits"], noise=0.02).chi2(truth)
     os.remove("a.uvfits")
     copy = pickle.loads(pickled)
-    assert copy.chi2(truth) == pytest.approx(want) and copy.counts.rows == 2 * data.counts.rows
+    assert copy.chi2(truth) == pytest.approx(want) and copy.counts == data.counts
 
 
 def test_data_go_to_eht_imaging_and_back(data, truth):
@@ -120,6 +122,24 @@ def test_the_likelihood_of_scenes_is_that_of_their_values(data, truth, backend):
     assert data.log_likelihood(truth) == pytest.approx(data.log_likelihood(truth.replace(flux=1)), abs=0.1)
     with pytest.raises(ValueError, match="theta_g, flux"):
         likelihood.log_likelihood([4.2])
+
+
+def test_a_likelihood_resolves_thin_gas_or_says_that_it_cannot(truth):
+    thin = truth.replace(sigma=0.25, mu=8, inclination=120)
+    data = gullstrand.observe(thin, cadence="2h")
+    assert Likelihood(data, thin, only="theta_g").log_likelihood([4.2]) == pytest.approx(
+        data.log_likelihood(thin), abs=0.5
+    )
+    with pytest.warns(GullstrandWarning, match="too thin"):
+        Likelihood(data, truth, only={"sigma": (0.02, 1)})
+    with pytest.warns(GullstrandWarning, match="field holds only"):
+        Likelihood(data, truth.replace(fov="40uas"), only="spin")
+
+
+def test_a_likelihood_starts_from_its_scene(data):
+    assert "speed" not in Likelihood(data, Scene("m87", motion="orbit")).names
+    turned = Likelihood(data, Scene("m87", position_angle=350), only={"position_angle": np.array([-30, 30])})
+    assert turned.start == pytest.approx([-10])
 
 
 def test_priors_have_their_closed_forms(data):

@@ -164,3 +164,27 @@ def test_a_plot_has_east_on_the_left_and_ticks_along_the_electric_vector(spot):
 def test_an_array_that_is_no_image_is_refused(array, arguments):
     with pytest.raises(ValueError):
         Image(array, **{"pixel": 1, **arguments})
+
+
+def test_a_map_is_never_taken_for_an_intensity(data):
+    image = Scene("m87", size=32, quantity="q").render().blur(10)
+    assert image.quantity == "q"
+    for use in (lambda: image.flux), image.to_ehtim, (lambda: image.visibilities(0, 0)), (lambda: data.chi2(image)):
+        with pytest.raises(ValueError, match="map of q"):
+            use()
+
+
+def test_a_blur_is_remembered_and_cannot_be_undone(data):
+    with pytest.warns(gullstrand.GullstrandWarning, match="blurred again"):
+        image = Scene("m87", size=64).render().blur(6).blur(8)
+    assert image.scene.beam == pytest.approx(10)
+    with pytest.warns(gullstrand.GullstrandWarning, match="beam"):
+        data.chi2(image)
+    with pytest.raises(ValueError, match="cannot be taken off"):
+        image.replace(beam=None)
+    with pytest.raises(ValueError, match="no colour or mark"):
+        Scene(size=8).render().save("a.npy", spin=0.1)
+
+
+def test_masked_pixels_are_blank():
+    assert Image(np.ma.array(np.ones((8, 8)), mask=np.eye(8)), 2).flux == 56

@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import pathlib
 import pickle
 import warnings
 
@@ -118,7 +119,7 @@ def test_a_formula_has_the_shadow_of_its_closed_form():
     assert shadow.areal_radius == pytest.approx(radius) and scene.horizon == pytest.approx(1.8) and scene.q == 0.6
     assert np.hypot(shadow.alpha, shadow.beta) == pytest.approx([radius] * 12)
     # Vagnozzi et al. 2023 give about 0.8.
-    assert scene.limit("q", (0, 1.1)).sources[0].one_sigma.allowed[0] == pytest.approx([0, 0.8], abs=0.01)
+    assert scene.limit("q", np.array([0, 1.1])).sources[0].one_sigma.allowed[0] == pytest.approx([0, 0.8], abs=0.01)
 
 
 def test_a_parameter_that_is_named_like_a_key_needs_its_section():
@@ -193,3 +194,24 @@ def test_a_geodesic_is_that_of_the_command(command):
 def test_a_geodesic_that_makes_no_sense_is_refused(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         Geodesic(**arguments)
+
+
+def test_settings_over_a_file_act_as_they_do_over_a_preset():
+    Scene("m87").save("a.toml")
+    assert Scene("a.toml", theta_g=4).replace(distance=1e7).theta_g == 4
+    # A name from the catalogue brings its own spin, unless the file has one.
+    pathlib.Path("b.toml").write_text("preset = 'm87'")
+    assert [Scene(name).replace(spacetime="hayward").spin for name in ("a.toml", "b.toml")] == [0.9, 0]
+    assert Scene("m87").replace(sigma=2).sigma == Scene("m87", rings={"sigma": 2})["rings.sigma"] == 2
+
+
+@pytest.mark.parametrize("units", [{}, {"theta_g": 2}])
+def test_the_shadows_edge_lies_on_the_image(units):
+    scene = Scene("shadow", spacetime="kerr", spin=0.99, position_angle=60, fov=20, size=100, **units)
+    image, edge = scene.replace(quantity="captured").render(), scene.shadow()
+    left, right, bottom, top = image.extent
+    rows, columns = np.nonzero(np.asarray(image) > 0.5)
+    x, y = left + (columns + 0.5) * (right - left) / 100, bottom + (rows + 0.5) * (top - bottom) / 100
+    assert [x.min(), x.max(), y.min(), y.max()] == pytest.approx(
+        [edge.x.min(), edge.x.max(), edge.y.min(), edge.y.max()], abs=1.5 * image.pixel
+    )

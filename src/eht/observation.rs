@@ -81,7 +81,14 @@ impl Observation {
     /// Averages each scan, adds the share `noise` of each amplitude to its error, and forms the closure quantities.
     pub fn new(datasets: impl IntoIterator<Item = Dataset>, noise: f64) -> Result<Self> {
         within("the noise", noise, 0.0..=1.0, "of each amplitude")?;
+        let datasets: Vec<Dataset> = datasets.into_iter().collect();
         let mut observation = Self::empty();
+        for (place, dataset) in datasets.iter().enumerate() {
+            if let Some(earlier) = datasets[..place].iter().find(|earlier| earlier.rows == dataset.rows) {
+                let [one, other] = [earlier, dataset].map(Dataset::name);
+                observation.warnings.push(format!("{one} and {other} hold the same data, which now count twice"));
+            }
+        }
         for dataset in datasets {
             observation.add_dataset(dataset, noise);
         }

@@ -18,7 +18,7 @@ use crate::render::fan::{Fan, Spacing};
 use crate::{Error, Renderer, Result, Scene};
 
 /// The finenesses that are tried in turn. The rays grow as their square.
-const FINENESSES: [f64; 5] = [1.0, 1.5, 2.3, 3.5, 5.3];
+const FINENESSES: [f64; 6] = [0.7, 1.0, 1.5, 2.3, 3.5, 5.3];
 /// A fan is fine enough if each χ² is within this share of that on the one before. Its own error is much smaller.
 const AGREEMENT: f64 = 0.005;
 /// Data without noise can have a χ² near 0. Below this one, the tolerance falls no further.
@@ -48,7 +48,8 @@ impl Layout {
         check_source(scene).ok()?;
         let half_field = scene.half_field_on_sky().ok()?;
         let theta_g_bin = (BINS_AN_OCTAVE * size_on_sky(scene).ok()?.log2()).floor() as i32;
-        let needed = least_fineness(scene)?;
+        // Two fans that are both too coarse might agree by chance.
+        let needed = Spacing::CENTRAL.fineness_for(scene)?;
         let first = FINENESSES[1..].iter().position(|&next| next >= needed)?;
         let layout = Self { half_field: half_field.map(f64::to_bits), theta_g_bin, first };
         let sides = fan_range(layout.theta_g_bounds(), Fan::wavenumber(baselines));
@@ -62,18 +63,6 @@ impl Layout {
     fn fan(self, baselines: &[[f64; 2]], fineness: f64) -> Fan {
         Fan::new(baselines, self.half_field.map(f64::from_bits), self.theta_g_bounds(), Spacing::CENTRAL, fineness)
     }
-}
-
-/// The fineness at which a scene's rays lie half as far apart as its gas is wide. Two coarser fans might agree by chance.
-fn least_fineness(scene: &Scene) -> Option<f64> {
-    /// Gas at a radius r appears about r − 4 outside the critical curve.
-    const CURVE_LESS_LENSING: f64 = 4.0;
-    /// Lensing lifts the far side of the gas, so that even from the side it is no flatter than this.
-    const FLATTEST: f64 = 0.3;
-    let outline = scene.outline()?;
-    let flattening = scene.camera.inclination.to_radians().cos().abs().max(outline.thickness).max(FLATTEST);
-    let half_width = 0.5 * (outline.annulus.outer - outline.annulus.inner) * flattening;
-    Some(2.0 * Spacing::CENTRAL.gap_within(outline.annulus.outer - CURVE_LESS_LENSING) / half_width)
 }
 
 impl Observation {

@@ -127,6 +127,23 @@ fn the_true_spacetime_ranks_first() {
 
 /// This gas has a brightness of its own, which the fit's rays must give in Jy as an image does.
 #[test]
+fn chains_that_have_not_converged_give_no_verdict() {
+    let sandbox = Sandbox::new();
+    sandbox.run("observe --preset m87 --cadence 4h --backend cpu -o data.uvfits");
+    let mut options = Options::default();
+    options.free = vec!["position_angle".parse().unwrap()];
+    (options.evidence, options.starts, options.steps) = (true, 1, 2000);
+    let scene = Scene::preset("m87").unwrap();
+    let renderer = Renderer::new(Backend::Cpu).unwrap();
+    let fit = Fit::new(&scene, &observation(&sandbox), &options, &renderer, |_, _| ()).unwrap();
+    let mut better = fit.clone();
+    better.evidence.as_mut().unwrap().log += 10.0;
+    assert!(fit.verdict(&better).contains("the data prefer"));
+    better.posterior.as_mut().unwrap().marginals[0].r_hat = 1.5;
+    assert!(fit.verdict(&better).contains("have not converged"));
+}
+
+#[test]
 fn any_key_of_a_volume_can_be_free() {
     let sandbox = Sandbox::new();
     let scene = "--source flow --set units.flux=none --set flow.flatness=3 --size 96";
@@ -271,5 +288,48 @@ fn bad_input_is_refused() {
         ("--checkpoint data.uvfits", &["data.uvfits"]),
     ] {
         sandbox.refused(&format!("fit --data data.uvfits -o best.toml {line}"), words);
+    }
+}
+
+mod needs_shared {
+    use gullstrand::eht::fit::{Choices, Misfit};
+    use gullstrand::scene::Recipe;
+
+    use super::*;
+    use crate::support::shared;
+
+    /// Real data have structure far beyond the ring. A static misfit that could not hold it grew as bright as the ring, and
+    /// its solver then left spikes and steps of ten to thousands in ln L. A smooth function lies near its chords.
+    #[test]
+    #[ignore = "needs ../shared"]
+    fn the_likelihood_of_both_bands_is_smooth_around_its_best_point() {
+        let file = |band| shared("eht/data").join(format!("SR1_M87_2017_096_{band}_hops_netcal_StokesI.uvfits"));
+        let observation = Observation::new(["lo", "hi"].map(|band| Dataset::read(file(band)).unwrap()), 0.01).unwrap();
+        let mut options = Options::default();
+        options.gain_errors = Some("0.1,LM=0.3".parse().unwrap());
+        options.misfit = Some(Misfit::default());
+        (options.starts, options.steps) = (4, 0);
+        let recipe = Recipe::new(None, None, "m87").unwrap();
+        let asked = Choices::default().candidates(&recipe, &options, &Context::new()).unwrap().remove(0);
+        let renderer = Renderer::new(Backend::Cpu).unwrap();
+        let fit = Fit::new(&asked.scene, &observation, &asked.options, &renderer, |_, _| ()).unwrap();
+        let density = Density::new(&asked.scene, &observation, &asked.options).unwrap();
+
+        let best: Vec<f64> = fit.estimates.iter().map(|estimate| estimate.best).collect();
+        // The quick solver of the chains must agree with the full one on a fine image.
+        let quick = density.log_likelihoods(std::slice::from_ref(&best), &renderer).unwrap()[0];
+        assert_near(quick, fit.log_likelihood.unwrap(), 1.0, "ln L");
+        for (axis, [min, max]) in density.bounds().into_iter().enumerate().take(9) {
+            let along = |step: i32| {
+                let mut values = best.clone();
+                values[axis] =
+                    best[axis] + (min.midpoint(max) - best[axis]).signum() * f64::from(step) * (max - min) / 2000.0;
+                values
+            };
+            let logs = density.log_likelihoods(&Vec::from_iter((0..60).map(along)), &renderer).unwrap();
+            for three in logs.windows(3) {
+                assert_near(three[1], three[0].midpoint(three[2]), 0.5, density.names()[axis]);
+            }
+        }
     }
 }

@@ -42,6 +42,9 @@ impl Axis {
         let [min, max] = self.bounds;
         let [start, end] = self.bounds.map(|bound| self.prior.coordinate(bound));
         let place = |value: f64| (self.prior.coordinate(value) - start) / (end - start);
+        // An angle's bounds may lie in another turn than its value.
+        let turns = |period: f64| period * ((min.midpoint(max) - value) / period).round();
+        let value = if self.holds(value) { value } else { value + self.parameter.kind().period.map_or(0.0, turns) };
         if self.wraps { place(value).rem_euclid(1.0) } else { place(value.clamp(min, max)) }
     }
 

@@ -6,12 +6,18 @@ use super::journal::Journal;
 use super::landscape::Landscape;
 use super::options::Options;
 use super::problem::Problem;
-use super::search::ROUGH;
+use super::search::{FINE, ROUGH};
 use crate::eht::Observation;
+use crate::eht::model::cropping;
+use crate::render::fan::Spacing;
 use crate::{Error, Renderer, Result, Scene};
 
 /// The processor's threads take this many points at a time.
 const POINTS_A_TASK: usize = 2;
+/// The greatest fineness, which takes 64 times the rays of a fit's chains.
+const FINEST: f64 = 8.0;
+/// Rays that are this many times too coarse for some gas can be wrong by more than 1 in ln L.
+const TOO_COARSE: f64 = 2.5;
 
 /// The likelihood and the prior of a [`Fit`](super::Fit), on the rays that its chains use.
 ///
@@ -33,16 +39,34 @@ impl Density {
     /// The density that [`Fit::new`](super::Fit::new) would sample, with all of its refusals.
     ///
     /// Without a misfit the data are so exact that the chains correct their rays near the best scene. That is not known
-    /// here, so there are four times as many rays instead.
+    /// here, so there are four times as many rays instead. There are more again if the scene's gas is thin. The
+    /// renderer's context is warned if the bounds allow gas that is far thinner, or if the field crops the scene.
     pub fn of_fit(scene: &Scene, observation: &Observation, options: &Options, renderer: &Renderer) -> Result<Self> {
         let scene = super::prepare::with_amount_found(scene, observation, options, renderer)?;
         let problem = Problem::new(&scene, observation, options)?;
-        Landscape::new(&problem, renderer, &Journal::default(), ROUGH).check_effects()?;
+        let (journal, context) = (Journal::default(), renderer.context());
+        let rough = Landscape::new(&problem, renderer, &journal, ROUGH);
+        rough.check_effects()?;
         let datasets = observation.datasets.iter();
-        datasets
-            .filter_map(|dataset| dataset.other_source(&scene.target))
-            .for_each(|text| renderer.context().warn(text));
-        Ok(Self { problem, fineness: if options.misfit.is_some() { ROUGH } else { super::search::FINE } })
+        datasets.filter_map(|dataset| dataset.other_source(&scene.target)).for_each(|text| context.warn(text));
+
+        let start = problem.first_guess();
+        let needed = |point: &[f64]| Spacing::CENTRAL.fineness_for(&problem.trial_at(point, 0)?.scene);
+        let usual = if options.misfit.is_some() { ROUGH } else { FINE };
+        let fineness = needed(&start).map_or(usual, |needed| needed.clamp(usual, FINEST));
+        let at_bounds = (0..start.len())
+            .flat_map(|axis| [0.0, 1.0].map(|end| [&start[..axis], &[end], &start[axis + 1..]].concat()));
+        if at_bounds.filter_map(|point| needed(&point)).any(|needed| needed > TOO_COARSE * fineness) {
+            context.warn(
+                "the bounds allow gas that is too thin for these rays, where ln L is wrong; raise the lower bound of \
+                 sigma, or keep the inclination away from 90°",
+            );
+        }
+        if problem.trial_at(&start, 0).is_some() {
+            let (_, light) = rough.light(&start, 0)?;
+            cropping(light.in_field * light.flux, light.flux).into_iter().for_each(|warning| context.warn(warning));
+        }
+        Ok(Self { problem, fineness })
     }
 
     /// The name of each axis, in the order of a fit's [`estimates`](super::Fit::estimates).

@@ -32,7 +32,7 @@ pub(super) struct Sampled<'a> {
 }
 
 /// The points of those `minima` that could hold a fair share of the posterior, if the data's errors have this `variance`.
-fn likely(minima: &[Minimum], variance: f64) -> Vec<&[f64]> {
+pub(super) fn likely(minima: &[Minimum], variance: f64) -> Vec<&[f64]> {
     let likely = minima.iter().filter(|minimum| minimum.cost - minima[0].cost <= NEGLIGIBLE_GAP * variance);
     likely.map(|minimum| &minimum.point[..]).collect()
 }
@@ -106,11 +106,6 @@ pub(super) fn sample_plain(
     };
     let draws: Vec<Draw> = chains.into_iter().flatten().map(draw).collect();
     Ok(Posterior::new(&draws, problem, &best.point, variance.sqrt()))
-}
-
-/// The points from which guided chains start.
-pub(super) fn starts_among(minima: &[Minimum]) -> Vec<Vec<f64>> {
-    likely(minima, 1.0).into_iter().map(<[f64]>::to_vec).collect()
 }
 
 /// The landscape for guided chains that start near `point`. Without a misfit the posterior is narrow, so the `rough` rays'

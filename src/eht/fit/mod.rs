@@ -23,6 +23,7 @@ mod kind;
 mod landscape;
 mod likelihood;
 mod marginal;
+mod mirror;
 mod misfit;
 mod options;
 mod outcome;

@@ -6,9 +6,10 @@
 use rand_chacha::ChaCha8Rng;
 
 use super::Options;
-use super::draws::{ready_for_chains, starts_among};
+use super::draws::ready_for_chains;
 use super::guided::{Lore, Part, Sampler, State};
 use super::landscape::Landscape;
+use super::mirror::chain_starts;
 use super::problem::Problem;
 use super::run::Run;
 use super::sampler::CHAINS;
@@ -28,11 +29,12 @@ impl Run<'_> {
             let problem = Problem::of_data(all.start.scene.clone(), &day.likelihood.observation, &options)?;
             let landscape = Landscape::new(&problem, rough.renderer, rough.journal, ROUGH);
             let minima = search::search(&landscape, options.starts, random, self.listener)?;
-            let landscape = ready_for_chains(landscape, &search::first(&minima)?.point, &options)?;
+            let starts = chain_starts(&landscape, &minima, self.listener)?;
+            let landscape = ready_for_chains(landscape, &starts[0], &options)?;
             let space = problem.space();
             let target = |points: &[Vec<f64>]| landscape.parts(points);
             let sampler = Sampler::on(&landscape, &target, &space, self.listener);
-            let sample = sampler.sample(&starts_among(&minima), &[], options.steps / STEPS_A_PILOT_STEP, random)?;
+            let sample = sampler.sample(&starts, &[], options.steps / STEPS_A_PILOT_STEP, random)?;
 
             // Among all days, only the first has the shared priors in its part.
             let placed = |State { z, parts }: &State| {
@@ -43,14 +45,15 @@ impl Run<'_> {
             };
             lores.push(Lore {
                 evaluated: sample.evaluated.iter().map(placed).collect(),
-                states: sample.chains.iter().flatten().map(placed).collect(),
+                // The other days may favour a mode that this one alone visits only while it is warm.
+                states: sample.warming.iter().chain(sample.chains.iter().flatten()).map(placed).collect(),
             });
         }
         Ok(lores)
     }
 }
 
-/// A point for each chain to start from. Each takes the shared parameters from a draw of one day, and each day's gas from
+/// A point for each chain to start from. Each takes the shared parameters from a late draw of one day, and each day's gas from
 /// its draw that is nearest to that in them.
 pub(super) fn starts(problem: &Problem, lores: &[Lore]) -> Vec<Vec<f64>> {
     let space = problem.space();
@@ -58,7 +61,7 @@ pub(super) fn starts(problem: &Problem, lores: &[Lore]) -> Vec<Vec<f64>> {
         lores.iter().map(|lore| lore.states.iter().map(|state| space.point(&state.z)).collect()).collect();
     let start = |chain: usize| {
         let leader = &points[chain % points.len()];
-        let mut start = leader[(chain + 1) * leader.len() / CHAINS - 1].clone();
+        let mut start = leader[(CHAINS + chain + 1) * leader.len() / (2 * CHAINS) - 1].clone();
         for (own, points) in space.days.iter().zip(&points) {
             let distance = |point: &Vec<f64>| -> f64 {
                 (0..space.shared).map(|axis| problem.axes[axis].gap(start[axis], point[axis]).powi(2)).sum()

@@ -4,11 +4,12 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::doubts::Checks;
-use super::draws::{Sampled, sample_guided, sample_plain, starts_among};
+use super::draws::{Sampled, sample_guided, sample_plain};
 use super::journal::Journal;
 use super::landscape::Landscape;
 use super::likelihood::sum_of_squares;
 use super::marginal::Care;
+use super::mirror::chain_starts;
 use super::pilot;
 use super::problem::Problem;
 use super::progress::Listener;
@@ -78,8 +79,7 @@ impl Run<'_> {
             (pilot::starts(rough.problem, &lores), lores)
         } else {
             let found = self.search(&rough, &mut random)?;
-            search::first(&found)?;
-            (starts_among(&found), Vec::new())
+            (chain_starts(&rough, &found, listener)?, Vec::new())
         };
         let Sampled { polished, posterior, evidence, ray_error } =
             sample_guided(rough, &starts, &lores, options, &mut random, listener)?;

@@ -84,6 +84,12 @@ pub(super) fn search(
     Ok(kept)
 }
 
+/// The minima that descents from some further `points` lead to, the best first.
+pub(super) fn descend_from(landscape: &Landscape, points: Vec<Vec<f64>>, listener: Listener) -> Result<Vec<Minimum>> {
+    let meter = Meter::start(listener, Stage::Search, points.len());
+    descend_from_each(landscape, points, &[SCOUT, SETTLE], &meter)
+}
+
 /// Descends from each of `minima` to the bottom with more rays. If those do not yet resolve the best scene, it goes on
 /// from the best few with more again.
 pub(super) fn polish<'a>(rough: &Landscape<'a>, minima: Vec<Minimum>, listener: Listener) -> Result<Polished<'a>> {

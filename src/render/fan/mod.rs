@@ -52,9 +52,18 @@ impl Spacing {
     /// For thinner gas near the black hole, with about as many rays.
     pub const CENTRAL: Self = Self { core: 0.02, step: 0.25, reach: 1.0, outskirts: Some(4.0) };
 
-    /// The most that neighbouring rays lie apart, at a fineness of 1, up to this `distance` outside the critical curve.
-    pub fn gap_within(self, distance: f64) -> f64 {
-        self.step * self.reach * self.outskirts.map_or(1.0, |outskirts| (distance.max(0.0) / outskirts).hypot(1.0))
+    /// The fineness at which the rays of a valid scene lie half as far apart as its gas is wide, if it has any gas.
+    pub fn fineness_for(self, scene: &Scene) -> Option<f64> {
+        /// Gas at a radius r appears about r − 4 outside the critical curve.
+        const CURVE_LESS_LENSING: f64 = 4.0;
+        /// Lensing lifts the far side of the gas, so that even from the side it is no flatter than this.
+        const FLATTEST: f64 = 0.3;
+        let outline = scene.outline()?;
+        let flattening = scene.camera.inclination.to_radians().cos().abs().max(outline.thickness).max(FLATTEST);
+        let half_width = 0.5 * (outline.annulus.outer - outline.annulus.inner) * flattening;
+        let distance = (outline.annulus.outer - CURVE_LESS_LENSING).max(0.0);
+        let gap = self.step * self.reach * self.outskirts.map_or(1.0, |outskirts| (distance / outskirts).hypot(1.0));
+        Some(2.0 * gap / half_width)
     }
 }
 

@@ -68,6 +68,7 @@ fn impossible_paths_are_refused_with_what_would_work() {
         ("--periastron 9 --carter 3", &["--carter"]),
         ("--r0 9 --velocity 1,2,0,0", &["speed"]),
         ("--periastron 9 --spacetime kerr", &["only in pglt"]),
+        ("--periastron 9 --spacetime hayward", &["only in pglt"]),
         ("--periastron 9 -o path.xyz", &["csv, png, svg"]),
     ] {
         sandbox.refused(&format!("geodesic -o path.csv {flags}"), words);

@@ -116,9 +116,9 @@ impl Chain {
     /// One step, unless it ends beyond the guide, which rejects it.
     fn step(&mut self, round: &Round, is_by_day: bool) -> Option<Proposal> {
         let space = round.space;
-        let guide = round.guide.filter(|_| !self.random.random_bool(DIFFERENTIAL_SHARE));
+        let guide = |random: &mut ChaCha8Rng| round.guide.filter(|_| !random.random_bool(DIFFERENTIAL_SHARE));
         if !is_by_day {
-            let (z, log_odds) = match guide {
+            let (z, log_odds) = match guide(&mut self.random) {
                 Some(guide) => guide.shared_step(&self.state.z, &mut self.random)?,
                 None => self.differential_step(round, 0..space.wraps.len()),
             };
@@ -127,7 +127,8 @@ impl Chain {
         let mut z = self.state.z.clone();
         let mut log_odds = vec![f64::NEG_INFINITY; space.days.len()];
         for (day, own) in space.days.iter().enumerate() {
-            let step = match guide {
+            // Each day is accepted alone, so each must choose its kind of step alone too.
+            let step = match guide(&mut self.random) {
                 Some(guide) => guide.step_of_day(&self.state.z, day, &mut self.random),
                 None => Some(self.differential_step(round, own.clone())),
             };

@@ -42,6 +42,8 @@ const LAST_DILIGENCE: usize = 3;
 /// The power rises to 1 over this share of the warm-up.
 const FIRST_COLDNESS: f64 = 0.3;
 const COOLING: f64 = 0.6;
+/// Of this many rounds of the warm-up, one is handed on with the sample.
+const WARM_THINNING: usize = 2;
 /// The guide is fitted to at most this many states, and the emulator to the last so many points, which bounds the time.
 const MOST_STUDIED: usize = 6000;
 const MOST_EMULATED: usize = 30_000;
@@ -87,7 +89,7 @@ pub(super) struct Sampler<'a> {
 /// What chains on one day alone have found. In each state, only the shared coordinates and that day's own mean anything.
 pub(super) struct Lore {
     pub evaluated: Vec<State>,
-    /// Draws from that day's posterior.
+    /// Draws from that day's posterior, after some from its warm-up.
     pub states: Vec<State>,
 }
 
@@ -95,6 +97,8 @@ pub(super) struct Lore {
 pub(super) struct Sample<'a> {
     /// The states of each chain after its warm-up.
     pub chains: Vec<Vec<State>>,
+    /// Some states of the warm-up, which range more widely.
+    pub warming: Vec<State>,
     /// The latest points at which the density was evaluated.
     pub evaluated: Vec<State>,
     guide: Guide<'a>,
@@ -164,6 +168,7 @@ impl<'a> Sampler<'a> {
         }
         let kept = &archive[CHAINS * (warm_up + 1)..];
         Ok(Sample {
+            warming: archive[..CHAINS * warm_up].chunks(CHAINS).step_by(WARM_THINNING).flatten().cloned().collect(),
             evaluated: evaluated.into(),
             chains: (0..CHAINS).map(|chain| kept.iter().skip(chain).step_by(CHAINS).cloned().collect()).collect(),
             guide: guide.unwrap_or_else(|| Guide::fit(self.space, &studied(&archive), lores, random)),

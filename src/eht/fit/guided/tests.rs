@@ -55,3 +55,22 @@ fn days_that_share_a_number_each_tighten_it() {
     assert!((mean(&shared) - 0.5).abs() < 0.004, "{}", mean(&shared));
     assert!((variance(&shared).sqrt() * 3.0_f64.sqrt() / each - 1.0).abs() < 0.06, "{}", variance(&shared));
 }
+
+/// Each of two days has two modes, which differ in the shared number, in the day's own and in their width. A mode with
+/// the weight w and the σ of 0.05 in the shared number holds w²/(2√π σ) of both days together, so one holds 1 and one 3.
+#[test]
+fn days_change_their_modes_together_and_keep_their_weights() {
+    let parts = |point: &[f64]| {
+        let of_day = |own: &f64| {
+            let narrow = log_gaussian(point[0] - 0.25, 0.05) + log_gaussian(own - 0.8, 0.01);
+            let wide = log_gaussian(point[0] - 0.75, 0.05) + log_gaussian(own - 0.3, 0.05);
+            log_sum(&[narrow, wide + 0.5 * 3.0_f64.ln()])
+        };
+        point[1..].iter().map(of_day).collect()
+    };
+    let space = Space { wraps: vec![false; 3], shared: 1, days: vec![1..2, 2..3] };
+    let log_evidence = (4.0 / (0.05 * (2.0 * TAU).sqrt())).ln();
+    let draws = draws(&space, parts, &[&[0.25, 0.8, 0.8], &[0.75, 0.3, 0.3]], log_evidence);
+    let share = draws.iter().filter(|draw| draw[0] > 0.5).count() as f64 / draws.len() as f64;
+    assert!((share - 0.75).abs() < 0.05, "{share}");
+}
