@@ -81,14 +81,10 @@ def floats(name: str, values: Any, unit: str = "") -> Floats:
 
 def whole(name: str, value: Any, least: int, most: int) -> int:
     """A whole number within a range."""
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, numbers.Real)
-        or not (value >= least and value <= most)
-        or value % 1
-    ):
+    is_number = isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool)
+    if not (is_number and least <= value <= most and value % 1 == 0):
         raise ValueError(f"{name} is {value!r}; it must be a whole number from {least} to {most}")
-    return int(value)  # type: ignore[call-overload, no-any-return]
+    return int(value)
 
 
 def parts(value: Any) -> list[Any]:

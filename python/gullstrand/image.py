@@ -53,7 +53,7 @@ class Image:
         mjd: float = 57854.0,
     ) -> None:
         if isinstance(array, np.ma.MaskedArray):
-            array = array.astype(float).filled(np.nan)
+            array = np.where(np.ma.getmaskarray(array), np.nan, array.data)
         is_per_pixel = "pix" in str(getattr(array, "unit", ""))
         values = np.asarray(_values.in_unit("array", array, f"{unit} / pix" if is_per_pixel else unit))
         if values.dtype.kind not in "fiub" or values.ndim < 2 or values.shape[:-2] not in ((), (4,)):

@@ -29,7 +29,7 @@ def test_every_key_of_every_preset_can_be_read_and_set_again():
         assert Scene.from_toml(scene.to_toml()) == scene
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", GullstrandWarning)
-            again = Scene(**{key: scene[key] for key in gullstrand.keys() if key != "picture.stretch"})
+            again = Scene(**{key: scene[key] for key in gullstrand.keys()})
         assert again == scene
 
 
