@@ -93,9 +93,7 @@ def plot(image: Image, ax: Any, stokes: str, colorbar: bool, ticks: int, options
     ax.set_ylabel(AXIS_LABELS[image.pixel_unit][1])
     if colorbar:
         name = f"Stokes {quantity.upper()}" if len(quantity) == 1 else quantity.replace("-", " ")
-        # Axes within the image's own make the bar exactly as tall as the image.
-        bar = ax.inset_axes([1.03, 0, 0.04, 1])
-        ax.figure.colorbar(drawn, cax=bar, label=f"{name} ({VALUE_LABELS[image.unit]})" if image.unit else name)
+        ax.figure.colorbar(drawn, ax=ax, label=f"{name} ({VALUE_LABELS[image.unit]})" if image.unit else name)
     if ticks and image.is_polarised and quantity == "intensity":
         _draw_ticks(image, ax, ticks)
     return drawn
