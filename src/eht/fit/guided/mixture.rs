@@ -18,6 +18,9 @@ const SHRINKAGE: f64 = 2.0;
 /// One more Gaussian covers all the draws and their surroundings. This is its weight, and the factor on its variance.
 const BROAD_WEIGHT: f64 = 0.03;
 const BROAD_VARIANCE: f64 = 1.5;
+/// This share of the Gaussians' weight is dealt out evenly. A mode that the chains have visited too seldom would otherwise
+/// be proposed too seldom as well, and could die out.
+const EVEN_WEIGHT: f64 = 0.3;
 /// This is added to each variance, in case the draws have not moved.
 const LEAST_VARIANCE: f64 = 1e-14;
 
@@ -124,6 +127,10 @@ impl Mixture {
                 let total = log_sum(&terms);
                 shares.iter_mut().zip(terms).for_each(|(shares, term)| shares[place] = (term - total).exp());
             }
+        }
+        let even_share = EVEN_WEIGHT / mixture.components.len() as f64;
+        for Component { log_weight, .. } in &mut mixture.components {
+            *log_weight = ((1.0 - EVEN_WEIGHT) * log_weight.exp() + (1.0 - BROAD_WEIGHT) * even_share).ln();
         }
         let broad = all.scatter.iter().map(|entry| BROAD_VARIANCE * entry / all.weight).collect();
         mixture.components.push(Component::new(BROAD_WEIGHT, all.mean, broad));

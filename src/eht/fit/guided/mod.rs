@@ -44,7 +44,10 @@ const FIRST_COLDNESS: f64 = 0.3;
 const COOLING: f64 = 0.6;
 /// Of this many rounds of the warm-up, one is handed on with the sample.
 const WARM_THINNING: usize = 2;
-/// The guide is fitted to at most this many states, and the emulator to the last so many points, which bounds the time.
+/// In the earlier half of the warm-up so far, the chains had not yet settled. One state of it is still studied for so
+/// many of the later half, or a mode that all chains had left for a while would be forgotten for good.
+const UNSETTLED_THINNING: usize = 8;
+/// The guide is fitted to about this many states at most, and the emulator to the last so many points. That bounds the time.
 const MOST_STUDIED: usize = 6000;
 const MOST_EMULATED: usize = 30_000;
 
@@ -134,10 +137,10 @@ impl<'a> Sampler<'a> {
         let mut guide = None;
         let mut emulator = None;
         for round in 0..rounds {
-            // The earlier half of the warm-up so far is left out, since the chains had not yet settled.
-            let recent = &archive[CHAINS * (round.min(warm_up) / 2)..];
+            let (unsettled, recent) = archive.split_at(CHAINS * (round.min(warm_up) / 2));
             if round <= warm_up && round % lesson == 0 && (round > 0 || !lores.is_empty()) {
-                let states = studied(recent);
+                let mut states = spread(recent, MOST_STUDIED);
+                states.extend(spread(unsettled, states.len() / UNSETTLED_THINNING));
                 guide = Some(Guide::fit(self.space, &states, lores, random));
                 let diligence = if round == warm_up { LAST_DILIGENCE } else { 1 };
                 emulator = Emulator::learn(
@@ -171,7 +174,7 @@ impl<'a> Sampler<'a> {
             warming: archive[..CHAINS * warm_up].chunks(CHAINS).step_by(WARM_THINNING).flatten().cloned().collect(),
             evaluated: evaluated.into(),
             chains: (0..CHAINS).map(|chain| kept.iter().skip(chain).step_by(CHAINS).cloned().collect()).collect(),
-            guide: guide.unwrap_or_else(|| Guide::fit(self.space, &studied(&archive), lores, random)),
+            guide: guide.unwrap_or_else(|| Guide::fit(self.space, &spread(&archive, MOST_STUDIED), lores, random)),
         })
     }
 
@@ -214,7 +217,7 @@ impl<'a> Sampler<'a> {
     }
 }
 
-/// Up to [`MOST_STUDIED`] of some `states`, from rounds that are evenly spread.
-fn studied(states: &[State]) -> Vec<&State> {
-    states.chunks(CHAINS).step_by(states.len().div_ceil(MOST_STUDIED)).flatten().collect()
+/// About `most` of some `states`, or all if they are fewer, from rounds that are evenly spread.
+fn spread(states: &[State], most: usize) -> Vec<&State> {
+    states.chunks(CHAINS).step_by(states.len().div_ceil(most.max(1)).max(1)).flatten().collect()
 }
