@@ -65,6 +65,11 @@ impl Image {
         if let Some(original) = header.optional_number(format::FINGERPRINT_KEY)? {
             image.drop_scene_unless(original as i64);
         }
+        if plane.is_polarised() && image.scene.is_none() {
+            return Err(Error::input(
+                "it is a polarised map that was edited after it was rendered, and Stokes I is needed",
+            ));
+        }
         image.check_beam_width();
         Ok(image)
     }

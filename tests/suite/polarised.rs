@@ -109,6 +109,11 @@ fn every_file_holds_the_same_four_planes() {
         assert_eq!(sandbox.read("again.npy"), sandbox.read("a.npy"), "{name}");
     }
     sandbox.refused("measure q.fits", &["only intensity"]);
+    // An edit loses the scene, and the map must not then pass for an intensity. Its pixels end with the file.
+    let mut edited = sandbox.read("q.fits");
+    *edited.last_chunk_mut().unwrap() = 1.0_f32.to_be_bytes();
+    sandbox.write("edited.fits", edited);
+    sandbox.refused("measure edited.fits", &["polarised map", "Stokes I"]);
 }
 
 #[test]

@@ -113,7 +113,7 @@ impl<'a> Plane<'a> {
     }
 
     /// Whether the plane is known to be no measure of total intensity.
-    fn is_polarised(&self) -> bool {
+    pub(super) fn is_polarised(&self) -> bool {
         self.polarisation.is_some_and(|name| name != "I" && !PARALLEL_HANDS.contains(&name))
     }
 
