@@ -93,7 +93,7 @@ impl Figure {
             }
         }
 
-        let mut verdict = format!("R̂ ≤ {:.2}", posterior.r_hat());
+        let mut verdict = format!("R-hat ≤ {:.2}", posterior.r_hat());
         if posterior.log_likelihood.is_empty() {
             verdict += &format!("; the data's errors × {:.2}", posterior.error_scale);
         }

@@ -106,8 +106,8 @@ pub(super) static KINDS: &[Kind] = &[
     kind!(camera.position_angle, "position angle (°)", period 360.0),
     // Simulated flows shine between the horizon and the innermost stable orbit of a hole with no spin. The data fix
     // only the ring's size on the sky, so it is this bound that gives θg.
-    kind!(rings.mu, "μ", |_| [2.0, 6.0]),
-    kind!(rings.sigma, "σ", |_| [0.5, 3.0]),
+    kind!(rings.mu, "μ (GM/c²)", |_| [2.0, 6.0]),
+    kind!(rings.sigma, "σ (GM/c²)", |_| [0.5, 3.0]),
     kind!(rings.gamma, "γ", |_| [-1.0, 1.0]),
     kind!(rings.spectral_index, "spectral index", |_| [-1.0, 3.0]),
     kind!(rings.higher_order_weight, "sub-ring weight", |_| [0.0, 2.0]),
