@@ -4,10 +4,11 @@
 //   manual.mjs finish SITE  after mdBook: copies in what those need, and checks every link
 
 import fs from "node:fs";
-import { createRequire } from "node:module";
 import path from "node:path";
 
-const KATEX = path.resolve("target/manual-tools/node_modules/katex");
+import katex from "../target/manual-tools/node_modules/katex/dist/katex.mjs";
+
+const KATEX = "target/manual-tools/node_modules/katex";
 /** The site's folder for copies of the checkout's files. */
 const COPIES = "checkout/";
 const PICTURE = /\.(png|jpg|gif|svg|pdf)$/;
@@ -27,7 +28,6 @@ const PARTS = new RegExp(
 
 /** A formula as HTML. Markdown is still to be read, so its special characters are hidden as entities. */
 function typeset(formula, displayMode) {
-  const katex = createRequire(import.meta.url)(KATEX);
   const html = katex.renderToString(formula.trim(), { displayMode, strict: "ignore" });
   // The copy of the source that KaTeX adds would show up in the results of a search.
   const bare = html.replace(/<annotation[^]*?<\/annotation>/, "").replaceAll("\n", " ");

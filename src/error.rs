@@ -74,6 +74,6 @@ pub(crate) fn choices<'a>(given: &str, choices: impl IntoIterator<Item = &'a str
     let choices: Vec<&str> = choices.into_iter().collect();
     let distance = |choice: &&str| strsim::damerau_levenshtein(&given.to_lowercase(), choice);
     let nearest = choices.iter().copied().min_by_key(distance).filter(|choice| distance(choice) <= choice.len() / 3);
-    let hint = nearest.map(|choice| format!("did you mean `{choice}`? ")).unwrap_or_default();
+    let hint = nearest.map_or_default(|choice| format!("did you mean `{choice}`? "));
     format!("{hint}choose from {}", choices.join(", "))
 }

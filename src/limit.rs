@@ -258,7 +258,7 @@ impl Limits {
 
     /// The spacetime and what is held fixed. Without spin the inclination plays no part.
     fn heading(&self) -> String {
-        let spin = self.spin.map(|spin| format!(", spin {spin}")).unwrap_or_default();
+        let spin = self.spin.map_or_default(|spin| format!(", spin {spin}"));
         let inclination =
             self.inclination.filter(|_| self.spin != Some(0.0)).map(|angle| format!(", inclination {angle}°"));
         format!("{}{spin}{}", self.spacetime, inclination.unwrap_or_default())

@@ -182,7 +182,7 @@ fn sexagesimal(text: &str, marks: &[&str]) -> Option<f64> {
     let text = text.trim().to_lowercase().replace('−', "-");
     // The sign belongs to the whole angle, as -0:30 shows.
     let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
-    let mut rest = text.strip_prefix(['+', '-']).unwrap_or(&text);
+    let mut rest = text.trim_prefix(['+', '-']);
     let mut total = 0.0;
     for (place, marks) in [marks, &["m", "'", "′"], &["s", "\"", "″"]].into_iter().enumerate() {
         let after = rest.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == '.');

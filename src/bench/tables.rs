@@ -52,7 +52,7 @@ fn write_device(out: &mut fmt::Formatter<'_>, device: &Device) -> fmt::Result {
     if let Some(failure) = &device.failure {
         return write!(out, "no score: {failure}");
     }
-    let driver = device.driver.as_ref().map(|driver| format!("driver {driver}, ")).unwrap_or_default();
+    let driver = device.driver.as_ref().map_or_default(|driver| format!("driver {driver}, "));
     let clock = if device.timings.iter().all(|timing| timing.timestamps) { "timestamps" } else { "the wall clock" };
     writeln!(out, "{driver}start-up {:.0} ms, kernel time by {clock}", milliseconds(device.start_up_seconds))?;
     writeln!(out, "{HEADING}")?;

@@ -202,7 +202,7 @@ fn lettering(text: &str) -> Option<Path> {
     let mut path = PathBuilder::new();
     for PlacedGlyph { id, offset } in typeset(text).glyphs {
         let mut pen = None;
-        for curve in FONT.outline(id).map(|outline| outline.curves).unwrap_or_default() {
+        for curve in FONT.outline(id).map_or_default(|outline| outline.curves) {
             let (OutlineCurve::Line(from, to) | OutlineCurve::Quad(from, _, to) | OutlineCurve::Cubic(from, _, _, to)) =
                 curve;
             // A curve that does not start where the last one ended begins a new contour, such as the hole in an o.

@@ -3,8 +3,6 @@
 //! plotters lays them out. Its own back ends would draw them at once, in one format, so it is given one that records them
 //! as marks.
 
-use std::convert::Infallible;
-
 use plotters::coord::ranged1d::{Ranged, ValueFormatter};
 use plotters::prelude::{ChartBuilder, IntoDrawingArea, IntoFont, RGBColor};
 use plotters_backend::text_anchor::{HPos, VPos};
@@ -101,7 +99,7 @@ struct Recorder<'a> {
     page: Area,
 }
 
-type Recorded<T = ()> = Result<T, DrawingErrorKind<Infallible>>;
+type Recorded<T = ()> = Result<T, DrawingErrorKind<!>>;
 
 impl Recorder<'_> {
     /// The centre of one of plotters' pixels.
@@ -115,7 +113,7 @@ fn color(BackendColor { rgb, alpha }: BackendColor) -> Color {
 }
 
 impl DrawingBackend for Recorder<'_> {
-    type ErrorType = Infallible;
+    type ErrorType = !;
 
     fn get_size(&self) -> (u32, u32) {
         (self.page.width as u32, self.page.height as u32)

@@ -16,7 +16,7 @@ pub fn key_and_value<'a>(flag: &str, text: &'a str) -> Result<(&'a str, &'a str)
     let refusal = || Error::input(format!("{flag} is `{text}`; it must be section.key=value, as in rings.mu=4"));
     let (key, value) = text.split_once('=').ok_or_else(refusal)?;
     // A value that was copied from a scene file may still be in its quotes.
-    Ok((key, value.strip_prefix('"').and_then(|value| value.strip_suffix('"')).unwrap_or(value)))
+    Ok((key, value.strip_circumfix('"', '"').unwrap_or(value)))
 }
 
 /// Reads each text that `--vary` was given. It may name a parameter of the recipe's formulas.

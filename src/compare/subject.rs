@@ -55,7 +55,7 @@ impl Subject {
         scenes.map(|scene| {
             let spacetime = scene.spacetime_label();
             let settings = changed.iter().map(|key| format!("{} = {}", key.name(), value(scene, key)));
-            let spacetime = Some(spacetime).filter(|_| !same_spacetime || changed.is_empty());
+            let spacetime = (!same_spacetime || changed.is_empty()).then_some(spacetime);
             spacetime.into_iter().chain(settings).collect::<Vec<_>>().join(", ")
         })
     }

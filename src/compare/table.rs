@@ -55,7 +55,7 @@ struct Table {
 impl Table {
     fn new(labels: &[&str], unit: PixelUnit, published: Option<&'static Published>) -> Self {
         let cells = labels.iter().map(|label| label.replace(char::is_control, " ")).collect();
-        let beside = published.map(|published| format!("EHT, {}", published.source)).unwrap_or_default();
+        let beside = published.map_or_default(|published| format!("EHT, {}", published.source));
         Self { rows: vec![Row::Cells { name: String::new(), cells, beside }], unit, published }
     }
 

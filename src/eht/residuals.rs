@@ -290,14 +290,12 @@ impl Residuals {
             let mut writer = csv::Writer::from_writer(out);
             writer.write_record(HEADER.split(','))?;
             for (kind, term) in terms {
-                let text = |text: Option<&String>| text.map(|text| file::table::text_cell(text)).unwrap_or_default();
+                let text = |text: Option<&String>| text.map_or_default(|text| file::table::text_cell(text));
                 let mut cells = vec![kind.to_owned(), text(self.datasets.get(term.dataset))];
                 cells.extend([term.mjd, term.time].map(|number| number.to_string()));
                 cells.extend((0..MOST_LEGS).map(|index| text(term.stations.get(index))));
                 let coordinates = term.legs.as_flattened();
-                cells.extend(
-                    (0..2 * MOST_LEGS).map(|index| coordinates.get(index).map(f64::to_string).unwrap_or_default()),
-                );
+                cells.extend((0..2 * MOST_LEGS).map(|index| coordinates.get(index).map_or_default(f64::to_string)));
                 cells.extend([term.value, term.sigma, term.model, term.residual].map(|number| number.to_string()));
                 writer.write_record(cells)?;
             }

@@ -61,8 +61,8 @@ fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     }
     /// How many bytes are looked at, which is enough for many lines.
     const SAMPLE: usize = 4096;
-    let pairs = bytes[..bytes.len().min(SAMPLE)].chunks_exact(2);
-    let [zero_first, zero_second] = [0, 1].map(|side| pairs.clone().filter(|pair| pair[side] == 0).count());
+    let pairs = bytes[..bytes.len().min(SAMPLE)].as_chunks::<2>().0;
+    let [zero_first, zero_second] = [0, 1].map(|side| pairs.iter().filter(|pair| pair[side] == 0).count());
     // A binary file has zeros on both sides alike. In UTF-16, one side leads by well over a quarter of the pairs.
     let is_lopsided = zero_first.abs_diff(zero_second) > pairs.len() / 4;
     is_lopsided.then_some(if zero_first > zero_second { UTF_16BE } else { UTF_16LE })

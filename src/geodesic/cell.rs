@@ -4,6 +4,7 @@
 //! r = anchor ± s² and integrates over s. If the anchor is a simple root, √X and dr = ±2s ds both go as s, and their
 //! ratio is smooth.
 
+use std::num::NonZeroUsize;
 use std::sync::LazyLock;
 
 use gauss_quad::GaussLegendre;
@@ -13,9 +14,9 @@ use super::motion::{Anchor, Integrals, Motion};
 use super::start::Radial;
 
 /// The nodes of the rule. With this many, a cell that is far from any root reaches the last digit without being halved.
-const NODES: usize = 12;
+const NODES: NonZeroUsize = NonZeroUsize::new(12).unwrap();
 
-static RULE: LazyLock<GaussLegendre> = LazyLock::new(|| GaussLegendre::new(NODES).expect("the degree is at least 2"));
+static RULE: LazyLock<GaussLegendre> = LazyLock::new(|| GaussLegendre::new(NODES));
 
 /// A cell is short enough once halving it changes no integral by more than this share. The halves are kept, and a rule of
 /// this order makes them far more exact than that.

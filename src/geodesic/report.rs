@@ -119,7 +119,7 @@ impl Report {
     /// What kind of path it is, and where it can go.
     fn overview_lines(&self) -> Vec<String> {
         let Self { spin, kind, course, epsilon, energy, angular_momentum, carter, .. } = self;
-        let family = self.closed_form.as_ref().map(|closed| format!(" ({})", closed.kind)).unwrap_or_default();
+        let family = self.closed_form.as_ref().map_or_default(|closed| format!(" ({})", closed.kind));
         vec![
             line("path", format!("{kind}, {course}{family}, at spin {spin}")),
             // The constants are printed in full, since an orbit near a multiple root needs every digit.

@@ -86,13 +86,13 @@ impl Container {
         let (dataset, shape, bytes) = self.dataset(name)?;
         let (kind, datatype, layout) =
             guarded(name, || Ok((dataset.dtype()?, dataset.datatype()?, dataset.layout()?)))?;
-        let (DType::F32 | DType::F64, Datatype::FloatingPoint { byte_order, .. }) = (&kind, datatype) else {
+        let (DType::F32 | DType::F64, Datatype::FloatingPoint(float)) = (&kind, datatype) else {
             return Err(Error::input(format!("{name} holds {kind}, and must hold floats of 32 or 64 bits")));
         };
         if matches!(layout, Layout::Contiguous { address: None, .. }) {
             return Err(Error::input(format!("{name} was never written")));
         }
-        let is_compressed = guarded(name, || Ok(!dataset.filters().is_empty()))?;
+        let is_compressed = guarded(name, || Ok(!dataset.filters()?.is_empty()))?;
         if bytes > self.bytes.saturating_mul(if is_compressed { MOST_COMPRESSION } else { 1 }) {
             return Err(Error::input(format!(
                 "{name} has the shape {shape:?}, which a file of {} bytes cannot hold",
@@ -104,7 +104,7 @@ impl Container {
             Layout::Chunked { chunk_shape, .. } => chunk_shape.first().map_or(1, |rows| *rows.max(&1)),
             _ => 1,
         };
-        let is_big_endian = byte_order == DatatypeByteOrder::BigEndian;
+        let is_big_endian = float.byte_order() == DatatypeByteOrder::BigEndian;
         Ok(Array { name, dataset, shape, is_double: kind == DType::F64, is_big_endian, rows_at_once })
     }
 }

@@ -9,7 +9,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::path::Path;
 
 use glam::{DMat4, DVec4};
-use hdf5_pure::{DatasetBuilder, FileBuilder, GroupBuilder};
+use hdf5_pure::{DatasetBuilder, DeflateLevel, FileBuilder, GroupBuilder};
 
 /// The settings of the flow that is sampled, and those that make the snapshot the same plasma. The mass unit is n₀(mₚ + mₑ)
 /// times the cube of GM/c².
@@ -140,7 +140,11 @@ impl Sample {
             Value::Array(shape, numbers) => dataset.with_f32_data(numbers).with_shape(shape),
             Value::Packed(shape, numbers) => {
                 let doubles: Vec<_> = numbers.iter().map(|number| f64::from(*number)).collect();
-                dataset.with_f64_data(&doubles).with_shape(shape).with_chunks(&[5, 4, 2, 8]).with_deflate(4)
+                dataset
+                    .with_f64_data(&doubles)
+                    .with_shape(shape)
+                    .with_chunks(&[5, 4, 2, 8])
+                    .with_deflate(DeflateLevel::Four)
             }
         };
     }

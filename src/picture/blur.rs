@@ -6,8 +6,6 @@ mod plane;
 pub(crate) use line::{NARROW, REACH};
 pub(crate) use plane::{Gaussian, SMOOTH};
 
-use std::convert::Infallible;
-
 use super::{Beam, Image};
 
 impl Image {
@@ -19,11 +17,7 @@ impl Image {
     #[must_use]
     pub fn blurred(&self, beam: &Beam) -> Self {
         let Ok(blurred) = self.each_plane(|plane| {
-            Ok::<_, Infallible>(if plane.is_map() {
-                plane.smoothed(beam)
-            } else {
-                plane.blurred_as(beam, |value| value)
-            })
+            Ok::<_, !>(if plane.is_map() { plane.smoothed(beam) } else { plane.blurred_as(beam, |value| value) })
         });
         blurred
     }

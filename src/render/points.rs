@@ -26,7 +26,7 @@ impl Renderer {
             }
             // The points are taken as an image of one row.
             let row = Image::new(first.len(), 1, first).and_then(|row| row.with_polarisation([next(), next(), next()]));
-            row.map(|row| shown_of(row, scene.image.quantity).0.into_data()).unwrap_or_default()
+            row.map_or_default(|row| shown_of(row, scene.image.quantity).0.into_data())
         })
     }
 

@@ -107,7 +107,7 @@ impl TracedRay {
             }
             for order in 0..angles {
                 let angle = ray.crossings.get(order).and_then(|crossing| crossing.evpa);
-                write!(output, ",{}", angle.map(|angle| format!("{angle:?}")).unwrap_or_default())?;
+                write!(output, ",{}", angle.map_or_default(|angle| format!("{angle:?}")))?;
             }
             writeln!(output)?;
         }

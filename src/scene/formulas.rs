@@ -96,7 +96,7 @@ impl Formulas {
 
     /// Whether a formula that counts uses `name`.
     pub(super) fn uses(&self, name: &str) -> bool {
-        let omega = Some(("omega", &self.omega)).filter(|_| self.rotation == Rotation::LenseThirring);
+        let omega = (self.rotation == Rotation::LenseThirring).then_some(("omega", &self.omega));
         let mut formulas =
             [("f", &self.f), ("g", &self.g), ("areal_radius", &self.areal_radius)].into_iter().chain(omega);
         formulas.any(|(key, text)| mentions(text, name) && !self.is_in_table(key))

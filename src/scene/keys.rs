@@ -129,7 +129,7 @@ impl Key {
         let fields: Vec<_> = Self::all().filter(|key| key.section() == section).map(Self::field).collect();
         let namesakes: Vec<_> = Self::all().filter(|key| key.field() == field).map(|key| key.name).collect();
         Error::input(if !fields.is_empty() {
-            let elsewhere = namesakes.first().map(|key| format!(" (there is a `{key}`)")).unwrap_or_default();
+            let elsewhere = namesakes.first().map_or_default(|key| format!(" (there is a `{key}`)"));
             format!("the key `{name}` is unknown{elsewhere}; in [{section}], {}", choices(field, fields))
         } else if section.is_empty() && !namesakes.is_empty() {
             format!("the key `{name}` needs its section, as in {}", namesakes.join(" or "))

@@ -214,7 +214,7 @@ impl Scene {
             }
             if commented {
                 let values = Some(key.valid_values()).filter(|values| !values.is_empty());
-                let _ = writeln!(text, "# {}{}", key.help(), values.map(|v| format!(" ({v})")).unwrap_or_default());
+                let _ = writeln!(text, "# {}{}", key.help(), values.map_or_default(|v| format!(" ({v})")));
             }
             let _ = match lookup(&table, key) {
                 Some(Value::Float(number)) if number.is_finite() => writeln!(text, "{field} = {number:?}"),

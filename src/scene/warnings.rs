@@ -17,7 +17,7 @@ impl Scene {
         let marks = Key::all().filter(|key| self.is_mark_on(key));
         let idle_marks = marks.filter_map(|key| Some(no_effect(key, &self.why_idle(key, &[Product::Picture])?)));
         let shown = self.described().filter(|_| self.image.quantity != Quantity::Captured);
-        let about_gas = shown.map(|source| source.warnings(self)).unwrap_or_default();
+        let about_gas = shown.map_or_default(|source| source.warnings(self));
         let about_spacetime = self.spacetime_warnings().into_iter();
         about_spacetime
             .chain(self.empty_by_design())

@@ -54,7 +54,7 @@ impl Findings {
             parameters: scene.parameters.clone(),
             mass: scene.odd_mass().unwrap_or(1.0),
             inner_end: end.kind,
-            inner_radius: Some(end.radius).filter(|_| !matches!(end.kind, End::Centre | End::Singularity)),
+            inner_radius: (!matches!(end.kind, End::Centre | End::Singularity)).then_some(end.radius),
             is_dark_within: scene.shadow().map(|_| any.is_dark_within_edge()),
             light_rings: LightRings { towards_plus_phi, towards_minus_phi },
             innermost_orbit: gas.map(|gas| if reaches_centre(gas.depth) { 0.0 } else { gas.radius }),

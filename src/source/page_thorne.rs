@@ -10,6 +10,7 @@
 //! is ρ + 1, and the series is that of F times the cube of the height.
 
 use std::f64::consts::PI;
+use std::num::NonZeroUsize;
 use std::sync::LazyLock;
 
 use gauss_quad::GaussLegendre;
@@ -43,7 +44,8 @@ pub(super) struct PageThorne {
 
 impl PageThorne {
     pub(super) fn new(metric: impl Metric, gas: GasRange, outer_radius: f64) -> Self {
-        static RULE: LazyLock<GaussLegendre> = LazyLock::new(|| GaussLegendre::new(6).expect("six nodes make a rule"));
+        const NODES: NonZeroUsize = NonZeroUsize::new(6).unwrap();
+        static RULE: LazyLock<GaussLegendre> = LazyLock::new(|| GaussLegendre::new(NODES));
         let edge = 1.0 / gas.depth;
         let outer = 1.0 / metric.depth_at(outer_radius.max(LEAST_REACH * gas.radius.max(1.0)));
         let shell = |rho: f64| metric.shell_at(1.0 / rho);

@@ -121,6 +121,6 @@ impl Source {
 
     /// The numbers and switches that the source declares.
     pub(crate) fn fields(&self) -> Vec<Field<'_>> {
-        self.prepared().map(Fields::fields).unwrap_or_default()
+        self.prepared().map_or_default(Fields::fields)
     }
 }

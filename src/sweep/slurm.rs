@@ -107,7 +107,7 @@ impl Slurm {
         let mut words = vec!["--backend", self.backend.name()];
         words.extend(self.adapter.iter().flat_map(|adapter| ["--adapter", adapter]));
         let part = format!(" --part \"${{SLURM_ARRAY_TASK_ID:-0}}/{count}\"");
-        let throttle = self.max_running.map(|most| format!("%{most}")).unwrap_or_default();
+        let throttle = self.max_running.map_or_default(|most| format!("%{most}"));
         let array = (self.array_limit > 0).then(|| format!("--array={}{throttle}", ranges(tasks)));
         self.queue(folder, "task", &self.script(&absolute(folder.path())?, &words, &part)?, array)
     }

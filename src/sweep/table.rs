@@ -37,12 +37,12 @@ impl Folder {
                 let has_unit = Scene::key(key)?.is_continuous() && value.parse::<f64>().is_err();
                 cells.push(if has_unit { bare_number(&sweep.scene_at(point)?, key)? } else { text_cell(value) });
             }
-            cells.extend(sweep.measures().map(|name| measures.get(name).copied().map(short).unwrap_or_default()));
+            cells.extend(sweep.measures().map(|name| measures.get(name).copied().map_or_default(short)));
             cells.extend(self.image_names(point));
             if has_field_on_sky {
                 let scene = sweep.scene_at(point)?;
                 let width = scene.pixel()? * scene.image.size.width as f64;
-                cells.push(scene.theta_g().map(|_| without_noise(width)).unwrap_or_default());
+                cells.push(scene.theta_g().map_or_default(|_| without_noise(width)));
             }
             table.write_record(cells).map_err(failed)?;
         }

@@ -62,7 +62,7 @@ fn each_call_has_its_own_remarks() {
     let [first, second] = [Context::new(), Context::new()];
     renderer.render(&[Request::new(&empty).image()], &first);
     renderer.render(&[Request::new(&small("disk")).image()], &second);
-    assert!(matches!(&first.take_remarks()[..], [Remark::Warning(text)] if text.contains("there is no disk")));
+    std::assert_matches!(&first.take_remarks()[..], [Remark::Warning(text)] if text.contains("there is no disk"));
     assert_eq!(second.take_remarks(), []);
     assert!(renderer.take_report().statistics.rays >= 2 * 24 * 24);
 }

@@ -74,7 +74,7 @@ impl Sandbox {
 }
 
 pub fn streams(line: &str, output: Output, status: i32) -> (String, String) {
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    let [out, err] = [output.stdout, output.stderr].map(String::from_utf8_lossy_owned);
     assert_eq!(output.status.code(), Some(status), "`{line}` said: {err}");
     (out, err)
 }

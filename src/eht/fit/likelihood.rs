@@ -86,7 +86,7 @@ impl Likelihood {
 
     /// The likeliest gains for a model, and the factor that they put on each visibility's amplitude. A plain fit has none.
     pub fn gains(&self, model: &Predicted, misfit: &Misfit) -> (Vec<Gain>, Vec<f64>) {
-        self.marginalised.as_ref().map(|own| own.gains(&self.observation, model, misfit)).unwrap_or_default()
+        self.marginalised.as_ref().map_or_default(|own| own.gains(&self.observation, model, misfit))
     }
 }
 

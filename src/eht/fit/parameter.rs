@@ -87,7 +87,7 @@ impl Parameter {
         let [least, greatest] = self.range();
         let reach = (GAUSSIAN_REACH * sigma).min(self.kind.period.map_or(f64::MAX, |period| period / 2.0));
         if !(least..=greatest).contains(&mean) {
-            let valid = self.scene_key().map(|key| key.valid_values()).unwrap_or_default();
+            let valid = self.scene_key().map_or_default(|key| key.valid_values());
             return Err(Error::input(format!("the prior of {} is centred on {mean}; it must be {valid}", self.name())));
         }
         self.with_prior(Prior::Gaussian { mean, sigma }, (mean - reach).max(least), (mean + reach).min(greatest))

@@ -267,7 +267,7 @@ impl Table {
     /// The cells of the first row in `rest`, which is the end of the text. They are none if there is no row.
     fn first_row<'a>(&self, mut rest: &'a str) -> Result<Vec<&'a str>> {
         let mut cells = Vec::new();
-        Ok(self.next_row(&mut rest, &mut cells)?.map(|_| cells).unwrap_or_default())
+        Ok(self.next_row(&mut rest, &mut cells)?.map_or_default(|_| cells))
     }
 
     /// Takes the next row that is not blank off `rest`, and returns its offset in the text.

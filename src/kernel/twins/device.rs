@@ -114,6 +114,6 @@ impl Device {
 
         let words: Vec<f32> = bytemuck::pod_collect_to_vec(&readback.get_mapped_range(..).unwrap());
         let numbers = |slot: &[f32]| slot[1..][..slot[0] as usize].to_vec();
-        words.chunks_exact(COUNT * SLOT).map(|body| body.chunks(SLOT).map(numbers).collect()).collect()
+        words.as_chunks::<{ COUNT * SLOT }>().0.iter().map(|body| body.chunks(SLOT).map(numbers).collect()).collect()
     }
 }

@@ -97,7 +97,7 @@ impl<T: Numbers, const N: usize> Numbers for [T; N] {
 /// A result that means nothing gives no numbers.
 impl<T: Numbers> Numbers for Option<T> {
     fn numbers(self) -> Vec<f32> {
-        self.map(T::numbers).unwrap_or_default()
+        self.map_or_default(T::numbers)
     }
 }
 

@@ -1,7 +1,5 @@
 //! The cards that are our own, on which the reader and the writer must agree.
 
-use std::convert::Infallible;
-
 use crate::file::fits::Header;
 use crate::lanes::{Real, with_lanes};
 use crate::{Error, Image, Result};
@@ -41,7 +39,7 @@ impl Fingerprint {
         let bits = |value: f32| if value.is_nan() { u32::MAX } else { (value + 0.0).to_bits() };
         let Ok(()) = big_endian(values, bits, |bytes| {
             self.0.update(bytes);
-            Ok::<(), Infallible>(())
+            Ok::<(), !>(())
         });
     }
 

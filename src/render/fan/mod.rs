@@ -7,6 +7,7 @@
 mod cpu;
 
 use std::f64::consts::TAU;
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::LazyLock;
 
@@ -95,7 +96,7 @@ impl Cell {
 /// The cells beyond the field, the nearest first. They are the Gauss–Legendre rule in x, the distance to the field's edge
 /// over that to the ray, which runs from 1 to 0. Light that fades as a power of the distance is a polynomial in x.
 static TAIL: LazyLock<[Cell; TAIL_RAYS]> = LazyLock::new(|| {
-    let mut rule = GaussLegendre::new(TAIL_RAYS).expect("several nodes make a rule").into_node_weight_pairs();
+    let mut rule = GaussLegendre::new(const { NonZeroUsize::new(TAIL_RAYS).unwrap() }).into_node_weight_pairs();
     rule.sort_by(|a, b| b.0.total_cmp(&a.0));
     std::array::from_fn(|ray| {
         let (node, weight) = rule[ray];

@@ -117,7 +117,7 @@ mod needs_gpu {
     /// `gpu` must give an error with `words`, and `auto` must fall back.
     fn check(break_gpu: impl Fn() -> Result<Gpu>, words: &str) {
         let error = on(Backend::Gpu, vec![break_gpu()]).image(&scene()).unwrap_err();
-        assert!(matches!(&error, Error::Device(message) if message.contains(words)), "{error}");
+        std::assert_matches!(&error, Error::Device(message) if message.contains(words));
         check_fall_backs(break_gpu, words);
     }
 

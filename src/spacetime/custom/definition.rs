@@ -145,7 +145,7 @@ impl<'a> Functions<'a> {
     }
 
     fn plainly_at(&self, r: f64) -> Sample {
-        let row = self.definition.table.as_ref().map(|table| table.at(r)).unwrap_or_default();
+        let row = self.definition.table.as_ref().map_or_default(|table| table.at(r));
         let values = self.names_at(r, &row);
         let [radius, f] = [values[RADIUS], values[F]];
         let g = row.g.or_else(|| self.g_tail.as_ref()?.at(values[0])).unwrap_or_else(|| self.g.at(&values));

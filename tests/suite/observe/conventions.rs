@@ -272,7 +272,7 @@ fn bands_and_subarrays_survive_simulation_and_saving() {
     assert_eq!(assert_exact(read, 8).closure_phases.last().unwrap().stations.concat(), "WYZ");
 
     // These are the columns and keywords without which DIFMAP refuses or misreads a file.
-    let text = String::from_utf8_lossy(&sandbox.read("a.uvfits")).into_owned();
+    let text = String::from_utf8_lossy_owned(sandbox.read("a.uvfits"));
     for word in ["ORBPARM", "MNTSTA", "STABXYZ", "TOTAL BANDWIDTH", "SIDEBAND", "TIMSYS  = 'UTC"] {
         assert!(text.contains(word), "{word}");
     }

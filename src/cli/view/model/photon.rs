@@ -44,7 +44,7 @@ impl Photon {
         let in_the_way = opaque_radii.filter(|_| scene.image.order.is_none());
         let origin = in_the_way.and_then(|radii| end_on_surface(&mut points, radii));
         let closest = points.iter().map(|point| point.length()).reduce(f64::min);
-        let passing = closest.map(|r| format!(", closest at r = {r:.1}")).unwrap_or_default();
+        let passing = closest.map_or_default(|r| format!(", closest at r = {r:.1}"));
         let story = match (origin, path.fate) {
             (Some(r), _) => format!("Light from the {} at r = {r:.1}{passing}", scene.source.kind),
             (None, Fate::Escaped) => format!("Light from the sky{passing}"),

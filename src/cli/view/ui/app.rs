@@ -168,7 +168,7 @@ impl App {
     }
 
     fn status_line(&self, ui: &mut Ui) {
-        let rate = self.rate.frames_a_second().map(|rate| format!("  ·  {rate:.0} frames/s")).unwrap_or_default();
+        let rate = self.rate.frames_a_second().map_or_default(|rate| format!("  ·  {rate:.0} frames/s"));
         let mut hint = String::from("Drag to orbit, scroll to zoom, click for a photon's path.");
         if self.session.scene.is_near() {
             hint += " With Shift, drag to look and scroll to move.";

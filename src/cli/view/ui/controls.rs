@@ -111,15 +111,14 @@ impl Controls<'_> {
         heading(ui, "Light");
         self.menu(ui, "Source", "source.kind", self.session.scene.source.kind.name(), SourceKind::NAMES);
         if self.session.scene.source.kind == SourceKind::Snapshot {
-            let file =
-                self.session.scene.snapshot.file.as_ref().map(|file| file.display().to_string()).unwrap_or_default();
+            let file = self.session.scene.snapshot.file.as_ref().map_or_default(|file| file.display().to_string());
             let typed = row(ui, "Snapshot", "snapshot.file", |ui| widgets::entry(ui, &file, "an HDF5 file of iharm3d"));
             self.set("snapshot.file", typed.as_deref());
         }
         self.menu(ui, "Sky", "sky.kind", self.session.scene.sky.kind.name(), SkyKind::NAMES);
         let sky = &self.session.scene.sky;
         if sky.kind == SkyKind::Panorama {
-            let file = sky.file.as_ref().map(|file| file.display().to_string()).unwrap_or_default();
+            let file = sky.file.as_ref().map_or_default(|file| file.display().to_string());
             let typed = row(ui, "Panorama", "sky.file", |ui| widgets::entry(ui, &file, "a PNG, JPEG, HDR or EXR file"));
             self.set("sky.file", typed.as_deref());
         }
