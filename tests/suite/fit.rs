@@ -150,6 +150,16 @@ fn flags_choose_what_is_free() {
 }
 
 #[test]
+fn long_bounds_keep_clear_of_the_best_value() {
+    let sandbox = Sandbox::new();
+    sandbox.run("observe --size 64 --cadence 7200 -o data.uvfits");
+    let (table, _) =
+        sandbox.run("fit --data data.uvfits --starts 1 --steps 0 --only extended_flux=0.000578112:0.289056");
+    let row = table.lines().find(|line| line.starts_with("extended_flux")).unwrap();
+    assert_eq!(row.split_whitespace().skip(2).collect::<Vec<_>>(), ["0.00057811:0.28906", "flat"], "{row}");
+}
+
+#[test]
 fn bad_input_is_refused() {
     let sandbox = Sandbox::new();
     sandbox.run("observe --size 32 -o data.uvfits");

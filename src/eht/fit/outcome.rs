@@ -87,17 +87,18 @@ impl Outcome {
         let fit = &self.fit;
         let names = fit.estimates.iter().map(|estimate| estimate.full_name().len());
         let width = names.fold(20, usize::max) + 1;
-        let mut text = format!("{:<width$}{:>9}{:>17}{:>11}", self.candidate.title(), "best", "bounds", "prior");
+        let ranges: Vec<_> = fit.estimates.iter().map(|estimate| estimate.bounds.map(bound_text).join(":")).collect();
+        let range_width = ranges.iter().map(String::len).fold(16, usize::max) + 1;
+        let title = self.candidate.title();
+        let mut text = format!("{title:<width$}{:>9}{:>range_width$}{:>11}", "best", "bounds", "prior");
         if fit.posterior.is_some() {
             let _ = write!(text, "{:>28}{:>7}{:>7}", "median and 68%", "R-hat", "draws");
         }
         for (index, estimate @ Estimate { best, bounds, prior, .. }) in fit.estimates.iter().enumerate() {
-            let [min, max] = bounds
-                .map(|bound| if is_ordinary(bound) { (bound as f32).to_string() } else { format!("{bound:.2e}") });
             let has_decimals = is_ordinary(bounds[1]) && (*prior != Prior::Logarithmic || *best >= 0.1);
             let best = if has_decimals { format!("{best:.3}") } else { format!("{best:.2e}") };
-            let _ =
-                write!(text, "\n{:<width$}{best:>9}{:>17} {prior:>10}", estimate.full_name(), format!("{min}:{max}"));
+            let (name, range) = (estimate.full_name(), &ranges[index]);
+            let _ = write!(text, "\n{name:<width$}{best:>9}{range:>range_width$} {prior:>10}");
             if let Some(marginal) = fit.posterior.as_ref().map(|posterior| &posterior.marginals[index]) {
                 let _ =
                     write!(text, " {:>27}{:>7.2}{:>7.0}", marginal.summary(), marginal.r_hat, marginal.effective_draws);
@@ -125,6 +126,15 @@ impl Outcome {
 /// Whether a number reads well without an exponent.
 fn is_ordinary(number: f64) -> bool {
     number == 0.0 || (5e-4..1e5).contains(&number.abs())
+}
+
+/// One end of a prior. A bound that follows from a fitted scene has endless digits, so five are kept.
+fn bound_text(bound: f64) -> String {
+    if is_ordinary(bound) {
+        format!("{bound:.4e}").parse().unwrap_or(bound).to_string()
+    } else {
+        format!("{bound:.2e}")
+    }
 }
 
 impl fmt::Display for Outcome {
