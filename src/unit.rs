@@ -209,7 +209,12 @@ pub(crate) fn short(number: f64) -> String {
     if plain.len() > scientific.len() + 2 { scientific } else { plain }
 }
 
-/// `value` to so many significant digits.
+/// The number nearest to `value` that has only so many significant digits, of which there must be one at least.
+pub(crate) fn to_digits(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// `value` as text, to so many significant digits.
 pub(crate) fn rounded(value: f64, digits: usize) -> String {
     let exponent = if value == 0.0 { 0.0 } else { value.abs().log10().floor() };
     // Outside this range of powers of ten, plain notation is a row of zeros that is hard to count.

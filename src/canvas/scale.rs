@@ -150,7 +150,7 @@ impl ValueFormatter<f64> for Scale {
         let resolution = RESOLUTION * if self.is_logarithmic { value.abs() } else { self.extent() };
         // These are the digits after the first. There are fewer than none if the whole value is noise about 0.
         let digits = (value.abs() / resolution).log10().floor();
-        let rounded = format!("{value:.*e}", digits as usize).parse::<f64>().ok().filter(|_| digits >= 0.0);
+        let rounded = (digits >= 0.0).then(|| crate::unit::to_digits(value, (digits as usize).saturating_add(1)));
         let text = match rounded {
             Some(rounded) if PLAIN.contains(&rounded.abs()) => rounded.to_string(),
             Some(rounded) => format!("{rounded:e}"),

@@ -60,7 +60,7 @@ pub struct Args {
     #[arg(long, value_name = "N", help_heading = "Fit")]
     starts: Option<usize>,
     /// The steps of all Markov chains together; 0 gives no posterior [default: 160000 in a plain fit, 48000 with
-    /// --per-day, or else 24000]
+    /// --per-day, or else 18000]
     #[arg(long, value_name = "N", help_heading = "Fit")]
     steps: Option<usize>,
     /// Keep the fit's progress in this .checkpoint file, and go on from there if it exists

@@ -1,4 +1,4 @@
-//! Many scenes against one observation, each in under a millisecond.
+//! Many scenes against one observation, each in about a millisecond.
 //!
 //! An image has far more pixels than an interferometer needs. Smooth gas is summed instead on a [fan](crate::render::fan)
 //! of a few thousand rays, as in a fit. Each scene is summed on finer and finer fans until two give the same χ², and one

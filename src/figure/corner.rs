@@ -125,7 +125,7 @@ fn draw_heading(figure: &mut Figure, histogram: Area, marginal: &Marginal) {
         let style = Text::new(color).size(12.0).align(0.0, 0.5);
         figure.pixels().text(text, [histogram.left + 2.0, histogram.top - rise], style);
     };
-    write(&format!("{}: {}", marginal.label, marginal.summary()), VALUE_RISE, INK);
+    write(&format!("{}: {}", marginal.label, marginal.summary().replace('-', "−")), VALUE_RISE, INK);
     if marginal.constraint != Constraint::Constrained {
         write(marginal.constraint.name(), WARNING_RISE, GREY);
     }

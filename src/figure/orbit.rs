@@ -58,9 +58,8 @@ fn title(path: &Geodesic, track: &[State], end: &State) -> String {
 
 /// `value` to six significant digits, without trailing zeros.
 fn six_digits(value: f64) -> String {
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
     // Adding 0 turns −0 into 0.
-    format!("{:?}", rounded + 0.0).trim_end_matches(".0").replace('-', "−")
+    format!("{:?}", crate::unit::to_digits(value, 6) + 0.0).trim_end_matches(".0").replace('-', "−")
 }
 
 /// Points of the path from its start on, close enough together to look like a curve.

@@ -192,7 +192,7 @@ fn line(label: &str, text: String) -> String {
 
 /// `value` to twelve significant digits, without trailing zeros. That is enough for a printed radius to be typed back.
 fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    let rounded = crate::unit::to_digits(value, 12);
     format!("{:?}", without_negative_zero(rounded)).trim_end_matches(".0").replace("inf", "∞")
 }
 

@@ -189,7 +189,7 @@ impl<'a> Column<'a> {
 /// A computed number as text. Rounding keeps 0.30000000000000004 out of the table, and the values the same on every
 /// machine.
 pub(super) fn without_noise(value: f64) -> String {
-    short(format!("{value:.12e}").parse().unwrap_or(value))
+    short(crate::unit::to_digits(value, 13))
 }
 
 /// The number that `text` starts with, and the unit after it.

@@ -158,6 +158,6 @@ fn titled(key: &str) -> String {
 
 /// A value with its number cut to four digits.
 fn rounded(value: &str) -> String {
-    let cut = |(number, unit): (f64, &str)| Some(short(format!("{number:.3e}").parse().ok()?) + unit);
-    split_number(value).filter(|(number, _)| number.is_finite()).and_then(cut).unwrap_or_else(|| value.into())
+    let cut = |(number, unit): (f64, &str)| short(crate::unit::to_digits(number, 4)) + unit;
+    split_number(value).filter(|(number, _)| number.is_finite()).map_or_else(|| value.into(), cut)
 }

@@ -92,6 +92,13 @@ fn a_misfit_widens_the_errors_until_they_hold_the_truth() {
     assert_recovered(&answer, "theta_g", &[3.8], 0.3);
     assert!(marginals(&answer, "theta_g")[0][1] > 3.0 * marginals(&bare, "theta_g")[0][1]);
     assert!(marginals(&answer, "static_misfit")[0][0] > 3.0 * marginals(&answer, "misfit")[0][0]);
+    // The turbulence lies on the ring, whose light has a spread of about 4 θg, and there is nothing further out.
+    assert_near(marginals(&answer, "misfit_radius")[0][0], 4.0, 1.5, "the misfit's radius");
+    assert!(marginals(&answer, "outer_misfit_share")[0][0] < 0.1, "{:?}", marginals(&answer, "outer_misfit_share"));
+
+    // With no static part, there is nothing to spread.
+    let held = sandbox.json(&format!("{fit} --steps 0 --misfit --fix static_misfit=0")).to_string();
+    assert!(held.contains("misfit_knee") && !held.contains("misfit_radius"), "{held}");
 }
 
 #[test]
@@ -263,6 +270,11 @@ fn bad_input_is_refused() {
         ("--free misfit_slope", &["misfit_slope", "--misfit"]),
         ("--fix misfit_slope=2", &["misfit_slope", "--misfit"]),
         ("--misfit --fix misfit=-1", &["misfit", "-1"]),
+        ("--misfit --free misfit_radius=2:20", &["misfit_radius", "20", "12"]),
+        ("--misfit --fix outer_misfit_share=2", &["outer_misfit_share", "2"]),
+        ("--misfit --fix static_misfit=0 --free misfit_radius", &["misfit_radius", "no effect", "static_misfit"]),
+        ("--misfit --fix outer_misfit_share=1,misfit_radius=3", &["misfit_radius", "no effect", "outer_misfit_share"]),
+        ("--misfit --fix static_misfit=0,misfit=0 --free misfit_knee", &["misfit_knee", "no effect"]),
         ("--free field_azimuth", &["field_azimuth", "--stokes"]),
         ("--only mode2_phase", &["mode2_phase", "no effect", "amplitude is 0"]),
         ("--free picture.exposure=0:1", &["picture.exposure", "no effect"]),

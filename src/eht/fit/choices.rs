@@ -1,7 +1,7 @@
 //! Deciding what a fit frees and what it holds, from what the user has said.
 
-use super::kind::{Access, Trial, amount_key, with_amount_held};
-use super::prepare::{check_source, idle, why_not_in_likelihood};
+use super::kind::{Access, KINDS, Trial, amount_key, with_amount_held};
+use super::prepare::{check_source, idle, why_not_in_likelihood, why_nothing_to_shape};
 use super::rival::Rival;
 use super::{Options, Parameter};
 use crate::scene::{Motion, Product, Recipe, SourceKind};
@@ -105,7 +105,8 @@ impl Choices {
                 free.push(*parameter);
             }
             typicals.push(typical(&scene, &free, &options)?);
-            candidates.push(Candidate { name, scene, options: Options { free, ..options.clone() } });
+            let options = wishes.without_idle_shapes(&scene, Options { free, ..options.clone() })?;
+            candidates.push(Candidate { name, scene, options });
         }
         wishes.recipe.review(&typicals, &[Product::Fit], context);
         for (parameter, _) in &wishes.named {
@@ -188,7 +189,7 @@ impl Choices {
             )));
         }
         names.extend((1..=self.modes).flat_map(|mode| [format!("mode{mode}_amplitude"), format!("mode{mode}_phase")]));
-        names.extend(["misfit", "static_misfit", "polarised_misfit", "misfit_knee", "misfit_slope"].map(String::from));
+        names.extend(KINDS.iter().filter(|kind| kind.is_of_misfit()).map(|kind| kind.key.into()));
         let mut free = names.iter().map(|name| Parameter::new(name)).collect::<Result<Vec<_>>>()?;
         free.retain(|parameter| {
             !wishes.holds(parameter, scene) && why_not_in_likelihood(parameter, scene, options).is_none()
@@ -222,6 +223,19 @@ impl Wishes {
             || (key.starts_with("gas.") && self.must_orbit(scene))
     }
 
+    /// The `options` without those numbers of the misfit that have nothing to shape. One that is named is refused.
+    fn without_idle_shapes(&self, scene: &Scene, options: Options) -> Result<Options> {
+        let reason = |parameter: &Parameter| why_nothing_to_shape(parameter, scene, &options);
+        for (parameter, _) in &self.named {
+            reason(parameter).map_or(Ok(()), |reason| Err(idle(parameter, &reason)))?;
+        }
+        for (parameter, _) in self.fixed.iter().filter(|(_, value)| value.is_some()) {
+            reason(parameter).map_or(Ok(()), |reason| Err(fixed_in_vain(parameter, &reason)))?;
+        }
+        let free = options.free.iter().filter(|parameter| reason(parameter).is_none()).copied().collect();
+        Ok(Options { free, ..options })
+    }
+
     /// The scene and the misfit that the fits start from.
     fn start(&self, options: &Options) -> Result<Trial> {
         let recipe = &self.recipe;
@@ -247,12 +261,17 @@ impl Wishes {
         let given = self.fixed.iter().filter_map(|(parameter, value)| Some((parameter, (*value)?)));
         for (parameter, _) in given.clone() {
             if let Some(reason) = why_not_in_likelihood(parameter, &scene, options) {
-                return Err(Error::input(format!("--fix: {} has no effect: {reason}", parameter.name())));
+                return Err(fixed_in_vain(parameter, &reason));
             }
         }
         let mut trial = Trial { scene, misfit: options.misfit.unwrap_or_default() };
         trial.set(given).map(|()| trial)
     }
+}
+
+/// The refusal of a value that is given to a parameter with no effect.
+fn fixed_in_vain(parameter: &Parameter, reason: &str) -> Error {
+    Error::input(format!("--fix: {} has no effect: {reason}", parameter.name()))
 }
 
 /// A scene from the midst of the search. A parameter may act only once another has left its start, as a mode's phase

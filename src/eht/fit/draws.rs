@@ -3,7 +3,7 @@
 use rand_chacha::ChaCha8Rng;
 
 use super::evidence::Evidence;
-use super::guided::{Lore, Part, Sampler, Space, State, Target};
+use super::guided::{Lore, Part, Sampler, Sketch, Space, State, Target};
 use super::landscape::Landscape;
 use super::likelihood::Score;
 use super::options::Options;
@@ -67,8 +67,10 @@ impl Landscape<'_> {
                 let shared = if day == 0 { self.problem.log_prior(point, None) } else { 0.0 };
                 let log_prior = shared + self.problem.log_prior(point, Some(day));
                 match score {
-                    Some(score) => Part { log_density: score.log_likelihood + log_prior, squares: score.squares },
-                    None => Part { log_density: f64::NEG_INFINITY, squares: f64::INFINITY },
+                    Some(Score { residuals, squares, log_likelihood }) => {
+                        Part { log_density: log_likelihood + log_prior, squares, sketch: Sketch::of(&residuals) }
+                    }
+                    None => Part { squares: f64::INFINITY, ..Part::bare(f64::NEG_INFINITY) },
                 }
             };
             scores.into_iter().enumerate().map(part).collect()

@@ -181,6 +181,21 @@ pub(super) static KINDS: &[Kind] = &[
         access: Access::Number(|trial, _| &mut trial.misfit.slope),
         ..Kind::ANY_KEY
     },
+    // Light on the shadow's edge has a spread of about 4 θg, and θg may be half or twice the scene's.
+    Kind {
+        key: "misfit_radius",
+        label: "misfit radius (θg)",
+        bounds: |_| [2.0, 8.0],
+        access: Access::Number(|trial, _| &mut trial.misfit.radius),
+        ..Kind::MISFIT
+    },
+    Kind {
+        key: "outer_misfit_share",
+        label: "outer share",
+        bounds: |_| [0.0, 1.0],
+        access: Access::Number(|trial, _| &mut trial.misfit.outer_share),
+        ..Kind::ANY_KEY
+    },
 ];
 
 impl Kind {
@@ -197,6 +212,11 @@ impl Kind {
     /// The last part of its key.
     pub fn word(&self) -> &'static str {
         self.key.rsplit('.').next().unwrap_or(self.key)
+    }
+
+    /// Whether it is one of the numbers of the [`Misfit`].
+    pub fn is_of_misfit(&self) -> bool {
+        !self.key.contains('.') && self.key.contains("misfit")
     }
 
     /// Its usual prior and bounds, if it is the [amount](amount_key) of the scene's plasma.

@@ -10,13 +10,6 @@ use crate::eht::Observation;
 use crate::eht::closure::QuickTriangle;
 use crate::eht::hands::Predicted;
 
-/// The static misfit's variance lies under a Gaussian whose σ is this many times the starting scene's θg. That is the
-/// spread of light that may be anywhere in a field four shadows wide, as those of the presets are.
-///
-/// It must not be too narrow. Structure further out could then be imitated only by a misfit as bright as the ring itself,
-/// and that has so many solutions for the gains that Laplace's method fails.
-const STRUCTURE_RADIUS: f64 = 12.0;
-
 /// How a model does against some data.
 pub(in crate::eht) struct Score {
     /// Numbers whose squares add up to −2 ln L, less a constant. A descent makes them small.
@@ -42,12 +35,13 @@ pub(in crate::eht) struct Likelihood {
 impl Likelihood {
     /// The likelihood of a fit that starts from `scene`.
     pub fn new(observation: Observation, options: &Options, scene: &Scene) -> Self {
-        let radius = STRUCTURE_RADIUS * scene.theta_g().unwrap_or(1.0);
+        let theta_g = scene.theta_g().unwrap_or(1.0);
         let is_polarised = scene.image.stokes;
         Self {
             triangles: observation.triangles.iter().map(QuickTriangle::new).collect(),
             fractions: if is_polarised { observation.fractions.len() } else { 0 },
-            marginalised: (!options.is_plain()).then(|| Marginalised::new(&observation, options, is_polarised, radius)),
+            marginalised: (!options.is_plain())
+                .then(|| Marginalised::new(&observation, options, is_polarised, theta_g)),
             observation,
         }
     }

@@ -4,9 +4,11 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use fearless_simd::Simd;
 use num_complex::Complex64;
 use serde::Serialize;
 
+use super::anchors::Anchors;
 use super::likelihood::{Score, sum_of_squares};
 use super::misfit::Misfit;
 use super::options::Options;
@@ -15,6 +17,7 @@ use super::scan::{Gains, Network, Overlap};
 use super::structure::{Step, Structure};
 use crate::eht::Observation;
 use crate::eht::hands::Predicted;
+use crate::lanes::LEVEL;
 
 /// The σ of ln |g| for a gain of which nothing is known. It is so wide that only closure quantities count.
 const UNKNOWN_GAIN: f64 = 10.0;
@@ -27,14 +30,16 @@ pub(in crate::eht) struct Care {
     /// It ends after a step that lowers the sum of squares by less than this.
     last_fall: f64,
     most_steps: usize,
+    /// Whether all of the work is done in `f64`.
+    is_exact: bool,
 }
 
 impl Care {
     /// For the search and the chains. A model that is near the data takes three or four steps, and its ln L is then
     /// good to about 0.2.
-    pub const QUICK: Self = Self { last_fall: 4.0, most_steps: 6 };
+    pub const QUICK: Self = Self { last_fall: 4.0, most_steps: 6, is_exact: false };
     /// For the numbers that are reported, and for checking the chains.
-    pub const FULL: Self = Self { last_fall: 0.01, most_steps: 40 };
+    pub const FULL: Self = Self { last_fall: 0.01, most_steps: 40, is_exact: true };
 }
 
 /// The likeliest amplitude of one station's gain in one scan.
@@ -86,16 +91,16 @@ pub(super) struct Marginalised {
     scans: Vec<Scan>,
     /// Each visibility's baseline, in Gλ.
     lengths: Vec<f64>,
-    /// The patterns of the static misfit. There are none unless the fit has a misfit.
-    structure: Option<Structure>,
+    /// What gives the static misfit's patterns. There are none unless the fit has a misfit.
+    anchors: Option<Anchors>,
     knows_gains: bool,
     /// ln L of a model that met every datum with no misfit and with known gains.
     log_ceiling: f64,
 }
 
 impl Marginalised {
-    /// `radius` is the size of the source in µas, over which any static misfit is spread.
-    pub fn new(observation: &Observation, options: &Options, is_polarised: bool, radius: f64) -> Self {
+    /// `theta_g` is the unit, in µas, of the radii over which any static misfit is spread.
+    pub fn new(observation: &Observation, options: &Options, is_polarised: bool, theta_g: f64) -> Self {
         let mut data = Vec::new();
         let mut scans = Vec::new();
         for places in &observation.scans {
@@ -131,7 +136,7 @@ impl Marginalised {
         Self {
             log_ceiling: data.iter().map(|datum| -(TAU * datum.variance).ln()).sum(),
             lengths: baselines.iter().map(|[u, v]| u.hypot(*v) / 1e9).collect(),
-            structure: options.misfit.map(|_| Structure::new(&baselines, radius)),
+            anchors: options.misfit.map(|_| Anchors::new(&baselines, theta_g)),
             knows_gains: options.gain_errors.is_some(),
             data,
             scans,
@@ -179,8 +184,8 @@ impl Marginalised {
         let mut gains = Gains::default();
         // Wider errors and tighter gains both lower the likelihood. A descent sees that as further residuals.
         let mut penalties = Vec::with_capacity(self.scans.len() + 1);
-        let (mut residuals, log_share) = match self.structure.as_ref().filter(|_| misfit.static_size > 0.0) {
-            Some(structure) => self.fit_structure(structure, care, &mut expected, &mut gains),
+        let (mut residuals, log_share) = match self.anchors.as_ref().filter(|_| misfit.static_size > 0.0) {
+            Some(anchors) => self.fit_structure(&anchors.structure(misfit), care, &mut expected, &mut gains),
             None => (Vec::new(), 0.0),
         };
         penalties.push((-2.0 * log_share).sqrt());
@@ -206,8 +211,8 @@ impl Marginalised {
         let shape = misfit.shape();
         let expected = |datum: &Datum| {
             let place = datum.place;
-            let (share, left_over) = match &self.structure {
-                Some(structure) => (shape(self.lengths[place]), structure.left_over[place]),
+            let (share, left_over) = match &self.anchors {
+                Some(anchors) => (shape(self.lengths[place]), anchors.left_over[place]),
                 None => (0.0, 0.0),
             };
             let (sky, size, static_size) = match datum.hand {
@@ -249,14 +254,15 @@ impl Marginalised {
         let models: Vec<Complex64> = expected.iter().map(|expected| expected.sky).collect();
         let mut coefficients = vec![0.0; structure.count()];
         let mut log_share = 0.0;
+        let mut step = structure.step();
         for number in 0..care.most_steps {
-            let mut step = structure.step(&coefficients);
+            step.start(&coefficients);
             for scan in &self.scans {
                 self.solve(scan, expected, number == 0, gains);
-                in_vectors!(self.add_scan(scan, expected, number == 0, gains, &mut step));
+                fearless_simd::dispatch!(*LEVEL, simd => self.add_scan(simd, scan, expected, number == 0, gains, &mut step));
             }
             let fall;
-            [fall, log_share] = step.take(&mut coefficients);
+            [fall, log_share] = step.take(&mut coefficients, care.is_exact);
             in_vectors!(for ((expected, model), datum) in expected.iter_mut().zip(&models).zip(&self.data) {
                 expected.sky = model + structure.visibility(datum.place, &coefficients) * expected.scale;
             });
@@ -269,7 +275,15 @@ impl Marginalised {
 
     /// Adds a scan, whose likeliest `gains` have been found, to the equations of a `step` in the static misfit.
     #[inline(always)]
-    fn add_scan(&self, scan: &Scan, expected: &[Expected], is_first_guess: bool, gains: &mut Gains, step: &mut Step) {
+    fn add_scan(
+        &self,
+        simd: impl Simd,
+        scan: &Scan,
+        expected: &[Expected],
+        is_first_guess: bool,
+        gains: &mut Gains,
+        step: &mut Step,
+    ) {
         let structure = step.structure;
         let mut coupling = scan.network.coupling(gains, structure.width());
         for (datum, &Expected { sky, weight, scale }) in self.data_of(scan, expected) {
@@ -281,11 +295,11 @@ impl Marginalised {
             let seen = gain * sky + residual * trust;
             gains.add(ends, seen, residual);
             if datum.hand.is_none() {
-                step.add(gain * scale, residual);
-                coupling.tie(ends, seen.conj() * gain * scale, structure, datum.place);
+                step.add(simd, gain * scale, residual);
+                coupling.tie(simd, ends, seen.conj() * gain * scale, structure, datum.place);
             }
         }
-        step.taken.append(&mut scan.network.eliminate(gains, coupling));
+        scan.network.eliminate(simd, gains, coupling, &mut step.taken);
     }
 }
 

@@ -10,6 +10,7 @@
 //! A fit goes through [stages](Stage). It searches the cube for minima of the cost with few rays, polishes the deepest
 //! with more rays, and samples the posterior. An ordinary image of the best scene then checks the result.
 
+mod anchors;
 mod axis;
 mod choices;
 mod density;
@@ -36,6 +37,7 @@ mod problem;
 mod product;
 mod progress;
 mod rival;
+mod root;
 mod run;
 mod sampler;
 mod scan;

@@ -15,8 +15,8 @@ const USUAL_STARTS: usize = 128;
 const USUAL_STEPS: usize = 160_000;
 /// A misfit smooths the false minima away, so a fit with one needs few starts.
 const STARTS_WITH_MISFIT: usize = 16;
-/// The chains of a fit that is not plain go much further with each step, and keep about 6,000 draws from this many.
-const GUIDED_STEPS: usize = 24_000;
+/// The chains of a fit that is not plain go much further with each step, and keep about 4,500 draws from this many.
+const GUIDED_STEPS: usize = 18_000;
 /// Several days have several times as many parameters, and need this many.
 const STEPS_OF_DAYS: usize = 48_000;
 /// Every start is held in memory at once, so there is a most.

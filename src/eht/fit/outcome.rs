@@ -130,11 +130,7 @@ fn is_ordinary(number: f64) -> bool {
 
 /// One end of a prior. A bound that follows from a fitted scene has endless digits, so five are kept.
 fn bound_text(bound: f64) -> String {
-    if is_ordinary(bound) {
-        format!("{bound:.4e}").parse().unwrap_or(bound).to_string()
-    } else {
-        format!("{bound:.2e}")
-    }
+    if is_ordinary(bound) { crate::unit::to_digits(bound, 5).to_string() } else { format!("{bound:.2e}") }
 }
 
 impl fmt::Display for Outcome {

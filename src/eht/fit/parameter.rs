@@ -162,10 +162,6 @@ impl Parameter {
         self.kind.key.starts_with("parameters.")
     }
 
-    pub(super) fn is_of_misfit(&self) -> bool {
-        !self.kind.key.contains('.') && self.kind.key.contains("misfit")
-    }
-
     /// Whether it is the same on every day, as the spacetime is and the gas is not.
     pub(super) fn lasts(&self) -> bool {
         let key = self.kind.key;
@@ -189,7 +185,7 @@ impl Parameter {
     /// Reads one of its values, which may have a unit, as in `20deg`.
     pub(super) fn read(&self, text: &str) -> Option<f64> {
         let Some(key) = self.scene_key() else {
-            let unit = if self.is_of_misfit() { crate::Unit::None } else { crate::Unit::Degrees };
+            let unit = if self.kind.is_of_misfit() { crate::Unit::None } else { crate::Unit::Degrees };
             return unit.read(text).ok();
         };
         // A scene knows which units each key takes, so one reads the number.

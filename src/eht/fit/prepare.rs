@@ -16,7 +16,9 @@ pub(super) fn check_free(free: &[Parameter], scene: &Scene, options: &Options) -
     }
     for parameter in free {
         let name = parameter.name();
-        if let Some(reason) = why_not_in_likelihood(parameter, scene, options) {
+        if let Some(reason) =
+            why_not_in_likelihood(parameter, scene, options).or_else(|| why_nothing_to_shape(parameter, scene, options))
+        {
             return Err(idle(parameter, &reason));
         }
         if let Some(key) = amount_key(scene).filter(|_| parameter.kind().key == "units.flux") {
@@ -48,9 +50,27 @@ pub(super) fn why_not_in_likelihood(parameter: &Parameter, scene: &Scene, option
         "units.flux" if options.gain_errors.is_none() => {
             "closure quantities do not depend on the flux; give --gain-error"
         }
-        _ if parameter.is_of_misfit() && options.misfit.is_none() => "there is no misfit; give --misfit",
+        _ if parameter.kind().is_of_misfit() && options.misfit.is_none() => "there is no misfit; give --misfit",
         _ if is_of_polarisation && !scene.image.stokes => "the polarisation is not fitted; give --stokes",
         _ if key.starts_with("target.") => "the data give their own place and date",
+        _ => return None,
+    };
+    Some(reason.into())
+}
+
+/// Why a number that shapes the misfit has no effect, if the part of it that it shapes is held at nothing.
+pub(super) fn why_nothing_to_shape(parameter: &Parameter, scene: &Scene, options: &Options) -> Option<String> {
+    let misfit = options.misfit?;
+    let is_held = |name: &str| options.free.iter().all(|free| free.kind().key != name);
+    let has_no_static = is_held("static_misfit") && misfit.static_size == 0.0;
+    let has_no_polarised = !scene.image.stokes || (is_held("polarised_misfit") && misfit.polarised_size == 0.0);
+    let has_none = has_no_static && has_no_polarised && is_held("misfit") && misfit.size == 0.0;
+    let reason = match parameter.kind().key {
+        "misfit_radius" | "outer_misfit_share" if has_no_static => "static_misfit is held at 0",
+        "misfit_radius" if is_held("outer_misfit_share") && misfit.outer_share == 1.0 => {
+            "outer_misfit_share is held at 1"
+        }
+        "misfit_knee" | "misfit_slope" if has_none => "every size of the misfit is held at 0",
         _ => return None,
     };
     Some(reason.into())

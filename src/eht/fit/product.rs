@@ -3,13 +3,16 @@
 //! nalgebra's take aligned memory from the heap for each product. Among the small blocks that a chain keeps, that breaks
 //! glibc's heap into gigabytes of pieces.
 
-use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
+use fearless_simd::{SimdFloatElement as Number, f64x4};
 
 use crate::lanes::LEVEL;
 
-/// The numbers in one `f64x8`.
-const LANES: usize = 8;
+/// A product is summed in tiles of so many rows of so many vectors, which nearly fill sixteen vector registers.
+const ROWS: usize = 6;
+const VECTORS: usize = 2;
+/// Short rows are made whole *quads* of this many numbers, since the few that were left over would take most of the time.
+pub(super) const QUAD: usize = 4;
 /// A dot product is summed in this many interleaved parts, so that it can use vector instructions.
 const PARTS: usize = 8;
 
@@ -37,22 +40,30 @@ pub(super) fn dot(one: &[f64], other: &[f64]) -> f64 {
 
 /// Adds `factor` times each number of `other` to its place in `row`.
 #[inline(always)]
-pub(super) fn add_times(row: &mut [f64], factor: f64, other: &[f64]) {
+pub(super) fn add_times<T: Number>(row: &mut [T], factor: T, other: &[T]) {
     for (entry, other) in row.iter_mut().zip(other) {
-        *entry += factor * other;
+        *entry += factor * *other;
+    }
+}
+
+/// Does what [`add_times`] does, to rows that are whole quads.
+#[inline(always)]
+pub(super) fn add_quads(simd: impl Simd, row: &mut [f64], factor: f64, other: &[f64]) {
+    for (entries, others) in row.as_chunks_mut::<QUAD>().0.iter_mut().zip(other.as_chunks::<QUAD>().0) {
+        f64x4::from_slice(simd, others).mul_add(factor, f64x4::from_slice(simd, entries)).store_slice(entries);
     }
 }
 
 /// Some numbers that are stored row after row.
 #[derive(Clone, Copy)]
-pub(super) struct Rows<'a> {
-    pub numbers: &'a [f64],
+pub(super) struct Rows<'a, T = f64> {
+    pub numbers: &'a [T],
     pub width: usize,
 }
 
-impl Rows<'_> {
+impl<T: Number> Rows<'_, T> {
     /// Its columns, as rows.
-    pub fn transposed(self) -> Vec<f64> {
+    pub fn transposed(self) -> Vec<T> {
         let mut columns = Vec::with_capacity(self.numbers.len());
         for column in 0..self.width {
             columns.extend(self.numbers.chunks_exact(self.width).map(|row| row[column]));
@@ -62,64 +73,87 @@ impl Rows<'_> {
 
     /// AᵀB, where this is A and `other` is B, which has as many rows. If it `is_symmetric`, only its lower triangle is sure
     /// to be filled.
-    pub fn against(self, other: Self, is_symmetric: bool) -> Vec<f64> {
-        let mut product = vec![0.0; self.width * other.width];
-        if !product.is_empty() {
-            fearless_simd::dispatch!(*LEVEL, simd => self.fill(simd, other, is_symmetric, &mut product));
-        }
-        product
+    pub fn against(self, other: Self, is_symmetric: bool) -> Vec<T> {
+        let Self { numbers, width } = self;
+        let column = |place: usize| numbers.chunks_exact(width).map(move |row| row[place]);
+        let columns = |top: usize| {
+            numbers.chunks_exact(width).map(move |row| *row[top..].first_chunk().expect("a tile lies within its table"))
+        };
+        other.combined(width, column, columns, is_symmetric)
     }
 
-    /// The result is summed in tiles that fill half of the processor's vector registers.
+    /// AB, where this is A and `other` is B, which has a row for each of its columns.
+    pub fn times(self, other: Self) -> Vec<T> {
+        let Self { numbers, width } = self;
+        let row = |place: usize| &numbers[place * width..][..width];
+        let rows = |top: usize| {
+            let rows: [&[T]; ROWS] = std::array::from_fn(|number| row(top + number));
+            (0..width).map(move |column| std::array::from_fn(|number| rows[number][column]))
+        };
+        other.combined(numbers.len().checked_div(width).unwrap_or(0), |place| row(place).iter().copied(), rows, false)
+    }
+
+    /// So many sums of its rows, each row times a factor. `factors` gives those of one sum, and `tile_factors` those of
+    /// [`ROWS`] sums from that one on.
     #[inline(always)]
-    fn fill<S: Simd>(self, simd: S, other: Self, is_symmetric: bool, product: &mut [f64]) {
-        let has_wide_registers = S::f32s::LEN >= 2 * LANES;
-        if has_wide_registers && self.width >= 8 && other.width >= 2 * LANES {
-            self.fill_by_tiles::<S, 8, 2>(simd, other, is_symmetric, product);
-        } else if self.width >= 4 && other.width >= LANES {
-            self.fill_by_tiles::<S, 4, 1>(simd, other, is_symmetric, product);
-        } else {
-            for (own, others) in self.numbers.chunks(self.width).zip(other.numbers.chunks(other.width)) {
-                for (row, factor) in product.chunks_mut(other.width).zip(own) {
-                    add_times(row, *factor, others);
-                }
+    fn combined<One: Iterator<Item = T>, Several: Iterator<Item = [T; ROWS]>>(
+        self,
+        count: usize,
+        factors: impl Fn(usize) -> One,
+        tile_factors: impl Fn(usize) -> Several,
+        is_symmetric: bool,
+    ) -> Vec<T> {
+        let mut sums = vec![T::default(); count * self.width];
+        if !fearless_simd::dispatch!(*LEVEL, simd => self.fill_by_tiles(simd, count, &tile_factors, is_symmetric, &mut sums))
+        {
+            for (place, sum) in sums.chunks_mut(self.width.max(1)).enumerate() {
+                factors(place)
+                    .zip(self.numbers.chunks(self.width))
+                    .for_each(|(factor, row)| add_times(sum, factor, row));
             }
         }
+        sums
     }
 
-    /// The last tile in each direction overlaps the one before it, so that all are whole.
+    /// Fills in the `sums`, unless they are smaller than a tile. The last tile in each direction overlaps the one before
+    /// it, so that all are whole.
     #[inline(always)]
-    fn fill_by_tiles<S: Simd, const ROWS: usize, const VECTORS: usize>(
+    fn fill_by_tiles<S: Simd, Several: Iterator<Item = [T; ROWS]>>(
         self,
         simd: S,
-        other: Self,
+        count: usize,
+        factors: &impl Fn(usize) -> Several,
         is_symmetric: bool,
-        product: &mut [f64],
-    ) {
-        let columns = LANES * VECTORS;
-        for top in (0..self.width).step_by(ROWS) {
-            let top = top.min(self.width - ROWS);
-            for left in (0..if is_symmetric { top + ROWS } else { other.width }).step_by(columns) {
-                let left = left.min(other.width - columns);
-                let mut tile = [[f64x8::splat(simd, 0.0); VECTORS]; ROWS];
-                for (own, others) in self.numbers.chunks_exact(self.width).zip(other.numbers.chunks_exact(other.width))
-                {
-                    let own = &own[top..top + ROWS];
-                    let others = &others[left..left + columns];
-                    for vector in 0..VECTORS {
-                        let others = f64x8::from_slice(simd, &others[LANES * vector..][..LANES]);
-                        for row in 0..ROWS {
-                            tile[row][vector] = f64x8::splat(simd, own[row]).mul_add(others, tile[row][vector]);
+        sums: &mut [T],
+    ) -> bool {
+        let lanes = T::Native::<S>::LEN;
+        let columns = lanes * VECTORS;
+        if count < ROWS || self.width < columns {
+            return false;
+        }
+        for top in (0..count).step_by(ROWS) {
+            let top = top.min(count - ROWS);
+            for left in (0..if is_symmetric { top + ROWS } else { self.width }).step_by(columns) {
+                let left = left.min(self.width - columns);
+                let mut tile = [[T::Native::<S>::splat(simd, T::default()); VECTORS]; ROWS];
+                for (factors, own) in factors(top).zip(self.numbers.chunks_exact(self.width)) {
+                    let own = &own[left..left + columns];
+                    for row in 0..ROWS {
+                        let factor = T::Native::<S>::splat(simd, factors[row]);
+                        for (vector, sum) in tile[row].iter_mut().enumerate() {
+                            *sum =
+                                factor.mul_add(T::Native::<S>::from_slice(simd, &own[lanes * vector..][..lanes]), *sum);
                         }
                     }
                 }
-                for (row, sums) in tile.iter().enumerate() {
-                    for (vector, sum) in sums.iter().enumerate() {
-                        sum.store_slice(&mut product[(top + row) * other.width + left + LANES * vector..][..LANES]);
+                for (row, own) in tile.iter().enumerate() {
+                    for (vector, sum) in own.iter().enumerate() {
+                        sum.store_slice(&mut sums[(top + row) * self.width + left + lanes * vector..][..lanes]);
                     }
                 }
             }
         }
+        true
     }
 }
 
@@ -134,8 +168,11 @@ mod tests {
         for [height, first, second] in [[5, 3, 2], [7, 9, 13], [6, 19, 37], [1, 4, 8], [0, 9, 9]] {
             let [a, b] = [first, second].map(|width| Vec::from_iter((0..height * width).map(|k| (k * k % 11) as f64)));
             let got = Rows { numbers: &a, width: first }.against(Rows { numbers: &b, width: second }, false);
+            let turned = Rows { numbers: &a, width: first }.transposed();
+            let also = Rows { numbers: &turned, width: height }.times(Rows { numbers: &b, width: second });
             let want = DMatrix::from_vec(second, height, b) * DMatrix::from_vec(first, height, a).transpose();
             assert_eq!(got, want.as_slice());
+            assert!(height == 0 || also == got);
         }
     }
 }

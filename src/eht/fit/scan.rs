@@ -10,8 +10,10 @@
 
 use std::f64::consts::TAU;
 
+use fearless_simd::Simd;
 use num_complex::Complex64;
 
+use super::product::QUAD;
 use super::structure::Structure;
 use super::system::System;
 
@@ -67,11 +69,11 @@ impl Coupling {
     /// Ties the gains at a baseline's ends to the static misfit. Its curvatures with their x are the real part of
     /// `factor` times each of the `structure`'s patterns at the baseline's `place`.
     #[inline(always)]
-    pub fn tie(&mut self, [a, b]: [usize; 2], factor: Complex64, structure: &Structure, place: usize) {
+    pub fn tie(&mut self, simd: impl Simd, [a, b]: [usize; 2], factor: Complex64, structure: &Structure, place: usize) {
         let stations = self.rows.len() / (2 * self.width);
         let turned = Complex64::I * factor;
         for (row, factor) in [(a, factor), (b, factor), (stations + a, -turned), (stations + b, turned)] {
-            structure.add_to(&mut self.rows[row * self.width..][..self.width], place, factor);
+            structure.add_to(simd, &mut self.rows[row * self.width..][..self.width], place, factor);
         }
     }
 }
@@ -174,24 +176,24 @@ impl Network {
         }
     }
 
-    /// Starts the equations of a step from `gains` in which other unknowns move too. `width` is one more than their number.
+    /// Starts the equations of a step from `gains` in which other unknowns move too. `width` is a quad more than their number.
     pub fn coupling(&self, gains: &mut Gains, width: usize) -> Coupling {
         self.start_equations(gains);
         Coupling { rows: vec![0.0; 2 * self.stations.len() * width], width }
     }
 
-    /// Eliminates the gains from those equations. It returns rows whose products with themselves must be taken from the
-    /// curvatures of the other unknowns, and with their last column from the slopes.
+    /// Eliminates the gains from those equations. It adds to `taken` some rows whose products with themselves must be taken
+    /// from the curvatures of the other unknowns, and with the column after those from the slopes.
     #[inline(always)]
-    pub fn eliminate(&self, gains: &mut Gains, Coupling { mut rows, width }: Coupling) -> Vec<f64> {
+    pub fn eliminate(&self, simd: impl Simd, gains: &mut Gains, coupling: Coupling, taken: &mut Vec<f64>) {
+        let Coupling { mut rows, width } = coupling;
         let slopes = gains.amplitudes.vector.iter().chain(&gains.phases.vector);
-        rows.chunks_mut(width).zip(slopes).for_each(|(row, slope)| row[width - 1] = *slope);
+        rows.chunks_mut(width).zip(slopes).for_each(|(row, slope)| row[width - QUAD] = *slope);
         gains.amplitudes.solve(|_| false);
         gains.phases.solve(|station| self.is_reference[station]);
         let (amplitudes, phases) = rows.split_at_mut(self.stations.len() * width);
-        gains.amplitudes.whiten(amplitudes, width);
-        gains.phases.whiten(phases, width);
-        rows
+        gains.amplitudes.whiten(simd, amplitudes, width, taken);
+        gains.phases.whiten(simd, phases, width, taken);
     }
 
     /// Sets up the equations of one step in every x and of one in every θ. Near the answer the two are independent.

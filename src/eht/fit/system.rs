@@ -1,6 +1,8 @@
 //! The small linear equations of one scan.
 
-use super::product::add_times;
+use fearless_simd::Simd;
+
+use super::product::add_quads;
 
 /// Symmetric linear equations with one unknown for each station. Only the matrix's lower triangle is used.
 #[derive(Default)]
@@ -62,19 +64,19 @@ impl System {
     }
 
     /// Does to further right-hand sides what [`solve`](Self::solve) did to its own in eliminating, and divides each
-    /// station's by the root of its pivot. `rows` has `width` numbers for each station. The product of two columns is
-    /// then that of the two sides with the inverse of the matrix between them.
+    /// station's by the root of its pivot. `rows` has `width` numbers for each station, and the result is added to
+    /// `whitened`. The product of two of its columns is that of the two sides with the inverse of the matrix between them.
     #[inline(always)]
-    pub fn whiten(&self, rows: &mut [f64], width: usize) {
+    pub fn whiten(&self, simd: impl Simd, rows: &mut [f64], width: usize, whitened: &mut Vec<f64>) {
         let size = self.vector.len();
-        for last in (0..size).rev() {
+        for last in (0..size).rev().filter(|&last| self.pivot(last) > 0.0) {
             let (earlier, own) = rows.split_at_mut(last * width);
-            let own = &mut own[..width];
-            for (row, factor) in earlier.chunks_mut(width).zip(&self.matrix[last * size..]) {
-                add_times(row, -factor, own);
+            let own = &own[..width];
+            for (row, factor) in earlier.chunks_exact_mut(width).zip(&self.matrix[last * size..]) {
+                add_quads(simd, row, -factor, own);
             }
-            let scale = if self.pivot(last) > 0.0 { self.pivot(last).sqrt().recip() } else { 0.0 };
-            own.iter_mut().for_each(|entry| *entry *= scale);
+            let scale = self.pivot(last).sqrt().recip();
+            whitened.extend(own.iter().map(|entry| entry * scale));
         }
     }
 }

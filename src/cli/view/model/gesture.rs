@@ -109,7 +109,7 @@ pub fn hundredths(value: f64) -> f64 {
 
 /// The value to four significant figures.
 pub fn significant(value: f64) -> f64 {
-    format!("{value:.3e}").parse().unwrap_or(value)
+    crate::unit::to_digits(value, 4)
 }
 
 #[cfg(test)]

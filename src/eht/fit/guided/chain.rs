@@ -15,7 +15,7 @@ use crate::eht::fit::sampler::differential_factor;
 
 /// The share of the steps that follow the difference of two earlier states even once there is a guide. They take a
 /// chain to places that the guide does not know.
-const DIFFERENTIAL_SHARE: f64 = 0.15;
+const DIFFERENTIAL_SHARE: f64 = 0.25;
 /// Such a step also has Gaussian noise, whose size is a random power of ten in this range.
 const JITTER_EXPONENTS: Range<f64> = -5.0..-1.0;
 
@@ -25,12 +25,15 @@ const BY_DAY_SHARE: f64 = 0.5;
 /// costs about as much as twenty other steps.
 const LEAP_SHARE: f64 = 0.05;
 /// The share of the proposals that are one step, even if there is an emulator. They reach the places that it misjudges.
-const DIRECT_SHARE: f64 = 0.1;
+const DIRECT_SHARE: f64 = 0.08;
 /// The others are runs of up to this many steps on the emulator, which take about as long as one true density.
-const LONGEST_RUN: f64 = 300.0;
+const LONGEST_RUN: f64 = 400.0;
+/// A run's length is that to the power of an even draw to this power. So most runs are long, but a chain that is where the
+/// emulator errs can creep out by short ones.
+const RUN_POWER: f64 = 0.35;
 /// This share of the runs is on the emulator's density to this power. Otherwise a place that it underrates would seldom
 /// be tried, and so never learnt, and a chain that did get there would stay long.
-const WARM_SHARE: f64 = 0.5;
+const WARM_SHARE: f64 = 0.35;
 const WARMTH: f64 = 0.6;
 /// That power suits the coordinates of one day. With several days at once, a run would end so far out that it was always
 /// rejected, so the power comes nearer to 1 by the square root of their number.
@@ -55,6 +58,8 @@ pub(super) struct Chain {
     pub random: ChaCha8Rng,
     /// The points at which it has evaluated the density in this round.
     pub evaluated: Vec<State>,
+    /// Whether it samples a power of the density early in the warm-up, and not the density itself.
+    pub is_tempered: bool,
 }
 
 /// Where a chain might go.
@@ -72,6 +77,11 @@ enum Odds {
 }
 
 impl Chain {
+    /// The `round` as this chain takes it.
+    pub fn own<'a>(&self, round: &Round<'a>) -> Round<'a> {
+        Round { coldness: if self.is_tempered { round.coldness } else { 1.0 }, ..*round }
+    }
+
     /// The next proposal to set before the true density, unless the chain is to stay where it is.
     pub fn propose(&mut self, round: &Round) -> Option<Proposal> {
         let space = round.space;
@@ -86,7 +96,7 @@ impl Chain {
         let guesses = emulator.parts(&self.state.z);
         let emulated = State { z: self.state.z.clone(), parts: guesses.clone() };
         let start = std::mem::replace(&mut self.state, emulated);
-        let length = LONGEST_RUN.powf(self.random.random::<f64>().sqrt());
+        let length = LONGEST_RUN.powf(self.random.random::<f64>().powf(RUN_POWER));
         for _ in 0..length.ceil() as usize {
             let has_days = !space.days.is_empty();
             let proposal = if has_days && !is_by_day && self.random.random_bool(LEAP_SHARE) {

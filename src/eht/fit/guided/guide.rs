@@ -12,13 +12,14 @@ use super::space::Space;
 use super::{Lore, State};
 
 /// The chance that a step forgets where the chain is and draws from the whole guide, which lets it change its mode.
-const JUMP_CHANCE: f64 = 0.3;
+const JUMP_CHANCE: f64 = 0.4;
 /// Any other step renews a share of the chain's deviates within one Gaussian. It lies between this and 1.
 const SHORTEST_STRIDE: f64 = 0.2;
 
 /// New coordinates, and the logarithm of the odds of the step back against those of the step there.
 pub(super) type Step = (Vec<f64>, f64);
 
+#[derive(Clone)]
 pub(in crate::eht::fit) struct Guide<'a> {
     space: &'a Space,
     shared: Mixture,
@@ -92,14 +93,12 @@ impl<'a> Guide<'a> {
         let (mut moved, mut log_odds) = self.step_of_shared(z, random)?;
         for (day, mixture) in self.days.iter().enumerate() {
             let from = self.of_day(z, day);
-            let component = mixture.choose(&from, random);
+            let terms = mixture.log_terms(&from);
+            let component = mixture.choose(&terms, random);
             moved.extend(mixture.rest(component, &moved[..count], &mixture.deviates(component, &from)[count..])?);
             // This shear keeps volumes, so only the chance of choosing that Gaussian differs on the way back.
-            let log_chance = |point: &[f64]| {
-                let terms = mixture.log_terms(point);
-                terms[component] - log_sum(&terms)
-            };
-            log_odds += log_chance(&self.of_day(&moved, day)) - log_chance(&from);
+            let log_chance = |terms: &[f64]| terms[component] - log_sum(terms);
+            log_odds += log_chance(&mixture.log_terms(&self.of_day(&moved, day))) - log_chance(&terms);
         }
         Some((moved, log_odds))
     }
@@ -107,7 +106,7 @@ impl<'a> Guide<'a> {
 
 /// A draw of the `count` coordinates that follow `start`.
 fn jump(mixture: &Mixture, start: &[f64], count: usize, random: &mut ChaCha8Rng) -> Option<Vec<f64>> {
-    let component = mixture.choose(start, random);
+    let component = mixture.choose(&mixture.log_terms(start), random);
     let deviates: Vec<f64> = (0..count).map(|_| random.sample(StandardNormal)).collect();
     mixture.rest(component, start, &deviates)
 }
@@ -118,16 +117,17 @@ fn jump(mixture: &Mixture, start: &[f64], count: usize, random: &mut ChaCha8Rng)
 /// that Gaussian, in any number of dimensions.
 fn step(mixture: &Mixture, from: &[f64], held: usize, random: &mut ChaCha8Rng) -> Option<Step> {
     let start = &from[..held];
+    let terms = mixture.log_terms(from);
     let rest = if random.random_bool(JUMP_CHANCE) {
         jump(mixture, start, from.len() - held, random)?
     } else {
-        let component = mixture.choose(from, random);
+        let component = mixture.choose(&terms, random);
         let stride = SHORTEST_STRIDE.powf(random.random());
         let kept = (1.0 - stride * stride).sqrt();
         let renewed = |deviate: &f64| kept * deviate + stride * random.sample::<f64, _>(StandardNormal);
         let deviates: Vec<f64> = mixture.deviates(component, from)[held..].iter().map(renewed).collect();
         mixture.rest(component, start, &deviates)?
     };
-    let log_odds = mixture.log_density(from) - mixture.log_density(&[start, &rest].concat());
+    let log_odds = log_sum(&terms) - mixture.log_density(&[start, &rest].concat());
     Some((rest, log_odds))
 }

@@ -6,10 +6,15 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::space::gap;
+use crate::eht::fit::product::in_vectors;
+
+/// The Gaussians of a mixture are worked on side by side, in vectors of this many numbers.
+const LANES: usize = 16;
+type Lanes = [f64; LANES];
 
 /// Each Gaussian needs about this many draws for each dimension, and there are at most so many Gaussians.
 const DRAWS_A_DIMENSION: usize = 15;
-const MOST_COMPONENTS: usize = 6;
+const MOST_COMPONENTS: usize = LANES - 1;
 /// The fit need not settle, since any mixture leaves the chains correct.
 const ITERATIONS: usize = 12;
 /// Each covariance is drawn towards the mean of all, as if by this many draws for each dimension. A chain's draws are
@@ -25,7 +30,8 @@ const EVEN_WEIGHT: f64 = 0.3;
 const LEAST_VARIANCE: f64 = 1e-14;
 
 /// One Gaussian. Along an axis that wraps it ends half a turn from its mean, and what lies beyond is lost.
-pub(super) struct Component {
+#[derive(Clone)]
+struct Component {
     log_weight: f64,
     mean: Vec<f64>,
     /// The lower triangular L for which L Lᵀ is the covariance, row after row.
@@ -34,9 +40,24 @@ pub(super) struct Component {
     log_peaks: Vec<f64>,
 }
 
+#[derive(Clone)]
 pub(super) struct Mixture {
     wraps: Vec<bool>,
-    pub components: Vec<Component>,
+    components: Vec<Component>,
+    /// The same numbers again, with a lane for each Gaussian. A lane that has none has no weight.
+    axes: Vec<AxisInLanes>,
+    log_weights: Lanes,
+}
+
+/// What the Gaussians say of one coordinate, given those before it.
+#[derive(Clone)]
+struct AxisInLanes {
+    mean: Lanes,
+    /// Its row of each [`Component::root`] up to the diagonal, and the inverse of what is on that.
+    row: Vec<Lanes>,
+    per_width: Lanes,
+    /// The logarithm of the peak density of it and those before it.
+    log_peak: Lanes,
 }
 
 /// The sums over some weighted draws that give a Gaussian.
@@ -102,79 +123,90 @@ impl Component {
     }
 }
 
+/// One Gaussian from each list of `shares` in the draws that adds up to a draw or more.
+fn likeliest(wraps: &[bool], draws: &[Vec<f64>], shares: &[Vec<f64>]) -> Vec<Component> {
+    let moments = shares.iter().map(|shares| Moments::of(wraps, draws, shares));
+    let moments: Vec<_> = moments.filter(|moments| moments.weight >= 1.0).collect();
+    let total: f64 = moments.iter().map(|moments| moments.weight).sum();
+    let size = wraps.len();
+    let pooled: Vec<f64> = (0..size * size)
+        .map(|entry| moments.iter().map(|moments| moments.scatter[entry]).sum::<f64>() / total)
+        .collect();
+    let borrowed = SHRINKAGE * size as f64;
+    let component = |Moments { weight, mean, scatter }| {
+        let entries = scatter.iter().zip(&pooled).map(|(own, pooled)| (own + borrowed * pooled) / (weight + borrowed));
+        Component::new((1.0 - BROAD_WEIGHT) * weight / total, mean, entries.collect())
+    };
+    moments.into_iter().map(component).collect()
+}
+
 impl Mixture {
     /// The mixture that is like `draws`, of which there must be some.
     pub fn fit(wraps: Vec<bool>, draws: &[Vec<f64>], random: &mut ChaCha8Rng) -> Self {
         let size = wraps.len();
         let all = Moments::of(&wraps, draws, &vec![1.0; draws.len()]);
         let count = (draws.len() / (DRAWS_A_DIMENSION * size.max(1))).clamp(1, MOST_COMPONENTS);
-        let mut mixture = Self { wraps, components: Vec::new() };
         // Each draw first belongs wholly to the nearest of a few, with each axis in units of its own spread.
         let centres: Vec<_> = (0..count).map(|_| &draws[random.random_range(0..draws.len())]).collect();
         let mut shares = vec![vec![0.0; draws.len()]; count];
         for (place, draw) in draws.iter().enumerate() {
             let distance = |centre: usize| -> f64 {
-                let squared = |axis: usize| gap(mixture.wraps[axis], centres[centre][axis], draw[axis]).powi(2);
+                let squared = |axis: usize| gap(wraps[axis], centres[centre][axis], draw[axis]).powi(2);
                 (0..size).map(|axis| squared(axis) / (all.scatter[axis * (size + 1)] + LEAST_VARIANCE)).sum()
             };
             shares[(0..count).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0)][place] = 1.0;
         }
-        for _ in 0..ITERATIONS {
-            mixture.maximise(draws, &shares);
-            shares.truncate(mixture.components.len());
+        let mut components = likeliest(&wraps, draws, &shares);
+        for _ in 1..ITERATIONS {
+            shares.truncate(components.len());
+            let mixture = Self::new(wraps.clone(), components);
             for (place, draw) in draws.iter().enumerate() {
                 let terms = mixture.log_terms(draw);
                 let total = log_sum(&terms);
                 shares.iter_mut().zip(terms).for_each(|(shares, term)| shares[place] = (term - total).exp());
             }
+            components = likeliest(&wraps, draws, &shares);
         }
-        let even_share = EVEN_WEIGHT / mixture.components.len() as f64;
-        for Component { log_weight, .. } in &mut mixture.components {
+        let even_share = EVEN_WEIGHT / components.len() as f64;
+        for Component { log_weight, .. } in &mut components {
             *log_weight = ((1.0 - EVEN_WEIGHT) * log_weight.exp() + (1.0 - BROAD_WEIGHT) * even_share).ln();
         }
         let broad = all.scatter.iter().map(|entry| BROAD_VARIANCE * entry / all.weight).collect();
-        mixture.components.push(Component::new(BROAD_WEIGHT, all.mean, broad));
-        mixture
+        components.push(Component::new(BROAD_WEIGHT, all.mean, broad));
+        Self::new(wraps, components)
     }
 
     /// The one Gaussian that has the mean and the covariance of `draws`, whose axes do not wrap.
     pub fn gaussian(draws: &[Vec<f64>]) -> Self {
-        let mut mixture = Self { wraps: vec![false; draws[0].len()], components: Vec::new() };
-        mixture.maximise(draws, &[vec![1.0; draws.len()]]);
-        mixture
+        let wraps = vec![false; draws[0].len()];
+        let components = likeliest(&wraps, draws, &[vec![1.0; draws.len()]]);
+        Self::new(wraps, components)
     }
 
-    /// Makes one Gaussian from each list of `shares` in the draws that adds up to a draw or more.
-    fn maximise(&mut self, draws: &[Vec<f64>], shares: &[Vec<f64>]) {
-        let moments = shares.iter().map(|shares| Moments::of(&self.wraps, draws, shares));
-        let moments: Vec<_> = moments.filter(|moments| moments.weight >= 1.0).collect();
-        let total: f64 = moments.iter().map(|moments| moments.weight).sum();
-        let size = self.wraps.len();
-        let pooled: Vec<f64> = (0..size * size)
-            .map(|entry| moments.iter().map(|moments| moments.scatter[entry]).sum::<f64>() / total)
-            .collect();
-        let borrowed = SHRINKAGE * size as f64;
-        let component = |Moments { weight, mean, scatter }| {
-            let entries =
-                scatter.iter().zip(&pooled).map(|(own, pooled)| (own + borrowed * pooled) / (weight + borrowed));
-            Component::new((1.0 - BROAD_WEIGHT) * weight / total, mean, entries.collect())
+    fn new(wraps: Vec<bool>, components: Vec<Component>) -> Self {
+        let size = wraps.len();
+        let lanes =
+            |number: &dyn Fn(&Component) -> f64| std::array::from_fn(|lane| components.get(lane).map_or(0.0, number));
+        let axis = |axis: usize| AxisInLanes {
+            mean: lanes(&|own| own.mean[axis]),
+            row: (0..axis).map(|column| lanes(&|own| own.root[axis * size + column])).collect(),
+            per_width: lanes(&|own| own.width(axis).recip()),
+            log_peak: lanes(&|own| own.log_peaks[axis + 1]),
         };
-        self.components = moments.into_iter().map(component).collect();
+        let mut log_weights: Lanes = lanes(&|own| own.log_weight);
+        log_weights[components.len()..].fill(f64::NEG_INFINITY);
+        Self { axes: (0..size).map(axis).collect(), log_weights, wraps, components }
     }
 
     /// The independent standard deviates that give the first coordinates of a point, `start`, in one `component`.
     pub fn deviates(&self, component: usize, start: &[f64]) -> Vec<f64> {
+        let component = &self.components[component];
         let mut deviates = Vec::with_capacity(self.wraps.len());
-        self.find_deviates(&self.components[component], start, &mut deviates);
-        deviates
-    }
-
-    fn find_deviates(&self, component: &Component, start: &[f64], deviates: &mut Vec<f64>) {
-        deviates.clear();
         for (axis, &coordinate) in start.iter().enumerate() {
             let gap = gap(self.wraps[axis], component.mean[axis], coordinate);
-            deviates.push((gap - component.expected_gap(deviates)) / component.width(axis));
+            deviates.push((gap - component.expected_gap(&deviates)) / component.width(axis));
         }
+        deviates
     }
 
     /// The remaining coordinates of the point that begins with `start`, from their `deviates` in one `component`. There
@@ -192,14 +224,27 @@ impl Mixture {
     }
 
     /// The logarithm of each component's part in the density of the first coordinates of a point, `start`.
-    pub fn log_terms(&self, start: &[f64]) -> Vec<f64> {
-        let mut deviates = Vec::with_capacity(start.len());
-        let term = |component: &Component| {
-            self.find_deviates(component, start, &mut deviates);
-            let squares: f64 = deviates.iter().map(|deviate| deviate * deviate).sum();
-            component.log_weight + component.log_peaks[start.len()] - 0.5 * squares
-        };
-        self.components.iter().map(term).collect()
+    pub fn log_terms(&self, start: &[f64]) -> Lanes {
+        in_vectors!({
+            let mut deviates: Vec<Lanes> = Vec::with_capacity(start.len());
+            let mut terms = self.log_weights;
+            for ((axis, &wraps), &coordinate) in self.axes.iter().zip(&self.wraps).zip(start) {
+                let mut own = axis.mean;
+                own.iter_mut().for_each(|own| *own = gap(wraps, *own, coordinate));
+                for (entries, earlier) in axis.row.iter().zip(&deviates) {
+                    (0..LANES).for_each(|lane| own[lane] -= entries[lane] * earlier[lane]);
+                }
+                for lane in 0..LANES {
+                    own[lane] *= axis.per_width[lane];
+                    terms[lane] -= 0.5 * own[lane] * own[lane];
+                }
+                deviates.push(own);
+            }
+            if let Some(last) = self.axes[..start.len()].last() {
+                terms.iter_mut().zip(last.log_peak).for_each(|(term, log_peak)| *term += log_peak);
+            }
+            terms
+        })
     }
 
     /// The logarithm of that density.
@@ -207,9 +252,9 @@ impl Mixture {
         log_sum(&self.log_terms(start))
     }
 
-    /// A component, chosen by its part in that density.
-    pub fn choose(&self, start: &[f64], random: &mut ChaCha8Rng) -> usize {
-        choose_among(&self.log_terms(start), random).unwrap_or(self.components.len() - 1)
+    /// A component, chosen by its part among some [`log_terms`](Self::log_terms).
+    pub fn choose(&self, terms: &Lanes, random: &mut ChaCha8Rng) -> usize {
+        choose_among(terms, random).unwrap_or(self.components.len() - 1)
     }
 }
 
@@ -226,5 +271,7 @@ pub(super) fn choose_among(logs: &[f64], random: &mut ChaCha8Rng) -> Option<usiz
 /// ln Σ exp of some `terms`.
 pub(in crate::eht::fit) fn log_sum(terms: &[f64]) -> f64 {
     let most = terms.iter().copied().fold(f64::MIN, f64::max);
-    most + terms.iter().map(|term| (term - most).exp()).sum::<f64>().ln()
+    // Most of a mixture's terms are too small to change the sum.
+    let counted = terms.iter().map(|term| term - most).filter(|gap| !(f64::NEG_INFINITY..-40.0).contains(gap));
+    most + counted.map(f64::exp).sum::<f64>().ln()
 }

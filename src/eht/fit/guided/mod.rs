@@ -1,8 +1,9 @@
-//! Markov chains that learn the posterior's shape as they warm up, and the evidence that follows from them.
+//! Markov chains that learn the posterior's shape as they go, and the evidence that follows from them.
 //!
-//! With gains and a misfit the posterior is broad and bent, and has several modes. So the warm-up fits a [`Guide`] to
-//! the chains' own states, and an [`Emulator`] to the densities that they have met, again and again. Both are then
-//! fixed, which makes the kept draws those of a true Markov chain.
+//! With gains and a misfit the posterior is broad and bent, and has several modes. So each *lesson* fits a [`Guide`] to the
+//! chains' own states, and an [`Emulator`] to the densities that they have met. Between lessons, each chain is a true
+//! Markov chain on the posterior. A few lessons come after the warm-up too, as in any adaptive sampler, since a chain that
+//! only then finds a mode would otherwise stay in it to the end.
 
 mod bridge;
 mod chain;
@@ -11,6 +12,7 @@ mod guide;
 mod leap;
 mod mixture;
 mod perceptron;
+mod sketch;
 mod space;
 #[cfg(test)]
 mod tests;
@@ -25,6 +27,7 @@ use self::chain::{Chain, Round};
 use self::emulator::Emulator;
 use self::guide::Guide;
 pub(super) use self::mixture::log_sum;
+pub(super) use self::sketch::Sketch;
 pub(super) use self::space::Space;
 use super::journal::Journal;
 use super::progress::{Listener, Meter, Stage};
@@ -33,18 +36,19 @@ use crate::Result;
 
 /// The steps of a chain in one round, of which only the last is kept.
 const STEPS_A_ROUND: usize = 2;
-/// The share of the rounds that warm up, and the number of times that the two are fitted in them.
+/// The share of the rounds that warm up, and the number of lessons in them. Later lessons are this many times as far apart.
 const WARM_UP: f64 = 0.5;
-const LESSONS: usize = 8;
-/// The last emulator serves all the kept draws, and a chain sticks wherever it errs. So it is trained this much longer.
-const LAST_DILIGENCE: usize = 3;
-/// The chains start on the density to this power, so that they spread and find the modes that lie near their starts.
-/// The power rises to 1 over this share of the warm-up.
-const FIRST_COLDNESS: f64 = 0.3;
+const LESSONS: usize = 10;
+const LATE_SPACING: usize = 2;
+/// Most chains start on the density to this power, so that they spread and find the broad modes. The power rises to 1 over
+/// this share of the warm-up.
+const FIRST_COLDNESS: f64 = 0.12;
 const COOLING: f64 = 0.6;
+/// The first so many chains are on the density itself throughout, or the narrow modes that they start in would be forgotten.
+const COLD_CHAINS: usize = 2;
 /// Of this many rounds of the warm-up, one is handed on with the sample.
 const WARM_THINNING: usize = 2;
-/// In the earlier half of the warm-up so far, the chains had not yet settled. One state of it is still studied for so
+/// In the earlier half of the rounds so far, the chains had not yet settled. One state of it is still studied for so
 /// many of the later half, or a mode that all chains had left for a while would be forgotten for good.
 const UNSETTLED_THINNING: usize = 8;
 /// The guide is fitted to about this many states at most, and the emulator to the last so many points. That bounds the time.
@@ -58,6 +62,25 @@ pub(super) struct Part {
     pub log_density: f64,
     /// Its χ² sum, which is only carried along.
     pub squares: f64,
+    /// Its residuals in short, from which the [`Emulator`] learns.
+    pub sketch: Sketch,
+}
+
+impl Part {
+    /// The part of which nothing is known but the logarithm of its density.
+    pub fn bare(log_density: f64) -> Self {
+        Self { log_density, squares: 0.0, sketch: Sketch::default() }
+    }
+
+    /// The numbers that stand for it in a journal.
+    fn numbers(&self) -> impl Iterator<Item = f64> {
+        [self.log_density, self.squares].into_iter().chain(self.sketch.packed())
+    }
+
+    /// The part whose numbers `next` gives in turn.
+    fn read(next: &mut impl FnMut() -> f64) -> Self {
+        Self { log_density: next(), squares: next(), sketch: Sketch::unpacked(next) }
+    }
 }
 
 /// Where a chain is.
@@ -104,6 +127,7 @@ pub(super) struct Sample<'a> {
     pub warming: Vec<State>,
     /// The latest points at which the density was evaluated.
     pub evaluated: Vec<State>,
+    /// The guide at the end of the warm-up. The evidence needs one that was not fitted to the kept states.
     guide: Guide<'a>,
 }
 
@@ -120,37 +144,38 @@ impl<'a> Sampler<'a> {
         let rounds = steps.div_ceil(CHAINS * STEPS_A_ROUND);
         let lesson = ((WARM_UP * rounds as f64) as usize / LESSONS).max(1);
         let warm_up = lesson * LESSONS;
+        let has_lesson = |round: usize| match round.checked_sub(warm_up) {
+            None => round.is_multiple_of(lesson) && (round > 0 || !lores.is_empty()),
+            Some(late) => late.is_multiple_of(LATE_SPACING * lesson) && round + lesson < rounds,
+        };
         let meter = Meter::start(self.listener, Stage::Sample, rounds);
-        let start = |point: &Vec<f64>| {
+        let start = |(number, point): (usize, &Vec<f64>)| {
             let z = self.space.start(point);
             let parts = (self.target)(&[self.space.point(&z)]).swap_remove(0);
             Chain {
                 state: State { z, parts },
                 random: ChaCha8Rng::seed_from_u64(random.random()),
                 evaluated: Vec::new(),
+                is_tempered: number >= COLD_CHAINS,
             }
         };
-        let mut chains: Vec<Chain> = starts.iter().cycle().take(CHAINS).map(start).collect();
+        let mut chains: Vec<Chain> = starts.iter().cycle().take(CHAINS).enumerate().map(start).collect();
         // The archive holds the state of every chain at the start, and then after each round.
         let mut archive: Vec<State> = chains.iter().map(|chain| chain.state.clone()).collect();
         let mut evaluated = VecDeque::new();
         let mut guide = None;
+        let mut warmed_guide = None;
         let mut emulator = None;
         for round in 0..rounds {
-            let (unsettled, recent) = archive.split_at(CHAINS * (round.min(warm_up) / 2));
-            if round <= warm_up && round % lesson == 0 && (round > 0 || !lores.is_empty()) {
+            let (unsettled, recent) = archive.split_at(CHAINS * (round / 2));
+            if has_lesson(round) {
                 let mut states = spread(recent, MOST_STUDIED);
                 states.extend(spread(unsettled, states.len() / UNSETTLED_THINNING));
                 guide = Some(Guide::fit(self.space, &states, lores, random));
-                let diligence = if round == warm_up { LAST_DILIGENCE } else { 1 };
-                emulator = Emulator::learn(
-                    self.space,
-                    evaluated.make_contiguous(),
-                    &states,
-                    lores,
-                    diligence,
-                    random.random(),
-                );
+                emulator = Emulator::learn(self.space, evaluated.make_contiguous(), &states, lores, random.random());
+            }
+            if round == warm_up {
+                warmed_guide.clone_from(&guide);
             }
             let cooled = (round as f64 / (COOLING * warm_up as f64)).min(1.0);
             let coldness = if lores.is_empty() { FIRST_COLDNESS.powf(1.0 - cooled) } else { 1.0 };
@@ -174,7 +199,8 @@ impl<'a> Sampler<'a> {
             warming: archive[..CHAINS * warm_up].chunks(CHAINS).step_by(WARM_THINNING).flatten().cloned().collect(),
             evaluated: evaluated.into(),
             chains: (0..CHAINS).map(|chain| kept.iter().skip(chain).step_by(CHAINS).cloned().collect()).collect(),
-            guide: guide.unwrap_or_else(|| Guide::fit(self.space, &spread(&archive, MOST_STUDIED), lores, random)),
+            guide: warmed_guide
+                .unwrap_or_else(|| Guide::fit(self.space, &spread(&archive, MOST_STUDIED), lores, random)),
         })
     }
 
@@ -183,22 +209,22 @@ impl<'a> Sampler<'a> {
         let numbers = self.journal.step(&mut || {
             chains.par_chunks_mut(if self.is_batched { CHAINS } else { 1 }).for_each(|chains| self.run(chains, round));
             let mut numbers = Vec::new();
-            for Chain { state, random, evaluated } in chains.iter_mut() {
+            for Chain { state, random, evaluated, .. } in chains.iter_mut() {
                 numbers.extend([random.get_word_pos() as f64, evaluated.len() as f64]);
                 for State { z, parts } in [state.clone()].into_iter().chain(evaluated.drain(..)) {
-                    numbers.extend(z.into_iter().chain(parts.iter().flat_map(|part| [part.log_density, part.squares])));
+                    numbers.extend(z.into_iter().chain(parts.iter().flat_map(Part::numbers)));
                 }
             }
             numbers
         })?;
         let mut numbers = numbers.into_iter();
         let mut next = || numbers.next().unwrap_or_default();
-        for Chain { state, random, evaluated } in chains {
+        for Chain { state, random, evaluated, .. } in chains {
             random.set_word_pos(next() as u128);
             *evaluated = vec![state.clone(); next() as usize];
             for State { z, parts } in [state].into_iter().chain(evaluated) {
                 z.fill_with(&mut next);
-                parts.fill_with(|| Part { log_density: next(), squares: next() });
+                parts.fill_with(|| Part::read(&mut next));
             }
         }
         Ok(())
@@ -207,11 +233,11 @@ impl<'a> Sampler<'a> {
     fn run(&self, chains: &mut [Chain], round: &Round) {
         for _ in 0..STEPS_A_ROUND {
             let proposals: Vec<_> =
-                chains.iter_mut().filter_map(|chain| Some((chain.propose(round)?, chain))).collect();
+                chains.iter_mut().filter_map(|chain| Some((chain.propose(&chain.own(round))?, chain))).collect();
             let points: Vec<_> = proposals.iter().map(|(proposal, _)| self.space.point(&proposal.z)).collect();
             for ((proposal, chain), parts) in proposals.into_iter().zip((self.target)(&points)) {
                 chain.evaluated.push(State { z: proposal.z.clone(), parts: parts.clone() });
-                chain.decide(round, proposal, parts);
+                chain.decide(&chain.own(round), proposal, parts);
             }
         }
     }

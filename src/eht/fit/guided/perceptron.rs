@@ -1,121 +1,157 @@
-//! A small neural network, which fits a smooth function of a dozen or two numbers from some thousands of examples.
-
-use std::ops::RangeInclusive;
+//! A small neural network, which fits some smooth functions of a dozen or two numbers from some thousands of examples.
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use crate::eht::fit::product::{Rows, add_times, dot, in_vectors};
+use crate::eht::fit::product::{Rows, add_times, in_vectors};
 
-/// The width of each of its two hidden layers. Wider ones fit a posterior hardly better, and take longer.
+/// The number of its hidden layers, and their width. Wider ones fit a posterior hardly better, and take longer.
+const DEPTH: usize = 3;
 const WIDTH: usize = 64;
-/// The examples of one update, how often each is shown on average, and the least and most updates.
-const BATCH: usize = 64;
-const SHOWINGS: usize = 60;
-const UPDATES: RangeInclusive<usize> = 300..=20_000;
+/// The examples of one update.
+pub(super) const BATCH: usize = 64;
 /// The size of the first update. It falls evenly to 0.
-const FIRST_RATE: f64 = 0.01;
+const FIRST_RATE: f32 = 0.01;
 /// The share by which each update renews the running means of the slope and of its square (Adam; Kingma and Ba 2015).
-const RENEWALS: [f64; 2] = [0.1, 0.01];
-/// An error beyond this pulls no harder, so that a few wild examples do not spoil the rest.
-const LARGEST_PULL: f64 = 0.1;
+const RENEWALS: [f32; 2] = [0.1, 0.01];
+
+/// What a perceptron learns from.
+pub(super) trait Example<const OUTPUTS: usize> {
+    fn inputs(&self) -> &[f32];
+
+    /// The slope of its error in each of the `outputs` that the perceptron gives it.
+    fn pulls(&self, outputs: &[f32; OUTPUTS]) -> [f32; OUTPUTS];
+}
 
 /// Each layer's weights have a row for each input and then one for a constant 1, and a column for each output.
-pub(super) struct Perceptron {
-    layers: [Vec<f64>; 3],
+pub(super) struct Perceptron<const OUTPUTS: usize> {
+    layers: [Vec<f32>; DEPTH + 1],
 }
 
 /// A smooth ramp, and its slope.
 #[inline(always)]
-fn ramp(x: f64) -> [f64; 2] {
+fn ramp(x: f32) -> [f32; 2] {
     let root = (x * x + 1.0).sqrt();
     [0.5 * (x + root - 1.0), 0.5 * (1.0 + x / root)]
 }
 
-impl Perceptron {
-    /// The perceptron that comes near some `examples`, each with its inputs and its output, if there are any. It
-    /// is trained `diligence` times as long as usual.
-    pub fn train(examples: &[(Vec<f64>, f64)], diligence: usize, random: &mut ChaCha8Rng) -> Option<Self> {
-        let size = examples.first()?.0.len();
-        let mut layers = [[WIDTH, size], [WIDTH, WIDTH], [1, WIDTH]].map(|[outputs, inputs]| {
-            let weight = |_| 0.5 * random.sample::<f64, _>(StandardNormal) / (inputs as f64).sqrt();
-            (0..outputs * (inputs + 1)).map(weight).collect::<Vec<f64>>()
-        });
-        let mut means = layers.each_ref().map(|layer| vec![[0.0; 2]; layer.len()]);
-        let updates = diligence * (examples.len() * SHOWINGS / BATCH).clamp(*UPDATES.start(), *UPDATES.end());
+impl<const OUTPUTS: usize> Perceptron<OUTPUTS> {
+    /// The perceptron that so many `updates` bring near some `examples`, if there are any.
+    pub fn train(examples: &[impl Example<OUTPUTS>], updates: usize, random: &mut ChaCha8Rng) -> Option<Self> {
+        let size = examples.first()?.inputs().len();
+        let mut own = Self {
+            layers: std::array::from_fn(|layer| {
+                let inputs = if layer == 0 { size } else { WIDTH };
+                let weight = |_| 0.5 * random.sample::<f32, _>(StandardNormal) / (inputs as f32).sqrt();
+                (0..Self::outputs_of(layer) * (inputs + 1)).map(weight).collect()
+            }),
+        };
+        let mut means = own.layers.each_ref().map(|layer| [(); 2].map(|()| vec![0.0; layer.len()]));
         for update in 0..updates {
             let batch: Vec<_> = (0..BATCH).map(|_| &examples[random.random_range(0..examples.len())]).collect();
-            let rate = FIRST_RATE * (1.0 - update as f64 / updates as f64);
-            let slopes = slopes(&layers, &batch);
-            for ((layer, slopes), means) in layers.iter_mut().zip(slopes).zip(&mut means) {
-                for ((weight, slope), [mean, square]) in layer.iter_mut().zip(slopes).zip(means) {
-                    *mean += RENEWALS[0] * (slope - *mean);
-                    *square += RENEWALS[1] * (slope * slope - *square);
-                    *weight -= rate * *mean / (*square + f64::MIN_POSITIVE).sqrt();
-                }
+            let rate = FIRST_RATE * (1.0 - update as f32 / updates as f32);
+            let slopes = own.slopes(&batch);
+            for ((layer, slopes), [means, squares]) in own.layers.iter_mut().zip(slopes).zip(&mut means) {
+                in_vectors!(descend(layer, &slopes, means, squares, rate));
             }
         }
-        Some(Self { layers })
+        Some(own)
     }
 
-    pub fn output(&self, inputs: &[f64]) -> f64 {
-        let [first, second, last] = &self.layers;
-        in_vectors!(dot(last, &hidden(second, &hidden(first, inputs))) + last[WIDTH])
+    /// The first `COUNT` outputs for some `inputs`.
+    pub fn outputs<const COUNT: usize>(&self, inputs: &[f32]) -> [f32; COUNT] {
+        in_vectors!({
+            let mut values = hidden(&self.layers[0], inputs);
+            for layer in &self.layers[1..DEPTH] {
+                values = hidden(layer, &values);
+            }
+            sums::<OUTPUTS, COUNT>(&self.layers[DEPTH], &values)
+        })
+    }
+
+    fn outputs_of(layer: usize) -> usize {
+        if layer == DEPTH { OUTPUTS } else { WIDTH }
+    }
+
+    /// The slope of the error over a `batch` of examples in each weight. Each table has a row for each example.
+    fn slopes(&self, batch: &[&impl Example<OUTPUTS>]) -> [Vec<f32>; DEPTH + 1] {
+        let weights = |layer: usize| Rows { numbers: &self.layers[layer][..], width: Self::outputs_of(layer) };
+        // These are each layer's inputs with the constant after them, and the slopes of each hidden layer's ramps.
+        let mut inputs = vec![Vec::new()];
+        let mut ramps = Vec::new();
+        for example in batch {
+            inputs[0].extend_from_slice(example.inputs());
+            inputs[0].push(1.0);
+        }
+        for layer in 0..DEPTH {
+            let mut sums = by_example(&inputs[layer]).times(weights(layer));
+            inputs.push(in_vectors!(take_ramps(&mut sums)));
+            ramps.push(sums);
+        }
+        let mut pulls = by_example(&inputs[DEPTH]).times(weights(DEPTH));
+        for (outputs, example) in pulls.as_chunks_mut().0.iter_mut().zip(batch) {
+            *outputs = example.pulls(outputs);
+        }
+        // The pulls are carried back from each layer to the one before it.
+        let mut slopes = [const { Vec::new() }; DEPTH + 1];
+        for layer in (0..=DEPTH).rev() {
+            slopes[layer] = by_example(&inputs[layer]).against(by_example(&pulls), false);
+            if let Some(ramps) = ramps.pop() {
+                let Rows { numbers, width } = weights(layer);
+                let backwards = Rows { numbers: &numbers[..WIDTH * width], width }.transposed();
+                pulls = by_example(&pulls).times(Rows { numbers: &backwards, width: WIDTH });
+                pulls.iter_mut().zip(ramps).for_each(|(pull, slope)| *pull *= slope);
+            }
+        }
+        slopes
     }
 }
 
-/// The values of a hidden `layer` that has these `inputs`.
+fn by_example(numbers: &[f32]) -> Rows<'_, f32> {
+    Rows { numbers, width: numbers.len() / BATCH }
+}
+
+/// The first `COUNT` sums of a `layer` that has these `inputs` and so many `COLUMNS`.
 #[inline(always)]
-fn hidden(layer: &[f64], inputs: &[f64]) -> [f64; WIDTH] {
-    let rows = layer.as_chunks::<WIDTH>().0;
-    let mut sums = rows[inputs.len()];
+fn sums<const COLUMNS: usize, const COUNT: usize>(layer: &[f32], inputs: &[f32]) -> [f32; COUNT] {
+    let rows = layer.as_chunks::<COLUMNS>().0;
+    let mut sums = [0.0; COUNT];
+    sums.copy_from_slice(&rows[inputs.len()][..COUNT]);
     for (weights, input) in rows.iter().zip(inputs) {
         add_times(&mut sums, *input, weights);
-    }
-    for sum in &mut sums {
-        *sum = ramp(*sum)[0];
     }
     sums
 }
 
-/// The slope of the error over a `batch` of examples in each weight. Each table of values has a row for each example.
-fn slopes([first, second, last]: &[Vec<f64>; 3], batch: &[&(Vec<f64>, f64)]) -> [Vec<f64>; 3] {
-    let by_example = |numbers| Rows { numbers, width: <[f64]>::len(numbers) / BATCH };
-    let times = |values: &[f64], weights: Rows| {
-        let columns = Rows { numbers: values, width: values.len() / BATCH }.transposed();
-        Rows { numbers: &columns, width: BATCH }.against(weights, false)
-    };
-    // This gives a hidden layer's values, with the constant after them, and their slopes.
-    let hidden = |layer: &[f64], inputs: &[f64]| {
-        let mut slopes = times(inputs, Rows { numbers: layer, width: WIDTH });
-        let mut values = vec![1.0; (WIDTH + 1) * BATCH];
-        for (sums, values) in slopes.chunks_mut(WIDTH).zip(values.chunks_mut(WIDTH + 1)) {
-            sums.iter_mut().zip(values).for_each(|(sum, value)| [*value, *sum] = ramp(*sum));
+/// The values of a hidden `layer` that has these `inputs`.
+#[inline(always)]
+fn hidden(layer: &[f32], inputs: &[f32]) -> [f32; WIDTH] {
+    let mut values = sums::<WIDTH, WIDTH>(layer, inputs);
+    for value in &mut values {
+        *value = ramp(*value)[0];
+    }
+    values
+}
+
+/// The values of a hidden layer over a batch, with the constant after each row. Its `sums` become the ramps' slopes.
+#[inline(always)]
+fn take_ramps(sums: &mut [f32]) -> Vec<f32> {
+    let mut values = vec![[1.0; WIDTH + 1]; BATCH];
+    for (sums, values) in sums.as_chunks_mut::<WIDTH>().0.iter_mut().zip(&mut values) {
+        for (sum, value) in sums.iter_mut().zip(values) {
+            [*value, *sum] = ramp(*sum);
         }
-        (values, slopes)
-    };
-    // This carries the pulls on a layer's outputs back to the sums of the hidden layer before it.
-    let back = |layer: &[f64], pulls: &[f64], slopes: Vec<f64>| {
-        let outputs = pulls.len() / BATCH;
-        let weights = Rows { numbers: &layer[..WIDTH * outputs], width: outputs }.transposed();
-        let pulls = times(pulls, Rows { numbers: &weights, width: WIDTH });
-        slopes.iter().zip(pulls).map(|(slope, pull)| slope * pull).collect::<Vec<f64>>()
-    };
-    let inputs: Vec<f64> = batch.iter().flat_map(|(inputs, _)| inputs.iter().copied().chain([1.0])).collect();
-    let (first_values, first_slopes) = hidden(first, &inputs);
-    let (second_values, second_slopes) = hidden(second, &first_values);
-    let pull = |(values, (_, wanted)): (&[f64], &&(Vec<f64>, f64))| {
-        let output: f64 = values.iter().zip(last).map(|(value, weight)| value * weight).sum();
-        (output - wanted).clamp(-LARGEST_PULL, LARGEST_PULL)
-    };
-    let last_pulls: Vec<f64> = second_values.chunks(WIDTH + 1).zip(batch).map(pull).collect();
-    let second_pulls = back(last, &last_pulls, second_slopes);
-    let first_pulls = back(second, &second_pulls, first_slopes);
-    [
-        by_example(&inputs).against(by_example(&first_pulls), false),
-        by_example(&first_values).against(by_example(&second_pulls), false),
-        // One output's slopes are the same row or column, and are quicker as a row.
-        by_example(&last_pulls).against(by_example(&second_values), false),
-    ]
+    }
+    values.into_flattened()
+}
+
+/// Makes one update of a layer's `weights`, and of the running `means` of their slopes and of their `squares`.
+#[inline(always)]
+fn descend(weights: &mut [f32], slopes: &[f32], means: &mut [f32], squares: &mut [f32], rate: f32) {
+    for (((weight, slope), mean), square) in weights.iter_mut().zip(slopes).zip(means).zip(squares) {
+        *mean += RENEWALS[0] * (slope - *mean);
+        *square += RENEWALS[1] * (slope * slope - *square);
+        *weight -= rate * *mean / (*square + f32::MIN_POSITIVE).sqrt();
+    }
 }

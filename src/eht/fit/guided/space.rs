@@ -42,7 +42,8 @@ impl Space {
 }
 
 /// The coordinate `to` less the coordinate `from`, the short way round if its axis `wraps`.
+#[inline(always)]
 pub(super) fn gap(wraps: bool, from: f64, to: f64) -> f64 {
     let gap = to - from;
-    if wraps { gap - gap.round() } else { gap }
+    if wraps { gap - gap.round_ties_even() } else { gap }
 }

@@ -11,9 +11,8 @@ fn log_gaussian(gap: f64, sigma: f64) -> f64 {
 
 /// Checks the evidence of a density whose terms `parts` gives, and returns the draws.
 fn draws(space: &Space, parts: fn(&[f64]) -> Vec<f64>, starts: &[&[f64]], log_evidence: f64) -> Vec<Vec<f64>> {
-    let part = |log_density| Part { log_density, squares: 0.0 };
     let target =
-        |points: &[Vec<f64>]| points.iter().map(|point| parts(point).into_iter().map(part).collect()).collect();
+        |points: &[Vec<f64>]| points.iter().map(|point| parts(point).into_iter().map(Part::bare).collect()).collect();
     let sampler =
         Sampler { target: &target, space, is_batched: true, journal: &Journal::default(), listener: &|_, _| () };
     let mut random = ChaCha8Rng::seed_from_u64(0);
