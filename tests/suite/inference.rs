@@ -102,6 +102,18 @@ fn a_misfit_widens_the_errors_until_they_hold_the_truth() {
 }
 
 #[test]
+fn a_static_misfit_with_too_much_detail_to_follow_is_reported() {
+    let sandbox = Sandbox::new();
+    sandbox.run("observe --size 64 --cadence 20min -o data.uvfits");
+    let fit = "fit --data data.uvfits --size 64 --misfit --only mu --starts 1 --steps 0 \
+               --fix misfit,static_misfit,misfit_knee,misfit_slope,misfit_radius,outer_misfit_share";
+    for (theta_g, is_warned) in [(3.8, false), (16.0, true)] {
+        let warnings = sandbox.json(&format!("{fit} --theta-g {theta_g}"))["warnings"].to_string();
+        assert_eq!(warnings.contains("(u, v) plane"), is_warned, "{warnings}");
+    }
+}
+
+#[test]
 fn days_share_a_size_and_keep_their_own_gas() {
     let sandbox = Sandbox::new();
     for (mjd, mu) in [(57848, 4.0), (57854, 5.0)] {
@@ -275,6 +287,7 @@ fn bad_input_is_refused() {
         ("--misfit --fix static_misfit=0 --free misfit_radius", &["misfit_radius", "no effect", "static_misfit"]),
         ("--misfit --fix outer_misfit_share=1,misfit_radius=3", &["misfit_radius", "no effect", "outer_misfit_share"]),
         ("--misfit --fix static_misfit=0,misfit=0 --free misfit_knee", &["misfit_knee", "no effect"]),
+        ("--misfit --fix misfit_radius=12 --free outer_misfit_share", &["outer_misfit_share", "no effect"]),
         ("--free field_azimuth", &["field_azimuth", "--stokes"]),
         ("--only mode2_phase", &["mode2_phase", "no effect", "amplitude is 0"]),
         ("--free picture.exposure=0:1", &["picture.exposure", "no effect"]),

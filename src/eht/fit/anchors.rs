@@ -16,6 +16,7 @@ use crate::picture::MICROARCSECOND;
 /// Anchors are added until they fix all but this share of the variance on every baseline.
 const LEFT_OVER: f64 = 0.003;
 /// The real and the imaginary parts each have at most this many, since the work grows as the square of their number.
+/// M87* needs about 50. What they then leave open counts as noise under either envelope, and a fit warns if that is much.
 const MOST_ANCHORS: usize = 80;
 /// This is added to each anchor's variance. Under a narrow envelope they are so alike that round-off would spoil the root.
 const LEAST_VARIANCE: f64 = 1e-9;
@@ -157,7 +158,11 @@ mod tests {
                 let products = (0..structure.count()).map(|number| (pattern(number, one), pattern(number, other)));
                 let got = products.fold([0.0; 2], |[re, im], (a, b)| [re + a.re * b.re, im + a.im * b.im]);
                 let error = (got[0] - want[0]).abs().max((got[1] - want[1]).abs());
-                assert!(error < 0.01, "{got:?} against {want:?} for {one} and {other}, at a radius of {radius}");
+                // The anchors give each baseline only to within this share of its σ.
+                assert!(
+                    error < LEFT_OVER.sqrt(),
+                    "{got:?} against {want:?} for {one} and {other}, at a radius of {radius}"
+                );
             }
         }
     }

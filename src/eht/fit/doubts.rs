@@ -13,6 +13,8 @@ const STRONG_EVIDENCE: f64 = 3.0;
 const ROUGH_EVIDENCE: f64 = 0.5;
 /// An error of ln L that varies by this much over the posterior can move a parameter by about its own error.
 const ROUGH_RAYS: f64 = 1.0;
+/// If more than this share of the static misfit is taken for noise, the scans count as more independent than they are.
+const MOST_LOOSE_MISFIT: f64 = 0.1;
 
 /// What a fit has found out about its own accuracy.
 pub(super) struct Checks<'a> {
@@ -22,6 +24,8 @@ pub(super) struct Checks<'a> {
     pub in_field: f64,
     /// How much the error of ln L on the chains' rays varies over the posterior.
     pub ray_error: f64,
+    /// The greatest share of any day's static misfit that its patterns leave out.
+    pub loose_misfit: f64,
     pub options: &'a Options,
 }
 
@@ -79,7 +83,7 @@ impl Fit {
     /// The reasons to distrust this fit.
     pub(super) fn doubts(
         &self,
-        &Checks { search_chi_squared: search, in_field, ray_error, options }: &Checks,
+        &Checks { search_chi_squared: search, in_field, ray_error, loose_misfit, options }: &Checks,
     ) -> Vec<String> {
         let fine = self.fitted_chi_squared;
         let mut doubts = Vec::new();
@@ -93,6 +97,13 @@ impl Fit {
             doubts.push(format!(
                 "the chains' rays misjudge ln L by {ray_error:.1} from draw to draw, so the errors are rough; the data \
                  are more exact than those rays, so add some --noise"
+            ));
+        }
+        if loose_misfit > MOST_LOOSE_MISFIT {
+            doubts.push(format!(
+                "the baselines cover more of the (u, v) plane than the static misfit can follow, so {:.0}% of it counts \
+                 as new in each scan, and the errors are too small",
+                100.0 * loose_misfit
             ));
         }
         if fine > Self::POOR {

@@ -17,7 +17,7 @@ use crate::context::lock;
 use crate::{Error, Result, file};
 
 const HEADING: &str = "gullstrand checkpoint";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 /// The file is written again after this long, or after so many times as long as writing it takes if that is more.
 const INTERVAL: Duration = Duration::from_secs(2);
 const WORK_A_WRITE: u32 = 50;

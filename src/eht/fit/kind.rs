@@ -184,7 +184,7 @@ pub(super) static KINDS: &[Kind] = &[
     // Light on the shadow's edge has a spread of about 4 θg, and θg may be half or twice the scene's.
     Kind {
         key: "misfit_radius",
-        label: "misfit radius (θg)",
+        label: "misfit radius",
         bounds: |_| [2.0, 8.0],
         access: Access::Number(|trial, _| &mut trial.misfit.radius),
         ..Kind::MISFIT

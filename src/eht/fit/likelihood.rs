@@ -52,6 +52,11 @@ impl Likelihood {
         self.marginalised.as_ref().map_or(plain, Marginalised::term_count)
     }
 
+    /// The mean share of the static part of a `misfit` that is taken for noise, since its patterns are too few to hold it.
+    pub fn loose_share(&self, misfit: &Misfit) -> f64 {
+        self.marginalised.as_ref().filter(|_| misfit.static_size > 0.0).map_or(0.0, Marginalised::loose_share)
+    }
+
     /// The residual of each closure phase and then of each log closure amplitude.
     pub fn closure_residuals(&self, model: &[Complex64]) -> Vec<f64> {
         let amplitudes =

@@ -152,6 +152,11 @@ impl Marginalised {
         2 * self.data.len() - self.scans.iter().map(taken).sum::<usize>()
     }
 
+    /// The mean share of the static misfit that its anchors leave open.
+    pub fn loose_share(&self) -> f64 {
+        self.anchors.as_ref().map_or(0.0, |own| own.left_over.iter().sum::<f64>() / own.left_over.len() as f64)
+    }
+
     /// The likeliest gains for a model of `observation`, and the factor that they put on each visibility's amplitude.
     pub fn gains(&self, observation: &Observation, model: &Predicted, misfit: &Misfit) -> (Vec<Gain>, Vec<f64>) {
         let mut list = Vec::new();

@@ -12,7 +12,8 @@ const RISE: i32 = 2;
 /// anywhere in a field four shadows wide, as those of the presets are.
 ///
 /// It must not be too narrow. Structure further out could then be imitated only by a misfit as bright as the ring itself,
-/// and that has so many solutions for the gains that Laplace's method fails.
+/// and that has so many solutions for the gains that Laplace's method fails. Data that have such structure
+/// therefore keep the outer share well above 0.
 pub(super) const OUTER_RADIUS: f64 = 12.0;
 
 /// The error that is added in quadrature to each part of each visibility, as a broken power law in the baseline's length.

@@ -1,6 +1,7 @@
 //! Making a user's scene ready for a fit, and refusing what a fit cannot do.
 
 use super::kind::{Access, amount_key};
+use super::misfit::OUTER_RADIUS;
 use super::options::Options;
 use super::parameter::Parameter;
 use crate::eht::Observation;
@@ -69,6 +70,9 @@ pub(super) fn why_nothing_to_shape(parameter: &Parameter, scene: &Scene, options
         "misfit_radius" | "outer_misfit_share" if has_no_static => "static_misfit is held at 0",
         "misfit_radius" if is_held("outer_misfit_share") && misfit.outer_share == 1.0 => {
             "outer_misfit_share is held at 1"
+        }
+        "outer_misfit_share" if is_held("misfit_radius") && misfit.radius == OUTER_RADIUS => {
+            "misfit_radius is held at that of the outer part"
         }
         "misfit_knee" | "misfit_slope" if has_none => "every size of the misfit is held at 0",
         _ => return None,

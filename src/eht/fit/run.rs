@@ -113,7 +113,8 @@ impl Run<'_> {
         renderer.context().check().and_then(|()| journal.check())?;
         let best = &polished.best()?.point;
         let terms = problem.term_count() as f64;
-        let mut checks = Checks { search_chi_squared: 0.0, in_field: 1.0, ray_error, options: self.options };
+        let mut checks =
+            Checks { search_chi_squared: 0.0, in_field: 1.0, ray_error, loose_misfit: 0.0, options: self.options };
         let mut closure_squares = 0.0;
         let mut squares = 0.0;
         let mut log_likelihood = 0.0;
@@ -127,6 +128,7 @@ impl Run<'_> {
             };
             let (trial, light) = polished.landscape.light(best, number)?;
             checks.in_field = checks.in_field.min(light.in_field);
+            checks.loose_misfit = checks.loose_misfit.max(likelihood.loose_share(&trial.misfit));
             let on_rays = polished.landscape.seen(&trial.scene, light, number);
             closure_squares += sum_of_squares(&likelihood.closure_residuals(&on_rays.intensity));
             checks.search_chi_squared += score(&on_rays, &trial.misfit)?.squares / terms;

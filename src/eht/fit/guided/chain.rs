@@ -28,8 +28,8 @@ const LEAP_SHARE: f64 = 0.05;
 const DIRECT_SHARE: f64 = 0.08;
 /// The others are runs of up to this many steps on the emulator, which take about as long as one true density.
 const LONGEST_RUN: f64 = 400.0;
-/// A run's length is that to the power of an even draw to this power. So most runs are long, but a chain that is where the
-/// emulator errs can creep out by short ones.
+/// A run's length is `LONGEST_RUN` ^ (u ^ `RUN_POWER`), with u uniform from 0 to 1. So most runs are long, but a chain that
+/// is where the emulator errs can creep out by short ones.
 const RUN_POWER: f64 = 0.35;
 /// This share of the runs is on the emulator's density to this power. Otherwise a place that it underrates would seldom
 /// be tried, and so never learnt, and a chain that did get there would stay long.

@@ -1,9 +1,9 @@
 //! Markov chains that learn the posterior's shape as they go, and the evidence that follows from them.
 //!
 //! With gains and a misfit the posterior is broad and bent, and has several modes. So each *lesson* fits a [`Guide`] to the
-//! chains' own states, and an [`Emulator`] to the densities that they have met. Between lessons, each chain is a true
-//! Markov chain on the posterior. A few lessons come after the warm-up too, as in any adaptive sampler, since a chain that
-//! only then finds a mode would otherwise stay in it to the end.
+//! chains' own states, and an [`Emulator`] to the densities that they have met. Every step after the warm-up leaves the
+//! posterior as it is. A few lessons come then too, since a chain that only then finds a mode would otherwise stay in it
+//! to the end. As in any adaptive sampler, that can bias a short run a little; `scripts/calibrate.py` measures the result.
 
 mod bridge;
 mod chain;
